@@ -1,0 +1,100 @@
+//! Named formulas that are claimed to be valid.
+
+use crate::location::Location;
+use crate::tree::{Contract, Formula, Program};
+use std::fmt;
+
+/// A `theorem` of a model: a formula with a name, claimed to be valid but not yet proved.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Claim {
+    name: String,
+    description: String,
+    formula: Formula,
+    location: Option<Location>,
+}
+
+impl Claim {
+    /// Claims `formula` under this name.
+    pub fn new(name: impl Into<String>, formula: Formula) -> Claim {
+        Claim { name: name.into(), description: String::new(), location: formula.location().cloned(), formula }
+    }
+
+    pub(crate) fn written(self, location: Location, description: &str) -> Claim {
+        Claim { location: Some(location), description: description.into(), ..self }
+    }
+
+    /// Its doc comment, or the description of its archive entry.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// Its name, such as `convoy::no_collision`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What it claims.
+    pub fn formula(&self) -> &Formula {
+        &self.formula
+    }
+
+    /// Where it was written.
+    pub fn location(&self) -> Option<&Location> {
+        self.location.as_ref()
+    }
+}
+
+impl From<Formula> for Claim {
+    fn from(formula: Formula) -> Claim {
+        Claim::new("formula", formula)
+    }
+}
+
+impl From<&Formula> for Claim {
+    fn from(formula: &Formula) -> Claim {
+        formula.clone().into()
+    }
+}
+
+impl From<&Claim> for Claim {
+    fn from(claim: &Claim) -> Claim {
+        claim.clone()
+    }
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.formula.fmt(f)
+    }
+}
+
+impl Program {
+    /// What the contract hints on this program claim: `requires -> [program] { assume, commit } ensures`.
+    ///
+    /// Where the hints say `old(x)`, it has a new variable that `requires` equates with `x`.
+    pub fn contract(&self) -> Formula {
+        use crate::tree::{Part, Relation, Rewrite, Var};
+        let hints = self.hints();
+        let [requires, assume, commit, ensures] = [&hints.requires, &hints.assumes, &hints.commits, &hints.ensures]
+            .map(|list| Formula::and(list.iter().cloned()));
+        let contract = Some(Contract { assume, commit });
+        // The hints were checked when they were attached, so this is well-formed.
+        let boxed = Formula::boxed(self.clone(), contract, ensures.clone())
+            .unwrap_or_else(|_| Formula::after(self.clone(), ensures));
+        let claim = requires.implies(boxed).located(self.location());
+        let taken: Vec<Var> = Part::Formula(&claim).variables().collect();
+        let olds: Vec<(Var, Var)> = claim
+            .free()
+            .vars()
+            .filter(|var| var.is_old())
+            .map(|old| (old, old.variant(|var| taken.contains(&var))))
+            .collect();
+        if olds.is_empty() {
+            return claim;
+        }
+        let starts = olds.iter().filter_map(|(old, name)| Formula::compare(Relation::Eq, *name, old.written()).ok());
+        let named =
+            crate::substitution::Renaming::new(olds.clone(), []).and_then(|mut renaming| renaming.formula(&claim));
+        Formula::and(starts).implies(named.unwrap_or(claim))
+    }
+}

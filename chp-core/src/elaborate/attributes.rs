@@ -1,0 +1,148 @@
+//! Hints, and where they may stand.
+
+use super::{Elaborator, Value};
+use crate::limits::deep;
+use crate::syntax::{Form, Syntax};
+use crate::tree::*;
+
+impl Elaborator<'_> {
+    pub(super) fn attributed(&mut self, syntax: &Syntax) -> Option<Value> {
+        let (subject, attributes) = syntax.split_last();
+        let outer = self.frame.bound.len();
+        // A differential ghost needs no declaration of its own.
+        for equation in
+            attributes.iter().flat_map(|attribute| &attribute.parts).filter(|part| part.form == Form::Equation)
+        {
+            let ghost = &equation.parts[0];
+            if ghost.form == Form::Name && self.plain(ghost.text).is_none() {
+                self.frame.bound.push((ghost.text, Var::new(ghost.text, Sort::Real)));
+            }
+        }
+        let ghosts = self.frame.bound.split_off(outer);
+        let mut value = self.value(subject);
+        self.frame.bound.extend(ghosts);
+        let in_hint = std::mem::replace(&mut self.frame.in_hint, true);
+        for attribute in attributes.iter().filter(|attribute| attribute.form == Form::Attribute) {
+            let hints = self.hints(attribute, subject, &value);
+            value = match hints.and_then(|hints| self.attach(attribute, &value, hints)) {
+                Some(hinted) => hinted,
+                None => value,
+            };
+        }
+        self.frame.in_hint = in_hint;
+        self.frame.bound.truncate(outer);
+        Some(value)
+    }
+
+    fn hints(&mut self, attribute: &Syntax, subject: &Syntax, value: &Value) -> Option<Hints> {
+        let (mut hints, parts) = (Hints::NONE, &attribute.parts);
+        let list = match attribute.text.as_str() {
+            "ghost" if parts.iter().any(|part| part.form == Form::Equation) => {
+                return Some(Hints { ghost_equations: self.each(parts, Self::equation)?, ..hints });
+            }
+            "ghost" => return Some(Hints { ghost_sends: self.each(parts, Self::ghost_send)?, ..hints }),
+            "invariant" => &mut hints.invariants,
+            "requires" => &mut hints.requires,
+            "assumes" => &mut hints.assumes,
+            "commits" => &mut hints.commits,
+            _ => &mut hints.ensures,
+        };
+        *list = self.each(parts, |this, part| {
+            let formula = this.formula(part)?;
+            if let ("assumes" | "commits", Value::Program(program)) = (attribute.text.as_str(), value) {
+                this.ac_formula((subject, program), (part, &formula))?;
+            }
+            Some(formula)
+        })?;
+        Some(hints)
+    }
+
+    fn ghost_send(&mut self, syntax: &Syntax) -> Option<GhostSend> {
+        match syntax.form {
+            Form::Send => {
+                let (port, value) = (self.port(syntax), self.program_term(&syntax.parts[1]));
+                Some(GhostSend {
+                    channel: port?.0,
+                    recorder: port?.1,
+                    value: value?,
+                    location: Some(self.place(syntax.span)),
+                })
+            }
+            Form::Error => None,
+            _ => self.report(
+                self.fault(syntax.span, "a ghost is a send or a differential equation")
+                    .help("write `c ! e` or `der(y) = e`"),
+            ),
+        }
+    }
+
+    fn attach(&mut self, attribute: &Syntax, value: &Value, hints: Hints) -> Option<Value> {
+        let attached = match value {
+            Value::Program(program) => on_program(program, &hints).map(Value::Program),
+            Value::Formula(formula) if !hints.ghost_sends.is_empty() => on_boxes(formula, &hints).map(Value::Formula),
+            Value::Unknown | Value::Name(_) => return None,
+            _ => None,
+        };
+        if attached.is_some() || hints.is_empty() {
+            return attached;
+        }
+        let home = match attribute.text.as_str() {
+            "invariant" => "a `loop`, `while` or `ode`",
+            "ghost" if hints.ghost_sends.is_empty() => "an `ode`",
+            "ghost" => "a theorem that concludes in a box",
+            _ => "a process or block",
+        };
+        // With a part missing, the subject may only seem to be of the wrong kind.
+        if matches!(value, Value::Program(program) if *program == Program::skip()) && self.unknowns > 0 {
+            return None;
+        }
+        let fault = self.fault(attribute.span, format!("the hint `{}` does not apply here", attribute.text));
+        self.report(fault.help(format!("put it on {home}")))
+    }
+}
+
+fn on_program(program: &Program, more: &Hints) -> Option<Program> {
+    match program.kind() {
+        ProgramKind::Ode(_) => {}
+        _ if !more.ghost_equations.is_empty() => return None,
+        ProgramKind::Loop(_) => {}
+        _ if more.invariants.is_empty() => {}
+        // The invariant of a `while` belongs to the loop in it.
+        ProgramKind::Sequence(parts) => {
+            let [repeated, leave] = &parts[..] else { return None };
+            let (ProgramKind::Loop(_), ProgramKind::Test(_)) = (repeated.kind(), leave.kind()) else { return None };
+            let whole = Program::sequence([on_program(repeated, more)?, leave.clone()]);
+            return Some(whole.located(program.location()).with_hints(program.hints().clone()));
+        }
+        _ => return None,
+    }
+    let (mut hints, more) = (program.hints().clone(), more.clone());
+    hints.invariants.extend(more.invariants);
+    hints.ghost_equations.extend(more.ghost_equations);
+    hints.ghost_sends.extend(more.ghost_sends);
+    hints.requires.extend(more.requires);
+    hints.assumes.extend(more.assumes);
+    hints.commits.extend(more.commits);
+    hints.ensures.extend(more.ensures);
+    Some(program.clone().with_hints(hints))
+}
+
+/// Gives ghost communication to the programs that the formula concludes about.
+fn on_boxes(formula: &Formula, ghosts: &Hints) -> Option<Formula> {
+    let hinted = deep(|| match formula.kind() {
+        FormulaKind::Box(program, contract, post) => {
+            Formula::boxed(on_program(program, ghosts)?, contract.clone(), post.clone()).ok()
+        }
+        FormulaKind::Implies(premise, conclusion) => Some(premise.clone().implies(on_boxes(conclusion, ghosts)?)),
+        FormulaKind::Quantified(kind, var, body) => Formula::quantified(*kind, *var, on_boxes(body, ghosts)?).ok(),
+        FormulaKind::And(parts) => {
+            let hinted: Vec<Option<Formula>> = parts.iter().map(|part| on_boxes(part, ghosts)).collect();
+            let any = hinted.iter().any(Option::is_some);
+            any.then(|| {
+                Formula::and(hinted.into_iter().zip(parts).map(|(hinted, part)| hinted.unwrap_or_else(|| part.clone())))
+            })
+        }
+        _ => None,
+    });
+    hinted.map(|hinted| hinted.located(formula.location()))
+}

@@ -1,0 +1,214 @@
+//! From the surface tree to the typed tree: names, sorts, definitions and well-formedness.
+//!
+//! A part that has an error becomes [`Value::Unknown`], which fits everywhere, so that no error follows from another.
+
+mod attributes;
+mod definitions;
+mod formulas;
+mod parallel;
+mod programs;
+mod scope;
+mod sorts;
+mod terms;
+mod value;
+
+pub use scope::{Library, ModelId};
+pub use value::{Value, term_for};
+
+use crate::diagnostic::{Diagnostic, Error};
+use crate::limits;
+use crate::location::{Location, Source, Span};
+use crate::statics::IllFormed;
+use crate::syntax::{Form, Syntax};
+use crate::tree::*;
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+/// A Rust value for each `#name`.
+pub type Splices = BTreeMap<Name, Value>;
+
+/// Elaborates the definitions of a [`Library`].
+pub struct Elaborator<'a> {
+    library: &'a Library,
+    /// None while compiling, when every splice is unknown.
+    splices: Option<&'a Splices>,
+    frame: Frame,
+    /// The definitions being expanded, from the outermost.
+    active: Vec<scope::DefinitionId>,
+    /// Each definition on its own, with [`Value::Name`] for its parameters.
+    checked: HashMap<scope::DefinitionId, Value>,
+    faults: Vec<Diagnostic>,
+    /// Counts the parts that became unknown, whether or not with a fault of their own.
+    unknowns: usize,
+    steps: usize,
+    depth: u32,
+}
+
+/// What names mean in the body being elaborated.
+#[derive(Clone, Default)]
+struct Frame {
+    model: ModelId,
+    parameters: Vec<(Name, Value)>,
+    bound: Vec<(Name, Var)>,
+    /// The outermost call whose arguments are being put in. Errors in the body are its fault.
+    call: Option<(Location, Name)>,
+    in_hint: bool,
+}
+
+impl<'a> Elaborator<'a> {
+    /// An elaborator that has not yet looked at anything.
+    pub fn new(library: &'a Library, splices: Option<&'a Splices>) -> Self {
+        let (frame, active, checked, faults) = Default::default();
+        Elaborator { library, splices, frame, active, checked, faults, unknowns: 0, steps: 0, depth: 0 }
+    }
+
+    /// The errors found.
+    pub fn into_faults(self) -> Vec<Diagnostic> {
+        self.faults
+    }
+
+    fn place(&self, span: Span) -> Location {
+        Location::new(self.library.source(self.frame.model), span)
+    }
+
+    fn fault(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(message).at(self.place(span))
+    }
+
+    /// Notes an error, and returns the absence of a result.
+    fn report<T>(&mut self, mut fault: Diagnostic) -> Option<T> {
+        if let Some((call, name)) = &self.frame.call {
+            if let Some((_, remark)) = fault.labels.first_mut().filter(|(_, remark)| remark.is_empty()) {
+                *remark = "the argument is used here".into();
+            }
+            fault.labels.insert(0, (call.clone(), format!("in this use of `{name}`")));
+        }
+        // One wrong argument may be used many times.
+        let repeats =
+            |earlier: &Diagnostic| earlier.message == fault.message && earlier.labels.first() == fault.labels.first();
+        if !self.faults.iter().rev().take(20).any(repeats) {
+            self.faults.push(fault);
+        }
+        self.unknown()
+    }
+
+    fn unknown<T>(&mut self) -> Option<T> {
+        self.unknowns += 1;
+        None
+    }
+
+    /// A node from a constructor, or its refusal as an error at `span`.
+    fn built<T>(&mut self, span: Span, result: Result<T, IllFormed>) -> Option<T> {
+        result.map_or_else(|why| self.report(self.explained(span, &why)), Some)
+    }
+
+    fn explained(&self, span: Span, why: &IllFormed) -> Diagnostic {
+        let fault = self.fault(span, why.to_string());
+        fault.help(match why {
+            IllFormed::ContractReadsState(var) if var.is_now() => "speak of the times of messages, as in `time(c)`",
+            IllFormed::ContractReadsState(_) => {
+                "speak of messages, as in `val(c)`, and of constants; state belongs in the postcondition"
+            }
+            IllFormed::InterferingState(_) => "move this fact to the contract of the component that writes it",
+            IllFormed::InterferingChannel(_) => {
+                "speak only of this component's channels, as in `val(c)` or `history.on(a, b)`"
+            }
+            IllFormed::BindsTime => "use a variable of your own; `ode { der(t) = 1 }` makes it a clock",
+            IllFormed::TimeSlope => "write `der(now) = 1` or leave it out; use a variable of your own for another rate",
+            IllFormed::TwoDerivatives(_) => "remove one of the equations",
+            IllFormed::NotReal(_) => "declare it with `var`",
+            IllFormed::TraceInProgram => "a program learns of messages by receiving them, as in `c ? x`",
+            IllFormed::BoxInProgram => "state the condition in real arithmetic",
+            IllFormed::TraceInEvent => "name the value first: `exists |v| v == val(c) && …`",
+            IllFormed::MixedSorts(..) => {
+                "reals, integers, channels and traces do not mix; count in a `nat`, measure in a `var`"
+            }
+            IllFormed::Unordered(_) => "compare channels with `==` or `!=`, and traces also with `prefix(s, t)`",
+            _ => return self.fault(span, why.to_string()),
+        })
+    }
+
+    /// The meaning of any node.
+    pub fn value(&mut self, syntax: &Syntax) -> Value {
+        self.steps += 1;
+        self.depth += 1;
+        let value = if self.steps > limits::EXPANSION {
+            self.too_large(
+                syntax.span,
+                format!("expanding the definitions takes more than {} steps", limits::EXPANSION),
+            )
+        } else if self.depth > limits::DEPTH {
+            self.too_large(syntax.span, format!("the definitions are more than {} levels deep", limits::DEPTH))
+        } else {
+            limits::deep(|| self.dispatch(syntax)).and_then(|value| self.within_limits(syntax.span, value))
+        };
+        self.depth -= 1;
+        value.or_else(|| self.unknown()).unwrap_or(Value::Unknown)
+    }
+
+    fn within_limits(&mut self, span: Span, value: Value) -> Option<Value> {
+        let shape = value.part().map(Part::shape).unwrap_or_default();
+        if shape.size > limits::SIZE {
+            self.too_large(span, format!("this has more than {} nodes once expanded", limits::SIZE))
+        } else if shape.depth > limits::DEPTH {
+            self.too_large(span, format!("this is more than {} levels deep once expanded", limits::DEPTH))
+        } else {
+            Some(value)
+        }
+    }
+
+    /// Reports the first limit that is passed, and makes all further work on this model end at once.
+    fn too_large(&mut self, span: Span, message: String) -> Option<Value> {
+        const STOPPED: usize = 2 * limits::EXPANSION;
+        if std::mem::replace(&mut self.steps, STOPPED) >= STOPPED {
+            return None;
+        }
+        self.report(self.fault(span, message).help("split the model into smaller ones"))
+    }
+
+    fn dispatch(&mut self, syntax: &Syntax) -> Option<Value> {
+        use Form::*;
+        let here = self.place(syntax.span);
+        match syntax.form {
+            Name | Call => self.reference(syntax),
+            Splice => self.splice(syntax),
+            Number | Negate | Power | Arithmetic | Concat | Project | Index => self.term_form(syntax).map(Value::Term),
+            Comparison | Not | And | Or | Implies | Iff | Forall | Exists | Box => {
+                self.formula_form(syntax).map(|formula| Value::Formula(formula.located(Some(&here))))
+            }
+            Skip | Assign | Havoc | Test | Ode | Send | Receive | Sequence | Choice | Parallel | Loop | If | While => {
+                self.program_form(syntax).map(|program| Value::Program(program.located(Some(&here))))
+            }
+            Attributed => self.attributed(syntax),
+            _ => None,
+        }
+    }
+
+    fn splice(&mut self, syntax: &Syntax) -> Option<Value> {
+        if self.library.is_declared(self.frame.model) {
+            let fault = self.fault(syntax.span, "a model cannot hold a splice");
+            return self
+                .report(fault.help("give the definition a parameter, or use `formula!` or `chp!` outside a model"));
+        }
+        match self.splices?.get(&syntax.text) {
+            Some(Value::Name(name)) => self.resolve(*name, &Syntax { form: Form::Name, ..syntax.clone() }),
+            Some(value) => Some(value.clone()),
+            None => self.report(self.fault(syntax.span, "only a macro can splice in a Rust value")),
+        }
+    }
+}
+
+/// Elaborates a program or formula outside any model. Without `splices`, it only checks what they cannot change.
+pub fn fragment<T>(
+    source: &Arc<Source>,
+    syntax: Syntax,
+    mut faults: Vec<Diagnostic>,
+    splices: Option<&Splices>,
+    expect: impl FnOnce(&mut Elaborator, &Syntax) -> Option<T>,
+) -> Result<Option<T>, Error> {
+    let library = Library::undeclared(source, &syntax, splices, &mut faults);
+    let mut elaborator = Elaborator::new(&library, splices);
+    let result = expect(&mut elaborator, syntax.split_last().0);
+    faults.extend(elaborator.faults);
+    Error::check(faults).map(|()| result)
+}

@@ -1,0 +1,136 @@
+//! Statements.
+
+use super::{Elaborator, Value};
+use crate::statics::IllFormed;
+use crate::syntax::{Form, Syntax};
+use crate::tree::*;
+
+impl Elaborator<'_> {
+    pub(super) fn program_form(&mut self, syntax: &Syntax) -> Option<Program> {
+        let parts = &syntax.parts;
+        let kind = match syntax.form {
+            Form::Assign => {
+                let (target, term) = (self.target(&parts[0]), self.program_term(&parts[1]));
+                // An assignment of something unknown still writes its target, which a sibling may use.
+                let target = target?;
+                term.map_or(ProgramKind::Havoc(target), |term| ProgramKind::Assign(target, term))
+            }
+            Form::Havoc => ProgramKind::Havoc(self.target(&parts[0])?),
+            Form::Test => ProgramKind::Test(self.condition(&parts[0])?),
+            Form::Ode => ProgramKind::Ode(self.ode(syntax)?),
+            Form::Send => {
+                let (port, term) = (self.port(syntax), self.program_term(&parts[1]));
+                ProgramKind::Send(port?.0, port?.1, term.unwrap_or_else(|| RealTerm::integer(0)))
+            }
+            Form::Receive => {
+                let (port, target) = (self.port(syntax), self.target(&parts[1]));
+                ProgramKind::Receive(port?.0, port?.1, target?)
+            }
+            Form::Sequence => ProgramKind::Sequence(parts.iter().map(|part| self.or_skip(part)).collect()),
+            Form::Choice => ProgramKind::Choice(parts.iter().map(|part| self.or_skip(part)).collect()),
+            Form::Parallel => return self.parallel(syntax),
+            Form::Loop => ProgramKind::Loop(self.or_skip(&parts[0])),
+            Form::If => {
+                let (condition, then) = (self.condition(&parts[0]), self.or_skip(&parts[1]));
+                let otherwise = parts.get(2).map(|part| self.or_skip(part));
+                let condition = condition.unwrap_or_else(|| Formula::bool(true));
+                return self.built(syntax.span, Program::conditional(condition, then, otherwise));
+            }
+            Form::While => {
+                let (condition, body) = (self.condition(&parts[0]), self.or_skip(&parts[1]));
+                let condition = condition.unwrap_or_else(|| Formula::bool(true));
+                let mut test =
+                    |formula| Some(self.built(syntax.span, Program::test(formula))?.located(condition.location()));
+                let (enter, leave) = (test(condition.clone())?, test(!condition.clone())?);
+                let repeated =
+                    Program::repeat(Program::sequence([enter, body])).located(Some(&self.place(syntax.span)));
+                ProgramKind::Sequence(vec![repeated, leave])
+            }
+            _ => return Some(Program::skip()),
+        };
+        self.built(syntax.span, Program::new(kind))
+    }
+
+    /// A part of a larger program. `skip` stands in for an unknown one, so that the rest is still checked.
+    pub(super) fn or_skip(&mut self, syntax: &Syntax) -> Program {
+        self.program(syntax).unwrap_or_else(Program::skip)
+    }
+
+    pub(super) fn port(&mut self, message: &Syntax) -> Option<(Channel, Var)> {
+        let channel = self.channel(&message.parts[0]);
+        let recorder = message.parts.get(2).map_or(Some(Var::history()), |recorder| self.recorder(recorder));
+        Some((channel?, recorder?))
+    }
+
+    fn variable(&mut self, syntax: &Syntax) -> Option<Var> {
+        let value = self.value(syntax);
+        let var = self.coerce(syntax, value, ("a variable", Some(Sort::Real)), Term::as_var)?;
+        if var.sort() != Sort::Real {
+            return self.built(syntax.span, Err(IllFormed::NotReal(var)));
+        }
+        if self.is_constant(var) {
+            let fault = self.fault(syntax.span, format!("`{var}` is a `const`, so no program may write it"));
+            return self.report(fault.help("declare it with `var`"));
+        }
+        Some(var)
+    }
+
+    fn target(&mut self, syntax: &Syntax) -> Option<Var> {
+        let var = self.variable(syntax)?;
+        self.built(syntax.span, if var.is_now() { Err(IllFormed::BindsTime) } else { Ok(var) })
+    }
+
+    /// Refuses what no program may hold, at the first token that is to blame.
+    fn real_arithmetic(&mut self, syntax: &Syntax, shape: Shape) -> Option<()> {
+        if shape.has_box {
+            let culprit = syntax.descendants().find(|part| part.form == Form::Box).unwrap_or(syntax);
+            return self.built(culprit.span, Err(IllFormed::BoxInProgram));
+        }
+        if !shape.beyond_reals {
+            return Some(());
+        }
+        let beyond = |value: Value| value.part().is_some_and(|part| part.shape().beyond_reals);
+        let culprit = syntax.descendants().find(|part| match part.form {
+            Form::Call => ["val", "time", "len", "chan", "prefix", "event"].contains(&part.text.as_str()),
+            _ => part.form == Form::Name && self.plain(part.text).is_some_and(beyond),
+        });
+        let mut fault = self.explained(culprit.unwrap_or(syntax).span, &IllFormed::TraceInProgram);
+        if let Some(culprit) = culprit {
+            fault.message = format!("a program cannot use `{}`, since it reads only real variables", culprit.text);
+        }
+        self.report(fault)
+    }
+
+    pub(super) fn program_term(&mut self, syntax: &Syntax) -> Option<RealTerm> {
+        let term = self.real(syntax)?;
+        self.real_arithmetic(syntax, term.shape()).map(|()| term)
+    }
+
+    fn condition(&mut self, syntax: &Syntax) -> Option<Formula> {
+        let formula = self.formula(syntax)?;
+        self.real_arithmetic(syntax, formula.shape()).map(|()| formula)
+    }
+
+    pub(super) fn equation(&mut self, equation: &Syntax) -> Option<(Var, RealTerm)> {
+        let (var, slope) = (self.variable(&equation.parts[0]), self.program_term(&equation.parts[1]));
+        let (var, slope) = (var?, slope?);
+        if var.is_now() && slope != RealTerm::integer(1) && !self.awaits_argument(&Value::Term(slope.clone().into())) {
+            return self.built(equation.span, Err(IllFormed::TimeSlope));
+        }
+        Some((var, if var.is_now() { RealTerm::integer(1) } else { slope }))
+    }
+
+    fn ode(&mut self, syntax: &Syntax) -> Option<Ode> {
+        let (domain, written) = syntax.split_last();
+        let (equations, domain) = (self.each(written, Self::equation), self.condition(domain));
+        let equations = equations?;
+        let mut seen = std::collections::BTreeMap::new();
+        for ((var, _), equation) in equations.iter().zip(written) {
+            if let Some(first) = seen.insert(*var, equation.span) {
+                let fault = self.explained(equation.span, &IllFormed::TwoDerivatives(*var));
+                return self.report(fault.label(self.place(first), "the first is here"));
+            }
+        }
+        Some(Ode { equations, domain: domain? })
+    }
+}

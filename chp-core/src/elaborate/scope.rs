@@ -1,0 +1,229 @@
+//! Models, and what the names in each stand for.
+
+use super::{Splices, sorts};
+use crate::diagnostic::Diagnostic;
+use crate::location::{Location, Source};
+use crate::syntax::{FUNCTIONS, Form, Syntax, nearest};
+use crate::tree::*;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// The position of a model in its [`Library`].
+pub type ModelId = usize;
+/// A model, and the position of a definition among its items.
+pub(super) type DefinitionId = (ModelId, usize);
+
+/// What a declaration makes of a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Declared {
+    Const,
+    Var(Sort),
+    Channel,
+}
+
+impl Declared {
+    fn from_keyword(word: &str) -> Declared {
+        match word {
+            "const" => Declared::Const,
+            "nat" => Declared::Var(Sort::Nat),
+            "trace" => Declared::Var(Sort::Trace),
+            "chan" => Declared::Channel,
+            _ => Declared::Var(Sort::Real),
+        }
+    }
+
+    pub fn term(self, name: Name) -> Term {
+        match self {
+            Declared::Const => Var::new(name, Sort::Real).into(),
+            Declared::Var(sort) => Var::new(name, sort).into(),
+            Declared::Channel => ChanTerm::Name(name.into()).into(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Meaning {
+    Declared(Declared),
+    Definition(DefinitionId),
+    /// Two imported models define it.
+    Ambiguous(ModelId, ModelId),
+}
+
+pub(super) struct Scope {
+    source: Arc<Source>,
+    /// None outside a model, where names need no declaration.
+    pub syntax: Option<Syntax>,
+    pub names: BTreeMap<Name, (Meaning, Location)>,
+    /// Whether a syntax error or a failed `use` may hide a declaration.
+    pub incomplete: bool,
+}
+
+/// Models that may use those before them.
+#[derive(Default)]
+pub struct Library {
+    pub(super) scopes: Vec<Scope>,
+}
+
+impl Library {
+    /// Adds a model. `find` gives the model that a `use` item names.
+    pub fn add(
+        &mut self,
+        source: &Arc<Source>,
+        model: Syntax,
+        mut find: impl FnMut(&Syntax) -> Option<ModelId>,
+        faults: &mut Vec<Diagnostic>,
+    ) -> ModelId {
+        let id = self.scopes.len();
+        let mut scope = Scope { source: source.clone(), syntax: None, names: BTreeMap::new(), incomplete: false };
+        for (index, item) in model.parts.iter().enumerate() {
+            match item.form {
+                Form::Declaration => scope.declare(item, faults),
+                Form::Let | Form::Process | Form::Theorem => {
+                    scope.define(&item.parts[0], Meaning::Definition((id, index)), faults);
+                    scope.check_signature(item, faults);
+                }
+                Form::Error => scope.incomplete = true,
+                _ => {}
+            }
+        }
+        for item in model.parts.iter().filter(|item| item.form == Form::Use) {
+            let (last, place) = (item.split_last().0, Location::new(source, item.span));
+            match find(item) {
+                Some(other) => scope.import(id, (other, &self.scopes[other]), last.text, &place, faults),
+                None => {
+                    scope.incomplete = true;
+                    let fault = Diagnostic::new(format!("there is no model `{}` before this one", last.text)).at(place);
+                    faults.push(match nearest(last.text.as_str(), (0..id).map(|id| self.name(id).as_str())) {
+                        Some(known) => fault.help(format!("did you mean `{known}`?")),
+                        None => fault.help("in a file, `use` names a model further up"),
+                    });
+                }
+            }
+        }
+        self.scopes.push(Scope { syntax: Some(model), ..scope });
+        id
+    }
+
+    /// The scope of a fragment, in which a name has the sort that its use shows.
+    pub(super) fn undeclared(
+        source: &Arc<Source>,
+        fragment: &Syntax,
+        splices: Option<&Splices>,
+        faults: &mut Vec<Diagnostic>,
+    ) -> Library {
+        let mut scope = Scope { source: source.clone(), syntax: None, names: BTreeMap::new(), incomplete: false };
+        let (body, declarations) = fragment.split_last();
+        declarations.iter().for_each(|declaration| scope.declare(declaration, faults));
+        let declared = scope.names.iter().filter_map(|(name, (meaning, _))| match meaning {
+            Meaning::Declared(declared) => Some((*name, *declared)),
+            _ => None,
+        });
+        for (name, declared) in sorts::infer(body, declared.collect(), splices) {
+            scope.names.entry(name).or_insert((Meaning::Declared(declared), Location::new(source, body.span)));
+        }
+        Library { scopes: vec![scope] }
+    }
+
+    pub(super) fn source(&self, model: ModelId) -> &Arc<Source> {
+        &self.scopes[model].source
+    }
+
+    pub(super) fn is_declared(&self, model: ModelId) -> bool {
+        self.scopes[model].syntax.is_some()
+    }
+
+    /// The name of a model, then its items.
+    pub fn items(&self, model: ModelId) -> &[Syntax] {
+        self.scopes[model].syntax.as_ref().map_or(&[], |syntax| &syntax.parts)
+    }
+
+    /// The name of a model.
+    pub fn name(&self, model: ModelId) -> Name {
+        self.items(model)[0].text
+    }
+
+    /// Where an item of a model is named.
+    pub fn place(&self, model: ModelId, item: &Syntax) -> Location {
+        Location::new(self.source(model), item.parts.first().unwrap_or(item).span)
+    }
+
+    /// How many models there are.
+    pub(crate) fn len(&self) -> usize {
+        self.scopes.len()
+    }
+
+    /// The theorem `item` of a model, given its formula.
+    pub(crate) fn claim(&self, model: ModelId, item: &Syntax, formula: Formula) -> crate::Claim {
+        crate::Claim::new(format!("{}::{}", self.name(model), item.parts[0].text), formula)
+            .written(self.place(model, item), item.text.as_str())
+    }
+}
+
+impl Scope {
+    fn declare(&mut self, declaration: &Syntax, faults: &mut Vec<Diagnostic>) {
+        let meaning = Meaning::Declared(Declared::from_keyword(declaration.text.as_str()));
+        declaration.parts.iter().for_each(|name| self.define(name, meaning, faults));
+    }
+
+    fn define(&mut self, name: &Syntax, meaning: Meaning, faults: &mut Vec<Diagnostic>) {
+        let place = Location::new(&self.source, name.span);
+        match self.names.get(&name.text) {
+            Some((_, first)) => faults.push(
+                Diagnostic::new(format!("`{}` is declared twice", name.text))
+                    .at(place)
+                    .label(first.clone(), "first declared here")
+                    .help("rename one of them"),
+            ),
+            None => drop(self.names.insert(name.text, (meaning, place))),
+        }
+    }
+
+    fn check_signature(&self, definition: &Syntax, faults: &mut Vec<Diagnostic>) {
+        let mut fault = |name: &Syntax, message| {
+            faults
+                .push(Diagnostic::new(message).at(Location::new(&self.source, name.span)).help("choose another name"));
+        };
+        let (name, parameters) = (&definition.parts[0], &definition.split_last().1[1..]);
+        if !parameters.is_empty() && FUNCTIONS.contains(&name.text.as_str()) {
+            fault(name, format!("`{}` is a built-in function", name.text));
+        }
+        let mut seen = BTreeSet::new();
+        for parameter in parameters.iter().filter(|parameter| !seen.insert(parameter.text)) {
+            fault(parameter, format!("there are two parameters named `{}`", parameter.text));
+        }
+    }
+
+    /// Brings in the names of another model. A variable or channel of one name is the same in both.
+    fn import(
+        &mut self,
+        id: ModelId,
+        (other, scope): (ModelId, &Scope),
+        alias: Name,
+        at: &Location,
+        faults: &mut Vec<Diagnostic>,
+    ) {
+        self.incomplete |= scope.incomplete;
+        for (name, (meaning, place)) in scope.names.iter().filter(|(name, _)| !name.as_str().contains("::")) {
+            self.names.insert(Name::new(&format!("{alias}::{name}")), (*meaning, place.clone()));
+            let Some((present, first)) = self.names.get_mut(name) else {
+                self.names.insert(*name, (*meaning, place.clone()));
+                continue;
+            };
+            match (*present, *meaning) {
+                (Meaning::Declared(here), Meaning::Declared(there)) if here != there => faults.push(
+                    Diagnostic::new(format!(
+                        "`{name}` is declared as one kind of thing in `{alias}`, and as another here"
+                    ))
+                    .at(at.clone())
+                    .label(first.clone(), "one declaration")
+                    .label(place.clone(), "the other")
+                    .help("models share names that are spelt alike: rename one, or declare both the same way"),
+                ),
+                (Meaning::Definition((earlier, _)), Meaning::Definition(_)) if earlier != id && present != meaning => {
+                    *present = Meaning::Ambiguous(earlier, other);
+                }
+                _ => {}
+            }
+        }
+    }
+}

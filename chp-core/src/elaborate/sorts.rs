@@ -1,0 +1,147 @@
+//! The sorts of names outside a model: a name is real unless its use says otherwise.
+
+use super::scope::Declared;
+use super::{Splices, Value};
+use crate::limits::deep;
+use crate::syntax::{Form, RESERVED, Syntax};
+use crate::tree::*;
+use std::collections::BTreeMap;
+
+const NAT: Declared = Declared::Var(Sort::Nat);
+const TRACE: Declared = Declared::Var(Sort::Trace);
+
+struct Inference<'a> {
+    sorts: BTreeMap<Name, Declared>,
+    splices: Option<&'a Splices>,
+    bound: Vec<(Name, Declared)>,
+    stage: Stage,
+}
+
+/// A channel may stand for its trace, so a name in the place of a trace is settled only after the sure cases.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Stage {
+    Sure,
+    /// What is joined, projected or compared with a trace is a trace.
+    Traces,
+    /// What is only read, as in `val(c)`, is a channel.
+    Channels,
+}
+
+/// Adds to `declared` the names in `body` that are not real.
+pub(super) fn infer(
+    body: &Syntax,
+    declared: BTreeMap<Name, Declared>,
+    splices: Option<&Splices>,
+) -> BTreeMap<Name, Declared> {
+    let mut inference = Inference { sorts: declared, splices, bound: Vec::new(), stage: Stage::Sure };
+    for part in splices.into_iter().flat_map(|splices| splices.values()).filter_map(Value::part) {
+        let vars = crate::statics::Free::of(part);
+        let vars =
+            vars.vars().filter(|var| var.sort() != Sort::Real).map(|var| (var.name(), Declared::Var(var.sort())));
+        for (name, sort) in vars.chain(part.channels().map(|channel| (channel.name(), Declared::Channel))) {
+            inference.sorts.entry(name).or_insert(sort);
+        }
+    }
+    for stage in [Stage::Sure, Stage::Traces, Stage::Channels] {
+        inference.stage = stage;
+        // A sort travels one comparison a round. Few rounds keep this linear, and a declaration does the rest.
+        for _ in 0..8 {
+            let known = inference.sorts.len();
+            inference.visit(body);
+            if inference.sorts.len() == known {
+                break;
+            }
+        }
+    }
+    inference.sorts
+}
+
+impl Inference<'_> {
+    fn name(&self, syntax: &Syntax) -> Option<Name> {
+        match (syntax.form, self.splices.and_then(|splices| splices.get(&syntax.text))) {
+            (Form::Name, _) => Some(syntax.text),
+            (Form::Splice, Some(Value::Name(name))) => Some(*name),
+            _ => None,
+        }
+    }
+
+    /// The sort of a term, if it shows and is not real.
+    fn sort(&self, syntax: &Syntax) -> Option<Declared> {
+        if let Some(name) = self.name(syntax) {
+            let bound = self.bound.iter().rfind(|(bound, _)| *bound == name).map(|(_, sort)| *sort);
+            let built_in = ["history", "empty"].contains(&name.as_str()).then_some(TRACE);
+            let sort = bound.or(built_in).or_else(|| self.sorts.get(&name).copied());
+            return sort.filter(|sort| [NAT, TRACE, Declared::Channel].contains(sort));
+        }
+        match (syntax.form, syntax.text.as_str()) {
+            (Form::Concat | Form::Project, _) | (Form::Call, "event") => Some(TRACE),
+            (Form::Call, "len") => Some(NAT),
+            (Form::Call, "chan") => Some(Declared::Channel),
+            (Form::Arithmetic | Form::Negate, _) | (Form::Call, "old") => {
+                deep(|| syntax.parts.iter().find_map(|part| self.sort(part)))
+            }
+            (Form::Splice, _) => match self.splices?.get(&syntax.text)? {
+                Value::Term(Term::Real(_)) => None,
+                Value::Term(term) => Some(term.sort().map_or(Declared::Channel, Declared::Var)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn demand(&mut self, syntax: &Syntax, sort: Declared) {
+        if let Some(name) = self.name(syntax) {
+            if !RESERVED.contains(&name.as_str()) && self.bound.iter().all(|(bound, _)| *bound != name) {
+                self.sorts.entry(name).or_insert(sort);
+            }
+        } else if matches!(
+            (syntax.form, syntax.text.as_str()),
+            (Form::Arithmetic | Form::Negate, _) | (Form::Call, "old")
+        ) {
+            deep(|| syntax.parts.iter().for_each(|part| self.demand(part, sort)));
+        }
+    }
+
+    fn visit(&mut self, syntax: &Syntax) {
+        let parts = &syntax.parts;
+        let mut demand =
+            |parts: Option<&[Syntax]>, sort| parts.into_iter().flatten().for_each(|part| self.demand(part, sort));
+        match (syntax.form, syntax.text.as_str()) {
+            (Form::Send | Form::Receive, _) => {
+                demand(parts.get(..1), Declared::Channel);
+                demand(parts.get(2..), TRACE);
+            }
+            (Form::Project, _) => demand(parts.get(1..), Declared::Channel),
+            (Form::Index, _) => demand(parts.get(1..), NAT),
+            (Form::Call, "event") => demand(parts.get(..1), Declared::Channel),
+            (Form::Comparison | Form::Arithmetic, _) => {
+                let shown = |part: &Syntax| self.sort(part).filter(|sort| self.stage > Stage::Sure || *sort != TRACE);
+                if let Some(sort) = parts.iter().find_map(shown) {
+                    parts.iter().for_each(|part| self.demand(part, sort));
+                }
+            }
+            _ => {}
+        }
+        if self.stage > Stage::Sure {
+            self.guess(syntax);
+        }
+        let binder = parts.first().and_then(|binder| self.name(binder));
+        let outer = self.bound.len();
+        if let (Form::Forall | Form::Exists, Some(name)) = (syntax.form, binder) {
+            self.bound.push((name, Declared::Var(super::formulas::binder_sort(syntax))));
+        }
+        deep(|| parts.iter().for_each(|part| self.visit(part)));
+        self.bound.truncate(outer);
+    }
+
+    fn guess(&mut self, syntax: &Syntax) {
+        match (syntax.form, syntax.text.as_str()) {
+            (Form::Concat, _) | (Form::Call, "prefix") => syntax.parts.iter().for_each(|part| self.demand(part, TRACE)),
+            (Form::Project, _) => self.demand(&syntax.parts[0], TRACE),
+            (Form::Index, _) | (Form::Call, "val" | "time" | "chan" | "len") if self.stage == Stage::Channels => {
+                syntax.parts.iter().take(1).for_each(|part| self.demand(part, Declared::Channel));
+            }
+            _ => {}
+        }
+    }
+}

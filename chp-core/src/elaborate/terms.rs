@@ -1,0 +1,207 @@
+//! Terms and the built-in functions.
+
+use super::value::{as_int, literal_as_int};
+use super::{Elaborator, Value};
+use crate::limits;
+use crate::syntax::{Form, Syntax, number_value};
+use crate::tree::*;
+use num_traits::ToPrimitive;
+
+/// Marks every free variable as read at the start.
+struct Aged;
+
+impl Rewrite for Aged {
+    fn var(&mut self, var: Var) -> Var {
+        var.old()
+    }
+}
+
+impl Elaborator<'_> {
+    pub(super) fn term_form(&mut self, syntax: &Syntax) -> Option<Term> {
+        let parts = &syntax.parts;
+        Some(match syntax.form {
+            Form::Number => {
+                let text = syntax.text.as_str();
+                let magnitude = RealTerm::number(number_value(text.trim_start_matches('-')).ok()?);
+                if text.starts_with('-') { (-magnitude).into() } else { magnitude.into() }
+            }
+            Form::Negate => match self.value(&parts[0]) {
+                Value::Term(Term::Int(term)) => term.scale((-1).into()).into(),
+                other => (-self.real_of(&parts[0], other)?).into(),
+            },
+            Form::Power => {
+                let (base, exponent) = (self.real(&parts[0]), self.exponent(&parts[1]));
+                base?.pow(exponent?).into()
+            }
+            Form::Arithmetic => self.arithmetic(syntax)?,
+            Form::Concat => {
+                let traces = self.each(parts, Self::trace)?;
+                self.short_enough(syntax)?;
+                traces.into_iter().reduce(TraceTerm::concat)?.into()
+            }
+            Form::Project => {
+                let (trace, channels) = (self.trace(&parts[0]), self.each(&parts[1..], Self::channel));
+                trace?.on(channels?).into()
+            }
+            _ => {
+                let fault = self.fault(syntax.span, "an event of a trace is not a term");
+                return self.report(fault.help("read it with `val(t[i])`, `time(t[i])` or `chan(t[i])`"));
+            }
+        })
+    }
+
+    fn short_enough(&mut self, chain: &Syntax) -> Option<()> {
+        if chain.parts.len() <= 2 * limits::DEPTH as usize {
+            return Some(());
+        }
+        let fault =
+            self.fault(chain.parts[0].span, format!("this term has more than {} operators in a row", limits::DEPTH));
+        self.report(fault.help("group it with parentheses"))
+    }
+
+    fn exponent(&mut self, syntax: &Syntax) -> Option<u32> {
+        let natural = match self.value(syntax) {
+            Value::Term(Term::Real(term)) => {
+                term.as_number().filter(|value| value.is_integer()).and_then(Rational::to_u32)
+            }
+            Value::Unknown | Value::Name(_) => return self.unknown(),
+            _ => None,
+        };
+        natural.filter(|exponent| *exponent <= limits::EXPONENT).or_else(|| {
+            let fault = self.fault(syntax.span, format!("an exponent is a literal from 0 to {}", limits::EXPONENT));
+            self.report(fault.help("write `1 / x^2` for a negative power; for a root, use a variable with `r^2 == x`"))
+        })
+    }
+
+    fn arithmetic(&mut self, chain: &Syntax) -> Option<Term> {
+        let operands: Vec<(&Syntax, Value)> =
+            chain.parts.iter().step_by(2).map(|part| (part, self.value(part))).collect();
+        self.short_enough(chain)?;
+        let operators = chain.parts.iter().skip(1).step_by(2);
+        if !operands.iter().any(|(_, value)| matches!(value, Value::Term(Term::Int(_)))) {
+            let terms: Vec<_> = operands.into_iter().map(|(part, value)| self.real_of(part, value)).collect();
+            let mut terms = terms.into_iter();
+            let first = terms.next()??;
+            let apply = |left, (operator, right): (&Syntax, Option<RealTerm>)| match operator.text.as_str() {
+                "+" => Some(left + right?),
+                "-" => Some(left - right?),
+                "*" => Some(left * right?),
+                _ => Some(left / right?),
+            };
+            return operators.zip(terms).try_fold(first, apply).map(Term::Real);
+        }
+        // An operand of a product may be a parameter that turns out to be a literal.
+        let open = operands.iter().any(|(_, value)| matches!(value, Value::Name(_)));
+        let terms: Vec<_> = operands.into_iter().map(|(part, value)| self.int_of(part, value)).collect();
+        let mut terms = terms.into_iter();
+        let mut left = terms.next()??;
+        for (operator, right) in operators.zip(terms) {
+            let right = right?;
+            left = match (operator.text.as_str(), left.kind(), right.kind()) {
+                ("+", ..) => left + right,
+                ("-", ..) => left - right,
+                ("*", IntKind::Number(factor), _) => right.scale(factor.clone()),
+                ("*", _, IntKind::Number(factor)) => left.scale(factor.clone()),
+                ("*", ..) if open => return None,
+                (symbol, ..) => {
+                    let message = if symbol == "*" {
+                        "an integer can be multiplied only by a literal"
+                    } else {
+                        "integers cannot be divided"
+                    };
+                    return self.report(
+                        self.fault(operator.span, message).help("integer arithmetic is linear, as in `2 * n + 1`"),
+                    );
+                }
+            };
+        }
+        Some(left.into())
+    }
+
+    fn access(&mut self, syntax: &Syntax) -> Option<Access> {
+        if syntax.form != Form::Index {
+            return Some(Access { trace: self.trace(syntax)?, index: None });
+        }
+        let (trace, index) = (self.trace(&syntax.parts[0]), self.int(&syntax.parts[1]));
+        Some(Access { trace: trace?, index: Some(index?) })
+    }
+
+    pub(super) fn function(&mut self, call: &Syntax) -> Option<Value> {
+        let name = call.text.as_str();
+        let term: Term = match (name, &call.parts[..]) {
+            ("abs", [a]) => self.real(a)?.abs().into(),
+            ("min" | "max", parts @ [_, _, ..]) => {
+                let operator = if name == "min" { Operator::Min } else { Operator::Max };
+                let terms = self.each(parts, Self::real)?;
+                self.short_enough(call)?;
+                terms.into_iter().reduce(|a, b| RealTerm::binary(operator, a, b))?.into()
+            }
+            ("val", [a]) => RealTerm::read(Field::Value, self.access(a)?).into(),
+            ("time", [a]) => RealTerm::read(Field::Time, self.access(a)?).into(),
+            ("chan", [a]) => ChanTerm::Of(self.access(a)?).into(),
+            ("len", [a]) => self.trace(a)?.len().into(),
+            ("event", [channel, value, time]) => {
+                let (c, v, t) = (self.channel(channel), self.real(value), self.real(time));
+                let culprit = if v.as_ref().is_some_and(|v| v.shape().beyond_reals) { value } else { time };
+                self.built(culprit.span, TraceTerm::event(c?, v?, t?))?.into()
+            }
+            ("prefix", [_, _]) => {
+                let [s, t] = <[TraceTerm; 2]>::try_from(self.each(&call.parts, Self::trace)?).ok()?;
+                let prefix = self.built(call.span, Formula::compare(Relation::Prefix, s, t))?;
+                return Some(Value::Formula(prefix.located(Some(&self.place(call.span)))));
+            }
+            ("old", [a]) => self.old(call, a)?,
+            _ => {
+                let usage = match name {
+                    "abs" | "old" => "x",
+                    "min" | "max" => "x, y",
+                    "event" => "channel, value, time",
+                    "prefix" => "s, t",
+                    _ => "c",
+                };
+                let fault = self.fault(call.span, format!("`{name}` has the wrong number of arguments"));
+                return self.report(fault.help(format!("it is written `{name}({usage})`")));
+            }
+        };
+        Some(Value::Term(term))
+    }
+
+    fn old(&mut self, call: &Syntax, argument: &Syntax) -> Option<Term> {
+        if !self.frame.in_hint {
+            let fault = self.fault(call.span, "`old` is allowed only in a hint");
+            return self.report(fault.help("name the first value with a variable, as in `x0 == x -> …`"));
+        }
+        let term = match self.value(argument) {
+            Value::Term(Term::Chan(ChanTerm::Name(channel))) => TraceTerm::of(channel).into(),
+            Value::Term(term) => term,
+            other => return self.mismatch(argument, &other, "a term"),
+        };
+        let bound = self.frame.bound.iter().map(|(_, var)| (var.old(), Term::from(*var)));
+        let aged = Aged.term(&term).and_then(|aged| crate::substitution::Substitution::new(bound)?.term(&aged));
+        self.built(call.span, aged)
+    }
+
+    /// Two operands of a comparison as terms of one sort, if they can be.
+    pub(super) fn comparable(&mut self, left: (&Syntax, &Value), right: (&Syntax, &Value)) -> Option<(Term, Term)> {
+        let is_int = |value: &Value| matches!(value, Value::Term(Term::Int(_)));
+        if (is_int(left.1) && self.awaits_argument(right.1)) || (is_int(right.1) && self.awaits_argument(left.1)) {
+            return self.unknown();
+        }
+        let mut side = |(syntax, value): (&Syntax, &Value), other: &Value| match (value, other) {
+            (Value::Name(name), Value::Term(Term::Int(_))) => Some(Var::new(*name, Sort::Nat).into()),
+            (Value::Name(name), Value::Term(Term::Chan(_))) => Some(ChanTerm::Name((*name).into()).into()),
+            (Value::Name(name), Value::Term(Term::Trace(_))) => Some(TraceTerm::of((*name).into()).into()),
+            (Value::Name(name), _) => Some(Var::new(*name, Sort::Real).into()),
+            (Value::Term(term @ Term::Real(real)), Value::Term(Term::Int(_))) if literal_as_int(real).is_some() => {
+                as_int(term).map(Term::Int)
+            }
+            (Value::Term(Term::Chan(ChanTerm::Name(channel))), Value::Term(Term::Trace(_))) => {
+                Some(TraceTerm::of(*channel).into())
+            }
+            (Value::Term(term), _) => Some(term.clone()),
+            _ => self.mismatch(syntax, value, "a term"),
+        };
+        let (a, b) = (side(left, right.1), side(right, left.1));
+        Some((a?, b?))
+    }
+}

@@ -1,0 +1,209 @@
+//! What a piece of syntax can mean, and how it is taken as the sort that its place asks for.
+
+use super::Elaborator;
+use crate::limits::deep;
+use crate::syntax::{Form, Syntax};
+use crate::tree::*;
+
+/// The meaning of a piece of syntax.
+#[derive(Clone, Debug)]
+pub enum Value {
+    /// It has an error, or is a splice that is not known yet.
+    Unknown,
+    /// A name of whichever sort is asked for: a parameter without its argument, or a spliced string.
+    Name(Name),
+    /// A term.
+    Term(Term),
+    /// A formula.
+    Formula(Formula),
+    /// A program.
+    Program(Program),
+}
+
+impl Value {
+    pub(super) fn part(&self) -> Option<Part<'_>> {
+        match self {
+            Value::Term(term) => Some(term.into()),
+            Value::Formula(formula) => Some(Part::Formula(formula)),
+            Value::Program(program) => Some(Part::Program(program)),
+            Value::Unknown | Value::Name(_) => None,
+        }
+    }
+
+    pub(super) fn rewritten(&self, with: &mut impl Rewrite) -> Rewritten<Value> {
+        Ok(match self {
+            Value::Term(term) => Value::Term(with.term(term)?),
+            Value::Formula(formula) => Value::Formula(with.formula(formula)?),
+            Value::Program(program) => Value::Program(with.program(program)?),
+            other => other.clone(),
+        })
+    }
+
+    fn describe(&self) -> &'static str {
+        match self {
+            Value::Term(term) => term.describe(),
+            Value::Formula(_) => "a formula",
+            Value::Program(_) => "a program",
+            Value::Unknown | Value::Name(_) => "a name",
+        }
+    }
+}
+
+/// The integer term that is written like this real one, if it has only whole literals.
+pub(super) fn literal_as_int(term: &RealTerm) -> Option<IntTerm> {
+    let whole = |term: &RealTerm| term.as_number().filter(|value| value.is_integer()).map(Rational::to_integer);
+    deep(|| match term.kind() {
+        RealKind::Number(_) => whole(term).map(IntTerm::number),
+        RealKind::Binary(Operator::Add, a, b) => Some(literal_as_int(a)? + literal_as_int(b)?),
+        RealKind::Binary(Operator::Sub, a, b) => Some(literal_as_int(a)? - literal_as_int(b)?),
+        RealKind::Binary(Operator::Mul, a, b) => match whole(a) {
+            Some(factor) => Some(literal_as_int(b)?.scale(factor)),
+            None => Some(literal_as_int(a)?.scale(whole(b)?)),
+        },
+        RealKind::Neg(a) => Some(literal_as_int(a)?.scale((-1).into())),
+        _ => None,
+    })
+}
+
+/// A term as an integer, if it is or can be one.
+pub(super) fn as_int(term: &Term) -> Option<IntTerm> {
+    match term {
+        Term::Int(term) => Some(term.clone()),
+        Term::Real(term) => literal_as_int(term),
+        _ => None,
+    }
+}
+
+/// A term as a trace. A channel name stands for the history on that channel.
+pub(super) fn as_trace(term: &Term) -> Option<TraceTerm> {
+    match term {
+        Term::Trace(term) => Some(term.clone()),
+        Term::Chan(ChanTerm::Name(channel)) => Some(TraceTerm::of(*channel)),
+        _ => None,
+    }
+}
+
+/// A Rust value as a term that can stand for `var`.
+pub fn term_for(var: Var, value: Value) -> Option<Term> {
+    match (value, var.sort()) {
+        (Value::Name(name), sort) => Some(Var::new(name, sort).into()),
+        (Value::Term(term), Sort::Nat) => as_int(&term).map(Term::Int),
+        (Value::Term(term), Sort::Trace) => as_trace(&term).map(Term::Trace),
+        (Value::Term(term), Sort::Real) => Some(term),
+        _ => None,
+    }
+}
+
+impl Elaborator<'_> {
+    pub(crate) fn mismatch<T>(&mut self, syntax: &Syntax, found: &Value, wanted: &str) -> Option<T> {
+        if matches!(found, Value::Unknown | Value::Name(_)) {
+            return self.unknown();
+        }
+        let subject = if syntax.form == Form::Name { format!("`{}`", syntax.text) } else { "this".into() };
+        let fault = self.fault(syntax.span, format!("expected {wanted}, but {subject} is {}", found.describe()));
+        self.report(match (wanted, found) {
+            ("a real", Value::Term(Term::Chan(_) | Term::Trace(_))) => fault.help("its last value is `val(…)`"),
+            ("a real", Value::Term(Term::Int(_))) | ("an integer", Value::Term(Term::Real(_))) => {
+                fault.help("integers and reals do not mix")
+            }
+            ("a channel", Value::Term(_)) => fault.help("channels are declared with `chan`"),
+            ("a formula", Value::Term(_)) => fault.help("compare it with something, as in `x > 0`"),
+            ("a formula", Value::Program(_)) => fault.help("a claim about a program is written `[p] f`"),
+            ("a program", Value::Formula(_)) => fault.help("a test is written `?f`"),
+            _ => fault,
+        })
+    }
+
+    /// `value`, which `syntax` means, as a term of one sort.
+    pub(super) fn coerce<T>(
+        &mut self,
+        syntax: &Syntax,
+        value: Value,
+        (wanted, sort): (&str, Option<Sort>),
+        convert: impl Fn(&Term) -> Option<T>,
+    ) -> Option<T> {
+        let converted = match &value {
+            Value::Term(term) => convert(term),
+            Value::Name(name) => convert(&match sort {
+                Some(sort) => Var::new(*name, sort).into(),
+                None => ChanTerm::Name((*name).into()).into(),
+            }),
+            _ => None,
+        };
+        converted.or_else(|| self.mismatch(syntax, &value, wanted))
+    }
+
+    pub(super) fn real_of(&mut self, syntax: &Syntax, value: Value) -> Option<RealTerm> {
+        let convert = |term: &Term| if let Term::Real(term) = term { Some(term.clone()) } else { None };
+        self.coerce(syntax, value, ("a real", Some(Sort::Real)), convert)
+    }
+
+    pub(super) fn real(&mut self, syntax: &Syntax) -> Option<RealTerm> {
+        let value = self.value(syntax);
+        self.real_of(syntax, value)
+    }
+
+    pub(super) fn int(&mut self, syntax: &Syntax) -> Option<IntTerm> {
+        let value = self.value(syntax);
+        self.int_of(syntax, value)
+    }
+
+    pub(super) fn int_of(&mut self, syntax: &Syntax, value: Value) -> Option<IntTerm> {
+        // A term such as `i + 1` looks real for as long as the parameter `i` has no argument.
+        if self.awaits_argument(&value) {
+            return self.unknown();
+        }
+        self.coerce(syntax, value, ("an integer", Some(Sort::Nat)), as_int)
+    }
+
+    /// Whether this is a real term only because a parameter without an argument was taken for a real.
+    pub(super) fn awaits_argument(&self, value: &Value) -> bool {
+        let open = |var: Var| {
+            self.frame.parameters.iter().any(|(_, given)| matches!(given, Value::Name(name) if *name == var.name()))
+        };
+        matches!(value, Value::Term(Term::Real(term)) if Part::Real(term).variables().any(open))
+    }
+
+    pub(super) fn trace(&mut self, syntax: &Syntax) -> Option<TraceTerm> {
+        let value = self.value(syntax);
+        self.coerce(syntax, value, ("a trace or channel", None), as_trace)
+    }
+
+    pub(super) fn channel(&mut self, syntax: &Syntax) -> Option<Channel> {
+        let value = self.value(syntax);
+        let convert = |term: &Term| if let Term::Chan(ChanTerm::Name(channel)) = term { Some(*channel) } else { None };
+        self.coerce(syntax, value, ("a channel", None), convert)
+    }
+
+    pub(super) fn recorder(&mut self, syntax: &Syntax) -> Option<Var> {
+        let value = self.value(syntax);
+        let convert = |term: &Term| term.as_var().filter(|var| var.sort() == Sort::Trace);
+        self.coerce(syntax, value, ("a trace variable", Some(Sort::Trace)), convert)
+    }
+
+    /// The formula that `syntax` means.
+    pub fn formula(&mut self, syntax: &Syntax) -> Option<Formula> {
+        match self.value(syntax) {
+            Value::Formula(formula) => Some(formula),
+            other => self.mismatch(syntax, &other, "a formula"),
+        }
+    }
+
+    /// The program that `syntax` means.
+    pub fn program(&mut self, syntax: &Syntax) -> Option<Program> {
+        match self.value(syntax) {
+            Value::Program(program) => Some(program),
+            other => self.mismatch(syntax, &other, "a program"),
+        }
+    }
+
+    /// Each part by `rule`. All are looked at, even after an error.
+    pub(super) fn each<T>(
+        &mut self,
+        parts: &[Syntax],
+        mut rule: impl FnMut(&mut Self, &Syntax) -> Option<T>,
+    ) -> Option<Vec<T>> {
+        let results: Vec<Option<T>> = parts.iter().map(|part| rule(self, part)).collect();
+        results.into_iter().collect()
+    }
+}

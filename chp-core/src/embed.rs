@@ -1,0 +1,161 @@
+//! What the macros expand to: the checked surface tree as a table, and the calls that build typed trees from it.
+//!
+//! A table costs rustc far less than one constructor call a node, and it holds each definition only once.
+
+use crate::claim::Claim;
+use crate::diagnostic::{Diagnostic, Error};
+use crate::elaborate::{self, Elaborator, Library, Splices, Value};
+use crate::location::{Point, Source, Span};
+use crate::syntax::{Form, RESERVED, Syntax};
+use crate::tree::{Formula, Name, Program, Sort, Term, Var};
+use std::sync::{Arc, OnceLock};
+
+/// A node after its parts: its form, its text, and its number of parts with its span, packed by [`rows`].
+pub struct Row(pub Form, pub &'static str, pub u128);
+
+/// The bits of each of the five numbers in a row.
+const FIELD: u32 = 25;
+
+/// The rows of a tree, each node after its parts.
+pub fn rows(syntax: &Syntax) -> Vec<Row> {
+    let (mut pending, mut rows) = (vec![syntax], Vec::new());
+    while let Some(node) = pending.pop() {
+        let Span { start, end } = node.span;
+        let fields = [node.parts.len() as u32, start.line, start.column, end.line, end.column];
+        let packed = fields.iter().fold(0, |packed, field| packed << FIELD | u128::from(*field).min((1 << FIELD) - 1));
+        rows.push(Row(node.form, node.text.as_str(), packed));
+        pending.extend(&node.parts);
+    }
+    rows.reverse();
+    rows
+}
+
+/// A tree that a macro has checked.
+pub struct Table {
+    /// The Rust file that it was written in.
+    pub file: &'static str,
+    /// The folder of that file's package.
+    pub package: &'static str,
+    /// Its nodes.
+    pub rows: &'static [Row],
+}
+
+impl Table {
+    fn tree(&self) -> (Arc<Source>, Syntax) {
+        let mut stack: Vec<Syntax> = Vec::new();
+        for Row(form, text, packed) in self.rows {
+            let [count, a, b, c, d] =
+                [4, 3, 2, 1, 0].map(|field| (packed >> (field * FIELD)) as u32 & ((1 << FIELD) - 1));
+            let parts = stack.split_off(stack.len() - count as usize);
+            let span = Span { start: Point { line: a, column: b }, end: Point { line: c, column: d } };
+            stack.push(Syntax::named(*form, text, span, parts));
+        }
+        (Source::rust_file(self.file, self.package), stack.swap_remove(0))
+    }
+
+    /// The program of `chp!`.
+    #[track_caller]
+    pub fn program(&self, splices: &[(&str, Value)]) -> Program {
+        self.fragment(splices, |elaborator, syntax| elaborator.program(syntax))
+    }
+
+    /// The formula of `formula!`.
+    #[track_caller]
+    pub fn formula(&self, splices: &[(&str, Value)]) -> Formula {
+        self.fragment(splices, |elaborator, syntax| elaborator.formula(syntax))
+    }
+
+    #[track_caller]
+    fn fragment<T>(&self, splices: &[(&str, Value)], expect: fn(&mut Elaborator, &Syntax) -> Option<T>) -> T {
+        let (source, syntax) = self.tree();
+        let faults = splices.iter().filter_map(|(_, value)| bad_name(value)).collect();
+        let splices: Splices = splices.iter().map(|(name, value)| (Name::new(name), value.clone())).collect();
+        or_panic(elaborate::fragment(&source, syntax, faults, Some(&splices), expect))
+    }
+}
+
+/// The fault of a string that no source text could hold as a name. It would not print back as one.
+fn bad_name(value: &Value) -> Option<Diagnostic> {
+    let Value::Name(name) = value else { return None };
+    let text = name.as_str();
+    let is_word = text.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && text.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let allowed = is_word && !RESERVED[3..].contains(&text);
+    (!allowed).then(|| {
+        Diagnostic::new(format!("{text:?} is not a name"))
+            .help("a spliced string is one identifier, and is never parsed")
+    })
+}
+
+/// The result of a splice or argument, or a panic with the message that the compiler would have given.
+#[track_caller]
+fn or_panic<T>(result: Result<Option<T>, Error>) -> T {
+    match result {
+        Ok(Some(built)) => built,
+        Ok(None) => panic!("a name was given where a formula or program is needed"),
+        Err(error) => panic!("\n{error}\n"),
+    }
+}
+
+/// A model, after those that it uses.
+pub struct Models {
+    /// Each with, for each of its `use` items in order, the position of the model that it names.
+    tables: &'static [(Table, &'static [usize])],
+    library: OnceLock<Library>,
+}
+
+impl Models {
+    /// The last of these models.
+    pub const fn new(tables: &'static [(Table, &'static [usize])]) -> Models {
+        Models { tables, library: OnceLock::new() }
+    }
+
+    fn library(&self) -> &Library {
+        self.library.get_or_init(|| {
+            let mut library = Library::default();
+            for (table, imports) in self.tables {
+                let ((source, model), mut imports) = (table.tree(), imports.iter());
+                library.add(&source, model, |_| imports.next().copied(), &mut Vec::new());
+            }
+            library
+        })
+    }
+
+    #[track_caller]
+    fn item<T>(&self, item: usize, arguments: Vec<Value>, expect: impl FnOnce(Value) -> Option<T>) -> T {
+        let mut faults: Vec<Diagnostic> = arguments.iter().filter_map(bad_name).collect();
+        let mut elaborator = Elaborator::new(self.library(), None);
+        let value = elaborator.instance(self.tables.len() - 1, item, arguments);
+        faults.extend(elaborator.into_faults());
+        or_panic(Error::check(faults).map(|()| expect(value)))
+    }
+
+    /// A `process`.
+    #[track_caller]
+    pub fn program(&self, item: usize, arguments: Vec<Value>) -> Program {
+        self.item(item, arguments, |value| if let Value::Program(program) = value { Some(program) } else { None })
+    }
+
+    /// A `let` that is a formula.
+    #[track_caller]
+    pub fn formula(&self, item: usize, arguments: Vec<Value>) -> Formula {
+        self.item(item, arguments, |value| if let Value::Formula(formula) = value { Some(formula) } else { None })
+    }
+
+    /// A `let` that is a term.
+    #[track_caller]
+    pub fn term(&self, item: usize, arguments: Vec<Value>) -> Term {
+        self.item(item, arguments, |value| match value {
+            Value::Term(term) => Some(term),
+            Value::Name(name) => Some(Var::new(name, Sort::Real).into()),
+            _ => None,
+        })
+    }
+
+    /// A `theorem`.
+    #[track_caller]
+    pub fn claim(&self, item: usize, arguments: Vec<Value>) -> Claim {
+        let (library, model) = (self.library(), self.tables.len() - 1);
+        library.claim(model, &library.items(model)[item], self.formula(item, arguments))
+    }
+}

@@ -1,0 +1,60 @@
+//! The static semantics and substitution, as users call them.
+
+use crate::diagnostic::{Diagnostic, Error};
+use crate::splice::Splice;
+use crate::statics::{Channels, IllFormed};
+use crate::substitution::Substitution;
+use crate::tree::*;
+use std::collections::BTreeSet;
+
+impl From<IllFormed> for Error {
+    fn from(why: IllFormed) -> Error {
+        Diagnostic::new(why.to_string()).into()
+    }
+}
+
+impl Formula {
+    /// The variables that its truth depends on.
+    pub fn free_variables(&self) -> BTreeSet<Var> {
+        self.free().vars().collect()
+    }
+
+    /// Whether events on `channel` can change its truth. A bare trace variable accesses every channel.
+    pub fn accesses(&self, channel: Channel) -> bool {
+        self.free().iter().any(|(_, channels)| match channels {
+            Channels::All => true,
+            Channels::Only(these) => these.contains(&channel),
+        })
+    }
+
+    /// The formula with `term` for each free occurrence of `var`. A quantifier that would capture it is renamed.
+    ///
+    /// It fails if the sorts differ, if a program binds `var` or a variable of `term` before an occurrence,
+    /// or if the result would be ill-formed.
+    pub fn substitute(&self, var: Var, term: impl Splice) -> Result<Formula, Error> {
+        let term = crate::elaborate::term_for(var, term.to_value()).ok_or(IllFormed::WrongSort(var))?;
+        Ok(Substitution::new([(var, term)])?.apply(self)?)
+    }
+}
+
+impl Program {
+    /// The variables that its runs depend on.
+    pub fn free_variables(&self) -> BTreeSet<Var> {
+        self.effects().free.vars().collect()
+    }
+
+    /// The variables that a run may change, recorders and `now` included.
+    pub fn bound_variables(&self) -> BTreeSet<Var> {
+        self.effects().bound.clone()
+    }
+
+    /// The variables that every finished run writes.
+    pub fn must_bound_variables(&self) -> BTreeSet<Var> {
+        self.effects().must_bound.clone()
+    }
+
+    /// The channels that it names.
+    pub fn channels(&self) -> BTreeSet<Channel> {
+        self.effects().channels.clone()
+    }
+}

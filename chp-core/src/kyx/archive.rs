@@ -1,0 +1,209 @@
+//! Entries and their blocks.
+
+use super::lexer::{Class, Token};
+use super::reader::{Definition, Definitions, Kind, Read, Reader, Stop};
+use crate::claim::Claim;
+use crate::diagnostic::Error;
+use crate::location::{Location, Source};
+use crate::read::Entry;
+use std::sync::Arc;
+
+const ENTRIES: [&str; 4] = ["ArchiveEntry", "Theorem", "Lemma", "Exercise"];
+const NOTES: [&str; 8] = ["Description", "Citation", "Link", "Title", "Author", "See", "Illustration", "Year"];
+const DEFINITIONS: [&str; 5] = ["Real", "Bool", "HP", "import", "implicit"];
+
+pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<Entry>, Error> {
+    let mut reader = Reader::new(source, tokens, 0, Definitions::new());
+    let (mut entries, mut faults) = (Vec::new(), Vec::new());
+    while reader.peek().class != Class::End {
+        let start = reader.at;
+        let outcome = match reader.eat("SharedDefinitions") {
+            true => reader.definitions(),
+            false => reader.entry().map(|entry| entries.push(entry)),
+        };
+        if let Err(Stop::Malformed(fault)) = outcome {
+            faults.push(fault);
+            reader.at = start + 1;
+            while reader.peek().class != Class::End && !reader.sees_entry() {
+                reader.take();
+            }
+        }
+    }
+    Error::check(faults).map(|()| entries)
+}
+
+impl<'a> Reader<'a> {
+    fn sees_any(&self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.peek().is(word))
+    }
+
+    fn sees_entry(&self) -> bool {
+        self.sees_any(&ENTRIES) && (self.ahead(1).class == Class::Text || self.ahead(2).is(":"))
+    }
+
+    fn sees_end(&self) -> bool {
+        self.peek().is("End")
+            && (self.ahead(1).is(".") || (self.ahead(1).class == Class::Word && self.ahead(2).is(".")))
+    }
+
+    /// Passes the rest of a block and its `End.`
+    fn skip_block(&mut self) -> Read<()> {
+        while !self.sees_end() {
+            if self.peek().class == Class::End || self.sees_entry() {
+                return Err(self.expected("`End.`"));
+            }
+            self.take();
+        }
+        while !self.take().is(".") {}
+        Ok(())
+    }
+
+    fn entry(&mut self) -> Read<Entry> {
+        let start = self.peek().span;
+        // A file may also hold the blocks of one problem with no entry around them.
+        let titled = self.sees_any(&ENTRIES);
+        let mut title = Token { text: "problem", ..self.peek() };
+        if titled {
+            self.at += if self.ahead(2).is(":") { 3 } else { 1 };
+            title = if self.peek().class == Class::Text {
+                self.take()
+            } else {
+                return Err(self.expected("a title in quotes"));
+            };
+            self.eat(".");
+        }
+        let mut own = Reader::new(self.source, self.tokens, self.at, self.definitions.clone());
+        let problem = own.blocks(titled)?.ok_or_else(|| self.malformed(start, "this entry has no `Problem`".into()))?;
+        let notes = self.tokens[self.at..own.at].windows(2);
+        let description =
+            notes.filter(|pair| pair[0].is("Description")).map(|pair| pair[1].text).next().unwrap_or_default();
+        (self.at, own.at) = (own.at, problem);
+        let name = title.text.replace("\\\"", "\"");
+        match own.problem() {
+            Ok(formula) => {
+                Ok(Entry::Claim(Claim::new(name, formula).written(Location::new(self.source, title.span), description)))
+            }
+            Err(Stop::Unsupported(reason)) => Ok(Entry::Unsupported { name, reason }),
+            Err(malformed) => Err(malformed),
+        }
+    }
+
+    /// Passes the blocks of an entry, and returns where its problem starts.
+    fn blocks(&mut self, titled: bool) -> Read<Option<usize>> {
+        let mut problem = None;
+        loop {
+            if titled && self.sees_end() {
+                self.skip_block()?;
+                return Ok(problem);
+            } else if !titled && problem.is_some() && (self.peek().class == Class::End || self.sees_entry()) {
+                return Ok(problem);
+            } else if self.sees_any(&NOTES) && self.ahead(1).class == Class::Text {
+                self.at += 2;
+                self.eat(".");
+            } else if self.eat("Definitions") || self.eat("Functions") {
+                self.definitions()?;
+            } else if problem.is_none() && self.eat("Problem") {
+                self.eat(".");
+                problem = Some(self.at);
+                self.skip_block()?;
+            } else if self.sees_any(&["ProgramVariables", "Variables", "Tactic"]) {
+                self.skip_block()?;
+            } else {
+                return Err(self.expected(if titled {
+                    "a block such as `Problem`, or `End.`"
+                } else {
+                    "`ArchiveEntry`"
+                }));
+            }
+        }
+    }
+
+    fn problem(&mut self) -> Read<crate::Formula> {
+        let start = self.peek().span;
+        let formula = self.formula()?;
+        if !self.sees_end() {
+            return Err(self.expected("an operator or `End.`"));
+        }
+        match self.constants.intersection(&self.bound).next() {
+            Some(var) => Err(self.unsupported(start, format!("`{var}` is both a constant and a bound variable"))),
+            None => Ok(formula),
+        }
+    }
+
+    fn definitions(&mut self) -> Read<()> {
+        self.eat(".");
+        while !self.sees_end() {
+            let kind = match self.peek().text {
+                "Real" | "R" => Kind::Real,
+                "Bool" | "B" => Kind::Bool,
+                "HP" => Kind::Program,
+                "import" | "implicit" => Kind::Interpreted,
+                _ => return Err(self.expected("`Real`, `Bool`, `HP`, `import` or `End.`")),
+            };
+            let word = self.take().text;
+            if kind == Kind::Interpreted {
+                self.interpreted(word == "import");
+            } else {
+                self.signatures(kind)?;
+            }
+            if !self.eat(".") {
+                self.skip_definition()?;
+            }
+        }
+        self.skip_block()
+    }
+
+    /// Notes the names that an `import` or `implicit` definition brings in.
+    fn interpreted(&mut self, imported: bool) {
+        let mut names = Vec::new();
+        while !self.sees_any(&[";", "="]) && self.peek().class != Class::End {
+            let token = self.take();
+            let named = if imported { !self.peek().is(".") } else { self.peek().is("(") };
+            match token.text {
+                "*" => names.extend(["e", "pi", "exp", "sin", "cos", "tan", "tanh", "sqrt"]),
+                name => names.extend((named && token.class == Class::Word).then_some(name)),
+            }
+        }
+        for name in names {
+            self.definitions.insert(name, Definition { kind: Kind::Interpreted, parameters: vec![], body: None });
+        }
+    }
+
+    fn signatures(&mut self, mut kind: Kind) -> Read<()> {
+        loop {
+            let (name, mut parameters) = (self.word()?, Vec::new());
+            if self.eat("(") {
+                while !self.eat(")") {
+                    self.word()?;
+                    parameters.push(if self.peek().class == Class::Word { self.take().text } else { "." });
+                    self.eat(",");
+                }
+            }
+            let defined = self.eat("=") || self.eat("<->") || self.eat("::=");
+            if self.peek().is("<") && !defined {
+                kind = Kind::Interpreted;
+            }
+            self.definitions.insert(name, Definition { kind, parameters, body: defined.then_some(self.at) });
+            if defined || !self.eat(",") {
+                return Ok(());
+            }
+        }
+    }
+
+    fn skip_definition(&mut self) -> Read<()> {
+        while !self.sees_end() {
+            if self.peek().class == Class::End {
+                return Err(self.expected("`End.`"));
+            }
+            if self.take().is(";") && self.sees_any(&DEFINITIONS) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the body of a definition ends here.
+    pub(super) fn ends_definition(&self) -> bool {
+        self.sees_end() || self.sees_any(&[";", "."])
+    }
+}

@@ -1,0 +1,308 @@
+//! Terms and formulas, with KeYmaera X's precedence.
+
+use super::lexer::Class;
+use super::reader::{Item, Kind, Read, Reader};
+use crate::limits;
+use crate::location::Span;
+use crate::substitution::Substitution;
+use crate::tree::*;
+use num_traits::{ToPrimitive, Zero};
+
+impl<'a> Reader<'a> {
+    pub(super) fn formula(&mut self) -> Read<Formula> {
+        self.as_formula(Self::equivalence)
+    }
+
+    pub(super) fn term(&mut self) -> Read<RealTerm> {
+        self.as_term(Self::sum)
+    }
+
+    fn as_formula(&mut self, rule: impl FnOnce(&mut Self) -> Read<Item>) -> Read<Formula> {
+        let start = self.peek().span;
+        match rule(self)? {
+            Item::Formula(formula) => Ok(formula),
+            _ => Err(self.malformed(self.since(start).span(), "expected a formula, but this is a term".into())),
+        }
+    }
+
+    fn as_term(&mut self, rule: impl FnOnce(&mut Self) -> Read<Item>) -> Read<RealTerm> {
+        let start = self.peek().span;
+        match rule(self)? {
+            Item::Term(term) => Ok(term),
+            _ => Err(self.malformed(self.since(start).span(), "expected a term, but this is a formula".into())),
+        }
+    }
+
+    fn finished(&mut self, start: Span, formula: Formula) -> Read<Item> {
+        self.within_limits(start, Part::Formula(&formula))?;
+        Ok(Item::Formula(formula.located(Some(&self.since(start)))))
+    }
+
+    /// Formulas with `separator` between them, joined by `join`.
+    fn connected(
+        &mut self,
+        separator: impl Fn(&mut Self) -> bool,
+        operand: fn(&mut Self) -> Read<Item>,
+        join: fn(Vec<Formula>) -> Option<Formula>,
+    ) -> Read<Item> {
+        let (start, first) = (self.peek().span, operand(self)?);
+        if !separator(self) {
+            return Ok(first);
+        }
+        let mut parts = vec![self.as_formula(|_| Ok(first))?, self.as_formula(operand)?];
+        while separator(self) {
+            parts.push(self.as_formula(operand)?);
+        }
+        let joined = join(parts).ok_or_else(|| self.malformed(start, "`<->` does not chain".into()))?;
+        self.finished(start, joined)
+    }
+
+    fn equivalence(&mut self) -> Read<Item> {
+        let join = |parts| <[Formula; 2]>::try_from(parts).ok().map(|[left, right]| left.iff(right));
+        self.connected(|reader| reader.eat("<->"), Self::reverse_implication, join)
+    }
+
+    fn reverse_implication(&mut self) -> Read<Item> {
+        // After a formula, `<` and `-` can only be this arrow.
+        let arrow =
+            |reader: &mut Self| reader.eat("<-") || (reader.ahead(1).is("-") && reader.eat("<") && reader.eat("-"));
+        self.connected(arrow, Self::implication, |parts| parts.into_iter().reduce(|left, right| right.implies(left)))
+    }
+
+    fn implication(&mut self) -> Read<Item> {
+        let join = |parts: Vec<Formula>| parts.into_iter().rev().reduce(|right, left| left.implies(right));
+        self.connected(|reader| reader.eat("->"), Self::disjunction, join)
+    }
+
+    fn disjunction(&mut self) -> Read<Item> {
+        self.connected(|reader| reader.eat("|"), Self::conjunction, |parts| Some(Formula::or(parts)))
+    }
+
+    fn conjunction(&mut self) -> Read<Item> {
+        self.connected(|reader| reader.eat("&"), Self::prefixed, |parts| Some(Formula::and(parts)))
+    }
+
+    fn prefixed(&mut self) -> Read<Item> {
+        let start = self.peek().span;
+        let operand = |reader: &mut Self| reader.nested(|reader| reader.as_formula(Self::prefixed));
+        let formula = if self.eat("!") {
+            !operand(self)?
+        } else if self.peek().is("\\forall") || self.peek().is("\\exists") {
+            let quantifier = if self.take().is("\\forall") { Quantifier::Forall } else { Quantifier::Exists };
+            let (name, var) = (self.peek().text, self.binder()?);
+            self.locals.push((name, var));
+            let body = operand(self);
+            self.locals.pop();
+            self.built(start, Formula::quantified(quantifier, var, body?))?
+        } else if self.eat("[") {
+            let program = self.nested(Self::program)?;
+            self.expect("]")?;
+            Formula::after(program, operand(self)?)
+        } else if self.eat("<") {
+            let program = self.nested(Self::program)?;
+            self.expect(">")?;
+            !Formula::after(program, !operand(self)?)
+        } else {
+            use Relation::*;
+            let first = self.sum()?;
+            let Item::Term(left) = &first else { return Ok(first) };
+            let relations = [("=", Eq), ("!=", Ne), ("<", Lt), ("<=", Le), (">", Gt), (">=", Ge)];
+            let Some((_, relation)) = relations.into_iter().find(|(symbol, _)| self.eat(symbol)) else {
+                return Ok(first);
+            };
+            Formula::reals(left.clone(), relation, self.term()?)
+        };
+        self.finished(start, formula)
+    }
+
+    /// Terms with one of two operators between them, nested to the left.
+    fn chain(&mut self, operators: [(&str, Operator); 2], operand: fn(&mut Self) -> Read<Item>) -> Read<Item> {
+        let (start, mut left) = (self.peek().span, operand(self)?);
+        while let Some((_, operator)) = operators.into_iter().find(|(symbol, _)| self.eat(symbol)) {
+            let term = RealTerm::binary(operator, self.as_term(|_| Ok(left))?, self.as_term(operand)?);
+            self.within_limits(start, Part::Real(&term))?;
+            left = Item::Term(term);
+        }
+        Ok(left)
+    }
+
+    fn sum(&mut self) -> Read<Item> {
+        self.chain([("+", Operator::Add), ("-", Operator::Sub)], Self::product)
+    }
+
+    fn product(&mut self) -> Read<Item> {
+        self.chain([("*", Operator::Mul), ("/", Operator::Div)], Self::power)
+    }
+
+    fn power(&mut self) -> Read<Item> {
+        // A minus sign takes the whole product that follows it.
+        if self.eat("-") {
+            return Ok(Item::Term(-self.nested(|reader| reader.as_term(Self::product))?));
+        }
+        let (base, span) = (self.atom()?, self.peek().span);
+        if self.peek().is("'") {
+            return Err(self.unsupported(span, "a prime in a formula"));
+        } else if !self.eat("^") {
+            return Ok(base);
+        }
+        let (base, exponent) = (self.as_term(|_| Ok(base))?, self.nested(|reader| reader.as_term(Self::power))?);
+        let whole = constant(&exponent).filter(Rational::is_integer).and_then(|value| value.to_i32());
+        match whole.filter(|whole| whole.unsigned_abs() <= limits::EXPONENT) {
+            Some(whole @ 0..) => Ok(Item::Term(base.pow(whole.unsigned_abs()))),
+            Some(whole) => Ok(Item::Term(RealTerm::integer(1) / base.pow(whole.unsigned_abs()))),
+            None => Err(self.unsupported(span, format!("the exponent `{exponent}` is not a small whole number"))),
+        }
+    }
+
+    fn atom(&mut self) -> Read<Item> {
+        let token = self.peek();
+        self.steps += 1;
+        if self.eat("(") {
+            let inner = self.nested(Self::equivalence)?;
+            return self.expect(")").map(|()| inner);
+        }
+        match token.class {
+            Class::Number => match crate::syntax::number_value(self.take().text) {
+                Ok(value) => Ok(Item::Term(RealTerm::number(value))),
+                Err(why) => Err(self.malformed(token.span, why)),
+            },
+            Class::Word if token.text.starts_with("___") => Err(self.unsupported(token.span, "a gap of an exercise")),
+            Class::Word if token.is("true") || token.is("false") => {
+                Ok(Item::Formula(Formula::bool(self.take().is("true"))))
+            }
+            Class::Word if !token.is("End") => self.named(),
+            _ if token.is(".") || token.is("•") => Err(self.unsupported(token.span, "an unnamed parameter")),
+            _ => Err(self.expected("a term or formula")),
+        }
+    }
+
+    fn named(&mut self) -> Read<Item> {
+        let (span, name) = (self.peek().span, self.take().text);
+        if (self.peek().is("(") && self.ahead(1).is("|")) || (self.peek().is("<") && self.ahead(1).is("<")) {
+            return Err(self.unsupported(span, format!("`{name}` is a symbol of the axioms")));
+        }
+        let applied = self.eat("(");
+        let mut arguments = Vec::new();
+        while applied && !self.eat(")") {
+            if !arguments.is_empty() {
+                self.expect(",")?;
+            }
+            arguments.push(self.nested(Self::term)?);
+        }
+        let local = self.locals.iter().rfind(|(local, _)| *local == name).map(|(_, var)| *var).filter(|_| !applied);
+        let definition = self.definitions.get(name).filter(|_| local.is_none());
+        let (kind, defined) =
+            definition.map_or((None, false), |definition| (Some(definition.kind), definition.body.is_some()));
+        let term = match (name, &arguments[..]) {
+            _ if defined && kind != Some(Kind::Program) => return self.expand(span, name, arguments),
+            ("abs", [a]) => a.clone().abs(),
+            ("min", [a, b]) => RealTerm::binary(Operator::Min, a.clone(), b.clone()),
+            ("max", [a, b]) => RealTerm::binary(Operator::Max, a.clone(), b.clone()),
+            ("old", [a]) if self.annotated.is_some() => {
+                let olds = Part::Real(a).variables().map(|var| (var, var.old().into()));
+                self.built(span, Substitution::new(olds).and_then(|mut olds| olds.real(a)))?
+            }
+            (_, []) if matches!(kind, None | Some(Kind::Real)) => {
+                let var = local.unwrap_or_else(|| self.global(name));
+                self.constants.extend((applied || kind.is_some()).then_some(var));
+                let slope = self
+                    .annotated
+                    .iter()
+                    .flatten()
+                    .find(|(evolving, _)| *evolving == var)
+                    .map(|(_, slope)| slope.clone());
+                slope.filter(|_| self.eat("'")).unwrap_or_else(|| RealTerm::var(var))
+            }
+            _ if kind == Some(Kind::Interpreted) => {
+                return Err(self.unsupported(span, format!("the function `{name}` is not polynomial")));
+            }
+            _ => return Err(self.unsupported(span, format!("`{name}` has no definition"))),
+        };
+        Ok(Item::Term(term))
+    }
+
+    /// The body of a definition with the arguments put in.
+    pub(super) fn expand(&mut self, span: Span, name: &'a str, arguments: Vec<RealTerm>) -> Read<Item> {
+        let (parameters, body) = match self.bodies.get(name) {
+            Some(Some(known)) => known.clone(),
+            Some(None) => return Err(self.malformed(span, format!("`{name}` is defined in terms of itself"))),
+            None => self.body(name)?,
+        };
+        if parameters.len() != arguments.len() {
+            return Err(
+                self.malformed(span, format!("`{name}` takes {} arguments, not {}", parameters.len(), arguments.len()))
+            );
+        }
+        let mut arguments =
+            self.built(span, Substitution::new(parameters.into_iter().zip(arguments.into_iter().map(Term::Real))))?;
+        let (result, size) = match body {
+            Item::Term(term) => (arguments.real(&term).map(Item::Term), term.shape().size),
+            Item::Formula(formula) => (arguments.formula(&formula).map(Item::Formula), formula.shape().size),
+            program => (Ok(program), 1),
+        };
+        self.steps += size as usize;
+        let item = self.built(span, result)?;
+        match &item {
+            Item::Term(term) => self.within_limits(span, Part::Real(term))?,
+            Item::Formula(formula) => self.within_limits(span, Part::Formula(formula))?,
+            Item::Program(program) => self.within_limits(span, Part::Program(program))?,
+        }
+        Ok(item)
+    }
+
+    fn body(&mut self, name: &'a str) -> Read<(Vec<Var>, Item)> {
+        let definition = self.definitions[name].clone();
+        let start = definition.body.unwrap_or(self.at);
+        let tokens = || {
+            self.tokens[start..]
+                .iter()
+                .take_while(|token| !["Real", "Bool", "HP", "End"].iter().any(|word| token.is(word)))
+        };
+        // A program in the body writes variables by their own names. Elsewhere a parameter is kept apart from them.
+        let modal = tokens()
+            .any(|token| token.is("[") || token.is("{") || token.is(";") && tokens().any(|token| token.is(":=")));
+        let stand_in = |parameter: &&'a str| {
+            (*parameter, if modal { self.global(parameter) } else { self.global(parameter).fresh(0) })
+        };
+        let locals: Vec<(&str, Var)> = definition.parameters.iter().map(stand_in).collect();
+        let parameters: Vec<Var> = locals.iter().map(|(_, var)| *var).collect();
+        self.bound.extend(&parameters);
+        self.bodies.insert(name, None);
+        let outer = (
+            std::mem::replace(&mut self.at, start),
+            std::mem::replace(&mut self.locals, locals),
+            self.annotated.take(),
+        );
+        let body = self.nested(|reader| match definition.kind {
+            Kind::Program => reader.block().map(Item::Program),
+            Kind::Bool => reader.formula().map(Item::Formula),
+            _ => reader.term().map(Item::Term),
+        });
+        let ended = definition.kind == Kind::Program || self.ends_definition();
+        let body = body.and_then(|body| if ended { Ok(body) } else { Err(self.expected("`;`")) });
+        (self.at, self.locals, self.annotated) = outer;
+        self.bodies.remove(name);
+        let known = (parameters, body?);
+        self.bodies.insert(name, Some(known.clone()));
+        Ok(known)
+    }
+}
+
+/// The value of a small term without variables.
+fn constant(term: &RealTerm) -> Option<Rational> {
+    if term.shape().size > 100 {
+        return None;
+    }
+    match term.kind() {
+        RealKind::Number(value) => Some(value.clone()),
+        RealKind::Neg(a) => Some(-constant(a)?),
+        RealKind::Power(a, exponent @ ..=16) => constant(a)
+            .filter(|base| base.numer().bits() + base.denom().bits() < 64)
+            .map(|base| base.pow(*exponent as i32)),
+        RealKind::Binary(Operator::Add, a, b) => Some(constant(a)? + constant(b)?),
+        RealKind::Binary(Operator::Sub, a, b) => Some(constant(a)? - constant(b)?),
+        RealKind::Binary(Operator::Mul, a, b) => Some(constant(a)? * constant(b)?),
+        RealKind::Binary(Operator::Div, a, b) => Some(constant(a)? / constant(b).filter(|below| !below.is_zero())?),
+        _ => None,
+    }
+}

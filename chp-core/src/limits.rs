@@ -1,0 +1,21 @@
+//! Bounds on input. Past them comes a refusal, so that no input exhausts the stack or the memory.
+
+/// Brackets, prefix operators, `->` and `else if` inside one another.
+pub const NESTING: usize = 500;
+/// Height of a tree once its definitions are expanded. Each operator of a sum or product adds one.
+pub const DEPTH: u32 = 5_000;
+/// Nodes of a tree once its definitions are expanded.
+pub const SIZE: u32 = 1_000_000;
+/// Nodes visited while expanding the definitions of one model.
+pub const EXPANSION: usize = 1_000_000;
+/// The exponent of `^`.
+pub const EXPONENT: u32 = 1_000;
+/// Digits of a literal, those that its exponent adds included.
+pub const DIGITS: usize = 10_000;
+/// Bytes of one source text.
+pub const TEXT_BYTES: usize = 16 << 20;
+
+/// Runs one level of a recursion, on a new stack segment if this one is nearly used up.
+pub fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}

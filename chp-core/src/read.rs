@@ -1,0 +1,119 @@
+//! Reading text at run time.
+
+use crate::claim::Claim;
+use crate::diagnostic::{Diagnostic, Error};
+use crate::elaborate::{self, Elaborator, Library, Splices, Value};
+use crate::location::Location;
+use crate::syntax::{self, Form, Grammar, Syntax};
+use crate::tree::{Formula, Program, Term};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::str::FromStr;
+
+/// A theorem of a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Entry {
+    /// One that can be proved or refuted.
+    Claim(Claim),
+    /// An entry of a KeYmaera X archive that dLCHP cannot express.
+    #[non_exhaustive]
+    Unsupported {
+        /// Its name.
+        name: String,
+        /// What in it cannot be expressed, and where.
+        reason: String,
+    },
+}
+
+impl Entry {
+    /// Its name.
+    pub fn name(&self) -> &str {
+        match self {
+            Entry::Claim(claim) => claim.name(),
+            Entry::Unsupported { name, .. } => name,
+        }
+    }
+}
+
+/// The theorems of a file: a KeYmaera X archive if its name ends in `.kyx`, and otherwise models.
+///
+/// The file may be in UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and with any line ends.
+pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
+    use std::io::Read;
+    let (path, mut bytes) = (path.as_ref(), Vec::new());
+    let name = path.display().to_string();
+    // Four bytes past what any encoding needs for the limit, so that a longer file is refused and not cut.
+    let most = 2 * crate::limits::TEXT_BYTES as u64 + 4;
+    let read = std::fs::File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes));
+    read.map_err(|cause| Diagnostic::new(format!("cannot read {name}: {cause}")))?;
+    if bytes.len() as u64 == most {
+        return Err(syntax::too_long(&name));
+    }
+    let text = syntax::decode(&bytes);
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("kyx")) {
+        return crate::kyx::parse_archive(&name, &text);
+    }
+    Ok(parse_models(&name, &text)?.into_iter().map(Entry::Claim).collect())
+}
+
+/// The theorems of a text of `model` items. Errors name `file` as its place.
+pub fn parse_models(file: &str, text: &str) -> Result<Vec<Claim>, Error> {
+    let (source, tree, mut faults) = syntax::parse_text(file, text, Grammar::Models)?;
+    let (mut library, mut models) = (Library::default(), BTreeMap::new());
+    for model in tree.parts {
+        let name = model.parts[0].clone();
+        let id = library.add(&source, model, |import| models.get(&import.split_last().0.text).copied(), &mut faults);
+        if models.insert(name.text, id).is_some() {
+            let fault = Diagnostic::new(format!("there are two models named `{}`", name.text));
+            faults.push(fault.at(Location::new(&source, name.span)).help("rename one of them"));
+        }
+    }
+    let (mut elaborator, mut claims) = (Elaborator::new(&library, None), Vec::new());
+    for model in 0..library.len() {
+        for (item, value) in library.items(model).iter().zip(elaborator.model(model)) {
+            if let (Form::Theorem, Value::Formula(formula)) = (item.form, value) {
+                claims.push(library.claim(model, item, formula));
+            }
+        }
+    }
+    faults.extend(elaborator.into_faults());
+    Error::check(faults).map(|()| claims)
+}
+
+fn parse_fragment<T>(
+    text: &str,
+    grammar: Grammar,
+    expect: fn(&mut Elaborator, &Syntax) -> Option<T>,
+) -> Result<T, Error> {
+    let (source, tree, faults) = syntax::parse_text("<text>", text, grammar)?;
+    let fragment = elaborate::fragment(&source, tree, faults, Some(&Splices::new()), expect)?;
+    fragment.ok_or_else(|| Diagnostic::new("the text is incomplete").into())
+}
+
+/// Reads what `formula!` accepts, without splices.
+impl FromStr for Formula {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Formula, Error> {
+        parse_fragment(text, Grammar::Formula, |elaborator, syntax| elaborator.formula(syntax))
+    }
+}
+
+/// Reads a program as `chp!` accepts it, without splices.
+impl FromStr for Program {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Program, Error> {
+        parse_fragment(text, Grammar::Program, |elaborator, syntax| elaborator.program(syntax))
+    }
+}
+
+/// Reads a term as `formula!` would: a name is real unless its use or a leading declaration says otherwise.
+impl FromStr for Term {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Term, Error> {
+        parse_fragment(text, Grammar::Formula, |elaborator, syntax| match elaborator.value(syntax) {
+            Value::Term(term) => Some(term),
+            other => elaborator.mismatch(syntax, &other, "a term"),
+        })
+    }
+}

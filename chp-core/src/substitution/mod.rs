@@ -1,0 +1,7 @@
+//! Renaming, and substitution without capture. The kernel trusts both.
+
+mod rename;
+mod substitute;
+
+pub use rename::Renaming;
+pub use substitute::Substitution;

@@ -1,0 +1,261 @@
+//! Terms and formulas. They share one grammar, and sorts are told apart later.
+
+use super::tokens::{Context, Parse, Parser, past, spelling};
+use super::{Form, Syntax};
+use proc_macro2::Delimiter;
+use syn::buffer::Cursor;
+
+const STATEMENT_WORDS: [&str; 6] = ["skip", "loop", "ode", "if", "else", "while"];
+
+pub(super) fn is_statement_word(cursor: Cursor<'_>) -> bool {
+    cursor.ident().is_some_and(|(ident, _)| STATEMENT_WORDS.iter().any(|word| ident == word))
+}
+
+fn starts_term(cursor: Cursor<'_>) -> bool {
+    (cursor.ident().is_some() && !is_statement_word(cursor))
+        || cursor.literal().is_some()
+        || cursor.group(Delimiter::Parenthesis).is_some()
+        || past(cursor, "-").is_some()
+        || past(cursor, "#").is_some_and(|rest| rest.ident().is_some())
+}
+
+impl Parser<'_> {
+    /// A formula or a term, as far as it reaches.
+    pub(super) fn expression(&mut self) -> Parse {
+        let (start, left) = (self.here(), self.implication()?);
+        if !self.eat("<->") {
+            return Ok(left);
+        }
+        let right = self.implication()?;
+        if self.sees("<->") {
+            return Err(self.fault(self.here(), "`<->` does not chain").help("add parentheses"));
+        }
+        Ok(self.node(Form::Iff, start, vec![left, right]))
+    }
+
+    fn implication(&mut self) -> Parse {
+        let conjunction = |parser: &mut Self| parser.joined(Form::And, |parser| parser.eat("&&"), Self::operand);
+        let (start, left) = (self.here(), self.joined(Form::Or, |parser| parser.eat("||"), conjunction)?);
+        if !self.eat("->") {
+            return Ok(left);
+        }
+        let right = self.nested(Self::implication)?;
+        Ok(self.node(Form::Implies, start, vec![left, right]))
+    }
+
+    fn operand(&mut self) -> Parse {
+        let start = self.here();
+        if self.eat("!") {
+            let inner = self.nested(Self::operand)?;
+            Ok(self.node(Form::Not, start, vec![inner]))
+        } else if self.sees_group(Delimiter::Bracket) {
+            self.boxed()
+        } else if self.sees_word("forall") || self.sees_word("exists") {
+            let form = if self.ident("")? == "forall" { Form::Forall } else { Form::Exists };
+            if !self.eat("|") {
+                return Err(self.expected("`|`").help("a quantifier is written `forall |x| …` or `exists |i: nat| …`"));
+            }
+            let quantified = self.binders(form)?;
+            Ok(Syntax { span: start.to(self.last), ..quantified })
+        } else {
+            self.chain(Form::Comparison, Self::relation, Self::concatenation)
+        }
+    }
+
+    fn binders(&mut self, form: Form) -> Parse {
+        let (start, binder) = (self.here(), self.variable()?);
+        let sort = if self.eat(":") { spelling(&self.ident("a sort")?) } else { "real".into() };
+        if !["real", "nat", "trace"].contains(&sort.as_str()) {
+            let fault = self.fault(self.last, format!("`{sort}` is not a sort that can be quantified over"));
+            return Err(fault.help("write `real`, `nat` or `trace`"));
+        }
+        let body = self.nested(|parser| match parser.eat(",") {
+            true => parser.binders(form),
+            false => parser.expect("|").and_then(|()| parser.expression()),
+        })?;
+        Ok(Syntax::named(form, &sort, start.to(self.last), vec![binder, body]))
+    }
+
+    fn boxed(&mut self) -> Parse {
+        let start = self.here();
+        let mut parts = vec![self.group(Delimiter::Bracket, Self::program)?];
+        if self.sees_group(Delimiter::Brace) {
+            let contract = self.group(Delimiter::Brace, Self::contract)?;
+            parts.extend(if contract.form == Form::Error { vec![contract.clone(), contract] } else { contract.parts });
+        }
+        parts.push(self.nested(Self::operand)?);
+        let boxed = self.node(Form::Box, start, parts);
+        if let Some(symbol) = ["&&", "||"].into_iter().find(|symbol| self.sees(symbol)) {
+            let fault = self.fault(self.here(), format!("`{symbol}` after a box needs parentheses"));
+            let help =
+                format!("write `[p] (f {symbol} g)` if `g` is about the final state, or `([p] f) {symbol} g` if not");
+            // An enclosing box would find the same token.
+            if self.faults.last().is_none_or(|last| last.labels != fault.labels) {
+                self.faults.push(fault.help(help));
+            }
+        }
+        Ok(boxed)
+    }
+
+    fn contract(&mut self) -> Parse {
+        let start = self.here();
+        let mut parts = [None, None];
+        self.commas(Form::Box, |parser| {
+            let Some(slot) = ["assume", "commit"].iter().position(|word| parser.eat_word(word)) else {
+                return Err(parser.expected("`assume` or `commit`").help("a postcondition is grouped with `( )`"));
+            };
+            if parts[slot].is_some() {
+                return Err(parser
+                    .fault(parser.last, "this part of the contract is given twice")
+                    .help("join them with `&&`"));
+            }
+            parts[slot] = Some(parser.expression()?);
+            Ok(parser.node(Form::Box, start, vec![]))
+        })?;
+        let parts = parts.map(|part| part.unwrap_or_else(|| Syntax::named(Form::Name, "true", start, vec![])));
+        Ok(self.node(Form::Box, start, parts.into()))
+    }
+
+    fn relation(&mut self) -> Option<&'static str> {
+        let closes = self.context.in_angles
+            && past(self.cursor, ">").is_some_and(|rest| !starts_term(rest) && past(rest, "=").is_none());
+        if closes || self.sees("<->") || self.sees("=>") || self.context.opener == Some(self.position) {
+            return None;
+        }
+        let known = ["==", "!=", "<=", ">=", "<", ">"].into_iter().find(|symbol| self.eat(symbol));
+        if known.is_none() && self.eat("=") {
+            self.faults.push(self.fault(self.last, "`=` is not a comparison").help("equality is written `==`"));
+            return Some("==");
+        }
+        known
+    }
+
+    /// Operands with operators between them. It is flat, so that a long sum does not make a deep tree here.
+    fn chain(
+        &mut self,
+        form: Form,
+        mut operator: impl FnMut(&mut Self) -> Option<&'static str>,
+        mut operand: impl FnMut(&mut Self) -> Parse,
+    ) -> Parse {
+        let start = self.here();
+        let mut parts = vec![operand(self)?];
+        loop {
+            let at = self.here();
+            let Some(symbol) = operator(self) else { break };
+            parts.push(Syntax::named(Form::Operator, symbol, at.to(self.last), vec![]));
+            parts.push(operand(self)?);
+        }
+        Ok(if parts.len() == 1 { parts.remove(0) } else { self.node(form, start, parts) })
+    }
+
+    fn concatenation(&mut self) -> Parse {
+        self.joined(Form::Concat, |parser| !parser.context.in_program && parser.eat("++"), Self::sum)
+    }
+
+    /// A real or integer term.
+    pub(super) fn sum(&mut self) -> Parse {
+        let additive = |parser: &mut Self| match parser.sees("++") || parser.sees("->") {
+            true => None,
+            false => ["+", "-"].into_iter().find(|symbol| parser.eat(symbol)),
+        };
+        let multiplicative =
+            |parser: &mut Self| ["*", "/"].into_iter().find(|symbol| !parser.sees("**") && parser.eat(symbol));
+        self.chain(Form::Arithmetic, additive, |parser| parser.chain(Form::Arithmetic, multiplicative, Self::signed))
+    }
+
+    fn signed(&mut self) -> Parse {
+        let start = self.here();
+        if self.eat("-") {
+            let inner = self.nested(Self::signed)?;
+            return Ok(self.node(Form::Negate, start, vec![inner]));
+        }
+        let primary = self.primary()?;
+        let base = self.suffixes(Syntax { span: start.to(self.last), ..primary })?;
+        if !self.eat("^") {
+            return Ok(base);
+        }
+        let exponent = self.nested(Self::signed)?;
+        Ok(self.node(Form::Power, start, vec![base, exponent]))
+    }
+
+    fn suffixes(&mut self, base: Syntax) -> Parse {
+        let start = base.span;
+        let extended = if self.sees_group(Delimiter::Bracket) {
+            let index = self.group(Delimiter::Bracket, Self::expression)?;
+            self.node(Form::Index, start, vec![base, index])
+        } else if self.eat(".") {
+            if !self.eat_word("on") {
+                return Err(self.expected("`on`").help("a trace is projected with `t.on(a, b)`"));
+            }
+            let channels = self.arguments()?;
+            self.node(Form::Project, start, std::iter::once(base).chain(channels).collect())
+        } else {
+            return Ok(base);
+        };
+        self.nested(|parser| parser.suffixes(extended))
+    }
+
+    /// A list in parentheses. If it does not parse, it is the one error node.
+    pub(super) fn arguments(&mut self) -> Parse<Vec<Syntax>> {
+        let list = self.group(Delimiter::Parenthesis, |parser| parser.commas(Form::Call, Self::expression))?;
+        Ok(if list.form == Form::Error { vec![list] } else { list.parts })
+    }
+
+    fn primary(&mut self) -> Parse {
+        if let Some((literal, rest)) = self.cursor.literal() {
+            self.advance(rest, literal.span());
+            let text = literal.to_string();
+            // A literal that a macro passes on may come with its sign.
+            return match super::number_value(text.trim_start_matches('-')) {
+                Ok(_) => Ok(Syntax::named(Form::Number, &text, self.last, vec![])),
+                Err(help) => Err(self.fault(self.last, "this literal cannot be read as a number").help(help)),
+            };
+        }
+        if self.sees_group(Delimiter::Parenthesis) {
+            return self.group(Delimiter::Parenthesis, Self::expression);
+        }
+        if let Some((inside, _, _)) = self.cursor.group(Delimiter::None).filter(|(inside, ..)| !inside.eof()) {
+            // An `$e:expr` of a declarative macro keeps its grouping.
+            if inside.token_tree().is_some_and(|(_, rest)| !rest.eof()) {
+                return self.group(Delimiter::None, Self::expression);
+            }
+        }
+        if is_statement_word(self.cursor) || !starts_term(self.cursor) {
+            let fault = self.expected("a term or formula");
+            return Err(match self.sees("<") {
+                true => fault.help("there is no diamond: write `![p] !f` for `<p> f`"),
+                false => fault,
+            });
+        }
+        self.reference()
+    }
+
+    /// A name or a splice.
+    pub(super) fn variable(&mut self) -> Parse {
+        let start = self.here();
+        let form = if self.eat("#") { Form::Splice } else { Form::Name };
+        let ident = self.ident("a name")?;
+        let mut text = spelling(&ident);
+        if form == Form::Splice {
+            self.splices.push(ident);
+        } else if self.eat("::") {
+            text = format!("{text}::{}", spelling(&self.ident("a name")?));
+        }
+        Ok(Syntax::named(form, &text, start.to(self.last), vec![]))
+    }
+
+    /// A name, a call or a splice.
+    pub(super) fn reference(&mut self) -> Parse {
+        let name = self.variable()?;
+        if name.form == Form::Splice || !self.sees_group(Delimiter::Parenthesis) {
+            return Ok(name);
+        }
+        let parts = self.arguments()?;
+        Ok(Syntax { form: Form::Call, text: name.text, span: name.span.to(self.last), parts })
+    }
+
+    /// A formula inside a program.
+    pub(super) fn condition(&mut self, opener: Option<usize>) -> Parse {
+        self.within(Context { in_program: true, opener, ..self.context }, Self::expression)
+    }
+}

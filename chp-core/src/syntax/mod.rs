@@ -1,0 +1,213 @@
+//! The one parser, for macro tokens and for text. It makes a tree with spans, whose names are not yet resolved.
+
+mod expression;
+mod item;
+mod number;
+mod statement;
+mod text;
+mod tokens;
+
+pub use number::number_value;
+pub use text::{decode, parse_text, too_long};
+
+use crate::diagnostic::Diagnostic;
+use crate::location::{Source, Span};
+use crate::tree::Name;
+use proc_macro2::{Ident, TokenStream};
+use std::sync::Arc;
+
+/// A node of the surface tree. All nodes have one type, so that a macro can write them out as a table.
+#[derive(Clone, Debug)]
+pub struct Syntax {
+    /// What it is, which fixes the meaning of the other fields.
+    pub form: Form,
+    /// Its name, digits or operator, if it has one.
+    pub text: Name,
+    /// Its tokens.
+    pub span: Span,
+    /// The nodes below it.
+    pub parts: Vec<Syntax>,
+}
+
+/// The forms of [`Syntax`], each with its parts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// Something that did not parse. It is already reported.
+    Error,
+    /// A name, which may be `model::name`.
+    Name,
+    /// A literal.
+    Number,
+    /// `#name`
+    Splice,
+    /// A name applied to its arguments.
+    Call,
+    /// `-a`: the operand.
+    Negate,
+    /// `a^n`: base and exponent.
+    Power,
+    /// Operands with an [`Form::Operator`] between each two, from left to right.
+    Arithmetic,
+    /// The same for comparisons.
+    Comparison,
+    /// An operator of a chain.
+    Operator,
+    /// `s ++ t`: the operands.
+    Concat,
+    /// `t.on(a, b)`: the trace, then the channels.
+    Project,
+    /// `t[i]`: trace and index.
+    Index,
+    /// `!f`: the operand.
+    Not,
+    /// The conjuncts.
+    And,
+    /// The disjuncts.
+    Or,
+    /// Premise and conclusion.
+    Implies,
+    /// The two sides.
+    Iff,
+    /// The binder and the body. The text is the sort.
+    Forall,
+    /// Like [`Form::Forall`].
+    Exists,
+    /// Program and postcondition, or program, assumption, commitment and postcondition.
+    Box,
+    /// `skip`
+    Skip,
+    /// Target and term.
+    Assign,
+    /// The target.
+    Havoc,
+    /// The condition.
+    Test,
+    /// The equations, then the domain.
+    Ode,
+    /// `der(x) = e`: variable and term.
+    Equation,
+    /// Channel, term, and the recorder if it is named.
+    Send,
+    /// Channel, target, and the recorder if it is named.
+    Receive,
+    /// The statements.
+    Sequence,
+    /// The branches.
+    Choice,
+    /// The components.
+    Parallel,
+    /// The body.
+    Loop,
+    /// Condition, branch, and the other branch if there is one.
+    If,
+    /// Condition and body.
+    While,
+    /// Attributes, then what they stand on.
+    Attributed,
+    /// An attribute with its arguments.
+    Attribute,
+    /// The names. The text is the keyword.
+    Declaration,
+    /// Declarations, then a program or formula.
+    Fragment,
+    /// The name, the parameters, then the body.
+    Let,
+    /// Like [`Form::Let`].
+    Process,
+    /// Like [`Form::Let`], without parameters. The text is its doc comment.
+    Theorem,
+    /// The segments of the path.
+    Use,
+    /// The name, then the items.
+    Model,
+    /// Models.
+    File,
+}
+
+/// What a stream of tokens is expected to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grammar {
+    /// `model` items.
+    Models,
+    /// A program.
+    Program,
+    /// A formula.
+    Formula,
+}
+
+/// What the parser found.
+pub struct Parsed {
+    /// The tree, with [`Form::Error`] wherever `faults` names a place.
+    pub syntax: Syntax,
+    /// The syntax errors.
+    pub faults: Vec<Diagnostic>,
+    /// The identifier of each splice.
+    pub splices: Vec<Ident>,
+    /// What a macro needs of each model and item, beyond the tree.
+    pub headers: Vec<Header>,
+}
+
+/// The Rust side of a model, definition or `use`.
+pub struct Header {
+    /// The span of its name, or of its path.
+    pub span: Span,
+    /// Its name, or the segments of its path.
+    pub path: Vec<Ident>,
+    /// Its doc comments and Rust attributes.
+    pub attributes: TokenStream,
+    /// Its `pub`, if any.
+    pub visibility: TokenStream,
+}
+
+/// Parses tokens, going on after errors.
+pub fn parse(source: &Arc<Source>, stream: TokenStream, grammar: Grammar) -> Parsed {
+    tokens::parse_with(source, stream, |parser| match grammar {
+        Grammar::Models => parser.file(),
+        Grammar::Program => parser.fragment(tokens::Parser::program),
+        Grammar::Formula => parser.fragment(tokens::Parser::attributed_formula),
+    })
+}
+
+impl Syntax {
+    /// A node without text.
+    pub fn new(form: Form, span: Span, parts: Vec<Syntax>) -> Syntax {
+        static EMPTY: std::sync::LazyLock<Name> = std::sync::LazyLock::new(|| Name::new(""));
+        Syntax { form, text: *EMPTY, span, parts }
+    }
+
+    /// A node with text.
+    pub fn named(form: Form, text: &str, span: Span, parts: Vec<Syntax>) -> Syntax {
+        Syntax { form, text: Name::new(text), span, parts }
+    }
+
+    /// This node and all below it, parents first and from left to right.
+    pub fn descendants(&self) -> impl Iterator<Item = &Syntax> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.parts.iter().rev());
+            Some(next)
+        })
+    }
+
+    /// The last part, and those before it.
+    pub fn split_last(&self) -> (&Syntax, &[Syntax]) {
+        self.parts.split_last().unwrap_or((self, &[]))
+    }
+}
+
+/// Words that cannot name anything.
+pub const RESERVED: [&str; 13] =
+    ["now", "history", "empty", "true", "false", "skip", "loop", "ode", "if", "else", "while", "forall", "exists"];
+
+/// The built-in functions.
+pub const FUNCTIONS: [&str; 10] = ["abs", "min", "max", "val", "time", "chan", "len", "event", "prefix", "old"];
+
+/// The candidate that `word` is most likely a misspelling of.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let reach = (word.chars().count() / 3).max(1);
+    let close = |candidate: &&str| word.len() <= 100 && candidate.len().abs_diff(word.len()) <= 4 * reach;
+    let distance = |candidate: &str| strsim::damerau_levenshtein(&word.to_lowercase(), &candidate.to_lowercase());
+    let ranked = candidates.into_iter().filter(close).map(|candidate| (distance(candidate), candidate));
+    ranked.min().filter(|(distance, _)| *distance <= reach).map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,242 @@
+//! Programs and their attributes.
+
+use super::expression::is_statement_word;
+use super::tokens::{Context, Parse, Parser, past, spelling};
+use super::{Form, Syntax, nearest};
+use proc_macro2::{Delimiter, TokenTree};
+
+const HINTS: [&str; 6] = ["invariant", "requires", "assumes", "commits", "ensures", "ghost"];
+
+impl Parser<'_> {
+    pub(super) fn program(&mut self) -> Parse {
+        if self.cursor.eof() {
+            return Ok(Syntax::new(Form::Skip, self.here(), vec![]));
+        }
+        let choice = |parser: &mut Self| parser.joined(Form::Choice, |parser| parser.eat("++"), Self::sequence);
+        self.joined(Form::Parallel, |parser| parser.eat("||"), choice)
+    }
+
+    fn ends_sequence(&self) -> bool {
+        self.cursor.eof() || self.sees("++") || self.sees("||") || (self.context.in_angles && self.sees(">"))
+    }
+
+    fn sequence(&mut self) -> Parse {
+        let (start, mut parts) = (self.here(), Vec::new());
+        loop {
+            let before = self.cursor;
+            let statement = self.statement().and_then(|statement| {
+                let after_brace = || {
+                    let tokens = std::iter::successors(before.token_tree(), |(_, rest)| rest.token_tree());
+                    let last = tokens.take_while(|(_, rest)| *rest <= self.cursor).last();
+                    matches!(last, Some((TokenTree::Group(group), _)) if group.delimiter() == Delimiter::Brace)
+                };
+                let separated = self.sees(";") || self.ends_sequence() || (after_brace() && !self.sees("*"));
+                if separated { Ok(statement) } else { Err(self.expected("`;`, `++` or `||`")) }
+            });
+            match statement {
+                Ok(statement) => parts.push(statement),
+                Err(fault) if self.context.in_angles => return Err(fault),
+                Err(fault) => {
+                    parts.push(self.report(fault));
+                    while !self.sees(";") && self.bump().is_some() {}
+                }
+            }
+            let end = self.last;
+            self.eat(";");
+            if self.ends_sequence() {
+                return Ok(if parts.len() == 1 {
+                    parts.remove(0)
+                } else {
+                    Syntax::new(Form::Sequence, start.to(end), parts)
+                });
+            }
+        }
+    }
+
+    fn block(&mut self) -> Parse {
+        self.group(Delimiter::Brace, Self::program)
+    }
+
+    fn statement(&mut self) -> Parse {
+        let start = self.here();
+        if self.sees_attribute() {
+            let mut parts = self.attributes(&mut Default::default())?;
+            parts.push(self.statement()?);
+            return Ok(self.node(Form::Attributed, start, parts));
+        }
+        if self.sees_group(Delimiter::Brace) {
+            return self.block();
+        }
+        let (form, parts) = if self.eat("?") {
+            (Form::Test, vec![self.condition(None)?])
+        } else if self.eat_word("skip") {
+            (Form::Skip, vec![])
+        } else if self.eat_word("loop") {
+            (Form::Loop, vec![self.block()?])
+        } else if self.eat_word("while") {
+            (Form::While, vec![self.condition(None)?, self.block()?])
+        } else if self.eat_word("ode") {
+            let ode = self.group(Delimiter::Brace, Self::ode)?;
+            (ode.form, ode.parts)
+        } else if self.eat_word("if") {
+            (Form::If, self.nested(Self::conditional)?)
+        } else if (self.cursor.ident().is_some() && !self.sees_word("else")) || self.sees("#") {
+            return self.action();
+        } else {
+            let fault = self.expected("a statement");
+            return Err(if self.sees_group(Delimiter::Parenthesis) {
+                fault.help("programs are grouped with `{ }`")
+            } else {
+                fault
+            });
+        };
+        Ok(self.node(form, start, parts))
+    }
+
+    /// A statement that starts with a name.
+    fn action(&mut self) -> Parse {
+        let start = self.here();
+        let mut head = self.reference()?;
+        let mut recorder = std::mem::take(&mut head.parts);
+        if head.form == Form::Splice && self.sees_group(Delimiter::Parenthesis) {
+            recorder = self.arguments()?;
+        }
+        let subject = || Syntax { form: if head.form == Form::Call { Form::Name } else { head.form }, ..head.clone() };
+        let (form, operand) = if head.form != Form::Call && self.eat(":=") {
+            if self.eat("*") { (Form::Havoc, None) } else { (Form::Assign, Some(self.sum()?)) }
+        } else if !self.sees("!=") && self.eat("!") {
+            (Form::Send, Some(self.sum()?))
+        } else if self.eat("?") {
+            (Form::Receive, Some(self.variable()?))
+        } else if self.sees("=") && head.text.as_str() == "der" {
+            return Err(self.fault(head.span, "a derivative stands inside `ode { … }`"));
+        } else if ["==", "!=", "<"].iter().any(|symbol| self.sees(symbol))
+            || (self.sees(">") && !self.context.in_angles)
+        {
+            return Err(self.fault(self.here(), "a comparison is not a statement").help("a test is written `?x > 0`"));
+        } else if self.sees("=") || self.sees("+=") || self.sees("-=") {
+            return Err(self
+                .fault(self.here(), "this is not how a variable is assigned")
+                .help("an assignment is written `x := e`"));
+        } else if head.form == Form::Splice && !recorder.is_empty() {
+            return Err(self.expected("`!` or `?`"));
+        } else {
+            return Ok(Syntax { parts: recorder, ..head });
+        };
+        if recorder.len() > 1 || (!recorder.is_empty() && matches!(form, Form::Assign | Form::Havoc)) {
+            return Err(self.fault(recorder[0].span, "only a channel takes a recorder, and only one"));
+        }
+        Ok(self.node(form, start, std::iter::once(subject()).chain(operand).chain(recorder).collect()))
+    }
+
+    fn equation(&mut self) -> Parse {
+        let start = self.here();
+        if !self.eat_word("der") {
+            return Err(self.expected("`der`").help("an equation is written `der(x) = v`"));
+        }
+        let var = self.group(Delimiter::Parenthesis, Self::variable)?;
+        self.expect("=")?;
+        let slope = self.sum()?;
+        Ok(self.node(Form::Equation, start, vec![var, slope]))
+    }
+
+    fn ode(&mut self) -> Parse {
+        let start = self.here();
+        let mut parts = vec![self.equation()?];
+        while self.eat(",") && !self.cursor.eof() && !self.sees_word("while") {
+            parts.push(self.equation()?);
+        }
+        if !self.cursor.eof() && !self.sees_word("while") {
+            return Err(self.expected("`,` or `while`"));
+        }
+        parts.push(if self.eat_word("while") {
+            self.condition(None)?
+        } else {
+            Syntax::named(Form::Name, "true", start, vec![])
+        });
+        Ok(self.node(Form::Ode, start, parts))
+    }
+
+    fn conditional(&mut self) -> Parse<Vec<Syntax>> {
+        let mut parts = vec![self.condition(self.angle_opener())?, self.body()?];
+        if self.eat_word("else") {
+            parts.push(if self.sees_word("if") { self.statement()? } else { self.body()? });
+        }
+        Ok(parts)
+    }
+
+    fn body(&mut self) -> Parse {
+        if !self.eat("<") {
+            return self.block();
+        }
+        let body = self.within(Context { in_angles: true, ..Context::default() }, Self::program)?;
+        self.expect(">").map(|()| body)
+    }
+
+    /// The position of the `<` that opens the body of this `if`, unless braces hold the body.
+    ///
+    /// It is the last `<` before the first token that no formula has.
+    fn angle_opener(&self) -> Option<usize> {
+        let (mut cursor, mut opener, mut after_operand) = (self.cursor, None, false);
+        for position in self.position.. {
+            let sees = |symbol| past(cursor, symbol).is_some();
+            let Some((token, rest)) = cursor.token_tree() else { break };
+            if cursor.group(Delimiter::Brace).is_some() {
+                return opener.filter(|_| !after_operand);
+            }
+            let sends = after_operand && sees("!") && !sees("!=");
+            let attribute = sees("#") && rest.group(Delimiter::Bracket).is_some();
+            if sends || attribute || is_statement_word(cursor) || [":=", "?", ";", "++"].into_iter().any(sees) {
+                break;
+            }
+            if sees("<") && !sees("<=") && !sees("<->") {
+                opener = Some(position);
+            }
+            (cursor, after_operand) = (rest, !matches!(token, TokenTree::Punct(_)));
+        }
+        opener
+    }
+
+    pub(super) fn sees_attribute(&self) -> bool {
+        past(self.cursor, "#").is_some_and(|rest| rest.group(Delimiter::Bracket).is_some())
+    }
+
+    /// The hints among the attributes that come next. Those that Rust knows go to `passed`.
+    pub(super) fn attributes(&mut self, passed: &mut proc_macro2::TokenStream) -> Parse<Vec<Syntax>> {
+        let mut hints = Vec::new();
+        while self.sees_attribute() {
+            let (start, hash) = (self.here(), self.bump());
+            let word = self.cursor.group(Delimiter::Bracket).and_then(|(inside, ..)| inside.ident());
+            if word.is_some_and(|(word, _)| word == "doc" || word == "allow" || word == "deprecated") {
+                passed.extend(hash.into_iter().chain(self.bump()));
+            } else {
+                let hint = self.group(Delimiter::Bracket, Self::hint)?;
+                hints.push(Syntax { span: start.to(self.last), ..hint });
+            }
+        }
+        Ok(hints)
+    }
+
+    fn hint(&mut self) -> Parse {
+        let name = spelling(&self.ident("the name of a hint")?);
+        if !HINTS.contains(&name.as_str()) {
+            let help = match nearest(&name, HINTS) {
+                Some(known) => format!("did you mean `{known}`?"),
+                None => format!("the hints are `{}`", HINTS.join("`, `")),
+            };
+            return Err(self.fault(self.last, format!("there is no hint `{name}`")).help(help));
+        }
+        let list = self.group(Delimiter::Parenthesis, |parser| match name.as_str() {
+            "ghost" if parser.sees_word("der") => parser.commas(Form::Sequence, Self::equation),
+            "ghost" => parser.sequence(),
+            _ => parser.commas(Form::Sequence, Self::expression),
+        })?;
+        let span = list.span;
+        Ok(Syntax::named(
+            Form::Attribute,
+            &name,
+            span,
+            if list.form == Form::Sequence { list.parts } else { vec![list] },
+        ))
+    }
+}

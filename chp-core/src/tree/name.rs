@@ -1,0 +1,230 @@
+//! Names, variables and channels.
+
+use rustc_hash::FxBuildHasher;
+use std::cmp::Ordering;
+use std::collections::HashMap;
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+/// An interned identifier. Names sort alphabetically, so nothing depends on the order in which they were made.
+#[derive(Clone, Copy)]
+pub struct Name(&'static Interned);
+
+struct Interned {
+    text: &'static str,
+    /// The first eight bytes, which settle most comparisons.
+    head: u64,
+    hash: u64,
+}
+
+impl Name {
+    /// The name spelt `text`.
+    pub fn new(text: &str) -> Name {
+        static NAMES: LazyLock<Mutex<HashMap<&'static str, Name>>> = LazyLock::new(Mutex::default);
+        let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&name) = names.get(text) {
+            return name;
+        }
+        let text: &'static str = String::from(text).leak();
+        let head = u64::from_be_bytes(std::array::from_fn(|i| text.as_bytes().get(i).copied().unwrap_or(0)));
+        let name = Name(Box::leak(Box::new(Interned { text, head, hash: FxBuildHasher.hash_one(text) })));
+        names.insert(text, name);
+        name
+    }
+
+    /// How it is spelt.
+    pub fn as_str(self) -> &'static str {
+        self.0.text
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Name {}
+
+impl Ord for Name {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self == other {
+            return Ordering::Equal;
+        }
+        self.0.head.cmp(&other.0.head).then_with(|| self.0.text.cmp(other.0.text))
+    }
+}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Hash for Name {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+/// What a variable ranges over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Sort {
+    /// The real numbers.
+    Real,
+    /// The natural numbers.
+    Nat,
+    /// Finite sequences of events.
+    Trace,
+}
+
+/// A real, natural or trace variable.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Var {
+    name: Name,
+    sort: Sort,
+    version: Version,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Version {
+    Written,
+    /// `old(x)` in a hint. To the logic it is just another variable.
+    Old,
+    /// Made up by the prover. No source text can name it.
+    Fresh(u32),
+}
+
+impl Var {
+    /// The real variable of this name.
+    pub fn real(name: &str) -> Var {
+        Var::new(Name::new(name), Sort::Real)
+    }
+
+    /// The natural variable of this name.
+    pub fn nat(name: &str) -> Var {
+        Var::new(Name::new(name), Sort::Nat)
+    }
+
+    /// The trace variable of this name.
+    pub fn trace(name: &str) -> Var {
+        Var::new(Name::new(name), Sort::Trace)
+    }
+
+    /// The global time.
+    pub fn now() -> Var {
+        static NOW: LazyLock<Var> = LazyLock::new(|| Var::real("now"));
+        *NOW
+    }
+
+    /// The default recorder.
+    pub fn history() -> Var {
+        static HISTORY: LazyLock<Var> = LazyLock::new(|| Var::trace("history"));
+        *HISTORY
+    }
+}
+
+#[doc(hidden)]
+impl Var {
+    pub fn new(name: Name, sort: Sort) -> Var {
+        Var { name, sort, version: Version::Written }
+    }
+
+    pub fn name(self) -> Name {
+        self.name
+    }
+
+    pub fn sort(self) -> Sort {
+        self.sort
+    }
+
+    pub fn is_now(self) -> bool {
+        self == Var::now()
+    }
+
+    /// The variable that a hint writes as `old(self)`.
+    pub fn old(self) -> Var {
+        Var { version: Version::Old, ..self }
+    }
+
+    pub fn is_old(self) -> bool {
+        self.version == Version::Old
+    }
+
+    /// A variable of the same name and sort that no source text can mention.
+    pub fn fresh(self, number: u32) -> Var {
+        Var { version: Version::Fresh(number), ..self }
+    }
+
+    /// The number given to [`Var::fresh`].
+    pub fn fresh_number(self) -> Option<u32> {
+        if let Version::Fresh(number) = self.version { Some(number) } else { None }
+    }
+
+    /// The variable that this one is an old or fresh version of.
+    pub fn written(self) -> Var {
+        Var::new(self.name, self.sort)
+    }
+
+    /// The first of `x_1`, `x_2`, … that is not `taken`.
+    pub fn variant(self, taken: impl Fn(Var) -> bool) -> Var {
+        let mut number = 1u64;
+        loop {
+            let candidate = Var::new(Name::new(&format!("{}_{number}", self.name)), self.sort);
+            if !taken(candidate) {
+                return candidate;
+            }
+            number += 1;
+        }
+    }
+
+    /// This variable's bit in [`Shape::mask`](super::Shape::mask).
+    pub fn bit(self) -> u64 {
+        1 << (self.name.0.hash.wrapping_add(self.fresh_number().unwrap_or(0).into()) % 64)
+    }
+}
+
+/// A channel name.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Channel(Name);
+
+impl Channel {
+    /// The channel of this name.
+    pub fn new(name: &str) -> Channel {
+        Channel(Name::new(name))
+    }
+
+    #[doc(hidden)]
+    pub fn name(self) -> Name {
+        self.0
+    }
+}
+
+impl From<Name> for Channel {
+    fn from(name: Name) -> Self {
+        Channel(name)
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl fmt::Display for Channel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Var {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.version {
+            Version::Written => self.name.fmt(f),
+            Version::Old => write!(f, "old({})", self.name),
+            Version::Fresh(number) => write!(f, "{}#{number}", self.name),
+        }
+    }
+}
