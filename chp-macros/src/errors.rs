@@ -1,0 +1,79 @@
+//! Diagnostics as compile errors on the offending tokens.
+
+use chp_core::Location;
+use chp_core::internal::{Diagnostic, Point, Span};
+use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, TokenStream, TokenTree};
+use std::collections::HashMap;
+
+/// The tokens of an invocation by their places.
+#[derive(Default)]
+struct Places {
+    starts: HashMap<(String, Point), proc_macro2::Span>,
+    ends: HashMap<(String, Point), proc_macro2::Span>,
+}
+
+impl Places {
+    fn of(input: TokenStream) -> Places {
+        let (mut places, mut pending) = (Places::default(), vec![input]);
+        while let Some(stream) = pending.pop() {
+            for token in stream {
+                let spans = match token {
+                    TokenTree::Group(group) => {
+                        pending.push(group.stream());
+                        [group.span_open(), group.span_close()]
+                    }
+                    token => [token.span(); 2],
+                };
+                for span in spans {
+                    places.starts.insert((span.file(), Span::from(span).start), span);
+                    places.ends.insert((span.file(), Span::from(span).end), span);
+                }
+            }
+        }
+        places
+    }
+
+    /// `compile_error!` with its first and last tokens on those of `place`, so that rustc underlines all of it.
+    fn error(&self, place: Option<&Location>, message: &str) -> TokenStream {
+        let find = |tokens: &HashMap<_, proc_macro2::Span>, point: fn(Span) -> Point| {
+            place.and_then(|place| tokens.get(&(place.file().to_string(), point(place.span()))).copied())
+        };
+        let start = find(&self.starts, |span| span.start).unwrap_or_else(proc_macro2::Span::call_site);
+        let end = find(&self.ends, |span| span.end).unwrap_or(start);
+        let tokens: [(TokenTree, _); 3] = [
+            (Ident::new("compile_error", start).into(), start),
+            (Punct::new('!', Spacing::Alone).into(), start),
+            (Group::new(Delimiter::Brace, TokenTree::from(Literal::string(message)).into()).into(), end),
+        ];
+        let placed = |(mut token, span): (TokenTree, _)| {
+            token.set_span(span);
+            token
+        };
+        tokens.into_iter().map(placed).collect()
+    }
+}
+
+/// One error for each fault, and one more for each other side of a conflict.
+pub fn compile_errors(input: TokenStream, faults: &[Diagnostic]) -> TokenStream {
+    if faults.is_empty() {
+        return TokenStream::new();
+    }
+    let (places, mut errors) = (Places::of(input), TokenStream::new());
+    let mut faults: Vec<&Diagnostic> = faults.iter().collect();
+    faults.sort_by_key(|fault| fault.labels.first().map(|(place, _)| place.span().start));
+    for fault in faults {
+        let remarked = |remark: &str| match remark {
+            "" => fault.message.clone(),
+            remark => format!("{}: {remark}", fault.message),
+        };
+        let main = fault.labels.first();
+        let help = fault.help.as_ref().map(|help| format!("\nhelp: {help}")).unwrap_or_default();
+        errors.extend(
+            places.error(main.map(|(place, _)| place), &(remarked(main.map_or("", |(_, remark)| remark)) + &help)),
+        );
+        for (place, remark) in fault.labels.iter().skip(1) {
+            errors.extend(places.error(Some(place), &format!("… {remark}")));
+        }
+    }
+    errors
+}
