@@ -1,0 +1,65 @@
+//! Finds a Z3 to link with: the one that the user names, the system's if it is new enough, or the official wheel.
+
+mod wheel;
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+/// The oldest release that the `z3` crate supports.
+const OLDEST: &str = "4.13.3";
+const VARIABLE: &str = "CHP_Z3_DIR";
+
+fn main() {
+    println!("cargo::rerun-if-changed=build");
+    println!("cargo::rerun-if-env-changed={VARIABLE}");
+    let built_elsewhere = ["DOCS_RS", "CARGO_FEATURE_VENDORED", "CARGO_FEATURE_GH_RELEASE"];
+    if built_elsewhere.iter().any(|name| env::var_os(name).is_some()) {
+        return;
+    }
+    if let Err(cause) = provide() {
+        let advice = format!(
+            "chp-prove needs Z3 {OLDEST} or newer, but {cause}.\n\
+             Do one of these:\n\
+             - set {VARIABLE} to a folder that holds the Z3 library, such as an unpacked release or `z3-solver` wheel\n\
+             - install Z3 {OLDEST} or newer where pkg-config finds it\n\
+             - install Python 3 with pip, and build once with network access and the default feature `fetch-z3`\n\
+             - enable the feature `gh-release` (needs GitHub) or `vendored` (needs CMake and a C++20 compiler)"
+        );
+        advice.lines().for_each(|line| println!("cargo::error={line}"));
+    }
+}
+
+fn provide() -> Result<(), String> {
+    let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo set no OUT_DIR")?);
+    let named = env::var_os(VARIABLE).filter(|folder| !folder.is_empty()).map(PathBuf::from);
+    let from = match named {
+        Some(folder) => ["", "lib", "bin", "z3/lib"]
+            .into_iter()
+            .map(|below| folder.join(below))
+            .find(|folder| !libraries(folder).is_empty())
+            .ok_or_else(|| format!("{VARIABLE} is {}, and there is no Z3 library in that folder", folder.display()))?,
+        None if pkg_config::Config::new().cargo_metadata(false).atleast_version(OLDEST).probe("z3").is_ok() => {
+            return Ok(());
+        }
+        None if env::var_os("CARGO_FEATURE_FETCH_Z3").is_some() => wheel::fetch(&out)?,
+        None => return Err("none is installed, and the feature `fetch-z3` is off".into()),
+    };
+    // Cargo lets tests find a shared library only if it lies in the build folder.
+    let folder = out.join("lib");
+    let _ = std::fs::remove_dir_all(&folder);
+    std::fs::create_dir_all(&folder).map_err(|cause| format!("{} cannot be made: {cause}", folder.display()))?;
+    for library in libraries(&from) {
+        let (real, copy) =
+            (library.canonicalize().unwrap_or(library.clone()), folder.join(library.file_name().unwrap_or_default()));
+        let linked = std::fs::hard_link(&real, &copy).or_else(|_| std::fs::copy(&real, &copy).map(drop));
+        linked.map_err(|cause| format!("{} cannot be copied: {cause}", library.display()))?;
+    }
+    println!("cargo::rustc-link-search=native={}", folder.display());
+    println!("cargo::metadata=lib_dir={}", folder.display());
+    Ok(())
+}
+
+fn libraries(folder: &Path) -> Vec<PathBuf> {
+    let files = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    files.filter(|file| file.file_name().to_string_lossy().starts_with("libz3.")).map(|file| file.path()).collect()
+}

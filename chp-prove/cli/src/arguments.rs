@@ -1,0 +1,90 @@
+//! The command line.
+
+use clap::{Args, Parser, Subcommand};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Checks, proves and simulates communicating hybrid programs (.chp) and KeYmaera X archives (.kyx).
+#[derive(Parser)]
+#[command(name = "chp", version, after_help = "Exit status: 0 all proved, 1 something not proved, 2 bad input.")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check that files are well-formed
+    Check {
+        /// .chp or .kyx files
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+    /// Prove or refute each theorem
+    Prove(Prove),
+    /// Print a random run of one theorem's program
+    Simulate(Simulate),
+    /// Print KeYmaera X archives as .chp models
+    Convert(Selection),
+}
+
+#[derive(Args)]
+pub struct Selection {
+    /// .chp or .kyx files
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Take only the theorem or model of this name, or else those whose names contain it
+    #[arg(long, value_name = "NAME")]
+    pub only: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Prove {
+    #[command(flatten)]
+    pub selection: Selection,
+    /// The time limit for each theorem
+    #[arg(long, value_name = "SECS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Ignore invariants, contracts and ghosts
+    #[arg(long)]
+    pub no_hints: bool,
+    /// The most threads [default: the number of cores]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Print one line of JSON for each theorem
+    #[arg(long)]
+    pub json: bool,
+    /// Write a page with verdicts, proofs and plots
+    #[arg(long, value_name = "OUT")]
+    pub html: Option<PathBuf>,
+    /// Write each solver query as SMT-LIB into this folder
+    #[arg(long, value_name = "DIR")]
+    pub dump_queries: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    #[command(flatten)]
+    pub selection: Selection,
+    /// The same seed gives the same run
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// About how many messages and flows
+    #[arg(long, value_name = "N", default_value_t = 30)]
+    pub steps: usize,
+    /// The time limit
+    #[arg(long, value_name = "SECS", default_value = "10", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Write the variables over time as CSV
+    #[arg(long, value_name = "OUT")]
+    pub csv: Option<PathBuf>,
+    /// Write a plot
+    #[arg(long, value_name = "OUT")]
+    pub svg: Option<PathBuf>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds")
+}

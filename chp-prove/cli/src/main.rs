@@ -1,0 +1,89 @@
+//! The `chp` command.
+
+mod arguments;
+mod files;
+mod prove;
+
+use arguments::{Arguments, Command, Selection, Simulate};
+use chp_core::internal::{identifier, model_text, printable};
+use chp_prove::{Entry, Prover};
+use clap::Parser;
+use files::{BadInput, say};
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Check { files } => check(&files),
+        Command::Prove(options) => prove::run(&options),
+        Command::Simulate(options) => simulate(&options),
+        Command::Convert(selection) => convert(&selection),
+    };
+    match outcome {
+        Ok(succeeded) => ExitCode::from(u8::from(!succeeded)),
+        Err(BadInput(message)) => {
+            eprintln!("{message}");
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Warns of an entry that is not a claim, and returns the text of the warning.
+fn warn(entry: &Entry) -> Option<String> {
+    let Entry::Unsupported { name, reason, .. } = entry else { return None };
+    let warning = printable(&format!("`{name}` is unsupported: {reason}")).replace('\n', " ");
+    eprintln!("warning: {warning}");
+    Some(warning)
+}
+
+fn check(files: &[std::path::PathBuf]) -> Result<bool, BadInput> {
+    let entries = files::read(files)?;
+    let supported = entries.len() - entries.iter().filter_map(warn).count();
+    say(&format!("{supported} {} well-formed", if supported == 1 { "theorem is" } else { "theorems are" }))
+        .map(|()| true)
+}
+
+fn simulate(options: &Simulate) -> Result<bool, BadInput> {
+    let claim = match &files::select(&options.selection)?[..] {
+        [Entry::Claim(claim)] => claim.clone(),
+        [other] => return Err(BadInput::new(format!("`{}` is unsupported, as `chp check` explains", other.name()))),
+        several => {
+            return Err(BadInput::new(format!(
+                "there are {} theorems: choose one, as in `--only '{}'`",
+                several.len(),
+                several[0].name()
+            )));
+        }
+    };
+    options.csv.iter().chain(&options.svg).try_for_each(|path| files::check_output(path, &options.selection.files))?;
+    let run = match Prover::new().time_limit(options.timeout).simulate(claim, options.seed, options.steps) {
+        Ok(run) => run,
+        Err(error) => {
+            eprintln!("{error}");
+            return Ok(false);
+        }
+    };
+    options.csv.iter().try_for_each(|path| files::write(path, &run.to_csv()))?;
+    options.svg.iter().try_for_each(|path| files::write(path, &run.to_svg()))?;
+    say(&format!("{run}{}", if run.is_finished() { "the run has finished" } else { "the run is unfinished" }))
+        .map(|()| true)
+}
+
+fn convert(selection: &Selection) -> Result<bool, BadInput> {
+    let mut names = std::collections::BTreeSet::new();
+    for entry in files::select(selection)? {
+        let Entry::Claim(claim) = &entry else {
+            say(&format!("// {}\n", warn(&entry).unwrap_or_default()))?;
+            continue;
+        };
+        let plain = identifier(claim.name());
+        let name = (1..)
+            .map(|number| if number == 1 { plain.clone() } else { format!("{plain}_{number}") })
+            .find(|name| names.insert(name.clone()));
+        say(&format!(
+            "// {}\n{}",
+            printable(claim.name()).replace('\n', " "),
+            model_text(&name.unwrap_or(plain), "problem", claim.formula())
+        ))?;
+    }
+    Ok(true)
+}

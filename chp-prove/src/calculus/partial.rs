@@ -1,0 +1,119 @@
+//! A kernel derivation together with its record.
+
+use super::names;
+use super::record::{Below, Inferred, Record, Step};
+use crate::kernel::{Axiom, Checked, Derivation, Position, Rule, Sequent, Side, Theorem};
+use crate::solver::Solver;
+use std::sync::Arc;
+
+/// A proof that may have open goals. They are numbered from 0, and a rule's premises take the place of its goal.
+#[derive(Clone)]
+pub struct Partial {
+    derivation: Derivation,
+    record: Record,
+    /// The step of each open goal.
+    open: Vec<usize>,
+    pub inferred: Vec<Inferred>,
+    pub solver: Solver,
+}
+
+impl Partial {
+    pub fn new(goal: Sequent, solver: &Solver) -> Partial {
+        let record = Record { steps: vec![Step::open(&goal)] };
+        Partial {
+            derivation: Derivation::new(goal),
+            record,
+            open: vec![0],
+            inferred: Vec::new(),
+            solver: solver.clone(),
+        }
+    }
+
+    pub fn goals(&self) -> &[Sequent] {
+        self.derivation.goals()
+    }
+
+    pub fn goal(&self, goal: usize) -> &Sequent {
+        &self.goals()[goal]
+    }
+
+    pub fn record(&self) -> &Record {
+        &self.record
+    }
+
+    pub fn theorem(&self) -> Option<Theorem> {
+        self.derivation.theorem()
+    }
+
+    /// Applies a rule, and returns the number of its premises.
+    pub fn apply(&mut self, goal: usize, rule: Rule) -> Checked<usize> {
+        let name = self.goals().get(goal).map(|sequent| names::of(&rule, sequent)).unwrap_or_default();
+        let count = self.derivation.apply(goal, &rule, &self.solver)?;
+        let premises = self.record.steps.len()..self.record.steps.len() + count;
+        self.record.steps.extend(self.derivation.goals()[goal..goal + count].iter().map(Step::open));
+        let step = &mut self.record.steps[self.open[goal]];
+        (step.rule, step.below) = (name.into(), Below::Premises(premises.clone()));
+        self.open.splice(goal..=goal, premises);
+        Ok(count)
+    }
+
+    /// Closes a goal with a finished proof of it.
+    pub fn close(&mut self, goal: usize, proof: Partial) -> Checked<()> {
+        if !proof.goals().is_empty() {
+            return Err(crate::kernel::Refusal::Shape("a finished proof"));
+        }
+        self.derivation.graft(goal, proof.derivation)?;
+        self.record.steps[self.open.remove(goal)].below = Below::Grafted(Arc::new(proof.record));
+        self.inferred.extend(proof.inferred);
+        Ok(())
+    }
+
+    /// Applies a derived rule. The record shows its name before the steps of its derivation.
+    pub fn derive<T>(&mut self, goal: usize, name: &str, steps: impl FnOnce(&mut Partial) -> Checked<T>) -> Checked<T> {
+        let step = *self.open.get(goal).ok_or(crate::kernel::Refusal::Missing("goal"))?;
+        let result = steps(self)?;
+        let rule = &mut self.record.steps[step].rule;
+        *rule = format!("{name}: {rule}").into();
+        Ok(result)
+    }
+
+    /// Unfolds an axiom at a whole formula.
+    pub fn unfold_at(&mut self, goal: usize, side: Side, index: usize, axiom: Axiom) -> Checked<usize> {
+        self.apply(goal, Rule::Unfold(axiom, Position { side, index, path: vec![] }))
+    }
+
+    /// Unfolds an axiom at the first formula on the right.
+    pub fn unfold(&mut self, goal: usize, axiom: Axiom) -> Checked<usize> {
+        self.unfold_at(goal, Side::Right, 0, axiom)
+    }
+
+    /// The rule of the connective of the first formula on the right.
+    pub fn right(&mut self, goal: usize) -> Checked<usize> {
+        self.apply(goal, Rule::Connective(Side::Right, 0))
+    }
+
+    /// The place of the last formula on the left.
+    pub fn last(&self, goal: usize) -> usize {
+        self.goal(goal).left.len().saturating_sub(1)
+    }
+
+    /// The rule of the connective of the last formula on the left.
+    pub fn left(&mut self, goal: usize) -> Checked<usize> {
+        self.apply(goal, Rule::Connective(Side::Left, self.last(goal)))
+    }
+
+    pub fn identity(&mut self, goal: usize) -> Checked<usize> {
+        self.apply(goal, Rule::Identity)
+    }
+
+    /// Keeps the formulas on one side that pass a test of their place.
+    pub fn retain(&mut self, goal: usize, side: Side, keep: impl Fn(usize) -> bool) -> Checked<()> {
+        let Sequent { left, right } = self.goal(goal);
+        let kept = |own: Side, count: usize| (0..count).filter(|index| own != side || keep(*index)).collect::<Vec<_>>();
+        let (kept_left, kept_right) = (kept(Side::Left, left.len()), kept(Side::Right, right.len()));
+        if kept_left.len() + kept_right.len() < left.len() + right.len() {
+            self.apply(goal, Rule::Keep(kept_left, kept_right))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! Terms as polynomials, and their derivatives along an ODE.
+
+use super::{Checked, Monomial, Polynomial, Refusal};
+use crate::solver::Deadline;
+use chp_core::internal::deep;
+use chp_core::internal::logic::*;
+use num_traits::{One, Signed};
+use std::collections::{BTreeMap, HashMap};
+
+/// Polynomials whose atoms are variables, terms that the ODE does not change, `1 / d`, `abs`, `min` and `max`.
+///
+/// Wherever none of [`Ring::divisors`] is 0, a term equals its polynomial, and every atom is continuous along the ODE.
+#[derive(Clone)]
+pub struct Ring {
+    slopes: BTreeMap<Var, RealTerm>,
+    atoms: Vec<RealTerm>,
+    numbers: HashMap<RealTerm, usize>,
+    derivatives: HashMap<usize, Polynomial>,
+    divisors: Vec<RealTerm>,
+    pub deadline: Deadline,
+}
+
+impl Ring {
+    /// The ring in which these variables evolve with these slopes.
+    pub fn new(slopes: impl IntoIterator<Item = (Var, RealTerm)>, deadline: Deadline) -> Ring {
+        let (atoms, numbers, derivatives, divisors) = Default::default();
+        Ring { slopes: slopes.into_iter().collect(), atoms, numbers, derivatives, divisors, deadline }
+    }
+
+    /// Whether the ODE may change its value.
+    pub fn evolves(&self, part: Part<'_>) -> bool {
+        Free::of(part).vars().any(|var| self.slopes.contains_key(&var))
+    }
+
+    /// The term that an atom stands for.
+    pub fn atom(&self, atom: usize) -> &RealTerm {
+        &self.atoms[atom]
+    }
+
+    /// The number of the atom that stands for a term.
+    pub fn number(&mut self, term: &RealTerm) -> usize {
+        *self.numbers.entry(term.clone()).or_insert_with(|| {
+            self.atoms.push(term.clone());
+            self.atoms.len() - 1
+        })
+    }
+
+    /// The terms that have been divided by.
+    pub fn divisors(&self) -> &[RealTerm] {
+        &self.divisors
+    }
+
+    /// That none of them is 0.
+    pub fn is_defined(&self) -> Formula {
+        Formula::and(
+            self.divisors.iter().map(|divisor| Formula::reals(divisor.clone(), Relation::Ne, RealTerm::integer(0))),
+        )
+    }
+
+    pub fn polynomial(&mut self, term: &RealTerm) -> Checked<Polynomial> {
+        let deadline = self.deadline;
+        deep(|| match term.kind() {
+            RealKind::Number(value) => Ok(Polynomial::constant(value.clone())),
+            RealKind::Neg(a) => Ok(Polynomial::default().plus(-1, &self.polynomial(a)?)),
+            RealKind::Power(a, exponent) => self.polynomial(a)?.power(*exponent, deadline),
+            RealKind::Binary(Operator::Add, a, b) => Ok(self.polynomial(a)?.plus(1, &self.polynomial(b)?)),
+            RealKind::Binary(Operator::Sub, a, b) => Ok(self.polynomial(a)?.plus(-1, &self.polynomial(b)?)),
+            RealKind::Binary(Operator::Mul, a, b) => self.polynomial(a)?.times(&self.polynomial(b)?, deadline),
+            RealKind::Binary(Operator::Div, a, b) => {
+                let below = self.polynomial(b)?;
+                let inverse = match below.terms().next_back() {
+                    Some((monomial, value)) if monomial.degree() == 0 => Polynomial::constant(value.recip()),
+                    _ if !self.evolves(Part::Real(term)) => return Ok(Polynomial::atom(self.number(term))),
+                    _ => {
+                        if !self.divisors.contains(b) {
+                            self.divisors.push(b.clone());
+                        }
+                        Polynomial::atom(self.number(&(RealTerm::integer(1) / b.clone())))
+                    }
+                };
+                self.polynomial(a)?.times(&inverse, deadline)
+            }
+            RealKind::Var(_) => Ok(Polynomial::atom(self.number(term))),
+            _ if !self.evolves(Part::Real(term)) => Ok(Polynomial::atom(self.number(term))),
+            RealKind::Abs(a) => self.polynomial(a).map(|_| Polynomial::atom(self.number(term))),
+            RealKind::Binary(_, a, b) => {
+                self.polynomial(a).and(self.polynomial(b)).map(|_| Polynomial::atom(self.number(term)))
+            }
+            RealKind::Read(..) => Err(Refusal::NotSmooth(term.clone())),
+        })
+    }
+
+    /// The Lie derivative: how fast the polynomial changes along the ODE.
+    pub fn derivative(&mut self, polynomial: &Polynomial) -> Checked<Polynomial> {
+        let mut sum = Polynomial::default();
+        for atom in polynomial.atoms() {
+            sum = sum.plus(1, &self.atom_derivative(atom)?.times(&polynomial.partial(atom), self.deadline)?);
+        }
+        Ok(sum)
+    }
+
+    fn atom_derivative(&mut self, atom: usize) -> Checked<Polynomial> {
+        if let Some(known) = self.derivatives.get(&atom) {
+            return Ok(known.clone());
+        }
+        let term = self.atoms[atom].clone();
+        let derivative = match term.kind() {
+            _ if !self.evolves(Part::Real(&term)) => Polynomial::default(),
+            RealKind::Var(var) => self.polynomial(&self.slopes[var].clone())?,
+            RealKind::Binary(Operator::Div, _, below) => {
+                let square =
+                    Polynomial::term(-Rational::one(), Monomial::atom(atom).zip(&Monomial::atom(atom), |a, b| a + b));
+                let below = self.polynomial(below)?;
+                square.times(&deep(|| self.derivative(&below))?, self.deadline)?
+            }
+            _ => return Err(Refusal::NotSmooth(term)),
+        };
+        self.derivatives.insert(atom, derivative.clone());
+        Ok(derivative)
+    }
+
+    /// The polynomial as a term.
+    pub fn term(&self, polynomial: &Polynomial) -> RealTerm {
+        let summands = polynomial.terms().rev().enumerate().map(|(index, (monomial, coefficient))| {
+            let (subtracted, coefficient) = (
+                index > 0 && coefficient.is_negative(),
+                if index > 0 { coefficient.abs() } else { coefficient.clone() },
+            );
+            let number = (!coefficient.is_one()).then(|| RealTerm::number(coefficient));
+            let powers = monomial
+                .powers()
+                .map(|(atom, n)| if n == 1 { self.atoms[atom].clone() } else { self.atoms[atom].clone().pow(n) });
+            (subtracted, number.into_iter().chain(powers).reduce(|a, b| a * b).unwrap_or_else(|| RealTerm::integer(1)))
+        });
+        let sum =
+            summands.reduce(|(_, sum), (subtracted, term)| (false, if subtracted { sum - term } else { sum + term }));
+        sum.map_or_else(|| RealTerm::integer(0), |(_, sum)| sum)
+    }
+
+    /// `polynomial relation 0`
+    pub fn sign(&self, polynomial: &Polynomial, relation: Relation) -> Formula {
+        Formula::reals(self.term(polynomial), relation, RealTerm::integer(0))
+    }
+
+    /// A comparison of reals, or its negation, as `p > 0`, `p ≥ 0`, `p = 0` or `p ≠ 0`.
+    pub fn normal(&mut self, formula: &Formula, negated: bool) -> Checked<(Polynomial, Relation)> {
+        let FormulaKind::Compare(relation, Term::Real(a), Term::Real(b)) = formula.kind() else {
+            return Err(Refusal::Shape("a comparison of reals"));
+        };
+        let (a, b) = (self.polynomial(a)?, self.polynomial(b)?);
+        Ok(match relation.negated().filter(|_| negated).unwrap_or(*relation) {
+            Relation::Lt => (b.plus(-1, &a), Relation::Gt),
+            Relation::Le => (b.plus(-1, &a), Relation::Ge),
+            relation => (a.plus(-1, &b), relation),
+        })
+    }
+}

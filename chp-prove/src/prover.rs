@@ -1,0 +1,252 @@
+//! One claim from start to verdict: proof, refutation and inference take turns within the time limit.
+
+use crate::calculus::Partial;
+use crate::kernel::{Rule, Sequent, Theorem};
+use crate::manual::Proof;
+use crate::refute::{Refuter, Vacuity, examine};
+use crate::report::{Explanation, Run, WithoutHints, vacuity_warning};
+use crate::search::{Depth, OpenGoal, Outcome, Search};
+use crate::solver::{Deadline, Solver, lock};
+use crate::verdict::{Finding, Proved, Verdict};
+use crate::workers;
+use chp_core::internal::Diagnostic;
+use chp_core::internal::logic::Rewrite;
+use chp_core::{Claim, Error, Formula};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, mpsc};
+use std::time::{Duration, Instant};
+
+/// Tries to prove a theorem or formula, and failing that to refute it, for at most 10 seconds.
+pub fn prove(claim: impl Into<Claim>) -> Verdict {
+    Prover::new().prove(claim)
+}
+
+/// Panics with the report unless the claim is proved. Warnings go to standard error.
+#[track_caller]
+pub fn assert_proved(claim: impl Into<Claim>) {
+    Prover::new().assert_proved(claim);
+}
+
+/// Panics with the report unless a run breaks the claim.
+#[track_caller]
+pub fn assert_refuted(claim: impl Into<Claim>) {
+    Prover::new().assert_refuted(claim);
+}
+
+/// The settings of a proof.
+///
+/// ```
+/// use chp_prove::{Prover, formula};
+/// use std::time::Duration;
+///
+/// let prover = Prover::new().time_limit(Duration::from_secs(60));
+/// prover.assert_witnessed(formula! { x >= 0 -> [loop { x := x + 1 }] x >= 0 });
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Prover {
+    time_limit: Duration,
+    hints: bool,
+    threads: usize,
+    lemmas: Vec<Theorem>,
+    dump: Option<PathBuf>,
+    /// Whether to look for a witness for as long as the time limit allows.
+    insists: bool,
+}
+
+impl Default for Prover {
+    fn default() -> Prover {
+        Prover {
+            time_limit: Duration::from_secs(10),
+            hints: true,
+            threads: workers::cores(),
+            lemmas: vec![],
+            dump: None,
+            insists: false,
+        }
+    }
+}
+
+/// What the caller can report if the worker does not return in time.
+#[derive(Clone, Default)]
+struct Progress {
+    latest: Arc<Mutex<Option<OpenGoal>>>,
+    finding: Arc<Mutex<Option<Finding>>>,
+}
+
+impl Prover {
+    /// A limit of 10 seconds, with hints, on as many threads as there are idle cores.
+    pub fn new() -> Prover {
+        Prover::default()
+    }
+
+    /// The wall time after which the verdict is `unknown`, whatever the solver is doing.
+    pub fn time_limit(self, time_limit: Duration) -> Prover {
+        Prover { time_limit, ..self }
+    }
+
+    /// Whether to read the hints in the claim.
+    pub fn hints(self, hints: bool) -> Prover {
+        Prover { hints, ..self }
+    }
+
+    /// The most threads for one proof. Those beyond the first are taken only while cores are idle.
+    pub fn threads(self, threads: usize) -> Prover {
+        Prover { threads: threads.max(1), ..self }
+    }
+
+    /// Lets a proved contract stand for each component that is its program under other names.
+    ///
+    /// A lemma without boxes is assumed beside the claim's precondition. See [`Program::contract`](crate::Program::contract).
+    pub fn lemma(mut self, theorem: &Theorem) -> Prover {
+        self.lemmas.push(theorem.clone());
+        self
+    }
+
+    /// Writes each solver query as SMT-LIB into this folder, to check it with another solver.
+    pub fn dump_queries(self, folder: impl Into<PathBuf>) -> Prover {
+        Prover { dump: Some(folder.into()), ..self }
+    }
+
+    /// Tries to prove a theorem or formula, and failing that to refute it.
+    pub fn prove(&self, claim: impl Into<Claim>) -> Verdict {
+        let (claim, started, progress) = (claim.into(), Instant::now(), Progress::default());
+        let solver = self.solver(claim.name());
+        let (prover, formula, shared, own) = (self.clone(), claim.formula().clone(), progress.clone(), solver.clone());
+        let ended = self.on_worker(move || prover.work(&formula, &own, &shared));
+        let finding = lock(&progress.finding).take().unwrap_or_else(|| {
+            let explanation = match (ended, lock(&progress.latest).take()) {
+                (Err(Some(cause)), _) => Explanation::plain(&claim, &format!("the prover failed: {cause}")),
+                (_, Some(open)) => Explanation::of(&open, claim.formula(), None),
+                _ => Explanation::plain(&claim, "the time ran out"),
+            };
+            Finding::Unknown(Box::new(explanation))
+        });
+        Verdict { claim, finding, elapsed: started.elapsed(), usage: solver.usage() }
+    }
+
+    /// Like [`assert_proved`].
+    #[track_caller]
+    pub fn assert_proved(&self, claim: impl Into<Claim>) {
+        let verdict = self.prove(claim);
+        assert!(verdict.is_proved(), "\n{verdict}\n");
+        verdict.warnings().iter().for_each(|warning| eprintln!("{warning}"));
+    }
+
+    /// Like [`assert_refuted`].
+    #[track_caller]
+    pub fn assert_refuted(&self, claim: impl Into<Claim>) {
+        let verdict = self.prove(claim);
+        assert!(verdict.is_refuted(), "expected a counterexample, but got\n{verdict}\n");
+    }
+
+    /// Panics unless the claim is proved and not vacuous: finished runs are found that between them enter every loop.
+    #[track_caller]
+    pub fn assert_witnessed(&self, claim: impl Into<Claim>) {
+        let verdict = Prover { insists: true, ..self.clone() }.prove(claim);
+        assert!(verdict.is_proved(), "\n{verdict}\n");
+        assert!(verdict.witness().is_some(), "no witness run was found for\n{verdict}\n");
+    }
+
+    /// A random run of the claim's program, of about `steps` messages and flows, from a state that meets its precondition.
+    ///
+    /// The same seed gives the same run. Hints and postconditions play no part.
+    pub fn simulate(&self, claim: impl Into<Claim>, seed: u64, steps: usize) -> Result<Run, Error> {
+        let claim: Claim = claim.into();
+        let (formula, solver) = (claim.formula().clone(), self.solver(claim.name()));
+        let run = move || {
+            crate::simulate::simulate(&formula, seed, steps.min(100_000), &solver)
+                .map(|simulated| Run::simulated(&formula, simulated))
+        };
+        let why = match self.on_worker(run) {
+            Ok(Ok(run)) => return Ok(run),
+            Ok(Err(why)) => why.to_string(),
+            Err(cause) => cause.unwrap_or_else(|| "the time ran out".into()),
+        };
+        let fault = Diagnostic::new(format!("`{}` cannot be simulated: {why}", claim.name()));
+        Err(claim.location().into_iter().fold(fault, |fault, place| fault.at(place.clone())).into())
+    }
+
+    /// A solver whose deadline leaves a little time to hand over the result.
+    pub(crate) fn solver(&self, name: &str) -> Solver {
+        let prefix = self.dump.as_ref().map(|folder| {
+            // If this fails, so does each file, with a message.
+            let _ = std::fs::create_dir_all(folder);
+            folder.join(chp_core::internal::identifier(name))
+        });
+        Solver::new(Deadline::after(self.time_limit - (self.time_limit / 12).min(Duration::from_millis(250))), prefix)
+    }
+
+    /// The result of `work`, or else the message of its panic if it had one in time.
+    pub(crate) fn on_worker<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Option<String>> {
+        let (sender, receiver) = mpsc::channel();
+        workers::spawn(work, move |result| drop(sender.send(result))).map_err(|cause| cause.to_string())?;
+        let patience = self.time_limit - (self.time_limit / 50).min(Duration::from_millis(20));
+        receiver.recv_timeout(patience).map_err(|_| None)?.map_err(|panic| {
+            let text = panic
+                .downcast_ref::<String>()
+                .cloned()
+                .or_else(|| panic.downcast_ref::<&str>().map(|text| text.to_string()));
+            Some(text.unwrap_or_else(|| "a panic".into()))
+        })
+    }
+
+    /// One search for a proof of a goal.
+    pub(crate) fn search(
+        &self,
+        goal: &Sequent,
+        depth: Depth,
+        solver: Solver,
+        latest: &Arc<Mutex<Option<OpenGoal>>>,
+    ) -> Outcome {
+        let search = Search::new(goal, depth, &self.lemmas, self.threads, solver, latest.clone());
+        let mut proof = search.start(goal);
+        for lemma in
+            self.lemmas.iter().filter(|lemma| !lemma.formula().shape().has_box || goal.right.contains(lemma.formula()))
+        {
+            proof.apply(0, Rule::Lemma(lemma.clone()))?;
+        }
+        search.finish(proof)
+    }
+
+    fn work(&self, formula: &Formula, solver: &Solver, progress: &Progress) {
+        let share = |percent: u32| solver.within(solver.deadline().remaining() / 100 * percent);
+        let found = |finding| *lock(&progress.finding) = Some(finding);
+        let stated = if self.hints {
+            formula.clone()
+        } else {
+            WithoutHints.formula(formula).unwrap_or_else(|_| formula.clone())
+        };
+        let (goal, mut refuter) = (Sequent::new([], stated), Refuter::new(formula));
+        for (depth, proving, rounds, refuting) in [(Depth::Hinted, 50, 2, 15), (Depth::Inferring, 85, 10_000, 100)] {
+            match self.search(&goal, depth, share(proving), &progress.latest) {
+                Ok(proof) => return self.conclude(formula, proof, solver, &found),
+                Err(failure) => {
+                    if let Some(open) = failure.0.first().filter(|_| depth == Depth::Hinted) {
+                        found(Finding::Unknown(Box::new(Explanation::of(open, formula, Some(&share(10))))));
+                    }
+                }
+            }
+            if let Some(refutation) = refuter.search(&share(refuting), rounds) {
+                return found(Finding::Refuted(Box::new(Run::refuting(formula, refutation))));
+            }
+        }
+    }
+
+    fn conclude(&self, formula: &Formula, proof: Partial, solver: &Solver, found: &impl Fn(Finding)) {
+        // This comparison is what `proved` means.
+        let Some(theorem) = proof.theorem().filter(|theorem| theorem.formula() == formula) else { return };
+        let mut proved = Box::new(Proved { theorem, proof: Proof::finished(proof), witness: None, warnings: vec![] });
+        found(Finding::Proved(proved.clone()));
+        match examine(formula, &if self.insists { solver.clone() } else { solver.within(Duration::from_millis(300)) }) {
+            Vacuity::Witnessed(runs) => {
+                proved.witness = runs.into_iter().next().map(|run| Run::witnessing(formula, run))
+            }
+            vacuity => proved.warnings.extend(vacuity_warning(formula, &vacuity)),
+        }
+        found(Finding::Proved(proved));
+    }
+}

@@ -1,0 +1,237 @@
+//! Why a proof failed, and what to mend.
+
+use super::state::Step;
+use super::{brief, label, sequent_text};
+use crate::search::shapes::Mapping;
+use crate::search::{Cause, DutyKind, Mark, OpenGoal};
+use crate::solver::Solver;
+use chp_core::internal::Diagnostic;
+use chp_core::internal::logic::*;
+use chp_core::{Claim, Location};
+use std::fmt;
+
+/// The report of an `unknown` verdict.
+#[derive(Clone)]
+pub struct Explanation {
+    /// Hints that were passed over.
+    unused: Vec<Diagnostic>,
+    main: Diagnostic,
+    rows: Vec<(&'static str, String)>,
+    /// The goal with all its assumptions, as the kernel has it.
+    pub(super) goal: Option<String>,
+}
+
+/// The first line of a program, since a mark on all of a long one would hide the rest of the report.
+fn head(place: &Location) -> Location {
+    let mut span = place.span();
+    if span.end.line > span.start.line {
+        span.end = chp_core::internal::Point { column: span.start.column + 4, ..span.start };
+    }
+    Location::new(place.source(), span)
+}
+
+/// What went wrong, what to say at the formula, and how to mend it.
+fn diagnosis(open: &OpenGoal, marks: &[&Mark]) -> (String, &'static str, &'static str) {
+    let owner = open.duty.owner.as_ref();
+    let on_ode = matches!(owner.map(Program::kind), Some(ProgramKind::Ode(_)));
+    let of_owner = owner.map(|owner| format!(" of `{}`", label(owner))).unwrap_or_default();
+    let summary = marks
+        .iter()
+        .rev()
+        .find_map(|mark| if let Mark::Summary(program, known, _) = mark { Some((program, known)) } else { None });
+    let plain = |message: &str, remark, help| (message.to_string(), remark, help);
+    match open.duty.kind {
+        DutyKind::InvariantAtStart => plain(
+            "an invariant is false at the start",
+            "this may be false at the start",
+            "weaken it, or strengthen what comes before",
+        ),
+        DutyKind::InvariantKept if on_ode => plain(
+            "an invariant is not kept by the ODE",
+            "the flow may leave this",
+            "put an invariant before it that rules out the state below, or give a differential ghost",
+        ),
+        DutyKind::InvariantKept => plain(
+            "an invariant is not kept by the loop",
+            "this may be false after a round",
+            "if the state below cannot be reached, add a conjunct that rules it out",
+        ),
+        DutyKind::Commitment if marks.iter().any(|mark| matches!(mark, Mark::Message(_))) => (
+            format!("the commitment{of_owner} is broken at a message"),
+            "this may be false right after the message",
+            "weaken the commitment, or strengthen the invariant or assumption that it rests on",
+        ),
+        DutyKind::Commitment => (
+            format!("the commitment{of_owner} is false at the start"),
+            "this is owed before any message, too",
+            "guard it with `len(c) > 0 ->` and start from `len(c) == 0`, or give the theorem a first message with `#[ghost(c ! e)]`",
+        ),
+        DutyKind::JointCommitment => plain(
+            "the components' commitments are too weak for that of the whole",
+            "this does not follow from them",
+            "strengthen a `#[commits(…)]`",
+        ),
+        DutyKind::Assumption => plain(
+            "an assumption is covered by no commitment",
+            "no partner commits to this",
+            "add `#[commits(…)]` to the component that sends, or weaken the assumption",
+        ),
+        DutyKind::Requirement => (
+            format!("the requirement{of_owner} is not met"),
+            "this may be false at the start",
+            "strengthen the precondition",
+        ),
+        DutyKind::Cut | DutyKind::Strongest => {
+            plain("a side condition does not hold", "this may be false", "state it in the precondition or the domain")
+        }
+        DutyKind::Postcondition | DutyKind::Ensures => {
+            let goal = if open.duty.kind == DutyKind::Ensures {
+                format!("the postcondition{of_owner}")
+            } else {
+                "the postcondition".into()
+            };
+            match summary.map(|(program, known)| (program.kind(), known.is_empty())) {
+                None => (
+                    format!("{goal} does not follow"),
+                    "this may be false",
+                    "strengthen the precondition, or mend the model",
+                ),
+                Some((ProgramKind::Parallel(_), _)) => (
+                    format!("the contracts are too weak for {goal}"),
+                    "this does not follow from them",
+                    "strengthen an `#[ensures(…)]`",
+                ),
+                Some((_, true)) => (
+                    format!("no invariant was found that gives {goal}"),
+                    "this does not follow",
+                    "give one with `#[invariant(…)]`",
+                ),
+                Some(_) => (
+                    format!("the invariant is too weak for {goal}"),
+                    "this does not follow from it",
+                    "add a conjunct to `#[invariant(…)]` that rules out the state below",
+                ),
+            }
+        }
+    }
+}
+
+impl Explanation {
+    pub fn plain(claim: &Claim, message: &str) -> Explanation {
+        let main = claim.location().into_iter().fold(Diagnostic::new(message), |main, place| main.at(head(place)));
+        Explanation { unused: vec![], main, rows: vec![], goal: None }
+    }
+
+    /// With a solver, it shows a state that breaks the goal.
+    pub fn of(open: &OpenGoal, theorem: &Formula, solver: Option<&Solver>) -> Explanation {
+        let all = open.marks();
+        let start = all.iter().rposition(|mark| matches!(mark, Mark::Round(_) | Mark::Summary(..))).unwrap_or(0);
+        let marks = &all[start..];
+        let (message, remark, help) = diagnosis(open, marks);
+        let (mut main, remark) = match &open.cause {
+            Cause::Falsified => (Diagnostic::new(message).help(help), remark),
+            Cause::Undecided => (
+                Diagnostic::new(format!("the time ran out on this goal: {}", purpose(open)))
+                    .help("raise the time limit, or give hints that make the step smaller"),
+                "this was neither shown nor broken",
+            ),
+            Cause::Refused(refusal) => (Diagnostic::new(format!("no rule applies: {refusal}")), "while showing this"),
+        };
+        let claim = open.goal.right.first().cloned().unwrap_or_else(|| Formula::bool(false));
+        // The conjunct of a hint may be a `let`, and then the part of it that fails lies elsewhere.
+        let stated =
+            [open.subject.as_ref(), Some(&claim), Some(theorem)].into_iter().flatten().find_map(Formula::location);
+        let mut labels: Vec<(Option<&Location>, String)> = vec![(stated, remark.into())];
+        let (mut path, mut unused) = (Vec::new(), Vec::new());
+        for mark in marks {
+            match mark {
+                Mark::Branch(branch) => {
+                    path.push(format!(
+                        "`{}`",
+                        branch
+                            .as_guarded()
+                            .filter(|_| branch.location().is_none())
+                            .map_or_else(|| label(branch), |(test, _)| format!("?{}", brief(test, 40)))
+                    ));
+                    labels.push((
+                        branch.location().or(branch.as_guarded().and_then(|(_, body)| body.location())),
+                        "along this branch".into(),
+                    ));
+                }
+                Mark::Summary(program, known, _) => {
+                    let what =
+                        if matches!(program.kind(), ProgramKind::Parallel(_)) { "contracts" } else { "invariant" };
+                    labels.push((
+                        known
+                            .iter()
+                            .find_map(Formula::location)
+                            .filter(|place| Some(*place) != stated)
+                            .or(program.location()),
+                        format!("only the {what} of this is known afterwards"),
+                    ));
+                }
+                _ => {}
+            }
+        }
+        if let (DutyKind::Commitment, Some(Mark::Message(message))) =
+            (open.duty.kind, marks.iter().rev().find(|mark| matches!(mark, Mark::Message(_))))
+        {
+            labels.insert(1, (message.location(), "at this message".into()));
+        }
+        for (place, remark) in labels.into_iter().take(6) {
+            main.labels.extend(place.map(|place| (head(place), remark)));
+        }
+        for mark in &all {
+            if let Mark::Unused(place, why) = mark {
+                unused.push(
+                    place.iter().fold(Diagnostic::new(format!("a hint was not used: {why}")), |note, place| {
+                        note.at(head(place))
+                    }),
+                );
+            }
+        }
+        let step = Step::new(open, theorem);
+        let said = |formula: &Formula| {
+            brief(
+                &Mapping(|var: Var| if var.fresh_number().is_some() { var.old() } else { var })
+                    .formula(formula)
+                    .unwrap_or_else(|_| formula.clone()),
+                300,
+            )
+        };
+        let is_cut = matches!(open.duty.owner.as_ref().map(Program::kind), Some(ProgramKind::Ode(_)));
+        let mut rows = vec![("goal", said(open.subject.as_ref().filter(|_| is_cut).unwrap_or(&claim)))];
+        rows.extend((!path.is_empty()).then(|| ("path", path.join(", then "))));
+        let known: Vec<String> = step.known().iter().take(12).map(|fact| brief(fact, 120)).collect();
+        rows.extend((!known.is_empty()).then(|| ("known", known.join("\n"))));
+        if let Some([before, after]) =
+            solver.filter(|_| open.cause == Cause::Falsified).and_then(|solver| step.values(solver))
+        {
+            rows.extend(
+                (!before.is_empty()).then(|| (if after.is_empty() { "false at" } else { "from" }, before.join(", "))),
+            );
+            rows.extend((!after.is_empty()).then(|| ("to", after.join(", "))));
+        }
+        Explanation { unused, main, rows, goal: Some(sequent_text(&open.goal)) }
+    }
+}
+
+fn purpose(open: &OpenGoal) -> &'static str {
+    match open.duty.kind {
+        DutyKind::InvariantAtStart => "that an invariant holds at the start",
+        DutyKind::InvariantKept => "that an invariant is kept",
+        DutyKind::Commitment | DutyKind::JointCommitment => "that a commitment holds",
+        DutyKind::Assumption => "that an assumption is covered",
+        DutyKind::Requirement => "that a requirement is met",
+        DutyKind::Cut | DutyKind::Strongest => "a side condition",
+        DutyKind::Postcondition | DutyKind::Ensures => "that the postcondition follows",
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.unused.iter().try_for_each(|note| writeln!(f, "{}", note.render("warning")))?;
+        writeln!(f, "{}", self.main.render("reason"))?;
+        self.rows.iter().try_for_each(|(name, text)| writeln!(f, "{name:>9}: {}", text.replace('\n', "\n           ")))
+    }
+}

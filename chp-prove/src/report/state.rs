@@ -1,0 +1,107 @@
+//! A state that breaks an open goal, in the user's own names.
+
+use super::timeline::number;
+use crate::search::shapes::{self, Mapping};
+use crate::search::{Mark, OpenGoal, relevant};
+use crate::solver::{Answer, Effort, Reading, Solver};
+use chp_core::internal::logic::*;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+/// An open goal as one step: from the start of a round, the end of a summarised program, or the start of the theorem.
+pub(super) struct Step<'a> {
+    open: &'a OpenGoal,
+    facts: Vec<Formula>,
+    /// For each variable that the step changes, the name of its value before the step.
+    before: BTreeMap<Var, Var>,
+    /// The variables that the user wrote.
+    own: BTreeSet<Var>,
+}
+
+impl<'a> Step<'a> {
+    pub fn new(open: &'a OpenGoal, theorem: &Formula) -> Step<'a> {
+        let marks = open.marks();
+        let first = marks.iter().rev().find_map(|mark| {
+            if let Mark::Round(first) | Mark::Summary(_, _, first) = mark { Some(*first) } else { None }
+        });
+        let mut before = BTreeMap::new();
+        // A variable gets a fresh name each time that it is written, so the least such name is its value before.
+        let names: BTreeSet<Var> = open.goal.formulas().flat_map(|formula| formula.free().vars()).collect();
+        for name in
+            names.into_iter().filter(|name| name.fresh_number().is_some_and(|number| number >= first.unwrap_or(0)))
+        {
+            before.entry(name.written()).or_insert(name);
+        }
+        let hints =
+            Part::Formula(theorem).programs().flat_map(|program| program.hints().lists()).flat_map(|(_, list)| list);
+        let own =
+            hints.chain([theorem]).flat_map(|formula| Part::Formula(formula).variables()).chain([Var::now()]).collect();
+        Step { open, facts: relevant(&open.goal.left, &open.goal.right), before, own }
+    }
+
+    fn earlier(&self, var: Var) -> Var {
+        *self.before.get(&var).unwrap_or(&var)
+    }
+
+    /// The facts that hold before the step.
+    pub fn known(&self) -> Vec<Formula> {
+        let is_before = |fact: &&Formula| {
+            fact.free().vars().all(|var| self.own.contains(&var.written()) && self.earlier(var.written()) == var)
+        };
+        let said = self.facts.iter().filter(is_before).filter_map(|fact| Mapping(Var::written).formula(fact).ok());
+        shapes::distinct(said)
+    }
+
+    /// The variables and readings of the history that the goal depends on.
+    fn terms(&self) -> Vec<Term> {
+        let mut terms = Vec::new();
+        for formula in self.open.goal.right.iter().chain(&self.facts) {
+            for part in Part::Formula(formula).descendants() {
+                let term: Term = match part {
+                    Part::Real(term) if matches!(term.kind(), RealKind::Var(_) | RealKind::Read(..)) => {
+                        term.clone().into()
+                    }
+                    Part::Int(term) if matches!(term.kind(), IntKind::Var(_) | IntKind::Len(_)) => term.clone().into(),
+                    _ => continue,
+                };
+                let is_free =
+                    part.variables().all(|var| formula.free().contains(var) && self.own.contains(&var.written()));
+                terms.extend(Mapping(Var::written).term(&term).ok().filter(|term| is_free && !terms.contains(term)));
+            }
+        }
+        terms.sort_by_key(|term| (term.as_var().is_none(), term.to_string()));
+        terms.truncate(30);
+        terms
+    }
+
+    /// The values before the step, and those that differ after it.
+    pub fn values(&self, solver: &Solver) -> Option<[Vec<String>; 2]> {
+        let after = self.terms();
+        let before: Vec<Term> = after
+            .iter()
+            .map(|term| Mapping(|var| self.earlier(var)).term(term).unwrap_or_else(|_| term.clone()))
+            .collect();
+        let facts: Vec<Formula> =
+            self.facts.iter().cloned().chain(self.open.goal.right.iter().map(|claim| !claim.clone())).collect();
+        let terms = [&before[..], &after].concat();
+        let Answer::Falsified(found) =
+            solver.inspect(&facts, &[], &terms, Effort { time: Duration::from_millis(300), thorough: false })
+        else {
+            return None;
+        };
+        let values = crate::refute::round(&solver.within(Duration::from_millis(400)), &facts, &terms, found.0);
+        let shown = |term: &Term, value: &Reading| match value {
+            Reading::Exact(value) => Some(format!("{term} = {}", number(value))),
+            Reading::Near(value) => Some(format!("{term} ≈ {:.4}", crate::numeric::float(value))),
+            _ => None,
+        };
+        let (first, last) = values.split_at(after.len());
+        let changed = after
+            .iter()
+            .zip(last)
+            .zip(first)
+            .filter(|((_, last), first)| last != first)
+            .filter_map(|((term, last), _)| shown(term, last));
+        Some([after.iter().zip(first).filter_map(|(term, value)| shown(term, value)).collect(), changed.collect()])
+    }
+}

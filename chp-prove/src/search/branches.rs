@@ -1,0 +1,118 @@
+//! Proving several goals, on several threads if cores are free.
+
+use super::{Cause, Failure, Outcome, Search};
+use crate::calculus::Partial;
+use crate::kernel::Sequent;
+use crate::solver::lock;
+use crate::workers;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+
+/// Tells the searches below a fork that their result is no longer wanted.
+#[derive(Clone, Default)]
+pub(super) struct Cancellation(Option<Arc<(AtomicBool, Cancellation)>>);
+
+impl Cancellation {
+    pub fn is_set(&self) -> bool {
+        std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref()).any(|(flag, _)| flag.load(Relaxed))
+    }
+}
+
+/// A way to prove a goal.
+pub type Task = fn(Search, &Sequent) -> Outcome;
+
+struct Fork {
+    tasks: Vec<(Search, Sequent, Task)>,
+    next: AtomicUsize,
+    results: Mutex<Vec<Option<Outcome>>>,
+    arrived: Condvar,
+}
+
+impl Fork {
+    /// Does the next task that nobody has taken. Returns whether there was one.
+    fn work(&self) -> bool {
+        let index = self.next.fetch_add(1, Relaxed);
+        let Some((search, goal, task)) = self.tasks.get(index) else { return false };
+        let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| task(search.clone(), goal)));
+        let result = result.unwrap_or_else(|_| search.fail(goal, Cause::Undecided));
+        if result.is_err() && !search.surveying {
+            // All tasks before this one are taken, and none after it matters.
+            self.next.store(self.tasks.len(), Relaxed);
+        }
+        lock(&self.results)[index] = Some(result);
+        self.arrived.notify_all();
+        true
+    }
+
+    fn result(&self, index: usize) -> Outcome {
+        loop {
+            if let Some(result) = lock(&self.results)[index].take() {
+                return result;
+            }
+            if !self.work() {
+                let waiting = self.arrived.wait_while(lock(&self.results), |results| results[index].is_none());
+                drop(waiting.unwrap_or_else(PoisonError::into_inner));
+            }
+        }
+    }
+}
+
+impl Search {
+    /// Closes the first goals of `proof`, each with its own search. The outcome does not depend on the threads.
+    pub fn close(&self, proof: &mut Partial, searches: Vec<Search>) -> Outcome<()> {
+        self.close_by(proof, searches.into_iter().map(|search| (search, Search::prove as Task)).collect())
+    }
+
+    pub(super) fn close_by(&self, proof: &mut Partial, tasks: Vec<(Search, Task)>) -> Outcome<()> {
+        let weighty = proof
+            .goals()
+            .iter()
+            .take(tasks.len())
+            .filter(|goal| goal.right.iter().any(|claim| claim.shape().has_box))
+            .count();
+        let observing = tasks.iter().any(|(search, _)| search.duty.observed.is_some());
+        let shares = weighty > 1 && !observing && workers::has_room() && self.shared.helpers.load(Relaxed) > 0;
+        let cancelled = if shares {
+            Cancellation(Some(Arc::new((AtomicBool::new(false), self.cancelled.clone()))))
+        } else {
+            self.cancelled.clone()
+        };
+        let tasks: Vec<_> = tasks
+            .into_iter()
+            .zip(proof.goals())
+            .map(|((search, task), goal)| (Search { cancelled: cancelled.clone(), ..search }, goal.clone(), task))
+            .collect();
+        let results = Mutex::new(tasks.iter().map(|_| None).collect());
+        let fork = Arc::new(Fork { tasks, next: AtomicUsize::new(0), results, arrived: Condvar::new() });
+        for _ in (1..weighty).take_while(|_| shares && workers::has_room()) {
+            if self.shared.helpers.fetch_update(Relaxed, Relaxed, |free| free.checked_sub(1)).is_ok() {
+                let (fork, shared) = (fork.clone(), self.shared.clone());
+                // If no thread can be had, this one does the work.
+                let _ = workers::spawn(move || while fork.work() {}, move |_| _ = shared.helpers.fetch_add(1, Relaxed));
+            }
+        }
+        let (mut failure, mut skipped) = (Failure::default(), 0);
+        for (index, (search, ..)) in fork.tasks.iter().enumerate() {
+            match fork.result(index) {
+                Ok(closed) => proof.close(skipped, closed)?,
+                Err(Failure(open)) => {
+                    failure.0.extend(open);
+                    skipped += 1;
+                    if !search.surveying || self.must_stop() {
+                        break;
+                    }
+                }
+            }
+        }
+        fork.next.store(fork.tasks.len(), Relaxed);
+        cancelled.0.iter().filter(|_| shares).for_each(|link| link.0.store(true, Relaxed));
+        // An observed goal stays open without being a failure of its own.
+        if skipped > 0 { Err(failure) } else { Ok(()) }
+    }
+
+    /// Closes all goals of `proof` with this search.
+    pub fn finish(&self, mut proof: Partial) -> Outcome {
+        let searches = vec![self.clone(); proof.goals().len()];
+        self.close(&mut proof, searches).map(|()| proof)
+    }
+}

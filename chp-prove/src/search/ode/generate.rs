@@ -1,0 +1,376 @@
+//! Invariants that no hint suggests: signs, first integrals, Darboux polynomials and barriers.
+
+use super::algebra::{constant_of, divide, primitive};
+use super::barrier::Problem;
+use super::cuts::Cuts;
+use super::darboux::{Template, cofactor_of};
+use super::methods::{pinned, pinned_ring};
+use super::sampling::{Point, Region};
+use crate::calculus::Partial;
+use crate::kernel::{Polynomial, Ring, Sequent};
+use crate::numeric::{Function, integrate, simplest_near};
+use crate::search::shapes::{self, Mapping};
+use crate::search::{atoms_of, relevant};
+use chp_core::internal::logic::*;
+use fastrand::Rng;
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+const BRIEF: Duration = Duration::from_millis(120);
+
+/// The part of an ODE that some claims depend on, with samples of where it goes.
+pub(super) struct System {
+    pub ring: Ring,
+    /// The variables that evolve come first, then all others that matter.
+    pub space: Vec<Var>,
+    pub evolving: usize,
+    pub slopes: Vec<Function>,
+    pub initial: Region,
+    pub starts: Vec<Point>,
+    /// Points on runs from `starts`.
+    pub reached: Vec<Point>,
+    pub random: Rng,
+    numbers: Substitution,
+}
+
+impl System {
+    fn new(cuts: &Cuts, claims: &[Formula]) -> Option<System> {
+        let ode = cuts.ode()?;
+        let equations = ode.with_time();
+        let mut needed: BTreeSet<Var> = claims.iter().flat_map(|claim| claim.free().vars()).collect();
+        let domain = shapes::conjuncts(&ode.domain);
+        loop {
+            let slopes = equations
+                .iter()
+                .filter(|(var, _)| needed.contains(var))
+                .flat_map(|(_, slope)| Part::Real(slope).variables());
+            // A clock in the domain bounds the time, and so matters to everything.
+            let clocks = equations
+                .iter()
+                .filter(|(var, slope)| slope.as_number().is_some() && ode.domain.free().contains(*var))
+                .map(|(var, _)| *var);
+            let more: Vec<Var> = slopes.chain(clocks).filter(|var| !needed.contains(var)).collect();
+            if more.is_empty() {
+                break;
+            }
+            needed.extend(more);
+        }
+        let numbers = pinned(&cuts.context, cuts.program.effects());
+        let own: Vec<&(Var, RealTerm)> = equations.iter().filter(|(var, _)| needed.contains(var)).collect();
+        let mut space: Vec<Var> = own.iter().map(|(var, _)| *var).collect();
+        let slopes = own
+            .iter()
+            .map(|(_, slope)| Function::compile(Part::Real(slope), &mut space))
+            .collect::<Option<Vec<_>>>()?;
+        let mentions = Formula::and(
+            needed
+                .iter()
+                .filter(|var| var.sort() == Sort::Real)
+                .map(|var| Formula::reals(RealTerm::var(*var), Relation::Ge, RealTerm::integer(0))),
+        );
+        Function::compile(Part::Formula(&mentions), &mut space)?;
+        let context: Vec<Formula> = cuts.context.iter().flat_map(shapes::conjuncts).collect();
+        let initial = Region::new(&relevant(&context, &[mentions]), &mut space);
+        let inside: Vec<Formula> =
+            domain.into_iter().filter(|fact| fact.free().vars().all(|var| space.contains(&var))).collect();
+        let inside = Region::new(&inside, &mut space);
+        let mut random = Rng::with_seed(1);
+        let starts = initial.samples(&cuts.search, &space, 120, &mut random);
+        let ring = pinned_ring(&ode, &numbers, &cuts.search);
+        let mut system =
+            System { ring, evolving: own.len(), space, slopes, initial, starts, reached: vec![], random, numbers };
+        system.reached = system.runs(&system.starts, 1.0, &inside);
+        Some(system)
+    }
+
+    /// Points on the runs from some of `from`, forward or backward by the sign of `direction`.
+    pub fn runs(&self, from: &[Point], direction: f64, inside: &Region) -> Vec<Point> {
+        // Slowing the flow where it is fast keeps its orbits, and keeps it from escaping between two steps.
+        let field = |point: &[f64], slopes: &mut [f64]| {
+            slopes.iter_mut().enumerate().for_each(|(index, slope)| {
+                *slope = self.slopes.get(index).map_or(0.0, |slope| direction * slope.at(point))
+            });
+            let length = |vector: &[f64]| vector[..self.evolving].iter().map(|x| x * x).sum::<f64>().sqrt();
+            let brake = 1.0 + length(slopes) / (0.5 + 0.3 * length(point));
+            slopes.iter_mut().for_each(|slope| *slope /= brake);
+        };
+        let run = |start: &Point| {
+            integrate(field, start, 12.0, 240).into_iter().take_while(|point| inside.contains(point)).step_by(4)
+        };
+        from.iter().step_by(from.len() / 30 + 1).flat_map(run).collect()
+    }
+
+    /// The atoms of the variables that evolve, and if asked of the constants that their slopes have.
+    fn atoms(&mut self, with_constants: bool) -> Vec<usize> {
+        let mut atoms: Vec<usize> =
+            (0..self.evolving).map(|index| self.ring.number(&RealTerm::var(self.space[index]))).collect();
+        for atom in atoms.clone().into_iter().filter(|_| with_constants) {
+            let constants = self.ring.derivative(&Polynomial::atom(atom)).unwrap_or_default().atoms();
+            atoms.extend(
+                constants
+                    .into_iter()
+                    .filter(|other| !atoms.contains(other) && !self.ring.evolves(Part::Real(self.ring.atom(*other))))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        atoms
+    }
+
+    fn compiled(&self, part: Part<'_>) -> Option<Function> {
+        let mut space = self.space.clone();
+        Function::compile(part, &mut space).filter(|_| space.len() == self.space.len())
+    }
+
+    /// The least and greatest value of a polynomial at some points.
+    fn range(&self, p: &Polynomial, points: &[Point]) -> Option<(f64, f64)> {
+        let function = self.compiled(Part::Real(&self.ring.term(p)))?;
+        points
+            .iter()
+            .map(|point| function.at(point))
+            .map(|value| (value, value))
+            .reduce(|(low, high), (value, _)| (low.min(value), high.max(value)))
+    }
+
+    /// The signs that a polynomial may keep, to judge by the samples.
+    fn signs(&self, p: &Polynomial) -> Vec<Vec<Formula>> {
+        use Relation::*;
+        let points = [&self.starts[..], &self.reached].concat();
+        let relations: &[&[Relation]] = match self.range(p, &points) {
+            Some((low, high)) if low > -1e-6 && high < 1e-6 => &[&[Eq]],
+            Some((low, _)) if low > -1e-6 => &[&[Gt, Ge]],
+            Some((_, high)) if high < 1e-6 => &[&[Lt, Le]],
+            // Rounding can carry a run across a zero that it only approaches.
+            Some(_) => match self.range(p, &self.starts) {
+                Some((low, high)) if low > -1e-9 && high < 1e-9 => &[&[Eq]],
+                _ => &[],
+            },
+            None => &[&[Gt, Ge], &[Lt, Le]],
+        };
+        relations
+            .iter()
+            .map(|alternatives| alternatives.iter().map(|relation| self.ring.sign(p, *relation)).collect())
+            .collect()
+    }
+
+    /// Bounds that the polynomial has at the start and may keep, each from the tightest to the loosest.
+    fn bounds(&self, p: &Polynomial) -> Vec<Vec<Formula>> {
+        let (Some((low, high)), Some((least, most))) = (self.range(p, &self.starts), self.range(p, &self.reached))
+        else {
+            return vec![];
+        };
+        let width = (high - low).max(1e-9);
+        let noise = 1e-3 * (width + low.abs().max(high.abs()));
+        let bound = |relation, value: f64, outward: f64| {
+            let loosened =
+                |(slack, tolerance): (f64, f64)| simplest_near(value + outward * slack * width, tolerance * width);
+            let numbers = [(0.0, 2e-3), (0.02, 0.01), (0.15, 0.05)].into_iter().filter_map(loosened);
+            shapes::distinct(
+                numbers.map(|number| Formula::reals(self.ring.term(p), relation, RealTerm::number(number))),
+            )
+        };
+        let lower = (least >= low - noise).then(|| bound(Relation::Ge, low, -1.0));
+        lower.into_iter().chain((most <= high + noise).then(|| bound(Relation::Le, high, 1.0))).collect()
+    }
+}
+
+impl Cuts {
+    /// Generates and cuts in invariants. If `is_last`, it tries the postcondition after each kind, and returns its proof.
+    pub(super) fn generate(&mut self, wanted: &[Formula], is_last: bool) -> Option<Partial> {
+        let claims: Vec<Formula> =
+            wanted.iter().flat_map(|claim| shapes::conjuncts(&shapes::negation_normal(claim, false))).collect();
+        let mut groups: Vec<(Vec<Var>, Vec<Formula>, System)> = Vec::new();
+        let open: Vec<Formula> = claims
+            .into_iter()
+            .filter(|claim| !self.program.effects().preserves(claim.free()) && !self.follows(claim))
+            .collect();
+        for claim in open.into_iter().take(12) {
+            let Some(system) = System::new(self, std::slice::from_ref(&claim)) else { continue };
+            match groups.iter_mut().find(|(space, ..)| {
+                space.len() == system.space.len() && space.iter().all(|var| system.space.contains(var))
+            }) {
+                Some((_, claims, _)) => claims.push(claim),
+                None => groups.push((system.space.clone(), vec![claim], system)),
+            }
+        }
+        type Stage = fn(&mut Cuts, &mut System, &[Formula]);
+        let stages: [(Stage, u32); 7] = [
+            (Cuts::plain_signs, 6),
+            (|cuts, system, _| cuts.first_integrals(system, 1..=2), 5),
+            (|cuts, system, _| cuts.darboux(system, 1..=2), 4),
+            (|cuts, system, claims| cuts.barriers(system, claims, &[1, 2]), 3),
+            (|cuts, system, _| cuts.first_integrals(system, 3..=4), 8),
+            (|cuts, system, _| cuts.darboux(system, 3..=4), 5),
+            (|cuts, system, claims| cuts.barriers(system, claims, &[3, 4, 2, 6]), 1),
+        ];
+        let whole = self.search.clone();
+        for (stage, share) in stages.into_iter().take(if is_last { 7 } else { 3 }) {
+            for index in 0..groups.len() {
+                let (rest, (_, claims, system)) = ((groups.len() - index) as u32, &mut groups[index]);
+                claims.retain(|claim| !self.follows(claim));
+                if !claims.is_empty() {
+                    self.search.solver = whole.within(whole.remaining() * 9 / 10 / share / rest).solver;
+                    system.ring.deadline = self.search.solver.deadline();
+                    stage(self, system, claims);
+                    self.search.solver = whole.solver.clone();
+                    self.saturate(claims, BRIEF, true, true);
+                }
+            }
+            if let Some(closed) = is_last.then(|| self.weaken(2 * BRIEF)).flatten() {
+                return Some(closed);
+            }
+        }
+        None
+    }
+
+    /// Whether the invariants so far give a claim.
+    pub(super) fn follows(&self, claim: &Formula) -> bool {
+        self.prover(BRIEF).prove(&Sequent::new(self.standing(), claim.clone())).is_ok()
+    }
+
+    /// Cuts in the first of each list of alternatives that can be shown, and goes round again while that helps.
+    fn first_of_each(&mut self, mut lists: Vec<Vec<Formula>>) {
+        loop {
+            let before = lists.len();
+            lists.retain(|alternatives| {
+                !alternatives.iter().any(|candidate| self.follows(candidate) || self.cut(candidate, BRIEF, false))
+            });
+            if lists.len() == before || self.search.must_stop() {
+                return;
+            }
+        }
+    }
+
+    /// The signs of variables, of their sums and differences, of their slopes, and of what the claims compare.
+    fn plain_signs(&mut self, system: &mut System, claims: &[Formula]) {
+        let variables: Vec<Polynomial> = system.atoms(false).into_iter().map(Polynomial::atom).collect();
+        let mut polynomials = variables.clone();
+        for (index, x) in variables.iter().enumerate().filter(|_| variables.len() <= 3) {
+            polynomials.extend(variables[..index].iter().flat_map(|y| [x.clone().plus(1, y), x.clone().plus(-1, y)]));
+        }
+        let compared = claims
+            .iter()
+            .flat_map(atoms_of)
+            .filter_map(|atom| Some(system.ring.normal(&system.numbers.apply(&atom).ok()?, false).ok()?.0));
+        let compared: Vec<Polynomial> = compared.collect();
+        let slopes = variables
+            .iter()
+            .chain(&compared)
+            .filter_map(|p| system.ring.derivative(p).ok())
+            .filter(|slope| (1..=5).contains(&slope.degree()));
+        polynomials.extend(slopes.collect::<Vec<_>>());
+        let mut lists: Vec<Vec<Formula>> = polynomials.iter().flat_map(|p| system.signs(&primitive(p))).collect();
+        lists.extend(variables.iter().flat_map(|x| system.bounds(x)));
+        lists.dedup();
+        self.first_of_each(lists);
+    }
+
+    fn first_integrals(&mut self, system: &mut System, degrees: std::ops::RangeInclusive<u32>) {
+        let atoms = system.atoms(true);
+        let Some(template) =
+            degrees.clone().rev().find_map(|degree| Template::new(&mut system.ring, &atoms, degree, 500))
+        else {
+            return;
+        };
+        let mut kept: Vec<Polynomial> = Vec::new();
+        for integral in template.with_cofactor(&Polynomial::default(), system.ring.deadline) {
+            // One whose leading term another's divides is mostly a product of simpler ones.
+            let leading = |p: &Polynomial| {
+                p.terms()
+                    .next_back()
+                    .map(|(monomial, value)| Polynomial::term(value.clone(), monomial.clone()))
+                    .unwrap_or_default()
+            };
+            let is_multiple = |simpler: &Polynomial| {
+                divide(&leading(&integral), &[&leading(simpler)], system.ring.deadline)
+                    .is_some_and(|(_, rest)| rest.is_zero())
+            };
+            let term = system.ring.term(&integral);
+            if !system.ring.evolves(Part::Real(&term)) || kept.iter().any(is_multiple) || kept.len() >= system.evolving
+            {
+                continue;
+            }
+            kept.push(integral.clone());
+            if integral.degree() >= *degrees.start() {
+                let first = Mapping(|var| self.starts.of(var))
+                    .real(&term)
+                    .map(|first| Formula::reals(term, Relation::Eq, first));
+                // With numbers for bounds, the first values drop out of the arithmetic.
+                let is_number = system
+                    .range(&integral, &system.starts)
+                    .filter(|(low, high)| high - low < 1e-9)
+                    .and_then(|(low, _)| simplest_near(low, 1e-9));
+                let exact = is_number
+                    .map(|value| Formula::reals(system.ring.term(&integral), Relation::Eq, RealTerm::number(value)));
+                if !exact.is_some_and(|exact| self.cut(&exact, BRIEF, false)) {
+                    self.first_of_each(
+                        system
+                            .bounds(&integral)
+                            .into_iter()
+                            .filter(|_| system.space.len() == system.evolving)
+                            .collect(),
+                    );
+                    self.first_of_each(vec![first.into_iter().collect()]);
+                }
+            }
+        }
+    }
+
+    fn darboux(&mut self, system: &mut System, degrees: std::ops::RangeInclusive<u32>) {
+        let atoms = system.atoms(true);
+        let field = system
+            .atoms(false)
+            .into_iter()
+            .filter_map(|atom| system.ring.derivative(&Polynomial::atom(atom)).ok())
+            .map(|slope| slope.degree())
+            .max()
+            .unwrap_or(1);
+        let mut found: Vec<Polynomial> = Vec::new();
+        for degree in 1..=*degrees.end() {
+            let Some(template) = Template::new(&mut system.ring, &atoms, degree, 40)
+                .filter(|_| super::algebra::monomial_count(atoms.len(), field.max(1) - 1) <= 40)
+            else {
+                break;
+            };
+            let deadline = self.search.within(self.search.remaining() / 3).solver.deadline();
+            let mut new = Vec::new();
+            for cofactor in template.cofactors(field.max(1) - 1, 50, &mut system.random, deadline) {
+                for p in template.with_cofactor(&cofactor, deadline) {
+                    let is_multiple =
+                        |simpler: &Polynomial| divide(&p, &[simpler], deadline).is_none_or(|(_, rest)| rest.is_zero());
+                    if !cofactor.is_zero() && !found.iter().any(is_multiple) {
+                        found.push(p.clone());
+                        new.push(p);
+                    }
+                }
+            }
+            for p in new.iter().filter(|_| degrees.contains(&degree)) {
+                // With a constant cofactor it only grows or only shrinks, so a bound from the start may hold too.
+                let is_steady = cofactor_of(&mut system.ring, p)
+                    .is_some_and(|cofactor| cofactor == Polynomial::constant(constant_of(&cofactor)));
+                self.first_of_each(system.bounds(p).into_iter().filter(|_| is_steady).chain(system.signs(p)).collect());
+            }
+        }
+    }
+
+    fn barriers(&mut self, system: &mut System, claims: &[Formula], degrees: &[u32]) {
+        let whole = self.search.clone();
+        let mut cases: Vec<Formula> = claims.to_vec();
+        cases.retain(|claim| {
+            system
+                .compiled(Part::Formula(claim))
+                .is_some_and(|claim| system.reached.iter().all(|point| claim.holds(point)))
+        });
+        for (index, claim) in cases.iter().enumerate() {
+            let own = whole.within(whole.remaining() / (cases.len() - index) as u32);
+            for (turn, degree) in degrees.iter().enumerate() {
+                self.search.solver =
+                    own.within(own.remaining() * 3 / (2 + (degrees.len() - turn) as u32 * 2).min(6).max(3)).solver;
+                if self.follows(claim)
+                    || Problem::new(self, system, claim, *degree).is_some_and(|problem| problem.solve(self, system))
+                {
+                    break;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! The runs of programs.
+
+use super::{Curves, Decision, Event, Interpreter, State, Value};
+use chp_core::internal::deep;
+use chp_core::internal::logic::*;
+use num_traits::{Signed, Zero};
+use std::sync::Arc;
+
+/// What one statement did.
+#[derive(Clone, Debug)]
+pub enum Action {
+    Set(Var, Rational),
+    /// A branch was taken.
+    Branch(usize),
+    /// A send or a receive.
+    Message(Event),
+    /// An ODE ran for this long. The points are states on the way, each with the time since the start.
+    Flow(Rational, Arc<Vec<(Rational, State)>>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Moment {
+    /// The components that the statement is in, from the outermost, each with its place among its siblings.
+    pub lane: Vec<(usize, Program)>,
+    pub time: Rational,
+    pub statement: Program,
+    pub action: Action,
+    /// For a message, its place in the joint trace.
+    pub event: Option<usize>,
+}
+
+/// A run. Every prefix of its trace belongs to an unfinished run.
+#[derive(Clone, Debug)]
+pub struct Execution {
+    /// The state that it has reached, in which recorders are still as at the start.
+    pub state: State,
+    pub finished: bool,
+    /// Each event with its recorder.
+    pub trace: Vec<(Var, Event)>,
+    pub moments: Vec<Moment>,
+    /// The decisions that are still to be followed, the next one last. Without them, the guide's grid is tried.
+    pub(super) script: Option<Vec<Decision>>,
+}
+
+impl Execution {
+    pub fn new(state: &State, script: Option<&[Decision]>) -> Execution {
+        let script = script.map(|script| script.iter().rev().cloned().collect());
+        Execution { state: state.clone(), finished: true, trace: vec![], moments: vec![], script }
+    }
+
+    pub fn unfinished(self) -> Execution {
+        Execution { finished: false, ..self }
+    }
+
+    pub fn note(&mut self, statement: &Program, action: Action) {
+        let event = matches!(action, Action::Message(..)).then_some(self.trace.len());
+        self.moments.push(Moment { lane: vec![], time: self.state.now(), statement: statement.clone(), action, event });
+    }
+
+    fn set(mut self, statement: &Program, var: Var, value: Rational) -> Execution {
+        self.note(statement, Action::Set(var, value.clone()));
+        self.state.values.insert(var, Value::Real(value));
+        self
+    }
+
+    fn communicate(mut self, statement: &Program, channel: Channel, recorder: Var, value: Rational) -> Execution {
+        let event = Event { channel, value, time: self.state.now() };
+        self.note(statement, Action::Message(event.clone()));
+        self.trace.push((recorder, event));
+        self
+    }
+
+    /// The state after the first `count` events, from `state`.
+    pub fn recorded(&self, state: &State, count: usize) -> State {
+        let mut state = state.clone();
+        self.trace[..count].iter().for_each(|(recorder, event)| state.record(*recorder, event));
+        state
+    }
+}
+
+impl Interpreter<'_> {
+    /// The ways to go on from `run` with `program`. Whenever some are left out, the interpreter notes it.
+    pub fn extend(&self, program: &Program, mut run: Execution) -> Vec<Execution> {
+        if run.script.as_ref().is_some_and(|script| script.last() == Some(&Decision::Stop)) || !self.spend() {
+            return vec![self.abandon(run)];
+        }
+        deep(|| match program.kind() {
+            ProgramKind::Assign(var, term) => match run.state.real(term) {
+                Some(value) => vec![run.set(program, *var, value)],
+                None => vec![self.abandon(run)],
+            },
+            ProgramKind::Havoc(var) => self.choose(run, &[], |run, value| Some(run.set(program, *var, value))),
+            ProgramKind::Test(condition) => match self.holds(condition, &run.state) {
+                Some(true) => vec![run],
+                Some(false) => vec![run.unfinished()],
+                None => vec![self.abandon(run)],
+            },
+            ProgramKind::Send(channel, recorder, term) => match run.state.real(term) {
+                Some(value) => vec![run.communicate(program, *channel, *recorder, value)],
+                None => vec![self.abandon(run)],
+            },
+            ProgramKind::Receive(channel, recorder, var) => {
+                self.choose(run, &self.overheard.borrow().clone(), |run, value| {
+                    let mut run = run.communicate(program, *channel, *recorder, value.clone());
+                    run.state.values.insert(*var, Value::Real(value));
+                    Some(run)
+                })
+            }
+            ProgramKind::Ode(ode) => self.choose(run, &[], |run, duration| self.flow(program, ode, run, duration)),
+            ProgramKind::Sequence(parts) => parts.iter().fold(vec![run], |runs, part| self.extend_all(part, runs)),
+            ProgramKind::Choice(branches) => {
+                let taken: Vec<usize> = match run.script.as_mut().map(Vec::pop) {
+                    None => (0..branches.len()).collect(),
+                    Some(Some(Decision::Branch(index))) if index < branches.len() => vec![index],
+                    Some(_) => return vec![self.abandon(run)],
+                };
+                let take = |index: usize| {
+                    let mut run = run.clone();
+                    run.note(program, Action::Branch(index));
+                    self.extend(&branches[index], run)
+                };
+                taken.into_iter().flat_map(take).collect()
+            }
+            ProgramKind::Loop(body) => self.repeat(body, run),
+            ProgramKind::Parallel(components) => self.parallel(components, run),
+        })
+    }
+
+    fn extend_all(&self, program: &Program, runs: Vec<Execution>) -> Vec<Execution> {
+        runs.into_iter()
+            .flat_map(|run| if run.finished { self.extend(program, run) } else { vec![run] })
+            .filter(|run| run.finished || !run.trace.is_empty())
+            .collect()
+    }
+
+    /// Stops a run that could go on.
+    pub(super) fn abandon(&self, run: Execution) -> Execution {
+        self.exhaustive.set(false);
+        run.unfinished()
+    }
+
+    /// Goes on with the script's next number, or with each number of the grid and of `more`.
+    fn choose(
+        &self,
+        mut run: Execution,
+        more: &[Rational],
+        take: impl Fn(Execution, Rational) -> Option<Execution>,
+    ) -> Vec<Execution> {
+        let numbers: Vec<Rational> = match run.script.as_mut().map(Vec::pop) {
+            None => self
+                .guide
+                .grid
+                .iter()
+                .filter_map(|value| if let Value::Real(number) = value { Some(number) } else { None })
+                .chain(more)
+                .cloned()
+                .collect(),
+            Some(Some(Decision::Number(number))) => vec![number],
+            Some(_) => vec![],
+        };
+        let mut runs: Vec<Execution> = numbers.into_iter().filter_map(|number| take(run.clone(), number)).collect();
+        runs.push(self.abandon(run));
+        runs
+    }
+
+    fn flow(&self, program: &Program, ode: &Ode, mut run: Execution, duration: Rational) -> Option<Execution> {
+        if duration.is_negative() || !self.holds(&ode.domain, &run.state)? {
+            return None;
+        } else if duration.is_zero() {
+            // Even a run that takes no time needs its slopes to have values.
+            return ode.equations.iter().all(|(_, slope)| run.state.real(slope).is_some()).then_some(run);
+        }
+        let curves = Curves::solve(ode, &run.state)?;
+        let sweep = curves
+            .sweep(&[&ode.domain], &[Rational::zero(), duration.clone()], &|part, state| self.holds(part, state))?;
+        sweep.run().find(|(_, sample, is_point)| *is_point && *sample == Some(&duration))?;
+        let steps = if run.script.is_some() { 16 } else { 1 };
+        let times = (0..=steps).map(|step| &duration * Rational::new(step.into(), steps.into()));
+        run.note(
+            program,
+            Action::Flow(duration.clone(), Arc::new(times.map(|time| (time.clone(), curves.at(&time))).collect())),
+        );
+        run.state = curves.at(&duration);
+        Some(run)
+    }
+
+    fn repeat(&self, body: &Program, run: Execution) -> Vec<Execution> {
+        let (mut done, mut going) = (Vec::new(), vec![run]);
+        for round in 0.. {
+            let mut again = Vec::new();
+            for mut run in going {
+                match run.script.as_mut().filter(|_| run.finished).map(Vec::pop) {
+                    None if run.finished && round < self.guide.rounds => {
+                        again.push(run.clone());
+                        done.push(run);
+                    }
+                    Some(Some(Decision::Again(true))) => again.push(run),
+                    None | Some(Some(Decision::Again(false))) => {
+                        self.exhaustive.set(self.exhaustive.get() && !run.finished);
+                        done.push(run);
+                    }
+                    Some(_) => done.push(self.abandon(run)),
+                }
+            }
+            if again.is_empty() {
+                break;
+            }
+            going = self.extend_all(body, again);
+        }
+        done
+    }
+}

@@ -1,0 +1,146 @@
+//! The bridge to Z3: real and integer arithmetic modulo trace terms. The kernel trusts its [`Answer::Valid`].
+//!
+//! A goal is valid if its encoding is unsatisfiable. So the encoding may forget facts, but never adds a false one.
+
+mod circuit;
+mod encode;
+mod model;
+mod strategy;
+mod traces;
+mod z3;
+
+pub use model::{Counterexample, Reading};
+
+use chp_core::{Formula, Term};
+use circuit::Query;
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// When work has to stop.
+#[derive(Clone, Copy, Debug)]
+pub struct Deadline(Instant);
+
+impl Deadline {
+    pub fn after(time: Duration) -> Deadline {
+        Deadline(Instant::now() + time.min(Duration::from_secs(1 << 30)))
+    }
+
+    pub fn remaining(self) -> Duration {
+        self.0.saturating_duration_since(Instant::now())
+    }
+
+    pub fn passed(self) -> bool {
+        self.remaining().is_zero()
+    }
+}
+
+/// How hard to try one goal.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    pub time: Duration,
+    /// Whether an assumed equation of traces is also stated with a quantifier, for all positions.
+    pub thorough: bool,
+}
+
+/// What became of a goal.
+#[derive(Clone, Debug)]
+pub enum Answer {
+    Valid,
+    /// The encoding has a model. The goal may still be valid, if the encoding forgot something.
+    Falsified(Counterexample),
+    Undecided,
+}
+
+/// How much Z3 was used.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Usage {
+    /// Distinct queries.
+    pub queries: usize,
+    /// Time inside Z3, summed over threads.
+    pub time: Duration,
+}
+
+/// What is known of one query.
+#[derive(Default)]
+struct Record {
+    /// The strategies that have had their turn, and the time that they took.
+    turns: usize,
+    spent: Duration,
+    answer: Option<(Answer, Query)>,
+}
+
+#[derive(Default)]
+struct Shared {
+    records: Mutex<HashMap<Query, Arc<Mutex<Record>>>>,
+    usage: Mutex<Usage>,
+    dump: Option<PathBuf>,
+}
+
+/// The solver of one proof. It remembers its queries up to the names in them, and never sends one twice.
+#[derive(Clone)]
+pub struct Solver {
+    shared: Arc<Shared>,
+    deadline: Deadline,
+}
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Solver {
+    /// With `dump`, each query goes to a file whose name starts so.
+    pub fn new(deadline: Deadline, dump: Option<PathBuf>) -> Solver {
+        Solver { shared: Arc::new(Shared { dump, ..Shared::default() }), deadline }
+    }
+
+    pub fn deadline(&self) -> Deadline {
+        self.deadline
+    }
+
+    /// The same solver, for at most this long.
+    pub fn within(&self, time: Duration) -> Solver {
+        Solver { shared: self.shared.clone(), deadline: Deadline::after(time.min(self.deadline.remaining())) }
+    }
+
+    pub fn usage(&self) -> Usage {
+        *lock(&self.shared.usage)
+    }
+
+    /// Whether one of `claims` follows from `facts`.
+    pub fn decide(&self, facts: &[Formula], claims: &[Formula], effort: Effort) -> Answer {
+        self.inspect(facts, claims, &[], effort)
+    }
+
+    /// Like [`Solver::decide`], with the values of `terms` in a counterexample.
+    pub fn inspect(&self, facts: &[Formula], claims: &[Formula], terms: &[Term], effort: Effort) -> Answer {
+        let (query, watched) = match encode::encode(facts, claims, terms, effort.thorough, self.deadline) {
+            Ok(Some(encoded)) => encoded,
+            Ok(None) => return Answer::Valid,
+            Err(encode::TooLarge) => return Answer::Undecided,
+        };
+        let record = lock(&self.shared.records).entry(query.clone()).or_default().clone();
+        // Holding the lock makes a second thread with the same query wait for the answer.
+        let mut record = lock(&record);
+        match &record.answer {
+            Some((Answer::Valid, _)) => return Answer::Valid,
+            Some((answer, known)) if *known == watched => return answer.clone(),
+            Some(_) => record.spent = Duration::ZERO,
+            None => {}
+        }
+        let (start, new) = (Instant::now(), record.spent.is_zero());
+        let deadline = self.within(effort.time.saturating_sub(record.spent)).deadline;
+        let answer = strategy::take_turns(&query, &watched, &mut record.turns, deadline);
+        record.spent += start.elapsed();
+        if !matches!(answer, Answer::Undecided) {
+            record.answer = Some((answer.clone(), watched));
+        }
+        let mut usage = lock(&self.shared.usage);
+        (usage.queries, usage.time) = (usage.queries + usize::from(new), usage.time + start.elapsed());
+        if let Some(prefix) = &self.shared.dump {
+            z3::dump(&query, &answer, prefix, usage.queries);
+        }
+        answer
+    }
+}

@@ -1,0 +1,68 @@
+//! From a query to Z3's terms, node by node.
+
+use super::Answer;
+use super::circuit::{Node, Op, Query, Type};
+use std::path::Path;
+use z3::ast::{self, Bool, Dynamic, Int, Real};
+use z3::{FuncDecl, Sort};
+
+/// Z3's term for each node. A function has none.
+pub fn translate<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> Option<Vec<Option<Dynamic>>> {
+    let mut terms: Vec<Option<Dynamic>> = Vec::new();
+    for (place, node) in nodes.into_iter().enumerate() {
+        let arg = |index: usize| terms[node.args[index]].as_ref();
+        let (bool, int, real) =
+            (|index| arg(index)?.as_bool(), |index| arg(index)?.as_int(), |index| arg(index)?.as_real());
+        let is_int = node.of == Type::Int;
+        let sort = || if is_int { Sort::int() } else { Sort::real() };
+        let term: Dynamic = match &node.op {
+            Op::Function => {
+                terms.push(None);
+                continue;
+            }
+            Op::Bool(value) => Bool::from_bool(*value).into(),
+            Op::Number(value) if is_int => value.numer().to_string().parse::<Int>().ok()?.into(),
+            Op::Number(value) => {
+                Real::from_rational_str(&value.numer().to_string(), &value.denom().to_string())?.into()
+            }
+            // Names come from places alone, so none of the user's text reaches Z3.
+            Op::Symbol => Dynamic::new_const(format!("x{place}"), &sort()),
+            Op::Apply => FuncDecl::new(format!("f{}", node.args[0]), &[&Sort::int()], &sort()).apply(&[arg(1)?]),
+            Op::Add if is_int => (int(0)? + int(1)?).into(),
+            Op::Mul if is_int => (int(0)? * int(1)?).into(),
+            Op::Add => (real(0)? + real(1)?).into(),
+            Op::Mul => (real(0)? * real(1)?).into(),
+            Op::Div => (real(0)? / real(1)?).into(),
+            Op::If => bool(0)?.ite(arg(1)?, arg(2)?),
+            Op::Equal => arg(0)?.safe_eq(arg(1)?).ok()?.into(),
+            Op::AtMost if int(0).is_some() => int(0)?.le(int(1)?).into(),
+            Op::AtMost => real(0)?.le(real(1)?).into(),
+            Op::Not => bool(0)?.not().into(),
+            Op::And => Bool::and(&(0..node.args.len()).map(bool).collect::<Option<Vec<_>>>()?).into(),
+            Op::Forall => ast::forall_const(&[arg(0)?], &[], &bool(1)?).into(),
+        };
+        terms.push(Some(term));
+    }
+    Some(terms)
+}
+
+/// Asserts the roots of a query.
+pub fn assert_all(solver: &z3::Solver, query: &Query, terms: &[Option<Dynamic>]) {
+    query.roots.iter().filter_map(|root| terms[*root].as_ref()?.as_bool()).for_each(|root| solver.assert(root));
+}
+
+/// Writes a query as SMT-LIB, with Z3's answer in a comment.
+pub fn dump(query: &Query, answer: &Answer, prefix: &Path, number: usize) {
+    let solver = z3::Solver::new();
+    assert_all(&solver, query, &translate(&query.nodes).unwrap_or_default());
+    let status = match answer {
+        Answer::Valid => "unsat",
+        Answer::Falsified(_) => "sat",
+        Answer::Undecided => "unknown",
+    };
+    let path = format!("{}-{number:04}.smt2", prefix.display());
+    if let Err(cause) = std::fs::write(&path, format!("; Z3 answered {status}\n(set-logic ALL)\n{solver}(check-sat)\n"))
+    {
+        eprintln!("warning: cannot write {}: {cause}", chp_core::internal::printable(&path));
+    }
+}

@@ -1,0 +1,163 @@
+//! What became of a claim.
+
+use crate::kernel::Theorem;
+use crate::manual::Proof;
+use crate::report::{Explanation, Run};
+use crate::solver::Usage;
+use chp_core::Claim;
+use chp_core::internal::{Diagnostic, printable};
+use std::fmt;
+use std::time::Duration;
+
+/// The three answers. It prints as `proved`, `refuted` or `unknown`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The kernel holds a theorem whose conclusion is the claim.
+    Proved,
+    /// The interpreter has replayed a run that breaks the claim.
+    Refuted,
+    /// Neither, for a reason that the report gives.
+    Unknown,
+}
+
+#[derive(Clone)]
+pub(crate) enum Finding {
+    Proved(Box<Proved>),
+    Refuted(Box<Run>),
+    Unknown(Box<Explanation>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Proved {
+    pub theorem: Theorem,
+    pub proof: Proof,
+    pub witness: Option<Run>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// The outcome of [`prove`](crate::prove). It prints as a report for people, whose wording may change.
+#[derive(Clone)]
+#[must_use = "a verdict that is not looked at proves nothing; `assert_proved` fails the test"]
+pub struct Verdict {
+    pub(crate) claim: Claim,
+    pub(crate) finding: Finding,
+    pub(crate) elapsed: Duration,
+    pub(crate) usage: Usage,
+}
+
+impl Verdict {
+    /// The claim that it is about.
+    pub fn claim(&self) -> &Claim {
+        &self.claim
+    }
+
+    /// Which of the three answers it is.
+    pub fn status(&self) -> Status {
+        match self.finding {
+            Finding::Proved(_) => Status::Proved,
+            Finding::Refuted(_) => Status::Refuted,
+            Finding::Unknown(_) => Status::Unknown,
+        }
+    }
+
+    /// Whether the claim is proved.
+    pub fn is_proved(&self) -> bool {
+        self.status() == Status::Proved
+    }
+
+    /// Whether a run breaks the claim.
+    pub fn is_refuted(&self) -> bool {
+        self.status() == Status::Refuted
+    }
+
+    pub(crate) fn proved(&self) -> Option<&Proved> {
+        if let Finding::Proved(proved) = &self.finding { Some(proved) } else { None }
+    }
+
+    /// The theorem, to use as a lemma.
+    pub fn theorem(&self) -> Option<&Theorem> {
+        self.proved().map(|proved| &proved.theorem)
+    }
+
+    /// The proof, which prints as a tree.
+    pub fn proof(&self) -> Option<&Proof> {
+        self.proved().map(|proved| &proved.proof)
+    }
+
+    /// The run that breaks the claim.
+    pub fn counterexample(&self) -> Option<&Run> {
+        if let Finding::Refuted(run) = &self.finding { Some(run) } else { None }
+    }
+
+    /// A finished run of a proved claim. There is one only if runs were found that between them enter every loop.
+    pub fn witness(&self) -> Option<&Run> {
+        self.proved()?.witness.as_ref()
+    }
+
+    /// Reasons to think that a proved claim says nothing, such as a deadlock.
+    pub fn warnings(&self) -> Vec<String> {
+        self.proved().into_iter().flat_map(|proved| &proved.warnings).map(|warning| warning.render("warning")).collect()
+    }
+
+    /// The hints that the prover found, each as attributes to paste, under a comment that says where.
+    pub fn inferred(&self) -> Vec<String> {
+        self.proved().map(|proved| crate::report::inferred(proved.proof.inferred())).unwrap_or_default()
+    }
+
+    /// The wall time that it took.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// The time inside Z3, summed over threads.
+    pub fn solver_time(&self) -> Duration {
+        self.usage.time
+    }
+
+    /// How many queries went to Z3.
+    pub fn solver_queries(&self) -> usize {
+        self.usage.queries
+    }
+
+    /// The report without its first line.
+    #[doc(hidden)]
+    pub fn details(&self) -> String {
+        match &self.finding {
+            Finding::Proved(_) => {
+                let inferred = self.inferred();
+                let inferred = (!inferred.is_empty())
+                    .then(|| format!("inferred:\n{}", crate::report::indented(&inferred.join("\n"))));
+                self.warnings().into_iter().chain(inferred).collect::<Vec<_>>().join("\n")
+            }
+            Finding::Refuted(run) => run.to_string(),
+            Finding::Unknown(explanation) => explanation.to_string(),
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Status::Proved => "proved",
+            Status::Refuted => "refuted",
+            Status::Unknown => "unknown",
+        })
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", printable(self.claim.name()), self.status())?;
+        match self.details().trim_end() {
+            "" => Ok(()),
+            details => write!(f, "\n{details}"),
+        }
+    }
+}
+
+impl fmt::Debug for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
