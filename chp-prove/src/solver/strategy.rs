@@ -20,6 +20,9 @@ enum Strategy {
     General,
 }
 
+/// What `qfnra-nlsat` does, without its `factor` step: interrupting that one corrupts the heap in Z3 5.5.
+const NLSAT: &[&str] = &["simplify", "solve-eqs", "elim-term-ite", "tseitin-cnf", "nlsat"];
+
 fn plan(query: &Query) -> &'static [Strategy] {
     use Strategy::*;
     let any = |test: fn(&super::circuit::Node) -> bool| query.nodes.iter().any(test);
@@ -40,7 +43,6 @@ pub fn take_turns(query: &Query, watched: &Query, turn: &mut usize, deadline: De
         let round = *turn / plan.len();
         let share = Duration::from_millis(if plan.len() == 1 { 1000 } else { 25 } * 3u64.pow(round as u32));
         let time = share.min(deadline.remaining());
-        let started = std::time::Instant::now();
         let answer = with_solver(plan[*turn % plan.len()], round as u32, time, |solver| {
             assert_all(solver, query, &terms);
             match solver.check() {
@@ -58,19 +60,6 @@ pub fn take_turns(query: &Query, watched: &Query, turn: &mut usize, deadline: De
                 }
             }
         });
-        if std::env::var_os("CHP_TRACE").is_some() {
-            eprintln!(
-                "z3 {:?} {} nodes {:?} {}",
-                plan[*turn % plan.len()],
-                query.nodes.len(),
-                started.elapsed(),
-                match answer {
-                    Answer::Valid => "valid",
-                    Answer::Undecided => "?",
-                    _ => "sat",
-                }
-            );
-        }
         if !matches!(answer, Answer::Undecided) {
             return answer;
         }
@@ -103,12 +92,12 @@ fn with_solver(strategy: Strategy, round: u32, time: Duration, run: impl FnOnce(
         }
         Strategy::Nlsat(order) => {
             options.set_u32("variable_ordering_strategy", order);
-            &["qfnra-nlsat"]
+            NLSAT
         }
         Strategy::Shuffled => {
             options.set_bool("shuffle_vars", true);
             options.set_u32("seed", round + 1);
-            &["qfnra-nlsat"]
+            NLSAT
         }
         Strategy::Quantified => &["simplify", "qe-light", "nlqsat"],
         Strategy::General => &["simplify", "propagate-values", "solve-eqs", "qe-light", "smt"],
