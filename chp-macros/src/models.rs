@@ -112,7 +112,8 @@ pub fn body(paths: &Paths, linked: Linked) -> TokenStream {
     let replay = linked.replay(&header.path[0], header.visibility.to_string() == "pub");
     quote! {
         #errors
-        static __CHP_MODELS: #core::internal::Models = #core::internal::Models::new(&[#(#tables),*]);
+        static __CHP_TABLES: &[(#core::internal::Table, &[usize])] = &[#(#tables),*];
+        static __CHP_MODELS: #core::internal::Models = #core::internal::Models::new(__CHP_TABLES);
         #(#functions)*
         #replay
     }

@@ -182,7 +182,9 @@ impl Explorer<'_> {
                 counts.iter().map(|count| count.number().and_then(ToPrimitive::to_usize).unwrap_or(0)).collect();
             for (turn, reversed) in (0..most.min(4)).flat_map(|turn| [(turn, false), (turn, true)]) {
                 let word = |counts: &[usize]| {
-                    let others = counts[named.len()].saturating_sub(counts[..named.len()].iter().sum());
+                    // The encoding does not know that a history of only one channel ends on it, so one more event is tried.
+                    let others =
+                        counts[named.len()].saturating_sub(counts[..named.len()].iter().sum()) + usize::from(most == 2);
                     let each =
                         named.iter().copied().zip(counts.iter().copied()).chain(other.map(|other| (other, others)));
                     let mut word: Vec<Channel> =

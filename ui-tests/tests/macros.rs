@@ -1,0 +1,109 @@
+//! What the macros build.
+
+use chp_ui_tests::parts;
+use language::{Channel, Formula, Program, Rational, Var};
+use macros::{chp, formula};
+
+chp! {
+    /// Documented.
+    pub model local {
+        use chp_ui_tests::parts;
+        var seen, x;
+        nat n;
+
+        process display(target) { report ? target }
+        let next(i) = i + 1;
+        let last = val(report[next(n)]);
+        let above(bound) = forall |x| x > bound;
+        /// The display never shows too much.
+        theorem safe { [engine || display(seen)] within(seen) }
+        theorem captures_nothing { above(x) }
+        theorem r#type { true }
+    }
+
+    model neighbour {
+        use local;
+        use super::parts;
+        process display { local::display(x); parts::engine }
+    }
+}
+
+fn parsed<T: std::str::FromStr<Err = language::Error>>(text: &str) -> T {
+    text.parse().unwrap()
+}
+
+#[test]
+fn a_model_is_a_module_of_functions() {
+    assert_eq!(local::safe().name(), "local::safe");
+    assert_eq!(local::safe().description(), "The display never shows too much.");
+    assert_eq!(local::safe().location().unwrap().line(), 19);
+    assert_eq!(local::display("y"), chp! { report ? y });
+    assert_eq!(local::last().to_string(), "val(report[n + 1])");
+    assert_eq!(parts::within(3), formula! { 3 <= limit });
+    assert_eq!(local::r#type().formula(), &formula! { true });
+}
+
+#[test]
+fn use_brings_in_models_of_other_crates_and_modules() {
+    let engine = parts::engine();
+    assert_eq!(local::safe().formula(), &formula! { [#engine || report ? seen] seen <= limit });
+    assert_eq!(neighbour::display(), chp! { report ? x; #engine });
+}
+
+#[test]
+fn arguments_are_not_captured() {
+    assert_eq!(local::captures_nothing().formula(), &formula! { forall |x_1| x_1 > x });
+}
+
+#[test]
+fn tokens_and_text_have_one_parser() {
+    assert_eq!(
+        chp! { a!-1; x:=*; ?x<-1 ++ loop { skip } || b(h)?y },
+        parsed::<Program>("a!-1; x:=*; ?x<-1 ++ loop { skip } || b(h)?y")
+    );
+    assert_eq!(formula! { x<-1 <-> 0.1 * x^2 > 1e-2 }, parsed::<Formula>("x < -1 <-> 1 / 10 * x^2 > 0.01"));
+}
+
+#[test]
+fn angle_brackets_equal_braces() {
+    assert_eq!(
+        chp! { ch_vel ? v_tar ; if d > eps*V < v_f := v_tar > },
+        chp! { ch_vel ? v_tar; if d > eps * V { v_f := v_tar } }
+    );
+}
+
+#[test]
+fn splices_take_every_kind_of_value() {
+    let (program, condition, term) =
+        (chp! { x := 1; y := 2 }, formula! { x > 0 || y > 0 }, parsed::<language::Term>("x + 1"));
+    let (name, channel, var, count, half) =
+        (String::from("z"), Channel::new("c"), Var::real("w"), 3usize, Rational::new(1.into(), 2.into()));
+    assert_eq!(
+        formula! { #condition && len(#channel) < #count -> [#program; #name := 2 * #term; #channel ! #half; #channel ? #var] forall |#name| #name > #count },
+        formula! { (x > 0 || y > 0) && len(c) < 3 -> [{ x := 1; y := 2 }; z := 2 * (x + 1); c ! 0.5; c ? w] forall |z| z > 3 }
+    );
+}
+
+#[test]
+#[should_panic(expected = "parallel components share the variable `x`")]
+fn what_only_a_splice_breaks_is_checked_when_it_runs() {
+    let writer = chp! { x := 1 };
+    let _ = chp! { #writer || y := x };
+}
+
+#[test]
+#[should_panic(expected = "is not a name")]
+fn a_spliced_string_is_never_parsed() {
+    let name = "x := 1; y";
+    let _ = chp! { #name := 2 };
+}
+
+#[test]
+fn declarative_macros_keep_the_grouping_of_their_expressions() {
+    macro_rules! twice {
+        ($term:expr) => {
+            formula! { 2 * $term > 0 }
+        };
+    }
+    assert_eq!(twice!(x + 1), formula! { 2 * (x + 1) > 0 });
+}

@@ -1,0 +1,8 @@
+macros::chp! {
+    model example {
+        nat count;
+        process p { count := 0 }
+    }
+}
+
+fn main() {}

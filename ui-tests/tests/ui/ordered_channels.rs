@@ -1,0 +1,8 @@
+macros::chp! {
+    model example {
+        chan a, b;
+        theorem t { a < b }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+macros::chp! {
+    model example {
+        var speed; chan a;
+        process p { a ? speed || a ! speed }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+macros::chp! {
+    model example {
+        var speed;
+        process p { speed := 1 || ?speed > 0 }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+macros::chp! {
+    model example {
+        var speed; chan a;
+        theorem t { len(a) == speed }
+    }
+}
+
+fn main() {}

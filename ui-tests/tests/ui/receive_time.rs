@@ -1,0 +1,8 @@
+macros::chp! {
+    model example {
+        chan a;
+        process p { a ? now }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+macros::chp! {
+    model example {
+        var x;
+        process again { x := 1; again }
+    }
+}
+
+fn main() {}
