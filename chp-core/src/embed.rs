@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::elaborate::{self, Elaborator, Library, Splices, Value};
 use crate::location::{Point, Source, Span};
 use crate::syntax::{Form, RESERVED, Syntax};
-use crate::tree::{Formula, Name, Program, Sort, Term, Var};
+use crate::tree::{Formula, Name, Program, Term};
 use std::sync::{Arc, OnceLock};
 
 /// A node after its parts: its form, its text, and its number of parts with its span, packed by [`rows`].
@@ -92,7 +92,7 @@ fn bad_name(value: &Value) -> Option<Diagnostic> {
 fn or_panic<T>(result: Result<Option<T>, Error>) -> T {
     match result {
         Ok(Some(built)) => built,
-        Ok(None) => panic!("a name was given where a formula or program is needed"),
+        Ok(None) => panic!("an argument is not of the kind that this definition returns"),
         Err(error) => panic!("\n{error}\n"),
     }
 }
@@ -123,11 +123,10 @@ impl Models {
 
     #[track_caller]
     fn item<T>(&self, item: usize, arguments: Vec<Value>, expect: impl FnOnce(Value) -> Option<T>) -> T {
-        let mut faults: Vec<Diagnostic> = arguments.iter().filter_map(bad_name).collect();
+        let faults: Vec<Diagnostic> = arguments.iter().filter_map(bad_name).collect();
         let mut elaborator = Elaborator::new(self.library(), None);
         let value = elaborator.instance(self.tables.len() - 1, item, arguments);
-        faults.extend(elaborator.into_faults());
-        or_panic(Error::check(faults).map(|()| expect(value)))
+        or_panic(elaborator.finish(faults).map(|()| expect(value)))
     }
 
     /// A `process`.
@@ -145,11 +144,7 @@ impl Models {
     /// A `let` that is a term.
     #[track_caller]
     pub fn term(&self, item: usize, arguments: Vec<Value>) -> Term {
-        self.item(item, arguments, |value| match value {
-            Value::Term(term) => Some(term),
-            Value::Name(name) => Some(Var::new(name, Sort::Real).into()),
-            _ => None,
-        })
+        self.item(item, arguments, |value| if let Value::Term(term) = value { Some(term) } else { None })
     }
 
     /// A `theorem`.

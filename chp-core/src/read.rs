@@ -77,8 +77,7 @@ pub fn parse_models(file: &str, text: &str) -> Result<Vec<Claim>, Error> {
             }
         }
     }
-    faults.extend(elaborator.into_faults());
-    Error::check(faults).map(|()| claims)
+    elaborator.finish(faults).map(|()| claims)
 }
 
 fn parse_fragment<T>(

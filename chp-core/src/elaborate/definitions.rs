@@ -1,6 +1,7 @@
 //! Names, and the expansion of `let` and `process`.
 
 use super::scope::{Declared, DefinitionId, Meaning};
+use super::value::OPEN;
 use super::{Elaborator, Frame, ModelId, Value};
 use crate::syntax::{FUNCTIONS, Form, Syntax, nearest};
 use crate::tree::*;
@@ -143,11 +144,10 @@ impl Elaborator<'_> {
             return value.clone();
         }
         let parameters = &self.library.items(model)[item].split_last().1[1..];
-        // The invisible space keeps a parameter apart from a global of the same name.
-        let open = parameters.iter().map(|parameter| Value::Name(Name::new(&format!("{}\u{200b}", parameter.text))));
+        let open = parameters.iter().map(|parameter| Value::Name(Name::new(&format!("{}{OPEN}", parameter.text))));
         let faults = self.faults.len();
-        let value = self.expand((model, item), open.collect(), None);
-        self.faults[faults..].iter_mut().for_each(|fault| fault.message.retain(|c| c != '\u{200b}'));
+        let value = self.trying(!parameters.is_empty(), |this| this.expand((model, item), open.collect(), None));
+        self.faults[faults..].iter_mut().for_each(|fault| fault.message.retain(|c| c != OPEN));
         self.checked.insert((model, item), value.clone());
         value
     }
@@ -159,7 +159,19 @@ impl Elaborator<'_> {
             Value::Name(name) => self.plain(name).unwrap_or(argument),
             other => other,
         };
-        let arguments = arguments.into_iter().map(declared).collect();
+        let mut arguments: Vec<Value> = arguments.into_iter().map(declared).collect();
+        if arguments.iter().any(|argument| matches!(argument, Value::Name(_))) {
+            // A trial shows the sort of each new name. It then has that one sort, and is as safe from capture as any term.
+            let mut trial = Elaborator::new(self.library, None);
+            trial.expand((model, item), arguments.clone(), None);
+            for argument in &mut arguments {
+                if let Value::Name(name) = *argument {
+                    *argument = Value::Term(
+                        trial.asked.get(&name).cloned().unwrap_or_else(|| Var::new(name, Sort::Real).into()),
+                    );
+                }
+            }
+        }
         self.expand((model, item), arguments, None)
     }
 

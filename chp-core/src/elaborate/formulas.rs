@@ -1,7 +1,7 @@
 //! Formulas.
 
 use super::{Elaborator, Value};
-use crate::statics::{self, Free, IllFormed};
+use crate::statics::{self, IllFormed};
 use crate::substitution::Renaming;
 use crate::syntax::{Form, RESERVED, Syntax};
 use crate::tree::*;
@@ -75,7 +75,7 @@ impl Elaborator<'_> {
         let var = Var::new(name, sort);
         // While the body is built, the arguments' own `var` goes by another name. Then the two trade places.
         let arguments = || self.frame.parameters.iter().filter_map(|(_, value)| value.part());
-        let captures = arguments().any(|argument| Free::of(argument).contains(var));
+        let captures = arguments().any(|argument| argument.variables().any(|used| used == var));
         let stand_in = var.fresh(self.depth);
         let mut swap = Renaming::swap(var, stand_in).ok()?;
         let outer = self.frame.clone();

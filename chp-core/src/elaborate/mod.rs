@@ -40,6 +40,12 @@ pub struct Elaborator<'a> {
     faults: Vec<Diagnostic>,
     /// Counts the parts that became unknown, whether or not with a fault of their own.
     unknowns: usize,
+    /// Whether a definition is being looked at without its arguments, so that the result will not be used.
+    is_trial: bool,
+    /// Where a part first became unknown outside a trial.
+    gap: Option<Diagnostic>,
+    /// What a [`Value::Name`] was taken for, if not for a real.
+    asked: BTreeMap<Name, Term>,
     steps: usize,
     depth: u32,
 }
@@ -58,13 +64,42 @@ struct Frame {
 impl<'a> Elaborator<'a> {
     /// An elaborator that has not yet looked at anything.
     pub fn new(library: &'a Library, splices: Option<&'a Splices>) -> Self {
-        let (frame, active, checked, faults) = Default::default();
-        Elaborator { library, splices, frame, active, checked, faults, unknowns: 0, steps: 0, depth: 0 }
+        let (frame, active, checked, faults, gap, asked) = Default::default();
+        Elaborator {
+            library,
+            splices,
+            frame,
+            active,
+            checked,
+            faults,
+            unknowns: 0,
+            is_trial: false,
+            gap,
+            asked,
+            steps: 0,
+            depth: 0,
+        }
     }
 
     /// The errors found.
     pub fn into_faults(self) -> Vec<Diagnostic> {
         self.faults
+    }
+
+    /// Fails unless the results may be used. After an unknown part they hold stand-ins such as `skip`, so that is an
+    /// error even if no fault explains it.
+    pub(crate) fn finish(self, mut faults: Vec<Diagnostic>) -> Result<(), Error> {
+        faults.extend(self.faults);
+        faults.extend(self.gap.filter(|_| faults.is_empty()));
+        Error::check(faults)
+    }
+
+    /// Runs `work` as a trial, or as none.
+    fn trying<T>(&mut self, is_trial: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_trial, is_trial);
+        let result = work(self);
+        self.is_trial = outer;
+        result
     }
 
     fn place(&self, span: Span) -> Location {
@@ -94,6 +129,11 @@ impl<'a> Elaborator<'a> {
 
     fn unknown<T>(&mut self) -> Option<T> {
         self.unknowns += 1;
+        if !self.is_trial && self.gap.is_none() {
+            let place =
+                self.active.last().map(|(model, item)| self.library.place(*model, &self.library.items(*model)[*item]));
+            self.gap = Some(place.into_iter().fold(Diagnostic::new("a part of this has no meaning"), Diagnostic::at));
+        }
         None
     }
 
@@ -209,6 +249,6 @@ pub fn fragment<T>(
     let library = Library::undeclared(source, &syntax, splices, &mut faults);
     let mut elaborator = Elaborator::new(&library, splices);
     let result = expect(&mut elaborator, syntax.split_last().0);
-    faults.extend(elaborator.faults);
-    Error::check(faults).map(|()| result)
+    elaborator.gap.take_if(|_| splices.is_none());
+    elaborator.finish(faults).map(|()| result)
 }

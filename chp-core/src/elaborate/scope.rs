@@ -86,10 +86,11 @@ impl Library {
                 _ => {}
             }
         }
+        let mut origins = BTreeMap::new();
         for item in model.parts.iter().filter(|item| item.form == Form::Use) {
             let (last, place) = (item.split_last().0, Location::new(source, item.span));
             match find(item) {
-                Some(other) => scope.import(id, (other, &self.scopes[other]), last.text, &place, faults),
+                Some(other) => scope.import(&mut origins, (other, &self.scopes[other]), last.text, &place, faults),
                 None => {
                     scope.incomplete = true;
                     let fault = Diagnostic::new(format!("there is no model `{}` before this one", last.text)).at(place);
@@ -196,7 +197,7 @@ impl Scope {
     /// Brings in the names of another model. A variable or channel of one name is the same in both.
     fn import(
         &mut self,
-        id: ModelId,
+        origins: &mut BTreeMap<Name, ModelId>,
         (other, scope): (ModelId, &Scope),
         alias: Name,
         at: &Location,
@@ -207,6 +208,7 @@ impl Scope {
             self.names.insert(Name::new(&format!("{alias}::{name}")), (*meaning, place.clone()));
             let Some((present, first)) = self.names.get_mut(name) else {
                 self.names.insert(*name, (*meaning, place.clone()));
+                origins.insert(*name, other);
                 continue;
             };
             match (*present, *meaning) {
@@ -219,8 +221,9 @@ impl Scope {
                     .label(place.clone(), "the other")
                     .help("models share names that are spelt alike: rename one, or declare both the same way"),
                 ),
-                (Meaning::Definition((earlier, _)), Meaning::Definition(_)) if earlier != id && present != meaning => {
-                    *present = Meaning::Ambiguous(earlier, other);
+                // A name of the model's own hides an imported one. Of two imported ones, neither wins.
+                (here, there) if here != there && origins.contains_key(name) => {
+                    *present = Meaning::Ambiguous(origins[name], other)
                 }
                 _ => {}
             }

@@ -1,6 +1,6 @@
 //! Terms and the built-in functions.
 
-use super::value::{as_int, literal_as_int};
+use super::value::{as_int, as_trace, literal_as_int};
 use super::{Elaborator, Value};
 use crate::limits;
 use crate::syntax::{Form, Syntax, number_value};
@@ -188,9 +188,9 @@ impl Elaborator<'_> {
             return self.unknown();
         }
         let mut side = |(syntax, value): (&Syntax, &Value), other: &Value| match (value, other) {
-            (Value::Name(name), Value::Term(Term::Int(_))) => Some(Var::new(*name, Sort::Nat).into()),
-            (Value::Name(name), Value::Term(Term::Chan(_))) => Some(ChanTerm::Name((*name).into()).into()),
-            (Value::Name(name), Value::Term(Term::Trace(_))) => Some(TraceTerm::of((*name).into()).into()),
+            (Value::Name(name), Value::Term(Term::Int(_))) => Some(self.take_for(*name, Some(Sort::Nat))),
+            (Value::Name(name), Value::Term(Term::Chan(_))) => Some(self.take_for(*name, None)),
+            (Value::Name(name), Value::Term(Term::Trace(_))) => as_trace(&self.take_for(*name, None)).map(Term::Trace),
             (Value::Name(name), _) => Some(Var::new(*name, Sort::Real).into()),
             (Value::Term(term @ Term::Real(real)), Value::Term(Term::Int(_))) if literal_as_int(real).is_some() => {
                 as_int(term).map(Term::Int)

@@ -5,6 +5,9 @@ use crate::limits::deep;
 use crate::syntax::{Form, Syntax};
 use crate::tree::*;
 
+/// Ends the name of a parameter without its argument. It is invisible, and no name in a model can hold it.
+pub(super) const OPEN: char = '\u{200b}';
+
 /// The meaning of a piece of syntax.
 #[derive(Clone, Debug)]
 pub enum Value {
@@ -114,6 +117,15 @@ impl Elaborator<'_> {
         })
     }
 
+    /// A name as a variable of this sort, or else as a channel.
+    pub(super) fn take_for(&mut self, name: Name, sort: Option<Sort>) -> Term {
+        let term: Term = sort.map_or_else(|| ChanTerm::Name(name.into()).into(), |sort| Var::new(name, sort).into());
+        if sort != Some(Sort::Real) {
+            self.asked.entry(name).or_insert_with(|| term.clone());
+        }
+        term
+    }
+
     /// `value`, which `syntax` means, as a term of one sort.
     pub(super) fn coerce<T>(
         &mut self,
@@ -124,10 +136,7 @@ impl Elaborator<'_> {
     ) -> Option<T> {
         let converted = match &value {
             Value::Term(term) => convert(term),
-            Value::Name(name) => convert(&match sort {
-                Some(sort) => Var::new(*name, sort).into(),
-                None => ChanTerm::Name((*name).into()).into(),
-            }),
+            Value::Name(name) => convert(&self.take_for(*name, sort)),
             _ => None,
         };
         converted.or_else(|| self.mismatch(syntax, &value, wanted))
@@ -158,10 +167,8 @@ impl Elaborator<'_> {
 
     /// Whether this is a real term only because a parameter without an argument was taken for a real.
     pub(super) fn awaits_argument(&self, value: &Value) -> bool {
-        let open = |var: Var| {
-            self.frame.parameters.iter().any(|(_, given)| matches!(given, Value::Name(name) if *name == var.name()))
-        };
-        matches!(value, Value::Term(Term::Real(term)) if Part::Real(term).variables().any(open))
+        let open = |var: Var| var.name().as_str().ends_with(OPEN);
+        self.is_trial && matches!(value, Value::Term(Term::Real(term)) if Part::Real(term).variables().any(open))
     }
 
     pub(super) fn trace(&mut self, syntax: &Syntax) -> Option<TraceTerm> {

@@ -1,7 +1,7 @@
 //! Entries and their blocks.
 
 use super::lexer::{Class, Token};
-use super::reader::{Definition, Definitions, Kind, Read, Reader, Stop};
+use super::reader::{Definitions, Read, Reader, Stop};
 use crate::claim::Claim;
 use crate::diagnostic::Error;
 use crate::location::{Location, Source};
@@ -10,7 +10,6 @@ use std::sync::Arc;
 
 const ENTRIES: [&str; 4] = ["ArchiveEntry", "Theorem", "Lemma", "Exercise"];
 const NOTES: [&str; 8] = ["Description", "Citation", "Link", "Title", "Author", "See", "Illustration", "Year"];
-const DEFINITIONS: [&str; 5] = ["Real", "Bool", "HP", "import", "implicit"];
 
 pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<Entry>, Error> {
     let mut reader = Reader::new(source, tokens, 0, Definitions::new());
@@ -33,7 +32,7 @@ pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<
 }
 
 impl<'a> Reader<'a> {
-    fn sees_any(&self, words: &[&str]) -> bool {
+    pub(super) fn sees_any(&self, words: &[&str]) -> bool {
         words.iter().any(|word| self.peek().is(word))
     }
 
@@ -41,13 +40,13 @@ impl<'a> Reader<'a> {
         self.sees_any(&ENTRIES) && (self.ahead(1).class == Class::Text || self.ahead(2).is(":"))
     }
 
-    fn sees_end(&self) -> bool {
+    pub(super) fn sees_end(&self) -> bool {
         self.peek().is("End")
             && (self.ahead(1).is(".") || (self.ahead(1).class == Class::Word && self.ahead(2).is(".")))
     }
 
     /// Passes the rest of a block and its `End.`
-    fn skip_block(&mut self) -> Read<()> {
+    pub(super) fn skip_block(&mut self) -> Read<()> {
         while !self.sees_end() {
             if self.peek().class == Class::End || self.sees_entry() {
                 return Err(self.expected("`End.`"));
@@ -128,82 +127,5 @@ impl<'a> Reader<'a> {
             Some(var) => Err(self.unsupported(start, format!("`{var}` is both a constant and a bound variable"))),
             None => Ok(formula),
         }
-    }
-
-    fn definitions(&mut self) -> Read<()> {
-        self.eat(".");
-        while !self.sees_end() {
-            let kind = match self.peek().text {
-                "Real" | "R" => Kind::Real,
-                "Bool" | "B" => Kind::Bool,
-                "HP" => Kind::Program,
-                "import" | "implicit" => Kind::Interpreted,
-                _ => return Err(self.expected("`Real`, `Bool`, `HP`, `import` or `End.`")),
-            };
-            let word = self.take().text;
-            if kind == Kind::Interpreted {
-                self.interpreted(word == "import");
-            } else {
-                self.signatures(kind)?;
-            }
-            if !self.eat(".") {
-                self.skip_definition()?;
-            }
-        }
-        self.skip_block()
-    }
-
-    /// Notes the names that an `import` or `implicit` definition brings in.
-    fn interpreted(&mut self, imported: bool) {
-        let mut names = Vec::new();
-        while !self.sees_any(&[";", "="]) && self.peek().class != Class::End {
-            let token = self.take();
-            let named = if imported { !self.peek().is(".") } else { self.peek().is("(") };
-            match token.text {
-                "*" => names.extend(["e", "pi", "exp", "sin", "cos", "tan", "tanh", "sqrt"]),
-                name => names.extend((named && token.class == Class::Word).then_some(name)),
-            }
-        }
-        for name in names {
-            self.definitions.insert(name, Definition { kind: Kind::Interpreted, parameters: vec![], body: None });
-        }
-    }
-
-    fn signatures(&mut self, mut kind: Kind) -> Read<()> {
-        loop {
-            let (name, mut parameters) = (self.word()?, Vec::new());
-            if self.eat("(") {
-                while !self.eat(")") {
-                    self.word()?;
-                    parameters.push(if self.peek().class == Class::Word { self.take().text } else { "." });
-                    self.eat(",");
-                }
-            }
-            let defined = self.eat("=") || self.eat("<->") || self.eat("::=");
-            if self.peek().is("<") && !defined {
-                kind = Kind::Interpreted;
-            }
-            self.definitions.insert(name, Definition { kind, parameters, body: defined.then_some(self.at) });
-            if defined || !self.eat(",") {
-                return Ok(());
-            }
-        }
-    }
-
-    fn skip_definition(&mut self) -> Read<()> {
-        while !self.sees_end() {
-            if self.peek().class == Class::End {
-                return Err(self.expected("`End.`"));
-            }
-            if self.take().is(";") && self.sees_any(&DEFINITIONS) {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether the body of a definition ends here.
-    pub(super) fn ends_definition(&self) -> bool {
-        self.sees_end() || self.sees_any(&[";", "."])
     }
 }

@@ -145,7 +145,12 @@ impl<'a> Reader<'a> {
         } else if !self.eat("^") {
             return Ok(base);
         }
+        let negated = self.eat("-");
         let (base, exponent) = (self.as_term(|_| Ok(base))?, self.nested(|reader| reader.as_term(Self::power))?);
+        if negated && self.sees_any(&["*", "/"]) {
+            return Err(self.unsupported(span, "a negative exponent before `*` or `/` needs parentheses"));
+        }
+        let exponent = if negated { -exponent } else { exponent };
         let whole = constant(&exponent).filter(Rational::is_integer).and_then(|value| value.to_i32());
         match whole.filter(|whole| whole.unsigned_abs() <= limits::EXPONENT) {
             Some(whole @ 0..) => Ok(Item::Term(base.pow(whole.unsigned_abs()))),
@@ -219,72 +224,6 @@ impl<'a> Reader<'a> {
             _ => return Err(self.unsupported(span, format!("`{name}` has no definition"))),
         };
         Ok(Item::Term(term))
-    }
-
-    /// The body of a definition with the arguments put in.
-    pub(super) fn expand(&mut self, span: Span, name: &'a str, arguments: Vec<RealTerm>) -> Read<Item> {
-        let (parameters, body) = match self.bodies.get(name) {
-            Some(Some(known)) => known.clone(),
-            Some(None) => return Err(self.malformed(span, format!("`{name}` is defined in terms of itself"))),
-            None => self.body(name)?,
-        };
-        if parameters.len() != arguments.len() {
-            return Err(
-                self.malformed(span, format!("`{name}` takes {} arguments, not {}", parameters.len(), arguments.len()))
-            );
-        }
-        let mut arguments =
-            self.built(span, Substitution::new(parameters.into_iter().zip(arguments.into_iter().map(Term::Real))))?;
-        let (result, size) = match body {
-            Item::Term(term) => (arguments.real(&term).map(Item::Term), term.shape().size),
-            Item::Formula(formula) => (arguments.formula(&formula).map(Item::Formula), formula.shape().size),
-            program => (Ok(program), 1),
-        };
-        self.steps += size as usize;
-        let item = self.built(span, result)?;
-        match &item {
-            Item::Term(term) => self.within_limits(span, Part::Real(term))?,
-            Item::Formula(formula) => self.within_limits(span, Part::Formula(formula))?,
-            Item::Program(program) => self.within_limits(span, Part::Program(program))?,
-        }
-        Ok(item)
-    }
-
-    fn body(&mut self, name: &'a str) -> Read<(Vec<Var>, Item)> {
-        let definition = self.definitions[name].clone();
-        let start = definition.body.unwrap_or(self.at);
-        let tokens = || {
-            self.tokens[start..]
-                .iter()
-                .take_while(|token| !["Real", "Bool", "HP", "End"].iter().any(|word| token.is(word)))
-        };
-        // A program in the body writes variables by their own names. Elsewhere a parameter is kept apart from them.
-        let modal = tokens()
-            .any(|token| token.is("[") || token.is("{") || token.is(";") && tokens().any(|token| token.is(":=")));
-        let stand_in = |parameter: &&'a str| {
-            (*parameter, if modal { self.global(parameter) } else { self.global(parameter).fresh(0) })
-        };
-        let locals: Vec<(&str, Var)> = definition.parameters.iter().map(stand_in).collect();
-        let parameters: Vec<Var> = locals.iter().map(|(_, var)| *var).collect();
-        self.bound.extend(&parameters);
-        self.bodies.insert(name, None);
-        let outer = (
-            std::mem::replace(&mut self.at, start),
-            std::mem::replace(&mut self.locals, locals),
-            self.annotated.take(),
-        );
-        let body = self.nested(|reader| match definition.kind {
-            Kind::Program => reader.block().map(Item::Program),
-            Kind::Bool => reader.formula().map(Item::Formula),
-            _ => reader.term().map(Item::Term),
-        });
-        let ended = definition.kind == Kind::Program || self.ends_definition();
-        let body = body.and_then(|body| if ended { Ok(body) } else { Err(self.expected("`;`")) });
-        (self.at, self.locals, self.annotated) = outer;
-        self.bodies.remove(name);
-        let known = (parameters, body?);
-        self.bodies.insert(name, Some(known.clone()));
-        Ok(known)
     }
 }
 

@@ -1,6 +1,7 @@
 //! KeYmaera X archives.
 
 mod archive;
+mod definitions;
 mod expression;
 mod lexer;
 mod program;

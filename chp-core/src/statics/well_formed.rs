@@ -54,7 +54,7 @@ pub enum IllFormed {
     #[error("{0} cannot be compared with {1}")]
     MixedSorts(&'static str, &'static str),
     /// The sort does not have the relation.
-    #[error("{0} has no such order")]
+    #[error("{0} cannot be compared in this way")]
     Unordered(&'static str),
     /// A composition has fewer than two parts, or an ODE no equation.
     #[error("a composition needs two parts, and an `ode` one equation")]

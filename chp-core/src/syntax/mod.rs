@@ -205,8 +205,10 @@ pub const FUNCTIONS: [&str; 10] = ["abs", "min", "max", "val", "time", "chan", "
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let reach = (word.chars().count() / 3).max(1);
-    let close = |candidate: &&str| word.len() <= 100 && candidate.len().abs_diff(word.len()) <= 4 * reach;
+    let length = word.chars().count();
+    // Any two names of one letter are one slip apart.
+    let reach = (length / 3).max(usize::from(length > 1));
+    let close = |candidate: &&str| word.len() <= 100 && candidate.len().abs_diff(word.len()) <= 4 * reach.max(1);
     let distance = |candidate: &str| strsim::damerau_levenshtein(&word.to_lowercase(), &candidate.to_lowercase());
     let ranked = candidates.into_iter().filter(close).map(|candidate| (distance(candidate), candidate));
     ranked.min().filter(|(distance, _)| *distance <= reach).map(|(_, candidate)| candidate)

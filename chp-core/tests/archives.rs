@@ -1,0 +1,73 @@
+//! KeYmaera X archives.
+
+use chp_core::{Entry, Error, Formula, parse_archive};
+
+fn entry(definitions: &str, problem: &str) -> Result<Entry, Error> {
+    let text = format!("ArchiveEntry \"e\"\nDefinitions {definitions} End.\nProblem {problem} End.\nEnd.");
+    parse_archive("a.kyx", &text).map(|mut entries| entries.remove(0))
+}
+
+#[track_caller]
+fn means(definitions: &str, problem: &str, ours: &str) {
+    match entry(definitions, problem).unwrap() {
+        Entry::Claim(claim) => assert_eq!(claim.to_string(), ours.parse::<Formula>().unwrap().to_string()),
+        other => panic!("{other:?}"),
+    }
+}
+
+#[track_caller]
+fn is_unsupported(definitions: &str, problem: &str, word: &str) {
+    let entry = entry(definitions, problem).unwrap();
+    assert!(matches!(&entry, Entry::Unsupported { reason, .. } if reason.contains(word)), "{entry:?}");
+}
+
+#[test]
+fn precedence_is_that_of_keymaera_x() {
+    means("", "x/-y/z = -x^2*y", "x / (-(y / z)) == -(x^2 * y)");
+    means("", "x^2^3 = x^-2", "x^8 == 1 / x^2");
+    means("", "\\forall x x>0 & !y>0 | z>0", "((forall |x| x > 0) && !(y > 0)) || z > 0");
+    means("", "[x:=1;] x>0 & y>0", "([x := 1] x > 0) && y > 0");
+    means("", "a>0 <- b>0", "b > 0 -> a > 0");
+    means("", "<x:=1;> x>0", "![x := 1] !(x > 0)");
+    means("", "∀x (x≥0 → x≠1)", "forall |x| x >= 0 -> x != 1");
+    is_unsupported("", "2^-1*2 = 1", "parentheses");
+    assert!(entry("", "0 < x < 1").is_err());
+}
+
+#[test]
+fn programs_and_annotations() {
+    means("", "[if (x>0) {x:=1;} else {x:=*;}] true", "[if x > 0 { x := 1 } else { x := * }] true");
+    means(
+        "",
+        "[{x'=1 & x<2}@invariant(x>=old(x))] true",
+        "[#[invariant(x >= old(x))] ode { der(x) = 1 while x < 2 }] true",
+    );
+    means("", "[{now:=1; now_:=2;}*] loop>0", "[loop { now_ := 1; now__ := 2 }] loop_ > 0");
+    is_unsupported("", "[{x:=1;}^@] true", "game");
+    is_unsupported("", "x'>0", "prime");
+    is_unsupported("import kyx.math.sin;", "sin(x)<2", "sin");
+}
+
+#[test]
+fn every_definition_is_read() {
+    means("Real a = 1, b = max(2, 3), c; Real d = 4;", "a + b = c + d", "1 + max(2, 3) == c + 4");
+    means("R a() = (1). R b() = (2).", "a() = b()", "1 == 2");
+    means("Bool p() <-> <x:=1; y:=2;> true; HP q ::= { x:=1; } Real a = 1;", "[q;] a > 0", "[x := 1] 1 > 0");
+    means("import kyx.math.{abs,min}; Real f(Real x, Real y) = x - y;", "f(y, x) = abs(x)", "y - x == abs(x)");
+    for (definitions, word) in
+        [("Real a = 1; Real a = 2;", "twice"), ("Real a = 1; b = 2;", "found `b`"), ("Real a = a;", "itself")]
+    {
+        assert!(entry(definitions, "a = 2").unwrap_err().to_string().contains(word), "{definitions}");
+    }
+}
+
+#[test]
+fn a_parameter_captures_no_variable_of_another_definition() {
+    let copy = "HP copy ::= { y := x; }; Bool p(Real x) <-> [copy;] y = x;";
+    is_unsupported(copy, "p(1)", "both a parameter and a variable");
+    means(copy, "p(x)", "[y := x] y == x");
+    is_unsupported("Bool q() <-> x > 0; Bool p(Real x) <-> [y := 0;] q();", "p(1)", "both a parameter and a variable");
+    is_unsupported("Bool p(Real x) <-> <x := 1;> x > 0;", "p(0)", "both a parameter and a variable");
+    means("Bool q() <-> x > 0; Bool p(Real x) <-> q() & x > 1;", "p(1)", "x > 0 && 1 > 1");
+    means("Bool p(Real x) <-> \\forall y y > x;", "p(y)", "forall |y_1| y_1 > y");
+}
