@@ -209,7 +209,10 @@ impl Prover {
         {
             proof.apply(0, Rule::Lemma(lemma.clone()))?;
         }
-        search.finish(proof)
+        let mut proof = search.finish(proof)?;
+        let briefly = search.within(Duration::from_millis(300));
+        proof.inferred.iter_mut().for_each(|inferred| briefly.tidy(inferred));
+        Ok(proof)
     }
 
     fn work(&self, formula: &Formula, solver: &Solver, progress: &Progress) {

@@ -8,6 +8,8 @@ use std::time::{Duration, Instant};
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
+type Family = fn(usize) -> Claim;
+
 /// The verdict with the median time of several runs.
 fn median(prover: &Prover, claim: &Claim, runs: usize) -> Verdict {
     let mut verdicts: Vec<Verdict> = (0..runs).map(|_| prover.prove(claim)).collect();
@@ -140,7 +142,7 @@ fn main() -> Outcome {
             one.solver_queries()
         );
     }
-    let families: [(&str, fn(usize) -> Claim, &[usize]); 3] = [
+    let families: [(&str, Family, &[usize]); 3] = [
         ("platoon", |count| platoon::no_collision(count).into(), &[4, 8, 16, 32, 64, 128, 256]),
         ("branches", branches, &[4, 8, 16, 32, 64, 100, 256]),
         ("relay", relay, &[4, 8, 16, 32, 64, 128, 256]),

@@ -13,6 +13,8 @@ mod ring;
 mod rule;
 mod sequent;
 mod solution;
+#[cfg(test)]
+mod tests;
 
 pub use axioms::Axiom;
 pub use invariance::Rank;

@@ -116,7 +116,7 @@ impl Explorer<'_> {
         };
         let empty = || traces.iter().map(|trace| (*trace, vec![])).collect();
         let reads_history = facts.iter().any(|fact| {
-            fact.shape().beyond_reals && !shapes::definition(fact).is_some_and(|(var, _)| var.fresh_number().is_some())
+            fact.shape().beyond_reals && shapes::definition(fact).is_none_or(|(var, _)| var.fresh_number().is_none())
         });
         if !reads_history {
             return attempt(empty());

@@ -203,7 +203,10 @@ impl<'a> Explorer<'a> {
     /// The one path of a straight program.
     fn only(&self, program: &Program, path: Path) -> Path {
         let mut only = Path { facts: vec![Formula::bool(false)], ..Path::default() };
-        let _ = self.walk(program, path, Until::End, &mut |path| Flow::Continue(only = path));
+        let _ = self.walk(program, path, Until::End, &mut |path| {
+            only = path;
+            Flow::Continue(())
+        });
         only
     }
 

@@ -159,16 +159,10 @@ impl Explanation {
                     ));
                 }
                 Mark::Summary(program, known, _) => {
-                    let what =
-                        if matches!(program.kind(), ProgramKind::Parallel(_)) { "contracts" } else { "invariant" };
-                    labels.push((
-                        known
-                            .iter()
-                            .find_map(Formula::location)
-                            .filter(|place| Some(*place) != stated)
-                            .or(program.location()),
-                        format!("only the {what} of this is known afterwards"),
-                    ));
+                    labels.push(match known.iter().find_map(Formula::location).filter(|place| Some(*place) != stated) {
+                        Some(hint) => (Some(hint), "this is what is known afterwards".into()),
+                        None => (program.location(), "too little is known after this".into()),
+                    })
                 }
                 _ => {}
             }

@@ -6,6 +6,8 @@ mod page;
 mod plot;
 mod run;
 mod state;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod tree;
 

@@ -37,7 +37,11 @@ pub fn vacuity_warning(formula: &Formula, vacuity: &Vacuity) -> Option<Diagnosti
             )
         }
         Vacuity::NoRun => (
-            format!("the proof may be vacuous: no run finishes within {ROUNDS} rounds of each loop"),
+            if Part::Formula(formula).programs().any(|program| matches!(program.kind(), ProgramKind::Loop(_))) {
+                format!("the proof may be vacuous: no run finishes within {ROUNDS} rounds of each loop")
+            } else {
+                "the proof may be vacuous: no run finishes".into()
+            },
             shapes::outer_programs(formula).first().and_then(|program| program.location()),
             "a box says nothing of runs that never finish: look for a deadlock, a test that always fails, or components that cannot end at the same time",
         ),

@@ -47,6 +47,21 @@ fn text(colour: &RGBColor, horizontal: HPos) -> TextStyle<'static> {
     ("sans-serif", 15).into_font().color(colour).pos(Pos::new(horizontal, VPos::Center))
 }
 
+fn decimal(value: f64, places: i32) -> String {
+    let scale = 10f64.powi(places);
+    if value.abs() >= 1e6 { format!("{value:.1e}") } else { format!("{}", (value * scale).round() / scale + 0.0) }
+}
+
+/// The curve without the points that lie on a straight stretch, which whole pixels would make wobble.
+fn corners(curve: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    let bends = |(a, b, c): ((f64, f64), (f64, f64), (f64, f64))| {
+        let (before, after) = ((b.1 - a.1) * (c.0 - b.0), (c.1 - b.1) * (b.0 - a.0));
+        a.0 == b.0 || b.0 == c.0 || (before - after).abs() > 1e-6 * before.abs()
+    };
+    let inner = curve.windows(3).filter(|three| bends((three[0], three[1], three[2]))).map(|three| &three[1]);
+    curve.first().into_iter().chain(inner).chain(curve.last()).copied().collect()
+}
+
 fn arrow(area: &Area<'_>, (x, from): Pixel, to: i32, colour: RGBAColor) -> Drawn {
     let back = if to > from { -8 } else { 8 };
     area.draw(&PathElement::new([(x, from), (x, to + back)], colour.stroke_width(1)))?;
@@ -158,9 +173,7 @@ impl Plot<'_> {
             .y_label_area_size(MARGINS.0)
             .x_label_area_size(28)
             .build_cartesian_2d(self.span.0..self.span.1, low - room..high + room)?;
-        let short = |value: &f64| {
-            if value.abs() >= 1e6 { format!("{value:.1e}") } else { format!("{}", (value * 1e6).round() / 1e6 + 0.0) }
-        };
+        let short = |value: &f64| decimal(*value, 6);
         let mut mesh = chart.configure_mesh();
         mesh.max_light_lines(0)
             .bold_line_style(FAINT)
@@ -175,7 +188,7 @@ impl Plot<'_> {
         for ((var, curve), colour) in
             vars.iter().zip(&curves).zip(COLOURS.iter().cycle().skip(if is_main { 0 } else { 2 }))
         {
-            chart.draw_series(LineSeries::new(curve.iter().copied(), colour.stroke_width(2)))?;
+            chart.draw_series(LineSeries::new(corners(curve), colour.stroke_width(2)))?;
             ends.extend(curve.last().map(|end| (chart.backend_coord(end), var, colour)));
         }
         ends.sort_by_key(|((_, y), ..)| *y);
@@ -260,7 +273,7 @@ impl Plot<'_> {
             arrows.iter().try_for_each(|(from, to)| arrow(area, (x, *from), *to, COLOURS[0].to_rgba()))?;
             area.draw(&Circle::new((x, arrows[0].0), 3, COLOURS[0].filled()))?;
             let (label, top) = (
-                shortened(format!("{} {}", event.channel, self.run.number(&event.value)), 18),
+                shortened(format!("{} {}", event.channel, decimal(float(&event.value), 3)), 18),
                 arrows[0].0.min(arrows[0].1),
             );
             if let Some(y) =

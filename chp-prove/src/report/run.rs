@@ -83,9 +83,9 @@ impl Run {
     }
 
     pub(super) fn samples(&self) -> Vec<Sample> {
-        let mut changes: Vec<(Rational, usize, Vec<(Var, Rational)>)> = Vec::new();
+        let mut changes = Vec::new();
         for (step, moment) in self.moments.iter().enumerate() {
-            let with = |value: &dyn Fn(Var) -> Rational| {
+            let with = |value: &dyn Fn(Var) -> Rational| -> Vec<(Var, Rational)> {
                 Run::changed(moment).into_iter().map(|var| (var, value(var))).collect()
             };
             match &moment.action {

@@ -2,7 +2,7 @@
 
 use super::timeline::number;
 use crate::search::shapes::{self, Mapping};
-use crate::search::{Mark, OpenGoal, relevant};
+use crate::search::{DutyKind, Mark, OpenGoal, relevant};
 use crate::solver::{Answer, Effort, Reading, Solver};
 use chp_core::internal::logic::*;
 use std::collections::{BTreeMap, BTreeSet};
@@ -30,7 +30,10 @@ impl<'a> Step<'a> {
         for name in
             names.into_iter().filter(|name| name.fresh_number().is_some_and(|number| number >= first.unwrap_or(0)))
         {
-            before.entry(name.written()).or_insert(name);
+            // An assumption is checked for any history, and not after a step.
+            if open.duty.kind != DutyKind::Assumption {
+                before.entry(name.written()).or_insert(name);
+            }
         }
         let hints =
             Part::Formula(theorem).programs().flat_map(|program| program.hints().lists()).flat_map(|(_, list)| list);

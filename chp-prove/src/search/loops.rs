@@ -67,7 +67,7 @@ impl Search {
             return Err(failed_hint.filter(|_| !self.surveying).unwrap_or(too_weak));
         }
         if invariant != given {
-            let invariants = self.tidy(&invariant).iter().filter_map(|conjunct| starts.as_hint(conjunct)).collect();
+            let invariants = invariant.iter().filter_map(|conjunct| starts.as_hint(conjunct)).collect();
             attempt.inferred.insert(0, Inferred { program, hints: Hints { invariants, ..Hints::NONE } });
         }
         Ok(proof.close(0, attempt)?)

@@ -89,8 +89,7 @@ impl Search {
         for (component, given) in
             components.iter().zip(given).rev().filter(|(component, given)| component.contract != given.contract)
         {
-            let shown =
-                |list: &Vec<Formula>| self.tidy(list).iter().filter_map(|conjunct| starts.as_hint(conjunct)).collect();
+            let shown = |list: &Vec<Formula>| list.iter().filter_map(|conjunct| starts.as_hint(conjunct)).collect();
             let Hints { assumes, commits, ensures, .. } = &component.contract;
             let hints =
                 Hints { assumes: shown(assumes), commits: shown(commits), ensures: shown(ensures), ..Hints::NONE };

@@ -61,7 +61,10 @@ impl<'a> Relevance<'a> {
             readers.flat_map(|formula| formula.free().iter()).try_fold(BTreeSet::new(), |mut all, (_, channels)| {
                 match channels {
                     Channels::All => None,
-                    Channels::Only(more) => Some(all.extend(more)).map(|()| all),
+                    Channels::Only(more) => {
+                        all.extend(more);
+                        Some(all)
+                    }
                 }
             });
         let channels = channels.map_or(Channels::All, Channels::Only);

@@ -65,7 +65,10 @@ impl Merge<'_> {
             shown[index] += end;
         };
         for partners in order {
-            partners.iter().for_each(|index| show(&mut whole, *index, Some(used[*index])));
+            // A sender is shown before those who receive.
+            let mut parties = partners.clone();
+            parties.sort_by_cached_key(|index| !sends(self.runs[*index], used[*index]));
+            parties.iter().for_each(|index| show(&mut whole, *index, Some(used[*index])));
             whole.trace.push(self.runs[partners[0]].trace[used[partners[0]]].clone());
             partners.iter().for_each(|index| used[*index] += 1);
         }
@@ -81,6 +84,12 @@ impl Merge<'_> {
         }
         whole
     }
+}
+
+fn sends(run: &Execution, event: usize) -> bool {
+    run.moments
+        .iter()
+        .any(|moment| moment.event == Some(event) && matches!(moment.statement.kind(), ProgramKind::Send(..)))
 }
 
 /// Whether two runs agree on their shared channels for as long as both go on, and to the end if `wholly`.

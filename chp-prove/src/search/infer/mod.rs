@@ -11,8 +11,10 @@ pub(super) use contracts::narrow;
 pub(super) use strongest::time_stand_in;
 
 use super::Search;
+use super::shapes::degree;
+use crate::calculus::Inferred;
 use crate::solver::{Answer, Effort};
-use chp_core::Formula;
+use chp_core::internal::logic::*;
 use std::time::Duration;
 
 impl Search {
@@ -21,28 +23,22 @@ impl Search {
         (self.remaining() / if self.is_inferring() { 6 } else { 12 }).max(Duration::from_millis(100))
     }
 
-    /// The conjuncts without those that the others imply, for people to read.
-    pub(super) fn tidy(&self, conjuncts: &[Formula]) -> Vec<Formula> {
-        let mut kept = conjuncts.to_vec();
-        let is_simple = |formula: &Formula| {
-            super::shapes::degree(chp_core::internal::logic::Part::Formula(formula)) <= 1
-                && !formula.shape().has_quantifier
-        };
-        // Inside a survey, this is not yet the final list.
-        for index in (0..kept.len()).rev().filter(|_| conjuncts.len() > 2 && !self.surveying) {
-            let others: Vec<Formula> = kept
-                .iter()
-                .enumerate()
-                .filter(|(at, other)| *at != index && is_simple(other))
-                .map(|(_, other)| other.clone())
-                .collect();
-            let effort = Effort { time: Duration::from_millis(20), thorough: false };
-            if is_simple(&kept[index])
-                && matches!(self.solver.decide(&others, &kept[index..=index], effort), Answer::Valid)
-            {
-                kept.remove(index);
+    /// Leaves out of inferred hints what the rest implies, for people to read. The cuts of an ODE need each other.
+    pub fn tidy(&self, Inferred { program, hints }: &mut Inferred) {
+        let invariants = matches!(program.kind(), ProgramKind::Loop(_)).then_some(&mut hints.invariants);
+        let is_simple = |formula: &Formula| degree(Part::Formula(formula)) <= 2 && !formula.shape().has_quantifier;
+        let effort = Effort { time: Duration::from_millis(20), thorough: false };
+        for list in [&mut hints.assumes, &mut hints.commits, &mut hints.ensures].into_iter().chain(invariants) {
+            for index in (0..list.len()).rev() {
+                let conjunct = [list.remove(index)];
+                let others: Vec<Formula> = list.iter().filter(|other| is_simple(other)).cloned().collect();
+                let implied = !others.is_empty()
+                    && is_simple(&conjunct[0])
+                    && matches!(self.solver.decide(&others, &conjunct, effort), Answer::Valid);
+                if !implied {
+                    list.splice(index..index, conjunct);
+                }
             }
         }
-        kept
     }
 }

@@ -364,7 +364,7 @@ impl Cuts {
             let own = whole.within(whole.remaining() / (cases.len() - index) as u32);
             for (turn, degree) in degrees.iter().enumerate() {
                 self.search.solver =
-                    own.within(own.remaining() * 3 / (2 + (degrees.len() - turn) as u32 * 2).min(6).max(3)).solver;
+                    own.within(own.remaining() * 3 / (2 + (degrees.len() - turn) as u32 * 2).clamp(3, 6)).solver;
                 if self.follows(claim)
                     || Problem::new(self, system, claim, *degree).is_some_and(|problem| problem.solve(self, system))
                 {

@@ -1,64 +1,18 @@
 //! Random runs, step by step: components settle at a message or an ODE, and then a message passes or time does.
 
-use crate::numeric::{Function, float, integrate, simplest_near};
+mod flow;
+mod process;
+
+use crate::numeric::float;
 use crate::search::{shapes, without_boxes};
-use crate::semantics::{Action, Curves, Event, Execution, Guide, Interpreter, State, Sweep, Value};
+use crate::semantics::{Action, Curves, Event, Execution, Guide, Interpreter, State, Value};
 use crate::solver::{Answer, Deadline, Effort, Solver};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use fastrand::Rng;
-use num_traits::{Signed, Zero};
-use std::sync::Arc;
+use num_traits::Zero;
+use process::Process;
 use std::time::Duration;
-
-/// Points kept of each stretch of continuous evolution.
-const POINTS: usize = 16;
-
-/// A program in the middle of a run.
-#[derive(Clone, Default)]
-struct Process {
-    lane: Vec<(usize, Program)>,
-    /// What is left to do, the next statement last.
-    stack: Vec<Program>,
-    /// The components of the composition that it is in the middle of.
-    children: Vec<Process>,
-}
-
-impl Process {
-    /// The processes that are not waiting for components.
-    fn leaves(&mut self) -> Vec<&mut Process> {
-        if self.children.is_empty() { vec![self] } else { self.children.iter_mut().flat_map(Process::leaves).collect() }
-    }
-
-    /// Whether it names the channel or one of its components does.
-    fn names(&self, channel: Channel) -> bool {
-        self.lane.last().is_none_or(|(_, program)| program.effects().channels.contains(&channel))
-    }
-
-    fn waits_on(&self) -> Option<Channel> {
-        match self.stack.last()?.kind() {
-            ProgramKind::Send(channel, ..) | ProgramKind::Receive(channel, ..) => Some(*channel),
-            _ => None,
-        }
-    }
-
-    fn ode(&self) -> Option<&Ode> {
-        if let ProgramKind::Ode(ode) = self.stack.last()?.kind() { Some(ode) } else { None }
-    }
-
-    /// The leaves that have to take part in a message on this channel.
-    fn partners(&mut self, channel: Channel) -> Vec<&mut Process> {
-        match self.children.iter().any(|child| child.names(channel)) {
-            true => self
-                .children
-                .iter_mut()
-                .filter(|child| child.names(channel))
-                .flat_map(|child| child.partners(channel))
-                .collect(),
-            false => vec![self],
-        }
-    }
-}
 
 /// A run with the state that it starts in.
 pub struct Simulated {
@@ -110,8 +64,11 @@ pub fn simulate(formula: &Formula, seed: u64, steps: usize, solver: &Solver) -> 
 }
 
 impl Simulator<'_> {
+    /// A random number of about two decimal digits, so that sums and products of such stay readable.
     fn number(&mut self, low: f64, high: f64) -> Rational {
-        simplest_near(low + (high - low) * self.random.f64(), (high - low) / 60.0).unwrap_or_default()
+        let place = ((high - low) / 10.0).log10().floor().clamp(-30.0, 300.0) as i32;
+        let steps = ((low + (high - low) * self.random.f64()) / 10f64.powi(place)).round();
+        Rational::from_float(steps).unwrap_or_default() * Rational::from_integer(10.into()).pow(place)
     }
 
     /// A state that meets the premises, with random values wherever they leave room.
@@ -148,27 +105,39 @@ impl Simulator<'_> {
 
     /// Takes random steps, and goes back some whenever the components are stuck.
     fn run(&mut self, program: &Program, start: &State, steps: usize, deadline: Deadline) -> Execution {
-        let root =
-            (Process { stack: vec![program.clone()], ..Process::default() }, Execution::new(start, None).unfinished());
-        let (mut trail, mut best, mut failures) = (vec![root.clone()], (0, root.1), 0usize);
+        let mut run = Execution::new(start, None).unfinished();
+        // Where the run stood after each step: the processes, the state, and how many moments and events it had.
+        let mut trail = vec![(Process { stack: vec![program.clone()], ..Process::default() }, start.clone(), 0, 0)];
+        let (mut best, mut failures) = ((false, 0, run.clone()), 0usize);
+        let mut tries_to_end = 500;
         for _ in (0..2_000 + 200 * steps).take_while(|_| !deadline.passed()) {
-            let Some((mut process, mut run)) = trail.last().cloned() else { break };
-            self.ending = trail.len() > steps;
+            tries_to_end -= usize::from(self.ending);
+            if tries_to_end == 0 {
+                break;
+            }
+            let Some((mut process, state, moments, events)) = trail.last().cloned() else { break };
+            run.state = state;
+            run.moments.truncate(moments);
+            run.trace.truncate(events);
+            self.ending |= trail.len() > steps;
             if self.step(&mut process, &mut run, trail.len() == 1).is_none() || trail.len() > steps + 20 {
                 failures += 1;
                 trail.truncate(trail.len().saturating_sub(failures.trailing_zeros().saturating_sub(2) as usize).max(1));
                 continue;
             }
             run.finished = process.stack.is_empty() && process.children.is_empty();
-            if (run.finished, trail.len()) > (best.1.finished, best.0) {
-                best = (trail.len(), run.clone());
+            // A long run is saved only now and then, since each copy costs its length.
+            if (run.finished, trail.len()) > (best.0, best.1 + if run.finished { 0 } else { best.1 / 100 }) {
+                best = (run.finished, trail.len(), run.clone());
             }
             if run.finished && (self.ending || !shapes::has_loop(program)) {
                 break;
             }
-            trail.extend((!run.finished).then_some((process, run)));
+            if !run.finished {
+                trail.push((process, run.state.clone(), run.moments.len(), run.trace.len()));
+            }
         }
-        best.1
+        best.2
     }
 
     fn step(&mut self, root: &mut Process, run: &mut Execution, is_first: bool) -> Option<()> {
@@ -270,7 +239,8 @@ impl Simulator<'_> {
                 }
                 ProgramKind::Ode(ode) if self.interpreter.holds(&ode.domain, &run.state) != Some(true) => return None,
                 ProgramKind::Ode(_) | ProgramKind::Send(..) | ProgramKind::Receive(..) => {
-                    return Some(process.stack.push(statement));
+                    process.stack.push(statement);
+                    return Some(());
                 }
             }
         }
@@ -297,7 +267,8 @@ impl Simulator<'_> {
         })
     }
 
-    fn communicate(&mut self, partners: Vec<&mut Process>, channel: Channel, run: &mut Execution) -> Option<()> {
+    fn communicate(&mut self, mut partners: Vec<&mut Process>, channel: Channel, run: &mut Execution) -> Option<()> {
+        partners.sort_by_key(|partner| !matches!(partner.stack.last().map(Program::kind), Some(ProgramKind::Send(..))));
         let statements: Vec<Program> = partners.iter().filter_map(|partner| partner.stack.last().cloned()).collect();
         let sent = statements.iter().filter_map(|statement| {
             if let ProgramKind::Send(_, _, term) = statement.kind() { Some(run.state.real(term)) } else { None }
@@ -318,74 +289,6 @@ impl Simulator<'_> {
         (self.assume.is_true()
             || self.interpreter.holds(&self.assume, &run.recorded(&run.state, run.trace.len())) != Some(false))
         .then_some(())
-    }
-
-    /// Lets all ODEs run together for a random time within their domains.
-    fn evolve(&mut self, leaves: Vec<&mut Process>, run: &mut Execution) -> Option<()> {
-        let odes: Vec<&Ode> = leaves.iter().filter_map(|leaf| leaf.ode()).collect();
-        let equations = odes.iter().flat_map(|ode| &ode.equations).filter(|(var, _)| !var.is_now()).cloned().collect();
-        let joint = Ode { equations, domain: Formula::and(odes.iter().map(|ode| ode.domain.clone())) };
-        let wanted = self.number(0.1, 1.5);
-        let exact = Curves::solve(&joint, &run.state).and_then(|curves| {
-            let sweep: Sweep =
-                curves.sweep(&[&joint.domain], &[Rational::zero(), wanted.clone()], &|part, state| {
-                    self.interpreter.holds(part, state)
-                })?;
-            let longest =
-                sweep.run().filter_map(|(_, sample, _)| sample).take_while(|sample| **sample <= wanted).last()?.clone();
-            let part = self.number(0.0, float(&longest));
-            let duration = if self.random.bool() && part.is_positive() && part < longest { part } else { longest };
-            let times = (0..=POINTS).map(|step| &duration * Rational::new(step.into(), POINTS.into()));
-            Some(times.map(|time| (time.clone(), curves.at(&time))).collect())
-        });
-        let points: Arc<Vec<(Rational, State)>> =
-            Arc::new(exact.or_else(|| self.integrated(&joint, &run.state, &wanted))?);
-        let (duration, end) = points.last()?.clone();
-        for leaf in leaves.iter().filter(|_| duration.is_positive()) {
-            Self::note(run, leaf, leaf.stack.last()?, Action::Flow(duration.clone(), points.clone()));
-        }
-        run.state = end;
-        Some(())
-    }
-
-    fn integrated(&mut self, ode: &Ode, state: &State, duration: &Rational) -> Option<Vec<(Rational, State)>> {
-        const STEPS: usize = 8 * POINTS;
-        let mut space: Vec<Var> = ode.equations.iter().map(|(var, _)| *var).chain([Var::now()]).collect();
-        let slopes: Vec<Function> = ode
-            .with_time()
-            .iter()
-            .map(|(_, slope)| Function::compile(Part::Real(slope), &mut space))
-            .collect::<Option<_>>()?;
-        let domain = Function::compile(Part::Formula(&ode.domain), &mut space)?;
-        let field = |point: &[f64], rates: &mut [f64]| {
-            rates
-                .iter_mut()
-                .enumerate()
-                .for_each(|(index, rate)| *rate = slopes.get(index).map_or(0.0, |slope| slope.at(point)))
-        };
-        let start: Vec<f64> = space.iter().map(|var| float(&state.number(*var))).collect();
-        let points: Vec<Vec<f64>> = integrate(field, &start, float(duration), STEPS)
-            .into_iter()
-            .take_while(|point| domain.holds(point) && point.iter().all(|x| x.abs() < 1e12))
-            .collect();
-        self.numerical = true;
-        let kept = points
-            .iter()
-            .enumerate()
-            .skip(1)
-            .filter(|(step, _)| step % (STEPS / POINTS) == 0 || step + 1 == points.len());
-        let moved = kept.map(|(step, point)| {
-            let time = duration * Rational::new(step.into(), STEPS.into());
-            let mut moved = state.with(Var::now(), Value::Real(state.now() + &time));
-            moved.values.extend(
-                ode.equations
-                    .iter()
-                    .zip(point)
-                    .filter_map(|((var, _), x)| Some((*var, Value::Real(simplest_near(*x, 1e-9 * (1.0 + x.abs()))?)))),
-            );
-            (time, moved)
-        });
-        Some(std::iter::once((Rational::zero(), state.clone())).chain(moved).collect())
     }
 }
 

@@ -1,0 +1,97 @@
+//! The `chp` command, as a script would call it.
+
+use serde_json::Value;
+use std::path::PathBuf;
+use std::process::Command;
+
+const MODELS: &str = "model m {
+    var x, y;
+    chan a;
+    theorem good { [a ! 1 || a ? x] x == 1 }
+    theorem bad { x == 0 -> [ode { der(x) = 1 }] x < 2 }
+}";
+const ARCHIVE: &str = "ArchiveEntry \"a game\" Problem [{x:=1;}^@] x>0 End. End.
+ArchiveEntry \"decay\" Problem now>0 -> [{now'=-now}@invariant(now>0)] now>0 End. End.";
+
+/// A folder with `m.chp` and `a.kyx`.
+struct Folder(PathBuf);
+
+impl Folder {
+    fn new(name: &str) -> Folder {
+        let folder = Folder(PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name));
+        let _ = std::fs::remove_dir_all(&folder.0);
+        std::fs::create_dir_all(&folder.0).unwrap();
+        folder.write("m.chp", MODELS);
+        folder.write("a.kyx", ARCHIVE);
+        folder
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.join(name)).unwrap()
+    }
+
+    /// Standard output, or standard error for bad input.
+    #[track_caller]
+    fn run(&self, arguments: &str, status: i32) -> String {
+        let output =
+            Command::new(env!("CARGO_BIN_EXE_chp")).args(arguments.split(' ')).current_dir(&self.0).output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{output:?}");
+        String::from_utf8(if status == 2 { output.stderr } else { output.stdout }).unwrap()
+    }
+}
+
+#[test]
+fn json_has_a_line_for_every_theorem() {
+    let output = Folder::new("json").run("prove m.chp a.kyx --json --jobs 1 --timeout 60", 1);
+    let lines: Vec<Value> = output.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let verdicts: Vec<[&str; 2]> =
+        lines.iter().map(|line| ["name", "verdict"].map(|key| line[key].as_str().unwrap())).collect();
+    assert_eq!(
+        verdicts,
+        [["m::good", "proved"], ["m::bad", "refuted"], ["a game", "unsupported"], ["decay", "proved"]]
+    );
+    assert!(lines.iter().all(|line| line["seconds"].is_f64()));
+}
+
+#[test]
+fn only_selects() {
+    let folder = Folder::new("only");
+    assert!(folder.run("prove m.chp --only good --no-hints", 0).ends_with("1 proved\n"));
+    assert!(folder.run("prove m.chp --only goood", 2).contains("did you mean `good`?"));
+}
+
+#[test]
+fn bad_input_names_its_cause_and_place() {
+    let folder = Folder::new("bad");
+    folder.write("empty.chp", "model m { var x; }");
+    folder.write("shared.chp", "model m {\n    var x;\n    theorem t { [x := 1 || x := 2] true }\n}");
+    assert!(folder.run("check m.chp a.kyx", 0).contains("3 theorems"));
+    assert!(folder.run("check shared.chp", 2).contains("shared.chp:3:"));
+    assert!(folder.run("prove empty.chp", 2).contains("has no theorem"));
+    assert!(folder.run("prove missing.chp", 2).contains("cannot read missing.chp"));
+    assert!(folder.run("prove m.chp --timeout 0", 2).contains("positive"));
+    assert!(folder.run("prove m.chp --html m.chp", 2).contains("will not be overwritten"));
+    assert_eq!(folder.read("m.chp"), MODELS);
+}
+
+#[test]
+fn a_converted_archive_proves_alike() {
+    let folder = Folder::new("convert");
+    folder.write("converted.chp", &folder.run("convert a.kyx", 0));
+    assert!(folder.run("prove converted.chp", 0).contains("decay::problem"));
+}
+
+#[test]
+fn results_are_written() {
+    let folder = Folder::new("results");
+    folder.run("prove m.chp --html out.html --dump-queries queries", 1);
+    assert!(folder.read("out.html").contains("1 of 2 proved"));
+    assert!(folder.read("queries/m_bad-0001.smt2").contains("(check-sat)"));
+    assert!(folder.run("simulate m.chp", 2).contains("--only"));
+    folder.run("simulate m.chp --only bad --seed 7 --csv run.csv --svg run.svg", 0);
+    assert!(folder.read("run.csv").starts_with("now,x\n") && folder.read("run.svg").starts_with("<svg"));
+}

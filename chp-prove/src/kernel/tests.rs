@@ -1,0 +1,122 @@
+//! Refusals that the manual API cannot reach, since it builds these arguments itself.
+
+use super::*;
+use crate::solver::Deadline;
+use chp_core::internal::logic::*;
+use std::time::Duration;
+
+fn formula(text: &str) -> Formula {
+    text.parse().unwrap()
+}
+
+fn real(text: &str) -> RealTerm {
+    let Ok(Term::Real(term)) = text.parse() else { panic!("{text}") };
+    term
+}
+
+fn sequent(left: &[&str], right: &str) -> Sequent {
+    Sequent::new(left.iter().map(|fact| formula(fact)), formula(right))
+}
+
+fn solver() -> Solver {
+    Solver::new(Deadline::after(Duration::from_secs(60)), None)
+}
+
+fn step(goal: Sequent, rule: Rule) -> Checked<Vec<Sequent>> {
+    rule.premises(&goal, &solver())
+}
+
+fn root(side: Side) -> Position {
+    Position { side, index: 0, path: vec![] }
+}
+
+/// The values of `x` and `now`, in the order in which the kernel wants them.
+fn flow([duration, moment]: [&str; 2], x: &str, now: &str) -> Flow {
+    let ode = Ode { equations: vec![(Var::real("x"), real("1"))], domain: Formula::bool(true) };
+    let values = ode.with_time().iter().map(|(var, _)| real(if var.is_now() { now } else { x })).collect();
+    Flow { duration: Var::real(duration), moment: Var::real(moment), values }
+}
+
+#[test]
+fn only_a_closed_derivation_of_one_formula_is_a_theorem() {
+    let closed = |goal| {
+        let mut derivation = Derivation::new(goal);
+        assert!(derivation.theorem().is_none());
+        derivation.apply(0, &Rule::Identity, &solver()).unwrap();
+        derivation.theorem()
+    };
+    assert!(closed(sequent(&[], "true")).is_some());
+    assert!(closed(sequent(&["x > 0"], "x > 0")).is_none());
+    assert!(closed(Sequent { left: vec![], right: vec![formula("false"), formula("true")] }).is_none());
+}
+
+#[test]
+fn a_graft_has_to_conclude_the_goal() {
+    let mut derivation = Derivation::new(sequent(&[], "x > 0"));
+    assert!(derivation.graft(0, Derivation::new(sequent(&["x > 0"], "x > 0"))).is_err());
+    assert!(derivation.graft(0, Derivation::new(sequent(&[], "x > 0"))).is_ok());
+}
+
+#[test]
+fn a_solution_is_checked() {
+    let unfold = |claim, flow| step(sequent(&[], claim), Rule::Unfold(Axiom::Solution(flow), root(Side::Right)));
+    let claim = "[ode { der(x) = v while y > 0 }] x > 0";
+    assert!(unfold(claim, flow(["t", "s"], "x + v * t", "now + t")).is_ok());
+    for (x, now, wrong) in [("v * t", "now + t", "x"), ("x + t", "now + t", "x"), ("x + v * t", "now", "now")] {
+        assert!(
+            matches!(unfold(claim, flow(["t", "s"], x, now)), Err(Refusal::NotASolution(var)) if var.to_string() == wrong)
+        );
+    }
+    for (times, stale) in [(["y", "s"], "y"), (["t", "y"], "y"), (["t", "t"], "t")] {
+        let flow = flow(times, &format!("x + v * {}", times[0]), &format!("now + {}", times[0]));
+        assert_eq!(unfold(claim, flow), Err(Refusal::NotFresh(Var::real(stale))));
+    }
+    let short = Flow { values: vec![], ..flow(["t", "s"], "x", "now") };
+    assert!(matches!(unfold(claim, short), Err(Refusal::Shape(_))));
+    let kinked = unfold("[ode { der(x) = abs(x) }] x > 0", flow(["t", "s"], "x + abs(x) * t", "now + t"));
+    assert!(matches!(kinked, Err(Refusal::NotSmooth(_))));
+    let divided =
+        unfold("[ode { der(x) = now / m }] x > 0", flow(["t", "s"], "x + (now * t + t^2 / 2) / m", "now + t"));
+    assert!(matches!(divided, Err(Refusal::Shape(_))));
+}
+
+#[test]
+fn starts_of_a_solution_are_fresh_and_distinct() {
+    let solve = |starts: &[&str]| {
+        let rule =
+            Rule::Solve(flow(["t", "s"], "x + t", "now + t"), starts.iter().map(|name| Var::real(name)).collect());
+        step(sequent(&["y > 0"], "[ode { der(x) = 1 }] x > 0"), rule)
+    };
+    assert!(solve(&["p", "q"]).is_ok());
+    for starts in [&["p"][..], &["p", "p"], &["p", "y"], &["p", "t"], &["now", "p"]] {
+        assert!(solve(starts).is_err(), "{starts:?}");
+    }
+}
+
+#[test]
+fn replacing_needs_an_equation_and_a_matching_template() {
+    let replace = |equation, template| {
+        let rule = Rule::Replace {
+            equation: 0,
+            side: Side::Right,
+            index: 0,
+            hole: Var::real("z"),
+            template: formula(template),
+        };
+        step(sequent(&[equation], "x > 0"), rule)
+    };
+    assert_eq!(replace("x == y", "z > 0"), Ok(vec![sequent(&["x == y"], "y > 0")]));
+    assert!(replace("x >= y", "z > 0").is_err());
+    assert!(replace("x == y", "z >= 0").is_err());
+}
+
+#[test]
+fn discarding_follows_the_polarity() {
+    let discard = |claim, step_in| {
+        step(sequent(&[], claim), Rule::Discard(Position { path: vec![step_in], ..root(Side::Right) }))
+    };
+    assert_eq!(discard("x > 0 -> y > 0", 0), Ok(vec![sequent(&[], "true -> y > 0")]));
+    assert_eq!(discard("x > 0 -> y > 0", 1), Ok(vec![sequent(&[], "x > 0 -> false")]));
+    assert_eq!(discard("!(x > 0)", 0), Ok(vec![sequent(&[], "!true")]));
+    assert_eq!(discard("x > 0 <-> y > 0", 0), Err(Refusal::Polarity));
+}

@@ -1,0 +1,48 @@
+//! The reports of failed proofs. They come from the hinted search alone, which no time limit cuts short.
+
+use super::Explanation;
+use crate::Prover;
+use crate::kernel::Sequent;
+use crate::search::{Cause, Depth, OpenGoal};
+use chp_core::Formula;
+
+fn open_goal(name: &str) -> (OpenGoal, Formula) {
+    let claims = chp_core::parse_models("failures.chp", include_str!("failures.chp")).unwrap();
+    let formula = claims.iter().find(|claim| claim.name().ends_with(name)).unwrap().formula().clone();
+    let (prover, goal) = (Prover::new().threads(1), Sequent::new([], formula.clone()));
+    let mut failure = prover.search(&goal, Depth::Hinted, prover.solver(name), &Default::default()).err().unwrap();
+    (failure.0.remove(0), formula)
+}
+
+/// Each failure, without a state: another Z3 may find another.
+#[test]
+fn each_failure_says_what_to_mend() {
+    let names = [
+        "false_at_start",
+        "not_kept",
+        "too_weak",
+        "left_by_flow",
+        "broken_commitment",
+        "uncovered",
+        "weak_contracts",
+        "unused_hint",
+    ];
+    let reports = names.map(|name| {
+        let (open, formula) = open_goal(name);
+        format!("== {name}\n{}", Explanation::of(&open, &formula, None))
+    });
+    insta::assert_snapshot!(reports.join("\n"));
+}
+
+#[test]
+fn a_state_that_breaks_the_step_is_in_the_names_of_the_user() {
+    let (open, formula) = open_goal("one_state");
+    insta::assert_snapshot!(Explanation::of(&open, &formula, Some(&Prover::new().solver(""))));
+}
+
+#[test]
+fn a_time_out_names_its_goal() {
+    let (mut open, formula) = open_goal("not_kept");
+    open.cause = Cause::Undecided;
+    insta::assert_snapshot!(Explanation::of(&open, &formula, None));
+}

@@ -1,0 +1,106 @@
+//! Counterexamples, vacuity, simulations and pages.
+
+use chp_prove::{Claim, Page, Prover, Status, Var, formula, parse_models, prove};
+use std::time::Duration;
+
+fn claim(theorem: &str) -> Claim {
+    let text = format!("model m {{\n    var x, y, t;\n    chan a, b;\n    theorem it {{ {theorem} }}\n}}");
+    parse_models("m.chp", &text).unwrap().remove(0)
+}
+
+fn warning(theorem: &str) -> String {
+    let verdict = prove(claim(theorem));
+    assert!(verdict.is_proved() && verdict.witness().is_none(), "{verdict}");
+    verdict.warnings().join("\n")
+}
+
+#[test]
+fn a_counterexample_is_a_timeline() {
+    let theorem = "now == 0 && history == empty && x == 0 && y == 0 -> [{ ode { der(x) = 2 }; ?x == 3; a ! x } || { ode { der(now) = 1 }; a ? y }] y < 3";
+    insta::assert_snapshot!(prove(claim(theorem)));
+}
+
+#[test]
+fn a_commitment_is_broken_by_a_run_that_never_finishes() {
+    let verdict = prove(claim("len(a) == 0 -> [a ! -1; ?false] { commit val(a) >= 0 } true"));
+    assert!(!verdict.counterexample().unwrap().is_finished());
+    assert!(verdict.to_string().contains("the commitment `val(a) >= 0` is false after this message"), "{verdict}");
+}
+
+#[test]
+fn vacuous_proofs_are_warned_of() {
+    let theorems = [
+        "x > 0 && x < 0 -> [x := 1] x == 2",
+        "[{ a ! 1; b ? x } || { b ! 1; a ? y }] false",
+        "x == 0 -> [loop { ?x > 0; x := -1 }] x == 0",
+    ];
+    insta::assert_snapshot!(theorems.map(warning).join("\n"));
+}
+
+#[test]
+#[should_panic(expected = "no witness run")]
+fn a_test_can_demand_a_witness() {
+    Prover::new().assert_witnessed(claim("[a ! 1 || a ! 2] false"));
+}
+
+#[test]
+fn inferred_hints_can_be_pasted_in() {
+    let theorem =
+        |hints: &str| claim(&format!("x == 0 && y == 1 -> [{hints} loop {{ x := x + y; y := 2 * y }}] x >= 0"));
+    let inferred = prove(theorem("")).inferred().join("\n");
+    assert!(inferred.starts_with("// on the loop at m.chp:4:"), "{inferred}");
+    let again = prove(theorem(&format!("{inferred}\n")));
+    assert!(again.is_proved() && again.inferred().is_empty(), "{again}");
+}
+
+#[test]
+fn a_proof_that_runs_out_of_time_is_unknown_and_the_next_one_runs() {
+    let prover = Prover::new().time_limit(Duration::from_millis(300));
+    let verdict =
+        prover.prove(claim("x > 0 -> [ode { der(x) = (x + y + 1)^1000, der(y) = x^999 }] (x + y)^900 > -1 + t^2 * 0"));
+    assert!(!verdict.is_refuted(), "{verdict}");
+    assert_eq!(prover.prove(formula! { ((9^1000)^1000)^1000 >= x^2 }).status(), Status::Unknown);
+    assert!(prove(claim("[x := 1] x > 0")).is_proved());
+}
+
+#[test]
+fn simulations_are_seeded_and_meet_the_precondition() {
+    let model = claim(
+        "3 < x < 4 && t == 0 -> [loop { t := 0; ode { der(x) = 1, der(t) = 1 while t <= 1 }; a ! x } || loop { ode { der(now) = 1 }; a ? y }] true",
+    );
+    let run = |seed| Prover::new().simulate(&model, seed, 20).unwrap();
+    assert_eq!(run(1).to_csv(), run(1).to_csv());
+    assert_ne!(run(1).to_csv(), run(2).to_csv());
+    let series = run(1).series(Var::real("x"));
+    let (start, first) = series[0];
+    assert!(3.0 < first && first < 4.0 && !run(1).is_numerical());
+    assert!(series.iter().all(|(time, x)| (x - first - (time - start)).abs() < 1e-9));
+    assert!(run(1).to_string().contains("receives y"));
+}
+
+#[test]
+fn a_run_without_a_polynomial_solution_is_numerical() {
+    let run =
+        Prover::new().simulate(claim("x == 1 && now == 0 -> [ode { der(x) = -x while x >= 0.1 }] true"), 3, 5).unwrap();
+    assert!(run.is_numerical() && run.to_string().contains("numerical") && run.to_svg().contains("numerical"));
+    let series = run.series(Var::real("x"));
+    assert!(series.len() > 2 && series.iter().all(|(time, x)| (x - (-time).exp()).abs() < 1e-4), "{series:?}");
+}
+
+#[test]
+fn no_state_no_simulation() {
+    let error = Prover::new().simulate(claim("x < x -> [skip] true"), 0, 5).map(drop).unwrap_err();
+    assert!(error.to_string().contains("precondition"), "{error}");
+}
+
+#[test]
+fn text_stays_text_on_a_page() {
+    let text = "model m { var x; /// <script>alert(1)</script>\n theorem t { [x := 1] x < 1 } }";
+    let mut page = Page::new();
+    page.add(prove(&parse_models("<img src=x>.chp", text).unwrap()[0]));
+    page.add(prove(Claim::new("<s>\u{1b}[31m", formula! { [x := 1] x > 0 })));
+    page.add_unsupported("<i>", "<u>");
+    let html = page.to_string();
+    assert!(["<script", "<img", "<s>", "<i>", "<u>", "\u{1b}"].iter().all(|markup| !html.contains(markup)));
+    assert!(["&lt;script&gt;", "<svg", "<details"].iter().all(|wanted| html.contains(wanted)));
+}
