@@ -17,8 +17,23 @@ struct Clues {
     stated: Vec<Formula>,
     /// Whether the context says how long the histories are.
     absolute: bool,
-    /// Whether to try the less likely candidates too.
-    rich: bool,
+    /// The conjuncts of the hints.
+    hinted: Vec<Formula>,
+    breadth: Breadth,
+}
+
+/// How many candidates are tried.
+#[derive(Clone, Copy, PartialEq)]
+enum Breadth {
+    /// A component whose loops have invariants keeps just those, and only its contract is completed.
+    Lean,
+    Likely,
+    All,
+}
+
+fn has_all_invariants(program: &Program) -> bool {
+    let mut loops = Part::Program(program).programs().filter(|part| matches!(part.kind(), ProgramKind::Loop(_)));
+    loops.all(|repeated| !repeated.hints().invariants.is_empty())
 }
 
 impl Search {
@@ -33,15 +48,18 @@ impl Search {
         stated.extend(outer.iter().flat_map(|outer| [&outer.assume, &outer.commit]).flat_map(shapes::conjuncts));
         stated.extend(restated(&goal.left));
         let hints = Part::Program(&whole).programs().flat_map(|part| part.hints().lists()).flat_map(|(_, list)| list);
-        stated.extend(hints.flat_map(shapes::conjuncts).filter(|hint| !hint.free().vars().any(Var::is_old)));
+        let given: Vec<Formula> =
+            hints.flat_map(shapes::conjuncts).filter(|hint| !hint.free().vars().any(Var::is_old)).collect();
+        stated.extend(given.iter().cloned());
         let atoms: Vec<Formula> = stated.iter().flat_map(atoms_of).chain(conditions(&whole)).collect();
         stated.extend(atoms.iter().flat_map(with_weakenings));
         let counts = |fact: &Formula| Part::Formula(fact).descendants().any(|part| matches!(part, Part::Int(_)));
-        let clues = Clues {
+        let mut clues = Clues {
             whole: whole.clone(),
             stated: shapes::distinct(stated),
             absolute: goal.left.iter().any(counts),
-            rich: self.is_inferring(),
+            hinted: given,
+            breadth: Breadth::Lean,
         };
         let has_ghosts = !hinted.hints().ghost_sends.is_empty();
         let reads_history =
@@ -52,10 +70,18 @@ impl Search {
             (true, false) => &[true, false],
             (true, true) => &[false, true],
         };
+        let lean = programs.iter().any(|program| shapes::has_loop(program) && has_all_invariants(program));
+        let breadths = lean.then_some(Breadth::Lean).into_iter().chain([if self.is_inferring() {
+            Breadth::All
+        } else {
+            Breadth::Likely
+        }]);
+        let attempts: Vec<(Breadth, bool)> =
+            breadths.flat_map(|breadth| order.iter().map(move |haunts| (breadth, *haunts))).collect();
         let mut first: Option<Failure> = None;
-        for (index, haunts) in order.iter().enumerate() {
-            let mut search =
-                self.within(if index + 1 < order.len() { self.remaining() * 2 / 3 } else { self.remaining() });
+        for (index, (breadth, haunts)) in attempts.iter().enumerate() {
+            clues.breadth = *breadth;
+            let mut search = self.within(self.remaining() * 2 / (attempts.len() - index + 1) as u32);
             let mut attempt = search.start(&goal);
             let ghost_sends = if *haunts { self.choose_ghosts(&goal, programs, &clues) } else { vec![] };
             search.ghosts(&mut attempt, &ghost_sends);
@@ -87,7 +113,9 @@ impl Search {
             .iter()
             .flat_map(|ports| ports.all.iter())
             .flat_map(|port| with_weakenings(&Formula::reals(port.term.clone(), Relation::Eq, port.value())));
-        let said = shapes::distinct(said.into_iter().chain(clues.stated.iter().cloned()).chain(related));
+        let said = shapes::distinct(
+            clues.hinted.iter().cloned().chain(said).chain(clues.stated.iter().cloned()).chain(related),
+        );
         for port in ports.channels() {
             let terms = ports.all.iter().filter(|other| other.channel == port.channel).map(|other| other.term.clone());
             let score = |value: &RealTerm| {
@@ -99,7 +127,7 @@ impl Search {
                 let instances = said
                     .iter()
                     .filter(|fact| fact.accesses(port.channel))
-                    .filter_map(|fact| shapes::Replacing(replace, vec![]).formula(fact).ok());
+                    .filter_map(|fact| Some((fact, shapes::Replacing(replace, vec![]).formula(fact).ok()?)));
                 let holds = |instance: &Formula| {
                     let (claim, effort) =
                         (std::slice::from_ref(instance), Effort { time: Duration::from_millis(30), thorough: false });
@@ -109,8 +137,11 @@ impl Search {
                     )
                 };
                 // A fact about the message alone could be a commitment, which is worth more than a relation to one variable.
-                let weight = |instance: Formula| {
-                    if instance.free().vars().all(|var| {
+                // A hint is worth most.
+                let weight = |(fact, instance): (&Formula, Formula)| {
+                    if clues.hinted.contains(fact) {
+                        20
+                    } else if instance.free().vars().all(|var| {
                         !clues.whole.effects().bound.contains(&var) || Free::of(Part::Real(value)).contains(var)
                     }) {
                         1
@@ -120,7 +151,7 @@ impl Search {
                 };
                 instances
                     .take(60)
-                    .filter(|instance| !instance.shape().beyond_reals && holds(instance))
+                    .filter(|(_, instance)| !instance.shape().beyond_reals && holds(instance))
                     .map(weight)
                     .sum::<usize>()
             };
@@ -128,7 +159,7 @@ impl Search {
             if let Some(value) = values.into_iter().rev().max_by_key(score) {
                 let ghost = GhostSend { channel: port.channel, recorder: port.recorder, value, location: None };
                 // Twice gives the last message one before it.
-                ghosts.extend(std::iter::repeat_n(ghost, if clues.rich { 2 } else { 1 }));
+                ghosts.extend(std::iter::repeat_n(ghost, if clues.breadth == Breadth::All { 2 } else { 1 }));
             }
         }
         ghosts
@@ -159,15 +190,17 @@ impl Clues {
         let mut facts = Vec::new();
         for (fact, read) in self.about_messages(ports) {
             match read[..] {
-                [one, other] if self.rich => {
+                [one, other] if self.breadth == Breadth::All => {
                     facts.push(Ports::in_step(one, other, starts, self.absolute).implies(fact.clone()))
                 }
-                [port] if guarded => facts.push(port.is_used(starts).implies(fact.clone())),
+                [port] if guarded || self.breadth == Breadth::Lean => {
+                    facts.push(port.is_used(starts).implies(fact.clone()))
+                }
                 _ => {}
             }
             facts.push(fact);
         }
-        if self.rich {
+        if self.breadth == Breadth::All {
             facts.extend(ports.counts(starts, self.absolute));
             facts.extend(ports.all.iter().filter(|port| port.sends).flat_map(Ports::monotone));
         }
@@ -198,9 +231,13 @@ impl Clues {
                 };
                 messages.iter().filter(reads).filter(|fact| fits(fact)).cloned()
             };
-            let mut state: Vec<Formula> = self.stated.clone();
-            state.extend(ports.state_facts(starts, guarded));
-            if self.rich {
+            let is_lean = self.breadth == Breadth::Lean && has_all_invariants(&program);
+            let mut state: Vec<Formula> = if is_lean {
+                self.hinted.clone()
+            } else {
+                [self.stated.clone(), ports.state_facts(starts, guarded)].concat()
+            };
+            if self.breadth == Breadth::All {
                 state.extend(ports.counts(starts, self.absolute));
                 state.extend(assigned(&program).iter().flat_map(with_weakenings));
                 state.extend(
