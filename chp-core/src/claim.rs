@@ -1,7 +1,8 @@
 //! Named formulas that are claimed to be valid.
 
 use crate::location::Location;
-use crate::tree::{Contract, Formula, Program};
+use crate::substitution::Renaming;
+use crate::tree::*;
 use std::fmt;
 
 /// A `theorem` of a model: a formula with a name, claimed to be valid but not yet proved.
@@ -69,32 +70,23 @@ impl fmt::Display for Claim {
 }
 
 impl Program {
-    /// What the contract hints on this program claim: `requires -> [program] { assume, commit } ensures`.
+    /// What the contract hints on this program claim, if it has any: `requires -> [program] { assume, commit } ensures`.
     ///
-    /// Where the hints say `old(x)`, it has a new variable that `requires` equates with `x`.
-    pub fn contract(&self) -> Formula {
-        use crate::tree::{Part, Relation, Rewrite, Var};
-        let hints = self.hints();
+    /// Where the hints say `old(x)`, it has a new variable that a premise equates with `x`.
+    pub fn contract(&self) -> Option<Formula> {
+        let hints = Some(self.hints()).filter(|hints| hints.has_contract())?;
         let [requires, assume, commit, ensures] = [&hints.requires, &hints.assumes, &hints.commits, &hints.ensures]
             .map(|list| Formula::and(list.iter().cloned()));
-        let contract = Some(Contract { assume, commit });
-        // The hints were checked when they were attached, so this is well-formed.
-        let boxed = Formula::boxed(self.clone(), contract, ensures.clone())
-            .unwrap_or_else(|_| Formula::after(self.clone(), ensures));
+        let boxed = Formula::boxed(self.clone(), Some(Contract { assume, commit }), ensures).ok()?;
         let claim = requires.implies(boxed).located(self.location());
-        let taken: Vec<Var> = Part::Formula(&claim).variables().collect();
-        let olds: Vec<(Var, Var)> = claim
-            .free()
-            .vars()
-            .filter(|var| var.is_old())
-            .map(|old| (old, old.variant(|var| taken.contains(&var))))
-            .collect();
+        let whole = Part::Formula(&claim);
+        let taken: Vec<Name> = whole.variables().map(Var::name).chain(whole.channels().map(Channel::name)).collect();
+        let olds = claim.free().vars().filter(|var| var.is_old());
+        let olds: Vec<(Var, Var)> = olds.map(|old| (old, old.variant(|var| taken.contains(&var.name())))).collect();
         if olds.is_empty() {
-            return claim;
+            return Some(claim);
         }
         let starts = olds.iter().filter_map(|(old, name)| Formula::compare(Relation::Eq, *name, old.written()).ok());
-        let named =
-            crate::substitution::Renaming::new(olds.clone(), []).and_then(|mut renaming| renaming.formula(&claim));
-        Formula::and(starts).implies(named.unwrap_or(claim))
+        Some(Formula::and(starts).implies(Renaming::new(olds.clone(), []).ok()?.formula(&claim).ok()?))
     }
 }

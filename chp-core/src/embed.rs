@@ -55,21 +55,22 @@ impl Table {
 
     /// The program of `chp!`.
     #[track_caller]
-    pub fn program(&self, splices: &[(&str, Value)]) -> Program {
+    pub fn program(&self, splices: &[Value]) -> Program {
         self.fragment(splices, |elaborator, syntax| elaborator.program(syntax))
     }
 
     /// The formula of `formula!`.
     #[track_caller]
-    pub fn formula(&self, splices: &[(&str, Value)]) -> Formula {
+    pub fn formula(&self, splices: &[Value]) -> Formula {
         self.fragment(splices, |elaborator, syntax| elaborator.formula(syntax))
     }
 
     #[track_caller]
-    fn fragment<T>(&self, splices: &[(&str, Value)], expect: fn(&mut Elaborator, &Syntax) -> Option<T>) -> T {
+    fn fragment<T>(&self, splices: &[Value], expect: fn(&mut Elaborator, &Syntax) -> Option<T>) -> T {
         let (source, syntax) = self.tree();
-        let faults = splices.iter().filter_map(|(_, value)| bad_name(value)).collect();
-        let splices: Splices = splices.iter().map(|(name, value)| (Name::new(name), value.clone())).collect();
+        let faults = splices.iter().filter_map(bad_name).collect();
+        let splices: Splices =
+            splices.iter().enumerate().map(|(number, value)| (Name::new(&number.to_string()), value.clone())).collect();
         or_panic(elaborate::fragment(&source, syntax, faults, Some(&splices), expect))
     }
 }

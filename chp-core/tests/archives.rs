@@ -54,11 +54,31 @@ fn every_definition_is_read() {
     means("R a() = (1). R b() = (2).", "a() = b()", "1 == 2");
     means("Bool p() <-> <x:=1; y:=2;> true; HP q ::= { x:=1; } Real a = 1;", "[q;] a > 0", "[x := 1] 1 > 0");
     means("import kyx.math.{abs,min}; Real f(Real x, Real y) = x - y;", "f(y, x) = abs(x)", "y - x == abs(x)");
-    for (definitions, word) in
-        [("Real a = 1; Real a = 2;", "twice"), ("Real a = 1; b = 2;", "found `b`"), ("Real a = a;", "itself")]
-    {
+    for (definitions, word) in [
+        ("Real a = 1; Real a = 2;", "twice"),
+        ("Real a = 1; b = 2;", "found `b`"),
+        ("Real a = a;", "itself"),
+        ("Real a = 1; End. Definitions Real a = 2;", "twice"),
+        ("End. ProgramVariables Real x; Definitions Real a = 2;", "`End.`"),
+    ] {
         assert!(entry(definitions, "a = 2").unwrap_err().to_string().contains(word), "{definitions}");
     }
+}
+
+#[test]
+fn no_part_of_a_definition_is_dropped() {
+    for (definitions, problem) in [
+        ("HP a ::= {x:=1;} ++ {x:=2;};", "[a;] x=1"),
+        ("HP a ::= {x:=1;}; {x:=2;};", "[a;] x=1"),
+        ("Bool p(Real x) <-> x^2 >= 0. & x > 5;", "p(y)"),
+        ("Bool p(Real x) <-> x^2 >= 0; & x > 5;", "p(y)"),
+    ] {
+        assert!(
+            entry(definitions, problem).unwrap_err().to_string().contains("the end of the definition"),
+            "{definitions}"
+        );
+    }
+    is_unsupported("implicit Real abs(Real t) = {{abs:=1; t:=0;}; {abs'=-1, t'=1}};", "abs(x) >= 0", "abs");
 }
 
 #[test]
@@ -66,6 +86,12 @@ fn a_parameter_captures_no_variable_of_another_definition() {
     let copy = "HP copy ::= { y := x; }; Bool p(Real x) <-> [copy;] y = x;";
     is_unsupported(copy, "p(1)", "both a parameter and a variable");
     means(copy, "p(x)", "[y := x] y == x");
+    means(
+        "Bool q(Real a) <-> \\forall x x<=a; Bool p(Real x) <-> [y:=1;]q(x);",
+        "p(x)",
+        "[y := 1] forall |x_1| x_1 <= x",
+    );
+    is_unsupported("Bool q(Real a) <-> [x:=1;]a=1; Bool p(Real x) <-> q(x);", "p(x)", "cannot be replaced");
     is_unsupported("Bool q() <-> x > 0; Bool p(Real x) <-> [y := 0;] q();", "p(1)", "both a parameter and a variable");
     is_unsupported("Bool p(Real x) <-> <x := 1;> x > 0;", "p(0)", "both a parameter and a variable");
     means("Bool q() <-> x > 0; Bool p(Real x) <-> q() & x > 1;", "p(1)", "x > 0 && 1 > 1");

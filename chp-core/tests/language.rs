@@ -97,6 +97,41 @@ fn neither_of_two_imported_names_wins() {
 }
 
 #[test]
+fn compared_names_are_traces_and_not_channels() {
+    assert_eq!(formula("s == t -> len(s) > len(t)"), formula("trace s, t; s == t -> len(s) > len(t)"));
+    assert_eq!(formula("t == c -> [c ! 1] len(t) > 0"), formula("t == history.on(c) -> [c ! 1] len(t) > 0"));
+    assert_eq!(formula("chan a, b; a == b == empty"), formula("history.on(a) == history.on(b) == empty"));
+}
+
+#[test]
+fn a_quantifier_means_what_it_seems_to() {
+    let theorem = |items: &str| parse_models("m.chp", &format!("model m {{ var x; nat n; chan c; {items} }}"));
+    for (items, fault) in [
+        ("let z = n == 0; theorem t { z -> forall |n| z }", "binds `n` as a real"),
+        ("let f(e) = forall |x| old(e) == x; theorem t { f(x) }", "`old(x)` is used outside a hint"),
+        ("#! { theorem t { false } }", "expected an item"),
+        ("#![requires(false)] theorem t { true }", "expected an item"),
+    ] {
+        assert!(theorem(items).unwrap_err().to_string().contains(fault), "{items}");
+    }
+    for (items, meaning) in [
+        ("let k = len(c); theorem t { forall |c: trace| len(c) == k }", "forall |c_1: trace| len(c_1) == len(c)"),
+        ("let f(e) = forall |n| n > 0 || e > 0; theorem t { f(n) }", "nat n; forall |n_1| n_1 > 0 || n > 0"),
+    ] {
+        assert_eq!(theorem(items).unwrap()[0].formula(), &formula(meaning));
+    }
+    let hinted = "forall |x| [#[invariant(x >= old(x))] loop { x := x + 1 }] true";
+    assert_eq!(formula(hinted).to_string(), hinted);
+}
+
+#[test]
+fn a_contract_claims_what_its_hints_say() {
+    let claimed = program("#[ensures(old(x) == old(x_1))] skip").contract().unwrap();
+    assert_eq!(claimed, formula("x_2 == x && x_1_1 == x_1 -> true -> [skip] { commit true } x_2 == x_1_1"));
+    assert_eq!(program("#[ensures(false)] x := 1; y := 2").contract(), None);
+}
+
+#[test]
 fn habits_get_our_spelling() {
     for (habit, spelling) in [
         ("[{x' = 1}] true", "der(x)"),

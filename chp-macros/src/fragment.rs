@@ -16,9 +16,8 @@ pub fn expand(paths: &Paths, input: TokenStream, grammar: Grammar) -> TokenStrea
     });
     let build = format_ident!("{}", if grammar == Grammar::Program { "program" } else { "formula" });
     let values = splices.iter().map(|ident| {
-        let name = ident.to_string().trim_start_matches("r#").to_string();
         let borrowed = quote_spanned!(ident.span()=> &#ident);
-        quote!((#name, #core::Splice::to_value(#borrowed)))
+        quote!(#core::Splice::to_value(#borrowed))
     });
     // After an error the expression keeps its type and its splices, so that no other error or warning follows.
     let (errors, table) = match checked {

@@ -21,14 +21,20 @@ pub fn expand(paths: &Paths, input: TokenStream) -> TokenStream {
     let (mut modules, mut model) = (TokenStream::new(), TokenStream::new());
     let mut tokens = input.into_iter().peekable();
     while let Some(token) = tokens.next() {
-        let ends = tokens.peek().is_none()
-            || matches!(&token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        let ends = tokens.peek().is_none() || is_block(&token);
         model.extend([token]);
         if ends {
             modules.extend(module(paths, std::mem::take(&mut model)));
         }
     }
     modules
+}
+
+/// Whether it is in braces, also as a `$body:block` of a declarative macro.
+fn is_block(token: &TokenTree) -> bool {
+    let TokenTree::Group(group) = token else { return false };
+    group.delimiter() == Delimiter::Brace
+        || (group.delimiter() == Delimiter::None && group.stream().into_iter().any(|inner| is_block(&inner)))
 }
 
 fn module(paths: &Paths, model: TokenStream) -> TokenStream {

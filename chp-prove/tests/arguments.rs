@@ -13,6 +13,12 @@ chp! {
         let mixed(i) = len(c) > i && x > i;
         process step(d) { x := x + d }
         process calls(v) { step(v + 1); c ! twice(v + 1); x := twice(v + 1); if positive(v + 1) { skip } }
+        let limit = 3;
+        #[requires(x > 0)]
+        #[ensures(x > 0)]
+        process inner { c ! x }
+        #[ensures(x > 0)]
+        process outer { inner }
         process paced(v) { ode { der(now) = v } }
     }
 }
@@ -44,4 +50,21 @@ fn a_new_name_cannot_have_two_sorts() {
 #[should_panic(expected = "its derivative is 1")]
 fn a_new_name_is_no_slope_for_time() {
     let _ = m::paced("u");
+}
+
+#[test]
+fn a_name_that_the_model_defines_is_not_new() {
+    assert_eq!(m::positive("limit"), formula! { 3 > 0 });
+}
+
+#[test]
+#[should_panic(expected = "`c` is both a real and a channel")]
+fn an_argument_cannot_give_a_name_a_second_sort() {
+    let _ = m::calls(Var::real("c"));
+}
+
+#[test]
+fn a_contract_inherits_no_premise() {
+    chp_prove::assert_proved(m::inner().contract().unwrap());
+    assert_refuted(m::outer().contract().unwrap());
 }

@@ -100,10 +100,52 @@ fn a_spliced_string_is_never_parsed() {
 
 #[test]
 fn declarative_macros_keep_the_grouping_of_their_expressions() {
-    macro_rules! twice {
-        ($term:expr) => {
-            formula! { 2 * $term > 0 }
+    macro_rules! uses {
+        ($term:expr, $claim:expr) => {
+            formula! { $claim && $term * 2 > $term^2 }
         };
     }
-    assert_eq!(twice!(x + 1), formula! { 2 * (x + 1) > 0 });
+    let (p, q) = (chp! { y := 1 }, chp! { z := 1 });
+    macro_rules! after_skip {
+        ($program:expr) => {
+            chp! { model after { var y, z; process p { y := 1 } process q { z := 1 } process all { skip; $program } } }
+        };
+    }
+    after_skip!(p || q);
+    assert_eq!(after::all(), chp! { skip; { #p || #q } });
+    assert_eq!(uses!(1 + x, 1 > 0 || x > 0), formula! { (1 > 0 || x > 0) && (1 + x) * 2 > (1 + x)^2 });
+    assert_eq!(uses!((1) + x, !false || x > 0), formula! { (!false || x > 0) && (1 + x) * 2 > (1 + x)^2 });
+    assert_eq!(uses!(-1, true), formula! { true && (-1) * 2 > (-1)^2 });
+}
+
+#[test]
+fn splices_respect_hygiene() {
+    macro_rules! equals_one {
+        ($other:ident) => {{
+            let k = 1;
+            formula! { #k == #$other }
+        }};
+    }
+    let k = 2;
+    assert_eq!(equals_one!(k), formula! { 1 == 2 });
+}
+
+#[test]
+fn a_spliced_binder_keeps_its_sort() {
+    let n = Var::nat("n");
+    assert_eq!(formula! { forall |#n| #n == 0 }, formula! { forall |n: nat| n == 0 });
+}
+
+#[test]
+#[should_panic(expected = "`h` is both a trace and a channel")]
+fn splices_cannot_give_a_name_two_sorts() {
+    let (send, silent) = (chp! { c(h) ! 1 }, formula! { len(h) == 0 });
+    let _ = formula! { #silent -> [#send] #silent };
+}
+
+#[test]
+#[should_panic(expected = "binds `n` as an integer")]
+fn a_quantifier_cannot_miss_the_variable_of_a_splice() {
+    let zero = formula! { n == 0 };
+    let _ = formula! { #zero -> forall |n: nat| #zero };
 }

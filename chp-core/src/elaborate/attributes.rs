@@ -21,7 +21,15 @@ impl Elaborator<'_> {
         let ghosts = self.frame.bound.split_off(outer);
         let mut value = self.value(subject);
         self.frame.bound.extend(ghosts);
-        let in_hint = std::mem::replace(&mut self.frame.in_hint, true);
+        let enclosing = self.frame.hint.replace(outer);
+        let states_contract = |attribute: &Syntax| !["invariant", "ghost"].contains(&attribute.text.as_str());
+        if let (Value::Program(program), Form::Name | Form::Call | Form::Splice) = (&mut value, subject.form)
+            && attributes.iter().any(states_contract)
+        {
+            // A contract on the use of a process replaces its own, so that it inherits no premise.
+            let Hints { invariants, ghost_equations, ghost_sends, .. } = program.hints().clone();
+            *program = program.clone().with_hints(Hints { invariants, ghost_equations, ghost_sends, ..Hints::NONE });
+        }
         for attribute in attributes.iter().filter(|attribute| attribute.form == Form::Attribute) {
             let hints = self.hints(attribute, subject, &value);
             value = match hints.and_then(|hints| self.attach(attribute, &value, hints)) {
@@ -29,7 +37,7 @@ impl Elaborator<'_> {
                 None => value,
             };
         }
-        self.frame.in_hint = in_hint;
+        self.frame.hint = enclosing;
         self.frame.bound.truncate(outer);
         Some(value)
     }

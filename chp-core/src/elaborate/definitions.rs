@@ -155,7 +155,9 @@ impl Elaborator<'_> {
     /// An item of a model with arguments from Rust. A name among them means what the model declares, or is new.
     pub fn instance(&mut self, model: ModelId, item: usize, arguments: Vec<Value>) -> Value {
         self.frame.model = model;
+        let subject = &self.library.items(model)[item].parts[0];
         let declared = |argument| match argument {
+            Value::Name(name) if self.meaning(name).is_some() => self.value(&Syntax { text: name, ..subject.clone() }),
             Value::Name(name) => self.plain(name).unwrap_or(argument),
             other => other,
         };
@@ -172,7 +174,9 @@ impl Elaborator<'_> {
                 }
             }
         }
-        self.expand((model, item), arguments, None)
+        let is_plain = arguments.is_empty();
+        let value = self.expand((model, item), arguments, None);
+        if is_plain || self.one_sort_each(subject.span, &value).is_some() { value } else { Value::Unknown }
     }
 
     fn expand(&mut self, id: DefinitionId, arguments: Vec<Value>, call: Option<(crate::Location, Name)>) -> Value {
@@ -180,7 +184,13 @@ impl Elaborator<'_> {
         let (body, signature) = definition.split_last();
         let parameters = signature[1..].iter().map(|parameter| parameter.text).zip(arguments).collect();
         // `old` is allowed in a `let`, since a hint may use it. A theorem is checked for it at the end.
-        let frame = Frame { model: id.0, parameters, bound: Vec::new(), call, in_hint: definition.form == Form::Let };
+        let frame = Frame {
+            model: id.0,
+            parameters,
+            bound: Vec::new(),
+            call,
+            hint: (definition.form == Form::Let).then_some(0),
+        };
         let outer = std::mem::replace(&mut self.frame, frame);
         self.active.push(id);
         let value = match definition.form {

@@ -5,6 +5,7 @@ use crate::statics::{self, IllFormed};
 use crate::substitution::Renaming;
 use crate::syntax::{Form, RESERVED, Syntax};
 use crate::tree::*;
+use std::collections::BTreeSet;
 
 pub(super) fn binder_sort(quantifier: &Syntax) -> Sort {
     match quantifier.text.as_str() {
@@ -34,7 +35,15 @@ impl Elaborator<'_> {
     }
 
     fn comparison(&mut self, chain: &Syntax) -> Option<Formula> {
-        let values: Vec<Value> = chain.parts.iter().step_by(2).map(|part| self.value(part)).collect();
+        let mut values: Vec<Value> = chain.parts.iter().step_by(2).map(|part| self.value(part)).collect();
+        // One trace in a chain makes every channel in it stand for its trace.
+        if values.iter().any(|value| matches!(value, Value::Term(Term::Trace(_)))) {
+            for value in &mut values {
+                if let Value::Term(Term::Chan(ChanTerm::Name(channel))) = value {
+                    *value = Value::Term(TraceTerm::of(*channel).into());
+                }
+            }
+        }
         let mut links = Vec::new();
         for (index, pair) in values.windows(2).enumerate() {
             let [left, operator, right] = [0, 1, 2].map(|offset| &chain.parts[2 * index + offset]);
@@ -54,49 +63,63 @@ impl Elaborator<'_> {
         links.into_iter().collect::<Option<Vec<_>>>().map(Formula::and)
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, syntax: &Syntax) -> Option<Formula> {
-        let (binder, sort) = (&syntax.parts[0], binder_sort(syntax));
-        let name = match (binder.form, self.splices.and_then(|splices| splices.get(&binder.text))) {
-            (Form::Splice, Some(Value::Name(name))) => *name,
-            (Form::Splice, _) => match self.value(binder) {
-                Value::Term(term) if term.as_var().is_some() => term.as_var()?.name(),
-                other => return self.mismatch(binder, &other, "a name"),
-            },
-            _ => binder.text,
+    /// The variable of a quantifier. One that is spliced in has its own sort.
+    fn binder(&mut self, quantifier: &Syntax) -> Option<Var> {
+        let (binder, sort) = (&quantifier.parts[0], binder_sort(quantifier));
+        let var = match (binder.form, self.splices.and_then(|splices| splices.get(&binder.text))) {
+            (Form::Splice, Some(Value::Name(name))) => Var::new(*name, sort),
+            (Form::Splice, _) => {
+                let value = self.value(binder);
+                let fits = |term: &Term| term.as_var().filter(|var| sort == Sort::Real || var.sort() == sort);
+                self.coerce(binder, value, ("a variable of the quantifier's sort", Some(sort)), fits)?
+            }
+            _ => Var::new(binder.text, sort),
         };
-        if name.as_str() == "now" {
+        let name = var.name().as_str();
+        if name == "now" {
             return self.built(binder.span, Err(IllFormed::BindsTime));
         }
-        if name.as_str().contains("::") || (RESERVED.contains(&name.as_str()) && Var::new(name, sort) != Var::history())
-        {
+        if name.contains("::") || (RESERVED.contains(&name) && var != Var::history()) {
             return self
                 .report(self.fault(binder.span, format!("`{name}` cannot be bound")).help("choose another name"));
         }
-        let var = Var::new(name, sort);
-        // While the body is built, the arguments' own `var` goes by another name. Then the two trade places.
-        let arguments = || self.frame.parameters.iter().filter_map(|(_, value)| value.part());
-        let captures = arguments().any(|argument| argument.variables().any(|used| used == var));
-        let stand_in = var.fresh(self.depth);
-        let mut swap = Renaming::swap(var, stand_in).ok()?;
-        let outer = self.frame.clone();
-        if captures {
-            for (_, value) in &mut self.frame.parameters {
-                *value = value.rewritten(&mut swap).unwrap_or(Value::Unknown);
-            }
+        Some(var)
+    }
+
+    fn quantified(&mut self, quantifier: Quantifier, syntax: &Syntax) -> Option<Formula> {
+        let (var, span) = (self.binder(syntax)?, syntax.parts[0].span);
+        let is_namesake = |other: &Var| *other == Var::new(var.name(), other.sort());
+        // While the body is built, what the arguments call by this name goes by another. Then they trade places.
+        let arguments = self.frame.parameters.iter().filter_map(|(_, value)| value.part());
+        let passed: BTreeSet<Var> = arguments.flat_map(Part::variables).filter(is_namesake).collect();
+        let stand_ins: Vec<(Var, Var)> = passed.iter().map(|var| (var.fresh(self.depth), *var)).collect();
+        let (mut swap, outer) = (Renaming::new(stand_ins.clone(), []).ok()?, self.frame.clone());
+        for (_, value) in &mut self.frame.parameters {
+            *value = value.rewritten(&mut swap).unwrap_or(Value::Unknown);
         }
-        self.frame.bound.push((name, var));
+        self.frame.bound.push((var.name(), var));
         let body = self.formula(&syntax.parts[1]);
         self.frame = outer;
-        let formula = self.built(binder.span, Formula::quantified(quantifier, var, body?))?;
-        let namesake = |other: Var| other.name() == name && other.sort() != sort;
-        if !captures && !formula.free().vars().any(namesake) {
+        let formula = self.built(span, Formula::quantified(quantifier, var, body?))?;
+        let whole = Part::Formula(&formula);
+        let mut others = formula
+            .free()
+            .vars()
+            .chain(passed.first().into_iter().flat_map(|_| whole.variables()).filter(|used| passed.contains(used)));
+        if let Some(other) = others.find(|other| is_namesake(other) && *other != var) {
+            let [bound, used] = [var, other].map(|var| Term::from(var).describe());
+            let fault = self.fault(span, format!("this binds `{var}` as {bound}, but the formula uses it as {used}"));
+            return self.report(fault.help("give both the same sort, as in `forall |i: nat|`, or rename one"));
+        }
+        drop(others);
+        let hides_channel = || whole.channels().any(|channel| channel.name() == var.name());
+        if passed.is_empty() && !hides_channel() {
             return Some(formula);
         }
-        let names: Vec<Name> = Part::Formula(&formula).variables().map(Var::name).collect();
+        let names: Vec<Name> = whole.variables().map(Var::name).chain(whole.channels().map(Channel::name)).collect();
         let apart = var.variant(|other| names.contains(&other.name()) || self.meaning(other.name()).is_some());
-        let renamed =
-            Renaming::new([(var, apart), (stand_in, var)], []).and_then(|mut renaming| renaming.formula(&formula));
-        self.built(binder.span, renamed)
+        let renaming = Renaming::new(stand_ins.into_iter().chain([(var, apart)]), []);
+        self.built(span, renaming.and_then(|mut renaming| renaming.formula(&formula)))
     }
 
     fn boxed(&mut self, syntax: &Syntax) -> Option<Formula> {

@@ -24,7 +24,7 @@ use crate::tree::*;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-/// A Rust value for each `#name`.
+/// A Rust value for each `#name`, by the number that is its text.
 pub type Splices = BTreeMap<Name, Value>;
 
 /// Elaborates the definitions of a [`Library`].
@@ -58,7 +58,8 @@ struct Frame {
     bound: Vec<(Name, Var)>,
     /// The outermost call whose arguments are being put in. Errors in the body are its fault.
     call: Option<(Location, Name)>,
-    in_hint: bool,
+    /// Inside a hint: how many of `bound` are bound outside it.
+    hint: Option<usize>,
 }
 
 impl<'a> Elaborator<'a> {
@@ -182,6 +183,8 @@ impl<'a> Elaborator<'a> {
         } else {
             limits::deep(|| self.dispatch(syntax)).and_then(|value| self.within_limits(syntax.span, value))
         };
+        let is_spliced_whole = self.depth == 1 && self.splices.is_some_and(|splices| !splices.is_empty());
+        let value = value.filter(|value| !is_spliced_whole || self.one_sort_each(syntax.span, value).is_some());
         self.depth -= 1;
         value.or_else(|| self.unknown()).unwrap_or(Value::Unknown)
     }

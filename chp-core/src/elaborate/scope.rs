@@ -86,10 +86,16 @@ impl Library {
                 _ => {}
             }
         }
-        let mut origins = BTreeMap::new();
+        let (mut origins, mut aliases) = (BTreeMap::new(), BTreeMap::new());
         for item in model.parts.iter().filter(|item| item.form == Form::Use) {
             let (last, place) = (item.split_last().0, Location::new(source, item.span));
             match find(item) {
+                Some(other) if *aliases.entry(last.text).or_insert(other) != other => {
+                    scope.incomplete = true;
+                    let fault =
+                        Diagnostic::new(format!("two different models named `{}` are used", last.text)).at(place);
+                    faults.push(fault.help("import one under another name in Rust, and use that"));
+                }
                 Some(other) => scope.import(&mut origins, (other, &self.scopes[other]), last.text, &place, faults),
                 None => {
                     scope.incomplete = true;

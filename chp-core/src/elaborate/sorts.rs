@@ -1,11 +1,12 @@
 //! The sorts of names outside a model: a name is real unless its use says otherwise.
 
 use super::scope::Declared;
-use super::{Splices, Value};
+use super::{Elaborator, Splices, Value};
 use crate::limits::deep;
+use crate::location::Span;
 use crate::syntax::{Form, RESERVED, Syntax};
 use crate::tree::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 const NAT: Declared = Declared::Var(Sort::Nat);
 const TRACE: Declared = Declared::Var(Sort::Trace);
@@ -14,6 +15,8 @@ struct Inference<'a> {
     sorts: BTreeMap<Name, Declared>,
     splices: Option<&'a Splices>,
     bound: Vec<(Name, Declared)>,
+    /// The names that are compared with other bare names. As channels, they would differ by their spelling alone.
+    compared: BTreeSet<Name>,
     stage: Stage,
 }
 
@@ -23,7 +26,7 @@ enum Stage {
     Sure,
     /// What is joined, projected or compared with a trace is a trace.
     Traces,
-    /// What is only read, as in `val(c)`, is a channel.
+    /// What is only read, as in `val(c)`, and not compared, is a channel.
     Channels,
 }
 
@@ -33,7 +36,8 @@ pub(super) fn infer(
     declared: BTreeMap<Name, Declared>,
     splices: Option<&Splices>,
 ) -> BTreeMap<Name, Declared> {
-    let mut inference = Inference { sorts: declared, splices, bound: Vec::new(), stage: Stage::Sure };
+    let mut inference =
+        Inference { sorts: declared, splices, bound: Vec::new(), compared: BTreeSet::new(), stage: Stage::Sure };
     for part in splices.into_iter().flat_map(|splices| splices.values()).filter_map(Value::part) {
         let vars = crate::statics::Free::of(part);
         let vars =
@@ -115,7 +119,17 @@ impl Inference<'_> {
             (Form::Index, _) => demand(parts.get(1..), NAT),
             (Form::Call, "event") => demand(parts.get(..1), Declared::Channel),
             (Form::Comparison | Form::Arithmetic, _) => {
-                let shown = |part: &Syntax| self.sort(part).filter(|sort| self.stage > Stage::Sure || *sort != TRACE);
+                let names: Vec<Name> = parts.iter().filter_map(|part| self.name(part)).collect();
+                if names.len() > 1 {
+                    self.compared.extend(names);
+                }
+                // What is compared with the name of a channel is a trace, since another channel never equals it.
+                let shown = |part: &Syntax| {
+                    let sort = self.sort(part).map(|sort| {
+                        if sort == Declared::Channel && part.text.as_str() != "chan" { TRACE } else { sort }
+                    });
+                    sort.filter(|sort| self.stage > Stage::Sure || *sort != TRACE)
+                };
                 if let Some(sort) = parts.iter().find_map(shown) {
                     parts.iter().for_each(|part| self.demand(part, sort));
                 }
@@ -139,9 +153,31 @@ impl Inference<'_> {
             (Form::Concat, _) | (Form::Call, "prefix") => syntax.parts.iter().for_each(|part| self.demand(part, TRACE)),
             (Form::Project, _) => self.demand(&syntax.parts[0], TRACE),
             (Form::Index, _) | (Form::Call, "val" | "time" | "chan" | "len") if self.stage == Stage::Channels => {
-                syntax.parts.iter().take(1).for_each(|part| self.demand(part, Declared::Channel));
+                for part in syntax.parts.iter().take(1) {
+                    let is_compared = self.name(part).is_some_and(|name| self.compared.contains(&name));
+                    self.demand(part, if is_compared { TRACE } else { Declared::Channel });
+                }
             }
             _ => {}
         }
+    }
+}
+
+impl Elaborator<'_> {
+    /// Refuses a tree in which values from Rust have given one name two sorts. It would read as one thing and be two.
+    pub(super) fn one_sort_each(&mut self, span: Span, value: &Value) -> Option<()> {
+        let Some(part) = value.part() else { return Some(()) };
+        let written = part.programs().flat_map(|program| program.kind().targets());
+        let vars: BTreeSet<Var> = crate::statics::Free::of(part).vars().chain(written).collect();
+        let terms = vars.into_iter().map(|var| (var.name(), Term::from(var)));
+        let channels = part.channels().map(|channel| (channel.name(), ChanTerm::Name(channel).into()));
+        let mut sorts = BTreeMap::new();
+        for (name, term) in terms.chain(channels) {
+            if let Some(other) = sorts.insert(name, term.describe()).filter(|other| *other != term.describe()) {
+                let fault = self.fault(span, format!("`{name}` is both {other} and {} here", term.describe()));
+                return self.report(fault.help("declare its sort in each part, as in `formula! { trace h; … }`"));
+            }
+        }
+        Some(())
     }
 }

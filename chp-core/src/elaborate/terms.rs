@@ -7,12 +7,12 @@ use crate::syntax::{Form, Syntax, number_value};
 use crate::tree::*;
 use num_traits::ToPrimitive;
 
-/// Marks every free variable as read at the start.
-struct Aged;
+/// Marks every variable as read at the start, but for these that the hint itself binds.
+struct Aged<'a>(&'a [(Name, Var)]);
 
-impl Rewrite for Aged {
+impl Rewrite for Aged<'_> {
     fn var(&mut self, var: Var) -> Var {
-        var.old()
+        if self.0.iter().any(|(_, bound)| *bound == var) { var } else { var.old() }
     }
 }
 
@@ -167,17 +167,16 @@ impl Elaborator<'_> {
     }
 
     fn old(&mut self, call: &Syntax, argument: &Syntax) -> Option<Term> {
-        if !self.frame.in_hint {
+        let Some(outside) = self.frame.hint else {
             let fault = self.fault(call.span, "`old` is allowed only in a hint");
             return self.report(fault.help("name the first value with a variable, as in `x0 == x -> …`"));
-        }
+        };
         let term = match self.value(argument) {
             Value::Term(Term::Chan(ChanTerm::Name(channel))) => TraceTerm::of(channel).into(),
             Value::Term(term) => term,
             other => return self.mismatch(argument, &other, "a term"),
         };
-        let bound = self.frame.bound.iter().map(|(_, var)| (var.old(), Term::from(*var)));
-        let aged = Aged.term(&term).and_then(|aged| crate::substitution::Substitution::new(bound)?.term(&aged));
+        let aged = Aged(&self.frame.bound[outside..]).term(&term);
         self.built(call.span, aged)
     }
 

@@ -6,6 +6,7 @@ use crate::claim::Claim;
 use crate::diagnostic::Error;
 use crate::location::{Location, Source};
 use crate::read::Entry;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 const ENTRIES: [&str; 4] = ["ArchiveEntry", "Theorem", "Lemma", "Exercise"];
@@ -13,11 +14,11 @@ const NOTES: [&str; 8] = ["Description", "Citation", "Link", "Title", "Author", 
 
 pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<Entry>, Error> {
     let mut reader = Reader::new(source, tokens, 0, Definitions::new());
-    let (mut entries, mut faults) = (Vec::new(), Vec::new());
+    let (mut entries, mut faults, mut shared) = (Vec::new(), Vec::new(), BTreeSet::new());
     while reader.peek().class != Class::End {
         let start = reader.at;
         let outcome = match reader.eat("SharedDefinitions") {
-            true => reader.definitions(),
+            true => reader.definitions(&mut shared),
             false => reader.entry().map(|entry| entries.push(entry)),
         };
         if let Err(Stop::Malformed(fault)) = outcome {
@@ -48,7 +49,7 @@ impl<'a> Reader<'a> {
     /// Passes the rest of a block and its `End.`
     pub(super) fn skip_block(&mut self) -> Read<()> {
         while !self.sees_end() {
-            if self.peek().class == Class::End || self.sees_entry() {
+            if self.peek().class == Class::End || self.sees_entry() || self.sees_any(&["Definitions", "Problem"]) {
                 return Err(self.expected("`End.`"));
             }
             self.take();
@@ -89,7 +90,7 @@ impl<'a> Reader<'a> {
 
     /// Passes the blocks of an entry, and returns where its problem starts.
     fn blocks(&mut self, titled: bool) -> Read<Option<usize>> {
-        let mut problem = None;
+        let (mut problem, mut names) = (None, BTreeSet::new());
         loop {
             if titled && self.sees_end() {
                 self.skip_block()?;
@@ -100,7 +101,7 @@ impl<'a> Reader<'a> {
                 self.at += 2;
                 self.eat(".");
             } else if self.eat("Definitions") || self.eat("Functions") {
-                self.definitions()?;
+                self.definitions(&mut names)?;
             } else if problem.is_none() && self.eat("Problem") {
                 self.eat(".");
                 problem = Some(self.at);

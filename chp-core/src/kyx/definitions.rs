@@ -6,22 +6,14 @@ use crate::location::Span;
 use crate::substitution::Substitution;
 use crate::tree::*;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 const SORTS: [&str; 7] = ["Real", "R", "Bool", "B", "HP", "import", "implicit"];
 
-/// Gives these parameters the names of the variables that they are named after.
-struct ByName(Vec<Var>);
-
-impl Rewrite for ByName {
-    fn var(&mut self, var: Var) -> Var {
-        if self.0.contains(&var) { var.written() } else { var }
-    }
-}
-
 impl<'a> Reader<'a> {
-    pub(super) fn definitions(&mut self) -> Read<()> {
+    /// Reads a block. `names` holds what the same entry has defined, which it may not define again.
+    pub(super) fn definitions(&mut self, names: &mut BTreeSet<&'a str>) -> Read<()> {
         self.eat(".");
-        let mut names = BTreeSet::new();
         while !self.sees_end() {
             let kind = match self.peek().text {
                 "Real" | "R" => Kind::Real,
@@ -35,9 +27,9 @@ impl<'a> Reader<'a> {
                 self.interpreted(word == "import");
                 self.skip_body(kind)?;
             } else {
-                self.signature(kind, &mut names)?;
+                self.signature(kind, names)?;
                 while self.eat(",") {
-                    self.signature(kind, &mut names)?;
+                    self.signature(kind, names)?;
                 }
             }
             if !self.eat(";") && !self.eat(".") && !self.sees_end() && kind != Kind::Program {
@@ -58,12 +50,12 @@ impl<'a> Reader<'a> {
                 name => names.extend((named && token.class == Class::Word).then_some(name)),
             }
         }
-        for name in names {
+        for name in names.into_iter().filter(|name| !imported || !["abs", "min", "max"].contains(name)) {
             self.definitions.insert(name, Definition { kind: Kind::Interpreted, parameters: vec![], body: None });
         }
     }
 
-    /// Notes one definition, and passes its body. `names` holds those of the same block.
+    /// Notes one definition, and passes its body.
     fn signature(&mut self, mut kind: Kind, names: &mut BTreeSet<&'a str>) -> Read<()> {
         let (span, name, mut parameters) = (self.peek().span, self.word()?, Vec::new());
         if !names.insert(name) {
@@ -80,8 +72,12 @@ impl<'a> Reader<'a> {
         if self.peek().is("<") && !defined {
             kind = Kind::Interpreted;
         }
-        self.definitions.insert(name, Definition { kind, parameters, body: defined.then_some(self.at) });
-        if defined || kind == Kind::Interpreted { self.skip_body(kind) } else { Ok(()) }
+        let start = self.at;
+        if defined || kind == Kind::Interpreted {
+            self.skip_body(kind)?;
+        }
+        self.definitions.insert(name, Definition { kind, parameters, body: defined.then_some(start..self.at) });
+        Ok(())
     }
 
     /// Passes all up to the mark that ends a definition, or to the next definition after a program.
@@ -109,11 +105,6 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Whether the body of a definition ends here.
-    fn ends_definition(&self) -> bool {
-        self.sees_end() || self.sees_any(&[";", ".", ","])
-    }
-
     /// The body of a definition with the arguments put in.
     pub(super) fn expand(&mut self, span: Span, name: &'a str, arguments: Vec<RealTerm>) -> Read<Item> {
         let (parameters, body) = match self.bodies.get(name) {
@@ -126,7 +117,7 @@ impl<'a> Reader<'a> {
                 self.malformed(span, format!("`{name}` takes {} arguments, not {}", parameters.len(), arguments.len()))
             );
         }
-        let body = self.by_name(span, body, &parameters, &arguments)?;
+        self.check_namesakes(span, &body, &parameters, &arguments)?;
         let mut arguments =
             self.built(span, Substitution::new(parameters.into_iter().zip(arguments.into_iter().map(Term::Real))))?;
         let (result, size) = match body {
@@ -146,27 +137,23 @@ impl<'a> Reader<'a> {
 
     /// A program in a body may use the variable that a parameter is named after. Whether the two are then the same is
     /// unclear, unless the argument is that very variable.
-    fn by_name(&self, span: Span, body: Item, parameters: &[Var], arguments: &[RealTerm]) -> Read<Item> {
-        let Item::Formula(formula) = &body else { return Ok(body) };
-        if !formula.shape().has_box {
-            return Ok(body);
-        }
-        let used: BTreeSet<Var> = Part::Formula(formula).variables().collect();
-        let shared = parameters.iter().zip(arguments).filter(|(parameter, _)| used.contains(&parameter.written()));
-        match shared.clone().find(|(parameter, argument)| **argument != RealTerm::var(parameter.written())) {
-            Some((parameter, _)) => Err(self.unsupported(
-                span,
-                format!("`{}` is both a parameter and a variable of a program", parameter.written()),
-            )),
-            None => self
-                .built(span, ByName(shared.map(|(parameter, _)| *parameter).collect()).formula(formula))
-                .map(Item::Formula),
+    fn check_namesakes(&self, span: Span, body: &Item, parameters: &[Var], arguments: &[RealTerm]) -> Read<()> {
+        let used: BTreeSet<Var> = match body {
+            Item::Formula(formula) if formula.shape().has_box => Part::Formula(formula).variables().collect(),
+            _ => return Ok(()),
+        };
+        let mut namesakes = parameters.iter().map(|parameter| parameter.written()).zip(arguments);
+        match namesakes.find(|(var, argument)| used.contains(var) && **argument != RealTerm::var(*var)) {
+            Some((var, _)) => {
+                Err(self.unsupported(span, format!("`{var}` is both a parameter and a variable of a program")))
+            }
+            None => Ok(()),
         }
     }
 
     fn body(&mut self, name: &'a str) -> Read<(Vec<Var>, Item)> {
         let definition = self.definitions[name].clone();
-        let start = definition.body.unwrap_or(self.at);
+        let Range { start, end } = definition.body.unwrap_or(self.at..self.at);
         let stand_in = |parameter: &&'a str| (*parameter, self.global(parameter).fresh(0));
         let locals: Vec<(&str, Var)> = definition.parameters.iter().map(stand_in).collect();
         let parameters: Vec<Var> = locals.iter().map(|(_, var)| *var).collect();
@@ -181,8 +168,8 @@ impl<'a> Reader<'a> {
             Kind::Bool => reader.formula().map(Item::Formula),
             _ => reader.term().map(Item::Term),
         });
-        let ended = definition.kind == Kind::Program || self.ends_definition();
-        let body = body.and_then(|body| if ended { Ok(body) } else { Err(self.expected("`;`")) });
+        let ended = self.at == end;
+        let body = body.and_then(|body| if ended { Ok(body) } else { Err(self.expected("the end of the definition")) });
         (self.at, self.locals, self.annotated) = outer;
         self.bodies.remove(name);
         let known = (parameters, body?);

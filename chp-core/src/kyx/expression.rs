@@ -200,6 +200,9 @@ impl<'a> Reader<'a> {
             definition.map_or((None, false), |definition| (Some(definition.kind), definition.body.is_some()));
         let term = match (name, &arguments[..]) {
             _ if defined && kind != Some(Kind::Program) => return self.expand(span, name, arguments),
+            _ if kind == Some(Kind::Interpreted) => {
+                return Err(self.unsupported(span, format!("the function `{name}` is not polynomial")));
+            }
             ("abs", [a]) => a.clone().abs(),
             ("min", [a, b]) => RealTerm::binary(Operator::Min, a.clone(), b.clone()),
             ("max", [a, b]) => RealTerm::binary(Operator::Max, a.clone(), b.clone()),
@@ -217,9 +220,6 @@ impl<'a> Reader<'a> {
                     .find(|(evolving, _)| *evolving == var)
                     .map(|(_, slope)| slope.clone());
                 slope.filter(|_| self.eat("'")).unwrap_or_else(|| RealTerm::var(var))
-            }
-            _ if kind == Some(Kind::Interpreted) => {
-                return Err(self.unsupported(span, format!("the function `{name}` is not polynomial")));
             }
             _ => return Err(self.unsupported(span, format!("`{name}` has no definition"))),
         };

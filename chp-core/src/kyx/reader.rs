@@ -40,8 +40,8 @@ pub(super) enum Kind {
 pub(super) struct Definition<'a> {
     pub kind: Kind,
     pub parameters: Vec<&'a str>,
-    /// The position of the first token of its body, if it has one.
-    pub body: Option<usize>,
+    /// The tokens of its body, if it has one.
+    pub body: Option<std::ops::Range<usize>>,
 }
 
 pub(super) type Definitions<'a> = BTreeMap<&'a str, Definition<'a>>;

@@ -43,8 +43,12 @@ pub(super) fn write_unevident(f: &mut Formatter<'_>, root: Part<'_>) -> fmt::Res
 pub fn model_text(model: &str, theorem: &str, formula: &Formula) -> String {
     let parts = with_hints(Part::Formula(formula));
     let sends = || Part::Formula(formula).programs().flat_map(|program| &program.hints().ghost_sends);
-    let vars: Vec<Var> =
-        parts.iter().flat_map(|part| part.variables()).chain(sends().map(|send| send.recorder)).collect();
+    let free = parts.iter().flat_map(|part| crate::statics::Free::of(*part).vars().collect::<Vec<_>>());
+    let programs = Part::Formula(formula).programs();
+    let written = programs.flat_map(|program| {
+        program.kind().targets().into_iter().chain(program.hints().ghost_equations.iter().map(|(var, _)| *var))
+    });
+    let vars: Vec<Var> = free.chain(written).chain(sends().map(|send| send.recorder)).collect();
     let channels = parts.iter().flat_map(|part| part.channels()).chain(sends().map(|send| send.channel));
     let mut text = format!("model {model} {{\n");
     let kinds = [("var", Sort::Real), ("nat", Sort::Nat), ("trace", Sort::Trace)];

@@ -45,7 +45,9 @@ impl Parser<'_> {
 
     fn operand(&mut self) -> Parse {
         let start = self.here();
-        if self.eat("!") {
+        if self.sees_fragment() {
+            self.comparison()
+        } else if self.eat("!") {
             let inner = self.nested(Self::operand)?;
             Ok(self.node(Form::Not, start, vec![inner]))
         } else if self.sees_group(Delimiter::Bracket) {
@@ -58,8 +60,12 @@ impl Parser<'_> {
             let quantified = self.binders(form)?;
             Ok(Syntax { span: start.to(self.last), ..quantified })
         } else {
-            self.chain(Form::Comparison, Self::relation, Self::concatenation)
+            self.comparison()
         }
+    }
+
+    fn comparison(&mut self) -> Parse {
+        self.chain(Form::Comparison, Self::relation, Self::concatenation)
     }
 
     fn binders(&mut self, form: Form) -> Parse {
@@ -165,7 +171,7 @@ impl Parser<'_> {
 
     fn signed(&mut self) -> Parse {
         let start = self.here();
-        if self.eat("-") {
+        if !self.sees_fragment() && self.eat("-") {
             let inner = self.nested(Self::signed)?;
             return Ok(self.node(Form::Negate, start, vec![inner]));
         }
@@ -202,6 +208,9 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Parse {
+        if self.sees_fragment() {
+            return self.group(Delimiter::None, Self::expression);
+        }
         if let Some((literal, rest)) = self.cursor.literal() {
             self.advance(rest, literal.span());
             let text = literal.to_string();
@@ -213,12 +222,6 @@ impl Parser<'_> {
         }
         if self.sees_group(Delimiter::Parenthesis) {
             return self.group(Delimiter::Parenthesis, Self::expression);
-        }
-        if let Some((inside, _, _)) = self.cursor.group(Delimiter::None).filter(|(inside, ..)| !inside.eof()) {
-            // An `$e:expr` of a declarative macro keeps its grouping.
-            if inside.token_tree().is_some_and(|(_, rest)| !rest.eof()) {
-                return self.group(Delimiter::None, Self::expression);
-            }
         }
         if is_statement_word(self.cursor) || !starts_term(self.cursor) {
             let fault = self.expected("a term or formula");
@@ -237,6 +240,8 @@ impl Parser<'_> {
         let ident = self.ident("a name")?;
         let mut text = spelling(&ident);
         if form == Form::Splice {
+            // Two splices that are spelt alike may be different Rust variables, so each goes by its number.
+            text = self.splices.len().to_string();
             self.splices.push(ident);
         } else if self.eat("::") {
             text = format!("{text}::{}", spelling(&self.ident("a name")?));

@@ -1,6 +1,7 @@
 //! Models and their items.
 
-use super::tokens::{Parse, Parser, spelling};
+use super::statement::is_for_rust;
+use super::tokens::{Parse, Parser, past, spelling};
 use super::{Form, Header, Syntax, nearest};
 use crate::location::Span;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
@@ -28,7 +29,7 @@ impl Parser<'_> {
 
     /// Passes a `//!` comment.
     fn skip_inner_attribute(&mut self) -> bool {
-        self.eat("#!") && self.bump().is_some()
+        past(self.cursor, "#!").is_some_and(is_for_rust) && self.eat("#!") && self.bump().is_some()
     }
 
     fn model(&mut self) -> Parse {

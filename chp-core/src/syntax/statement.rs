@@ -7,6 +7,12 @@ use proc_macro2::{Delimiter, TokenTree};
 
 const HINTS: [&str; 6] = ["invariant", "requires", "assumes", "commits", "ensures", "ghost"];
 
+/// Whether the brackets of an attribute come next that has no bearing on what a model means.
+pub(super) fn is_for_rust(cursor: syn::buffer::Cursor<'_>) -> bool {
+    let word = cursor.group(Delimiter::Bracket).and_then(|(inside, ..)| inside.ident());
+    word.is_some_and(|(word, _)| word == "doc" || word == "allow" || word == "deprecated")
+}
+
 impl Parser<'_> {
     pub(super) fn program(&mut self) -> Parse {
         if self.cursor.eof() {
@@ -59,6 +65,9 @@ impl Parser<'_> {
 
     fn statement(&mut self) -> Parse {
         let start = self.here();
+        if self.sees_fragment() {
+            return self.group(Delimiter::None, Self::program);
+        }
         if self.sees_attribute() {
             let mut parts = self.attributes(&mut Default::default())?;
             parts.push(self.statement()?);
@@ -206,8 +215,7 @@ impl Parser<'_> {
         let mut hints = Vec::new();
         while self.sees_attribute() {
             let (start, hash) = (self.here(), self.bump());
-            let word = self.cursor.group(Delimiter::Bracket).and_then(|(inside, ..)| inside.ident());
-            if word.is_some_and(|(word, _)| word == "doc" || word == "allow" || word == "deprecated") {
+            if is_for_rust(self.cursor) {
                 passed.extend(hash.into_iter().chain(self.bump()));
             } else {
                 let hint = self.group(Delimiter::Bracket, Self::hint)?;

@@ -184,6 +184,16 @@ impl<'a> Parser<'a> {
         Ok((ident, Syntax::named(Form::Name, &text, self.last, vec![])))
     }
 
+    /// Whether an `$e:expr` of a declarative macro comes next that has operators, and so has to keep its grouping.
+    /// It has to be asked first, since all other looks at the cursor see through such a group.
+    pub fn sees_fragment(&self) -> bool {
+        let insides = std::iter::successors(Some(self.cursor), |cursor| Some(cursor.group(Delimiter::None)?.0));
+        insides.skip(1).any(|inside| {
+            let mut tokens = std::iter::successors(inside.token_tree(), |(_, rest)| rest.token_tree());
+            tokens.any(|(token, _)| matches!(token, TokenTree::Punct(punct) if punct.as_char() != ':'))
+        })
+    }
+
     pub fn sees_group(&self, delimiter: Delimiter) -> bool {
         self.cursor.group(delimiter).is_some()
     }
