@@ -54,6 +54,13 @@ impl Search {
     fn conjunction(&mut self, proof: &mut Partial, parts: &[Formula]) -> Outcome<Next> {
         let goal = proof.goal(0).clone();
         let mut places = Relevance::new(&goal.left, &self.shared.parameters).near(&goal.right, usize::MAX);
+        if self.surveying {
+            // Facts about other variables may bound the parameters, and a counterexample here is final.
+            let linked = Relevance::new(&goal.left, &Default::default()).near(&goal.right, usize::MAX);
+            places.extend(linked.into_iter().filter(|index| is_linear(&goal.left[*index])));
+            places.sort_unstable();
+            places.dedup();
+        }
         places.retain(|index| !is_heavy(&goal.left[*index]));
         let facts = pick(&goal, &places);
         let linear = facts.iter().chain(parts).all(is_linear);

@@ -8,6 +8,9 @@ use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+/// Up to this many facts, it costs little to give all of them to each component.
+const FEW_FACTS: usize = 80;
+
 /// A component with the conjuncts of its contract, which may still be candidates.
 #[derive(Clone)]
 pub(super) struct Component {
@@ -205,7 +208,8 @@ impl Search {
             proof.close(0, closed)?;
             Ok(proof)
         };
-        attempt(false).or_else(|failure: Failure| {
+        // A survey gets one attempt, and would drop a candidate that rests on what a sibling's facts say of constants.
+        attempt(self.surveying && goal.left.len() <= FEW_FACTS).or_else(|failure: Failure| {
             match local.iter().all(|kept| *kept) || self.surveying || self.must_stop() {
                 true => Err(failure),
                 false => attempt(true).map_err(|_| failure),

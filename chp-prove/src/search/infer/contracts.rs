@@ -193,9 +193,7 @@ impl Clues {
                 [one, other] if self.breadth == Breadth::All => {
                     facts.push(Ports::in_step(one, other, starts, self.absolute).implies(fact.clone()))
                 }
-                [port] if guarded || self.breadth == Breadth::Lean => {
-                    facts.push(port.is_used(starts).implies(fact.clone()))
-                }
+                [port] if guarded => facts.push(port.is_used(starts).implies(fact.clone())),
                 _ => {}
             }
             facts.push(fact);
