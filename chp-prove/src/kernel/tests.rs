@@ -120,3 +120,29 @@ fn discarding_follows_the_polarity() {
     assert_eq!(discard("!(x > 0)", 0), Ok(vec![sequent(&[], "!true")]));
     assert_eq!(discard("x > 0 <-> y > 0", 0), Err(Refusal::Polarity));
 }
+
+#[test]
+fn an_undecided_goal_stays_open() {
+    let effort = crate::solver::Effort { time: Duration::ZERO, thorough: false };
+    assert_eq!(step(sequent(&["x > 1"], "x * y > 1"), Rule::Arithmetic(effort)), Err(Refusal::Undecided));
+}
+
+#[test]
+fn a_ghost_needs_a_recorder() {
+    let rule = Rule::Ghost { recorder: Var::real("x"), fresh: Var::real("z"), messages: vec![] };
+    assert_eq!(step(sequent(&[], "[skip] true"), rule), Err(IllFormed::NotARecorder(Var::real("x")).into()));
+}
+
+#[test]
+fn solving_asks_that_no_divisor_is_zero() {
+    let flow = flow(["t", "s"], "x + (now * t + t^2 / 2) / m", "now + t");
+    let premises =
+        step(sequent(&[], "[ode { der(x) = now / m }] true"), Rule::Solve(flow, vec![Var::real("p"), Var::real("q")]));
+    assert_eq!(premises.unwrap()[1].right, [formula("m != 0")]);
+}
+
+#[test]
+fn a_cofactor_reads_no_trace_that_evolves() {
+    let rule = Rule::Invariant(Method::Darboux(real("val(event(a, 1 / x, 0))")));
+    assert!(matches!(step(sequent(&[], "[ode { der(x) = -1 }] x > 0"), rule), Err(Refusal::NotSmooth(_))));
+}
