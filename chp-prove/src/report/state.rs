@@ -52,7 +52,16 @@ impl<'a> Step<'a> {
             fact.free().vars().all(|var| self.own.contains(&var.written()) && self.earlier(var.written()) == var)
         };
         let said = self.facts.iter().filter(is_before).filter_map(|fact| Mapping(Var::written).formula(fact).ok());
-        shapes::distinct(said)
+        let mut known = shapes::distinct(said);
+        let mirrored: Vec<Formula> = known
+            .iter()
+            .filter_map(|fact| match fact.kind() {
+                FormulaKind::Compare(Relation::Le, a, b) => Formula::compare(Relation::Ge, b.clone(), a.clone()).ok(),
+                _ => None,
+            })
+            .collect();
+        known.retain(|fact| !mirrored.contains(fact));
+        known
     }
 
     /// The variables and readings of the history that the goal depends on.

@@ -26,6 +26,7 @@ fn each_failure_says_what_to_mend() {
         "uncovered",
         "weak_contracts",
         "unused_hint",
+        "without_contracts",
     ];
     let reports = names.map(|name| {
         let (open, formula) = open_goal(name);

@@ -88,7 +88,12 @@ impl Search {
         let joint = self.commitment.clone().filter(|duty| duty.conjuncts == shapes::conjuncts(&outer.commit));
         let joint = joint
             .unwrap_or_else(|| Duty::new(DutyKind::JointCommitment, Some(&whole), shapes::conjuncts(&outer.commit)));
-        self.close(&mut attempt, vec![after, self.owing(&joint)])?;
+        if let Err(too_weak) = self.close(&mut attempt, vec![after, self.owing(&joint)]) {
+            let mut guessed = components.iter().filter(|component| component.pool.is_some());
+            return Err(guessed
+                .find_map(|component| self.failed_invariant(proof.goal(0), component))
+                .unwrap_or(too_weak));
+        }
         for (component, given) in
             components.iter().zip(given).rev().filter(|(component, given)| component.contract != given.contract)
         {
@@ -100,6 +105,18 @@ impl Search {
         }
         proof.close(0, attempt)?;
         Ok(proof)
+    }
+
+    /// Why the invariants given for a component fail, if they do. Inference drops them in silence, and then only the
+    /// postcondition would be blamed.
+    fn failed_invariant(&self, goal: &Sequent, component: &Component) -> Option<Failure> {
+        if self.is_inferring() || self.surveying || !shapes::has_all_invariants(&component.program) {
+            return None;
+        }
+        let contract =
+            Contract { assume: Formula::and(component.contract.assumes.clone()), commit: Formula::bool(true) };
+        let claim = Formula::boxed(component.program.clone(), Some(contract), Formula::bool(true)).ok()?;
+        self.clone().prove(&Sequent::new(goal.left.clone(), claim)).err()
     }
 
     /// The contract that hints or a lemma give a component, without the conjuncts that a sibling interferes with.

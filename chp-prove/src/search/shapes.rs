@@ -144,3 +144,9 @@ impl<F: FnMut(Var) -> Var> Rewrite for Mapping<F> {
         (self.0)(var)
     }
 }
+
+/// Whether each loop in a program has a hint for its invariant.
+pub fn has_all_invariants(program: &Program) -> bool {
+    let mut loops = Part::Program(program).programs().filter(|part| matches!(part.kind(), ProgramKind::Loop(_)));
+    loops.all(|repeated| !repeated.hints().invariants.is_empty())
+}

@@ -31,11 +31,6 @@ enum Breadth {
     All,
 }
 
-fn has_all_invariants(program: &Program) -> bool {
-    let mut loops = Part::Program(program).programs().filter(|part| matches!(part.kind(), ProgramKind::Loop(_)));
-    loops.all(|repeated| !repeated.hints().invariants.is_empty())
-}
-
 impl Search {
     pub(in crate::search) fn infer_contracts(
         &mut self,
@@ -70,7 +65,7 @@ impl Search {
             (true, false) => &[true, false],
             (true, true) => &[false, true],
         };
-        let lean = programs.iter().any(|program| shapes::has_loop(program) && has_all_invariants(program));
+        let lean = programs.iter().any(|program| shapes::has_loop(program) && shapes::has_all_invariants(program));
         let breadths = lean.then_some(Breadth::Lean).into_iter().chain([if self.is_inferring() {
             Breadth::All
         } else {
@@ -229,7 +224,7 @@ impl Clues {
                 };
                 messages.iter().filter(reads).filter(|fact| fits(fact)).cloned()
             };
-            let is_lean = self.breadth == Breadth::Lean && has_all_invariants(&program);
+            let is_lean = self.breadth == Breadth::Lean && shapes::has_all_invariants(&program);
             let mut state: Vec<Formula> = if is_lean {
                 self.hinted.clone()
             } else {
