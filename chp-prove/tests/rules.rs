@@ -594,3 +594,10 @@ fn lemmas_and_automation_finish_a_proof() -> Result<(), Error> {
     assert!(goal("[x := 1] x > 1").auto().unwrap_err().to_string().contains("the postcondition does not follow"));
     Ok(())
 }
+
+#[test]
+fn a_proof_takes_its_settings_from_a_prover() {
+    let hurried = chp_prove::Prover::new().time_limit(std::time::Duration::ZERO);
+    assert!(goal("x > 1 |- x * x > 1").with_prover(hurried).auto().is_err());
+    assert!(goal("x > 1 |- x * x > 1").auto().is_ok());
+}

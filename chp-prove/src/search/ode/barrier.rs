@@ -5,8 +5,8 @@
 
 use super::algebra::{monomial_count, monomials};
 use super::cuts::Cuts;
-use super::generate::System;
 use super::sampling::{Point, Region};
+use super::system::System;
 use crate::kernel::{Monomial, Polynomial};
 use crate::numeric::simplest_near;
 use crate::search::shapes;

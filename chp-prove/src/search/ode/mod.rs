@@ -8,6 +8,7 @@ mod generate;
 mod methods;
 mod sampling;
 mod solve;
+mod system;
 
 pub use solve::{is_convex, taylor};
 
