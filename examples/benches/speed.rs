@@ -118,7 +118,7 @@ fn plot(path: &std::path::Path, curves: &[(&str, Vec<(f64, f64)>)]) -> Outcome {
 }
 
 fn main() -> Outcome {
-    let prover = Prover::new().time_limit(Duration::from_secs(60));
+    let prover = Prover::new().time_limit(Duration::from_secs(30));
     println!(
         "first proof in the process, convoy: {:.0} ms\n",
         milliseconds(median(&prover, &convoy::no_collision(), 1).elapsed())
@@ -151,7 +151,9 @@ fn main() -> Outcome {
     let curves = families.map(|(name, claim, sizes)| {
         let points: Vec<(f64, f64)> = sizes
             .iter()
-            .map(|size| (*size as f64, milliseconds(median(&prover, &claim(*size), 3).elapsed())))
+            .map(|size| {
+                (*size as f64, milliseconds(median(&prover, &claim(*size), if *size > 100 { 1 } else { 3 }).elapsed()))
+            })
             .collect();
         println!(
             "| {name} | {} |",

@@ -13,6 +13,8 @@ use std::time::Duration;
 const GLANCE: Duration = Duration::from_millis(60);
 /// More conjuncts than this are first tried in one query.
 const FEW: usize = 6;
+/// With more connected facts than this, as in a long chain of components, the nearest ones are tried first.
+const MANY_FACTS: usize = 60;
 
 /// Whether it quantifies over reals, which makes a query much harder.
 fn is_heavy(fact: &Formula) -> bool {
@@ -142,6 +144,10 @@ impl Search {
         };
         let is_nonlinear = |index: &usize| !is_linear(&goal.left[*index]);
         let tight = light(relevance.near(&goal.right, 0));
+        if connected.len() > MANY_FACTS {
+            add(tight.clone(), false, true);
+            add(light(relevance.near(&goal.right, 1)), false, true);
+        }
         if goal.right.iter().all(is_linear)
             && !tight.iter().any(|index| is_nonlinear(index) && shapes::definition(&goal.left[*index]).is_some())
         {

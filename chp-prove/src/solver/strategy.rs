@@ -23,6 +23,9 @@ enum Strategy {
 /// What `qfnra-nlsat` does, without its `factor` step: interrupting that one corrupts the heap in Z3 5.5.
 const NLSAT: &[&str] = &["simplify", "solve-eqs", "elim-term-ite", "tseitin-cnf", "nlsat"];
 
+/// This heuristic expands products without a look at the clock, and can take minutes and gigabytes. So it is off.
+const GROEBNER: &str = "arith.nl.grobner";
+
 fn plan(query: &Query) -> &'static [Strategy] {
     use Strategy::*;
     let any = |test: fn(&super::circuit::Node) -> bool| query.nodes.iter().any(test);
@@ -79,7 +82,12 @@ fn with_solver(strategy: Strategy, round: u32, time: Duration, run: impl FnOnce(
     let mut options = Params::new();
     let steps: &[&str] = match strategy {
         Strategy::Live => {
-            let (solver, set) = LIVE.take().unwrap_or_else(|| (Solver::new(), 0));
+            let (solver, set) = LIVE.take().unwrap_or_else(|| {
+                let solver = Solver::new();
+                options.set_bool(GROEBNER, false);
+                solver.set_params(&options);
+                (solver, 0)
+            });
             if set != milliseconds {
                 solver.set_params(&limit);
             }
@@ -100,7 +108,10 @@ fn with_solver(strategy: Strategy, round: u32, time: Duration, run: impl FnOnce(
             NLSAT
         }
         Strategy::Quantified => &["simplify", "qe-light", "nlqsat"],
-        Strategy::General => &["simplify", "propagate-values", "solve-eqs", "qe-light", "smt"],
+        Strategy::General => {
+            options.set_bool(GROEBNER, false);
+            &["simplify", "propagate-values", "solve-eqs", "qe-light", "smt"]
+        }
     };
     let Some(tactic) = steps.iter().map(|step| Tactic::new(step)).reduce(|first, next| first.and_then(&next)) else {
         return Answer::Undecided;
