@@ -55,7 +55,8 @@ impl Search {
     /// Many conjuncts in one query. In a survey, one counterexample rules out all that it falsifies.
     fn conjunction(&mut self, proof: &mut Partial, parts: &[Formula]) -> Outcome<Next> {
         let goal = proof.goal(0).clone();
-        let mut places = Relevance::new(&goal.left, &self.shared.parameters).near(&goal.right, usize::MAX);
+        let reach = if goal.left.len() > 2 * MANY_FACTS && !self.surveying { 1 } else { usize::MAX };
+        let mut places = Relevance::new(&goal.left, &self.shared.parameters).near(&goal.right, reach);
         if self.surveying {
             // Facts about other variables may bound the parameters, and a counterexample here is final.
             let linked = Relevance::new(&goal.left, &Default::default()).near(&goal.right, usize::MAX);
