@@ -224,7 +224,10 @@ impl Prover {
             WithoutHints.formula(formula).unwrap_or_else(|_| formula.clone())
         };
         let (goal, mut refuter) = (Sequent::new([], stated), Refuter::new(formula));
-        for (depth, proving, rounds, refuting) in [(Depth::Hinted, 50, 2, 15), (Depth::Inferring, 85, 10_000, 100)] {
+        // Inference on a large claim could not catch up with a hinted proof that was cut short.
+        let hinted = if formula.shape().size > 10_000 { 95 } else { 50 };
+        for (depth, proving, rounds, refuting) in [(Depth::Hinted, hinted, 2, 15), (Depth::Inferring, 85, 10_000, 100)]
+        {
             match self.search(&goal, depth, share(proving), &progress.latest) {
                 Ok(proof) => return self.conclude(formula, proof, solver, &found),
                 Err(failure) => {
