@@ -49,14 +49,23 @@ fn provide() -> Result<(), String> {
     let _ = std::fs::remove_dir_all(&folder);
     std::fs::create_dir_all(&folder).map_err(|cause| format!("{} cannot be made: {cause}", folder.display()))?;
     for library in libraries(&from) {
-        let (real, copy) =
-            (library.canonicalize().unwrap_or(library.clone()), folder.join(library.file_name().unwrap_or_default()));
-        let linked = std::fs::hard_link(&real, &copy).or_else(|_| std::fs::copy(&real, &copy).map(drop));
-        linked.map_err(|cause| format!("{} cannot be copied: {cause}", library.display()))?;
+        let name = library.file_name().unwrap_or_default().to_string_lossy();
+        place(&library, &folder.join(&*name))?;
+        // For doctests, the linker looks in the system's folder first and may find an old Z3 there. This name is only ours.
+        if let Some(extension @ ("so" | "dylib")) = name.strip_prefix("libz3.") {
+            place(&library, &folder.join(format!("libchp_z3.{extension}")))?;
+            println!("cargo::rustc-link-lib=dylib=chp_z3");
+        }
     }
     println!("cargo::rustc-link-search=native={}", folder.display());
     println!("cargo::metadata=lib_dir={}", folder.display());
     Ok(())
+}
+
+fn place(library: &Path, copy: &Path) -> Result<(), String> {
+    let real = library.canonicalize().unwrap_or(library.into());
+    let linked = std::fs::hard_link(&real, copy).or_else(|_| std::fs::copy(&real, copy).map(drop));
+    linked.map_err(|cause| format!("{} cannot be copied: {cause}", library.display()))
 }
 
 fn libraries(folder: &Path) -> Vec<PathBuf> {

@@ -40,6 +40,7 @@ fn keep(built: &Path) -> std::io::Result<PathBuf> {
         let file = file?;
         files.push((file.file_name(), file.metadata()?.len()));
     }
+    files.retain(|(name, _)| name.to_string_lossy().starts_with("libz3."));
     files.sort();
     let mut hasher = DefaultHasher::new();
     files.hash(&mut hasher);
