@@ -206,3 +206,10 @@ fn files_open_however_they_were_saved() {
         }
     }
 }
+
+#[test]
+fn a_reverse_implication_is_not_read_as_a_chain() {
+    assert!(refusal("model m { var x, y; theorem t { x > 0 <- y > 0 } }").contains("`g -> f`"));
+    assert_eq!(formula("-3<x<-1"), formula("-3 < x && x < -1"));
+    assert_eq!(formula("a < b < -c < d"), formula("a < b && b < -c && -c < d"));
+}

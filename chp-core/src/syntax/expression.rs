@@ -2,7 +2,7 @@
 
 use super::tokens::{Context, Parse, Parser, past, spelling};
 use super::{Form, Syntax};
-use proc_macro2::Delimiter;
+use proc_macro2::{Delimiter, Spacing};
 use syn::buffer::Cursor;
 
 const STATEMENT_WORDS: [&str; 6] = ["skip", "loop", "ode", "if", "else", "while"];
@@ -65,7 +65,23 @@ impl Parser<'_> {
     }
 
     fn comparison(&mut self) -> Parse {
-        self.chain(Form::Comparison, Self::relation, Self::concatenation)
+        let (mut count, mut arrow) = (0, None);
+        let relation = |parser: &mut Self| {
+            let (at, is_arrow) = (parser.here(), parser.sees_reverse_arrow());
+            let symbol = parser.relation()?;
+            // `a > 0 <- b > 0` would silently be the chain `a > 0 < -b > 0`.
+            if let Some(at) = std::mem::replace(&mut arrow, (is_arrow && count > 0).then_some(at)) {
+                let help = "write `g -> f` for `f <- g`, or `< -` with a space to compare with a negative term";
+                parser.faults.push(parser.fault(at, "`<-` is not an implication").help(help));
+            }
+            count += 1;
+            Some(symbol)
+        };
+        self.chain(Form::Comparison, relation, Self::concatenation)
+    }
+
+    fn sees_reverse_arrow(&self) -> bool {
+        self.sees("<-") && self.cursor.punct().is_some_and(|(first, _)| first.spacing() == Spacing::Joint)
     }
 
     fn binders(&mut self, form: Form) -> Parse {
