@@ -13,6 +13,7 @@ pub(super) fn of(rule: &Rule, goal: &Sequent) -> &'static str {
         Rule::Identity => "falseL",
         Rule::Arithmetic(_) if goal.formulas().any(|formula| formula.shape().beyond_reals) => "TA, PA, real",
         Rule::Arithmetic(_) => "real",
+        Rule::Positivity(_) => "sumOfSquares",
         Rule::Cut(_) => "Cut",
         Rule::Keep(left, _) => {
             if left.len() < goal.left.len() {

@@ -4,7 +4,8 @@
 
 use super::refusal::require;
 use super::{
-    Axiom, Checked, Flow, Law, Position, Rank, Refusal, Sequent, Side, Theorem, dynamic, first_order, invariance,
+    Axiom, Checked, Flow, Law, Multiple, Position, Rank, Refusal, Sequent, Side, Theorem, dynamic, first_order,
+    invariance, positivity,
 };
 use crate::solver::{Answer, Effort, Solver};
 use chp_core::internal::logic::*;
@@ -16,6 +17,8 @@ pub enum Rule {
     Identity,
     /// Closes a goal that holds in real and integer arithmetic modulo trace terms.
     Arithmetic(Effort),
+    /// Closes a goal if these multiples of its comparisons, none of which can be negative, add up to a negative number.
+    Positivity(Vec<Multiple>),
     /// `Γ ⊢ Δ` from `Γ ⊢ φ, Δ` and `Γ, φ ⊢ Δ`.
     Cut(Formula),
     /// Keeps only the formulas at these places on the left and right, in this order.
@@ -88,6 +91,9 @@ impl Rule {
                     Answer::Falsified(_) => Err(Refusal::Falsifiable),
                     Answer::Undecided => Err(Refusal::Undecided),
                 };
+            }
+            Rule::Positivity(multiples) => {
+                return positivity::contradiction(goal, multiples, deadline).map(|()| vec![]);
             }
             Rule::Cut(formula) => {
                 let right = std::iter::once(formula).chain(&goal.right).cloned().collect();

@@ -146,3 +146,25 @@ fn a_cofactor_reads_no_trace_that_evolves() {
     let rule = Rule::Invariant(Method::Darboux(real("val(event(a, 1 / x, 0))")));
     assert!(matches!(step(sequent(&[], "[ode { der(x) = -1 }] x > 0"), rule), Err(Refusal::NotSmooth(_))));
 }
+
+#[test]
+fn multiples_close_a_goal_only_if_none_can_be_negative_and_their_sum_is() {
+    // `weight * root²` times the fact, and the negated claim.
+    let closes = |fact, (weight, root): (i32, &str), claim| {
+        let multiple = |side, weight: i32, root| Multiple {
+            facts: vec![(side, 0)],
+            squares: vec![(Rational::from_integer(weight.into()), real(root))],
+        };
+        let multiples = vec![multiple(Side::Left, weight, root), multiple(Side::Right, 1, "1")];
+        step(sequent(&[fact], claim), Rule::Positivity(multiples)).is_ok()
+    };
+    assert!(closes("x >= 0", (2, "y"), "2 * x * y^2 > -1"));
+    assert!(closes("x == 0", (-2, "y"), "2 * x * y^2 < 1"));
+    assert!(!closes("x >= 0", (-2, "y"), "2 * x * y^2 < 1"), "a negative weight");
+    assert!(!closes("x != 0", (2, "y"), "2 * x * y^2 > -1"), "a fact without a sign");
+    assert!(!closes("x >= 0", (1, "1"), "x == -1"), "a claim whose negation has no sign");
+    assert!(!closes("x >= 0", (1, "1"), "x > 0"), "a sum of 0");
+    assert!(!closes("x >= 0", (1, "1"), "x > 1"), "a positive sum");
+    assert!(!closes("x >= 0", (1, "1"), "x > -1 - y"), "a sum that varies");
+    assert!(!closes("x >= 0", (1, "1"), "x * y / y > -1"), "a divisor that may be 0");
+}

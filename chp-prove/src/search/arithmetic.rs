@@ -206,12 +206,23 @@ impl Search {
             } else if solver.deadline().passed() {
                 break;
             } else if round == 0
-                && let Some(closed) = self.by_cases(&goal, solver.deadline().remaining() / 2)
+                && let Some(closed) = self
+                    .by_certificate(&goal, solver.deadline().remaining() / 2)
+                    .or_else(|| self.by_cases(&goal, solver.deadline().remaining() / 2))
             {
                 return Ok(proof.close(0, closed)?);
             }
         }
         self.fail(&goal, Cause::Undecided)
+    }
+
+    /// Tries sums of squares on the facts that are connected to a hard goal's claim.
+    fn by_certificate(&self, goal: &Sequent, time: Duration) -> Option<Partial> {
+        let places = Relevance::new(&goal.left, &self.shared.parameters).near(&goal.right, usize::MAX);
+        let mut attempt = self.start(goal);
+        attempt.retain(0, Side::Left, |index| places.binary_search(&index).is_ok()).ok()?;
+        let closed = (places.len() <= MANY_FACTS).then(|| self.within(time).by_squares(attempt.goal(0)))??;
+        attempt.close(0, closed).ok().map(|()| attempt)
     }
 
     /// Splits a hard goal on a disjunction among its facts, or on the sign of an `abs`.

@@ -1,5 +1,6 @@
 //! Automatic proof. It only proposes steps, and the kernel checks each of them.
 
+mod algebra;
 mod arithmetic;
 mod branches;
 mod elimination;
@@ -15,6 +16,7 @@ mod ode;
 mod parallel;
 mod relevance;
 pub mod shapes;
+mod squares;
 
 pub use elimination::without_boxes;
 pub use failure::{Cause, Duty, DutyKind, Failure, Mark, OpenGoal};

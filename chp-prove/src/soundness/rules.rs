@@ -2,7 +2,7 @@
 
 use super::generate::{Generator, pinned, reals};
 use super::{cases, oriented, proof, solver, truth};
-use crate::kernel::{Axiom, Derivation, Flow, Law, Method, Position, Rank, Rule, Sequent, Side, subformulas};
+use crate::kernel::{Axiom, Derivation, Flow, Law, Method, Multiple, Position, Rank, Rule, Sequent, Side, subformulas};
 use crate::search::{Depth, taylor};
 use chp_core::internal::logic::*;
 
@@ -310,4 +310,42 @@ fn ode_rules_on_false_goals() {
     ] {
         tally.expect(rule, 2);
     }
+}
+
+/// The claim is built so that the multiples always add up to a number, which leaves only their signs to check.
+#[test]
+fn sums_of_squares() {
+    use Relation::*;
+    let tally = cases("sums of squares", 1_000, |generator, tally| {
+        let (vars, whole) = (&reals()[..2], |number: i32| Rational::from_integer(number.into()));
+        let (p, root, weight) = (generator.real(), generator.polynomial(vars, 1), whole(generator.random.i32(-2..3)));
+        let sum = RealTerm::number(weight.clone())
+            * root.clone().pow(2)
+            * p.clone()
+            * generator.pick(&[1, -1].map(RealTerm::integer));
+        let fact = Formula::reals(p, generator.pick(&[Eq, Ne, Lt, Le, Gt, Ge]), RealTerm::integer(0));
+        let claim = Formula::reals(
+            sum,
+            generator.pick(&[Gt, Ge, Ne, Eq]),
+            generator.pick(&[-1, -1, 0, 1].map(RealTerm::integer)),
+        );
+        let (goal, place) = match generator.chance(50) {
+            true => (Sequent::new([fact], claim), (Side::Left, 0)),
+            false => (Sequent { left: vec![], right: vec![claim, fact] }, (Side::Right, 1)),
+        };
+        let rule = Rule::Positivity(vec![
+            Multiple { facts: vec![place], squares: vec![(weight, root)] },
+            Multiple { facts: vec![(Side::Right, 0)], squares: vec![(whole(1), RealTerm::integer(1))] },
+        ]);
+        if Derivation::new(goal.clone()).apply(0, &rule, &solver(10_000)).is_err() {
+            return tally.count("refused");
+        }
+        let meaning = Formula::and(goal.left).implies(Formula::or(goal.right));
+        for state in (0..6).map(|_| generator.state()) {
+            assert_ne!(truth(&meaning, &state), Some(false), "{rule:?} proves {meaning}");
+        }
+        tally.count("closed");
+    });
+    tally.expect("closed", 50);
+    tally.expect("refused", 50);
 }

@@ -3,12 +3,12 @@
 //! A linear program fits B to samples. The last condition is not linear in B, but `B′ < Λ |B|` is, once each sample is
 //! given the sign that the previous fit has there. Points that break a condition are added, and the fit is repeated.
 
-use super::algebra::{monomial_count, monomials};
 use super::cuts::Cuts;
 use super::sampling::{Point, Region};
 use super::system::System;
 use crate::kernel::{Monomial, Polynomial};
 use crate::numeric::simplest_near;
+use crate::search::algebra::{monomial_count, monomials, scaled};
 use crate::search::shapes;
 use chp_core::internal::logic::*;
 use microlp::{ComparisonOp, OptimizationDirection};
@@ -219,7 +219,7 @@ impl Problem {
         for index in 0..system.evolving {
             let x = Polynomial::atom(system.ring.number(&RealTerm::var(system.space[index])));
             let offset = x.plus(-1, &Polynomial::constant(simplest_near(self.centre[index], 1e-12)?));
-            shifted.insert(index, super::algebra::scaled(&offset, &simplest_near(self.radius[index].recip(), 1e-12)?));
+            shifted.insert(index, scaled(&offset, &simplest_near(self.radius[index].recip(), 1e-12)?));
         }
         let terms = self.template.iter().zip(coefficients).filter_map(|(monomial, value)| {
             Some(Polynomial::term(Rational::from_float((value * steps).round())?, monomial.clone()))

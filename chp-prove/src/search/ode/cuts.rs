@@ -3,6 +3,7 @@
 use super::methods::Miss;
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::{Ring, Rule, Sequent, Side};
+use crate::search::algebra::constant_of;
 use crate::search::infer::{restated, with_weakenings};
 use crate::search::shapes::{self, Replacing};
 use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search, Starts, atoms_of};
@@ -368,13 +369,9 @@ fn without_abs(atom: &Formula) -> Option<Formula> {
         .ok()
         .map(|(p, _)| p.partial(ring.number(term)))
         .filter(|slope| slope.degree() == 0 && !matches!(relation, Relation::Eq | Relation::Ne));
-    Some(
-        match slope
-            .map(|slope| (super::algebra::constant_of(&slope) > Rational::default()) == (first_if == Relation::Ge))
-        {
-            Some(true) => Formula::or([first, second]),
-            Some(false) => Formula::and([first, second]),
-            None => Formula::or([Formula::and([takes_first.clone(), first]), Formula::and([!takes_first, second])]),
-        },
-    )
+    Some(match slope.map(|slope| (constant_of(&slope) > Rational::default()) == (first_if == Relation::Ge)) {
+        Some(true) => Formula::or([first, second]),
+        Some(false) => Formula::and([first, second]),
+        None => Formula::or([Formula::and([takes_first.clone(), first]), Formula::and([!takes_first, second])]),
+    })
 }

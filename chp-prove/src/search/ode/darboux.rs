@@ -2,14 +2,14 @@
 //!
 //! Given the cofactor, they are a null space. Cofactors are guessed, or found in floating point and then rounded.
 
-use super::algebra::{divide, kernel, monomial_count, monomials};
 use crate::kernel::{Monomial, Polynomial, Ring};
 use crate::numeric::{float, simplest_near};
+use crate::search::algebra::{divide, kernel, monomial_count, monomials};
 use crate::solver::Deadline;
 use chp_core::Rational;
 use fastrand::Rng;
+use nalgebra::{DMatrix, DVector};
 use num_traits::One;
-use ode_solvers::DVector;
 use std::collections::BTreeMap;
 
 /// Monomials up to some degree, with their derivatives.
@@ -72,8 +72,7 @@ impl Template {
             let mut damping = 0.1;
             for _ in 0..60 {
                 // The last row keeps p away from the constants, which have the cofactor 0.
-                let (mut residual, mut jacobian) =
-                    (DVector::zeros(height), DVector::<f64>::zeros(height) * DVector::<f64>::zeros(count).transpose());
+                let (mut residual, mut jacobian) = (DVector::zeros(height), DMatrix::<f64>::zeros(height, count));
                 for i in 0..size {
                     linear[i].iter().for_each(|(row, value)| jacobian[(*row, i)] += value);
                     for (j, row) in products[i].iter().enumerate() {

@@ -1,6 +1,5 @@
 //! Invariants that no hint suggests: signs, first integrals, Darboux polynomials and barriers.
 
-use super::algebra::{constant_of, divide, primitive};
 use super::barrier::Problem;
 use super::cuts::Cuts;
 use super::darboux::{Template, cofactor_of};
@@ -8,6 +7,7 @@ use super::system::System;
 use crate::calculus::Partial;
 use crate::kernel::{Polynomial, Sequent};
 use crate::numeric::simplest_near;
+use crate::search::algebra::{constant_of, divide, monomial_count, primitive};
 use crate::search::atoms_of;
 use crate::search::shapes::{self, Mapping};
 use chp_core::internal::logic::*;
@@ -169,7 +169,7 @@ impl Cuts {
         let mut found: Vec<Polynomial> = Vec::new();
         for degree in 1..=*degrees.end() {
             let Some(template) = Template::new(&mut system.ring, &atoms, degree, 40)
-                .filter(|_| super::algebra::monomial_count(atoms.len(), field.max(1) - 1) <= 40)
+                .filter(|_| monomial_count(atoms.len(), field.max(1) - 1) <= 40)
             else {
                 break;
             };

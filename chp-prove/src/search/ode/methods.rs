@@ -1,8 +1,8 @@
 //! Showing that an ODE never leaves one formula.
 
-use super::algebra::{divide, membership};
 use crate::calculus::Partial;
 use crate::kernel::{Method, Polynomial, Rank, Ring, Rule, Sequent};
+use crate::search::algebra::{divide, membership};
 use crate::search::{Cause, Outcome, Search, atoms_of, shapes};
 use chp_core::internal::logic::*;
 use std::time::Duration;

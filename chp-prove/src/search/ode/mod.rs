@@ -1,6 +1,5 @@
 //! Differential equations: by their solution if it is a polynomial, and otherwise by cutting in invariants.
 
-mod algebra;
 mod barrier;
 mod cuts;
 mod darboux;

@@ -1,0 +1,79 @@
+//! The points at which some comparisons hold, as polynomials that are not negative and polynomials that are 0.
+
+use crate::kernel::{Polynomial, Ring, Side};
+use crate::search::algebra::{constant_of, scaled};
+use crate::solver::Deadline;
+use chp_core::internal::logic::*;
+use num_traits::{One, Signed};
+
+/// The product of some facts' polynomials.
+#[derive(Clone)]
+pub struct Factor {
+    pub facts: Vec<(Side, usize)>,
+    pub polynomial: Polynomial,
+}
+
+#[derive(Default)]
+pub struct Set {
+    pub signed: Vec<Factor>,
+    pub zero: Vec<Factor>,
+}
+
+impl Set {
+    /// Where the comparisons on the left hold and those on the right fail. Other formulas are left out.
+    pub fn new(ring: &mut Ring, formulas: impl IntoIterator<Item = (Side, usize, Formula)>) -> Set {
+        let mut set = Set::default();
+        for (side, index, formula) in formulas {
+            let (list, polynomial) = match ring.normal(&formula, side == Side::Right) {
+                Ok((polynomial, Relation::Ge | Relation::Gt)) => (&mut set.signed, polynomial),
+                Ok((polynomial, Relation::Eq)) => (&mut set.zero, polynomial),
+                _ => continue,
+            };
+            if polynomial.degree() > 0 && list.iter().all(|known| known.polynomial != polynomial) {
+                list.push(Factor { facts: vec![(side, index)], polynomial });
+            }
+        }
+        set
+    }
+
+    /// The signed factors, then those that are 0.
+    pub fn factors(&self) -> impl Iterator<Item = &Factor> {
+        self.signed.iter().chain(&self.zero)
+    }
+
+    pub fn polynomials(&self) -> impl Iterator<Item = &Polynomial> {
+        self.factors().map(|factor| &factor.polynomial)
+    }
+
+    /// With 1 as its first factor, and the products of linear ones that give a certificate of low degree a better chance.
+    pub fn with_products(self, deadline: Deadline) -> Option<Set> {
+        let (mut linear, others): (Vec<Factor>, Vec<Factor>) =
+            self.signed.into_iter().partition(|factor| factor.polynomial.degree() == 1);
+        let times = |a: &Factor, b: &Factor| {
+            let polynomial = a.polynomial.times(&b.polynomial, deadline).ok()?;
+            Some(Factor { facts: [&a.facts[..], &b.facts].concat(), polynomial })
+        };
+        let one = Factor { facts: vec![], polynomial: Polynomial::constant(Rational::one()) };
+        let (mut signed, mut single) = ([vec![one], others].concat(), Vec::new());
+        while let Some(bound) = linear.pop() {
+            // The product of the two ends of an interval says as much as both.
+            let is_other_end = |other: &Factor| {
+                let sum = unit(&bound.polynomial).plus(1, &unit(&other.polynomial));
+                sum.degree() == 0 && constant_of(&sum).is_positive()
+            };
+            match linear.iter().position(is_other_end) {
+                Some(other) => signed.push(times(&bound, &linear.remove(other))?),
+                None => single.push(bound),
+            }
+        }
+        for (index, bound) in single.iter().enumerate().filter(|_| single.len() <= 6) {
+            signed.extend(single[..index].iter().filter_map(|other| times(bound, other)));
+        }
+        Some(Set { signed: [signed, single].concat(), zero: self.zero })
+    }
+}
+
+/// The positive multiple whose leading coefficient is 1 or -1.
+fn unit(polynomial: &Polynomial) -> Polynomial {
+    polynomial.terms().next_back().map(|(_, value)| scaled(polynomial, &value.abs().recip())).unwrap_or_default()
+}
