@@ -38,6 +38,10 @@ impl Monomial {
         self.exponents.iter().copied().enumerate().filter(|(_, exponent)| *exponent > 0)
     }
 
+    pub fn times(&self, other: &Monomial) -> Monomial {
+        self.zip(other, |a, b| a + b)
+    }
+
     /// Combines the exponents of each atom.
     pub fn zip(&self, other: &Monomial, combine: impl Fn(u32, u32) -> u32) -> Monomial {
         let atoms = 0..self.exponents.len().max(other.exponents.len());
@@ -86,7 +90,7 @@ impl Polynomial {
     /// Adds `coefficient * monomial * other`.
     pub fn add_multiple(&mut self, coefficient: &Rational, monomial: &Monomial, other: &Polynomial) {
         for (factor, value) in other.terms() {
-            let product = monomial.zip(factor, |a, b| a + b);
+            let product = monomial.times(factor);
             let value = if coefficient.is_one() { value.clone() } else { coefficient * value };
             let sum = self.0.remove(&product).map_or(value.clone(), |present| present + value);
             if !sum.is_zero() {

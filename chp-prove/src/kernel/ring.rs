@@ -108,8 +108,7 @@ impl Ring {
             _ if !self.evolves(Part::Real(&term)) => Polynomial::default(),
             RealKind::Var(var) => self.polynomial(&self.slopes[var].clone())?,
             RealKind::Binary(Operator::Div, _, below) => {
-                let square =
-                    Polynomial::term(-Rational::one(), Monomial::atom(atom).zip(&Monomial::atom(atom), |a, b| a + b));
+                let square = Polynomial::term(-Rational::one(), Monomial::atom(atom).times(&Monomial::atom(atom)));
                 let below = self.polynomial(below)?;
                 square.times(&deep(|| self.derivative(&below))?, self.deadline)?
             }

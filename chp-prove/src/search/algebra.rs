@@ -6,7 +6,8 @@ use chp_core::Rational;
 use num_traits::{One, Signed, Zero};
 use std::collections::BTreeMap;
 
-fn leading(polynomial: &Polynomial) -> Option<(&Monomial, &Rational)> {
+/// The greatest monomial and its coefficient.
+pub fn leading(polynomial: &Polynomial) -> Option<(&Monomial, &Rational)> {
     polynomial.terms().next_back()
 }
 
@@ -124,7 +125,7 @@ pub fn monomials(atoms: &[usize], degree: u32) -> Vec<Monomial> {
     let mut all = vec![Monomial::default()];
     for atom in atoms {
         let powers = |start: &Monomial| {
-            std::iter::successors(Some(start.clone()), |power| Some(power.zip(&Monomial::atom(*atom), |a, b| a + b)))
+            std::iter::successors(Some(start.clone()), |power| Some(power.times(&Monomial::atom(*atom))))
         };
         all = all.iter().flat_map(|start| powers(start).take_while(|power| power.degree() <= degree)).collect();
     }

@@ -219,13 +219,16 @@ impl Search {
     /// Tries sums of squares on the facts that are connected to a hard goal's claim.
     fn by_certificate(&self, goal: &Sequent, time: Duration) -> Option<Partial> {
         let places = Relevance::new(&goal.left, &self.shared.parameters).near(&goal.right, usize::MAX);
+        if places.len() > MANY_FACTS {
+            return None;
+        }
         let mut attempt = self.start(goal);
         attempt.retain(0, Side::Left, |index| places.binary_search(&index).is_ok()).ok()?;
-        let closed = (places.len() <= MANY_FACTS).then(|| self.within(time).by_squares(attempt.goal(0)))??;
+        let closed = self.within(time).by_squares(attempt.goal(0))?;
         attempt.close(0, closed).ok().map(|()| attempt)
     }
 
-    /// Splits a hard goal on a disjunction among its facts, or on the sign of an `abs`.
+    /// Splits a hard goal on a disjunction or implication among its facts.
     fn by_cases(&self, goal: &Sequent, time: Duration) -> Option<Partial> {
         let places = Relevance::new(&goal.left, &self.shared.parameters).near(&goal.right, 1);
         let splits =

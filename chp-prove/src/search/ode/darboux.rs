@@ -61,7 +61,7 @@ impl Template {
         let products: Vec<Vec<usize>> = self
             .basis
             .iter()
-            .map(|(monomial, _)| factors.iter().map(|factor| row(monomial.zip(factor, |a, b| a + b))).collect())
+            .map(|(monomial, _)| factors.iter().map(|factor| row(monomial.times(factor))).collect())
             .collect();
         let (size, count, height) = (self.basis.len(), self.basis.len() + factors.len(), rows.len() + 1);
         let scale = linear.iter().flatten().map(|(_, value)| value.abs()).fold(1.0, f64::max).sqrt();

@@ -11,7 +11,7 @@ pub(super) type Point = Vec<f64>;
 
 /// A set of points over the variables of a space.
 pub(super) struct Region {
-    pub facts: Vec<Formula>,
+    facts: Vec<Formula>,
     /// Coordinates that equations give, in an order in which they can be computed.
     computed: Vec<(usize, Function)>,
     test: Function,

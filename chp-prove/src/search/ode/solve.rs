@@ -54,7 +54,7 @@ pub fn taylor(ode: &Ode, duration: Var, deadline: Deadline) -> Option<(Vec<RealT
             } else if step > order {
                 return None;
             }
-            (power, factor) = (power.zip(&time, |a, b| a + b), factor / Rational::from_integer(step.into()));
+            (power, factor) = (power.times(&time), factor / Rational::from_integer(step.into()));
         }
         values.push(ring.term(&value));
     }

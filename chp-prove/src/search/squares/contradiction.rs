@@ -67,7 +67,9 @@ fn certificate(goal: &Sequent, deadline: Deadline) -> Option<Vec<Multiple>> {
     let set = set.with_products(deadline)?;
     let entered = |polynomial| {
         let inside = frame.enter(polynomial, deadline)?;
-        Some((normaliser(&inside), scaled(&inside, &normaliser(&inside))))
+        let scale = normaliser(&inside);
+        let factor = scaled(&inside, &scale);
+        Some((scale, factor))
     };
     let (scales, factors): (Vec<Rational>, Vec<Polynomial>) = set.polynomials().map(entered).collect::<Option<_>>()?;
     let (signed, zero) = factors.split_at(set.signed.len());

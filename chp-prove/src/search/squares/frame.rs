@@ -3,7 +3,7 @@
 use super::set::Set;
 use crate::kernel::{Monomial, Polynomial};
 use crate::numeric::float;
-use crate::search::algebra::scaled;
+use crate::search::algebra::{constant_of, scaled};
 use crate::solver::Deadline;
 use chp_core::Rational;
 use nalgebra::{DMatrix, DVector};
@@ -30,7 +30,7 @@ fn confines(p: &Polynomial) -> Vec<(usize, f64, f64)> {
     };
     let parts: Vec<(usize, f64, f64)> =
         p.atoms().into_iter().map(|atom| (atom, coefficient(atom, 1), coefficient(atom, 2))).collect();
-    let constant = coefficient(0, 0);
+    let constant = float(&constant_of(p));
     match parts[..] {
         [(atom, slope, _)] if p.degree() == 1 && slope > 0.0 => vec![(atom, -constant / slope, f64::INFINITY)],
         [(atom, slope, _)] if p.degree() == 1 => vec![(atom, f64::NEG_INFINITY, -constant / slope)],

@@ -26,10 +26,6 @@ pub struct Solution {
     pub numbers: Vec<f64>,
 }
 
-pub fn product(a: &Monomial, b: &Monomial) -> Monomial {
-    a.zip(b, |a, b| a + b)
-}
-
 pub fn shifted(polynomial: &Polynomial, by: &Monomial) -> Polynomial {
     let mut product = Polynomial::default();
     product.add_multiple(&Rational::one(), by, polynomial);
@@ -48,8 +44,8 @@ impl Squares {
             self.factor.terms().map(|(monomial, value)| (monomial, float(value))).collect();
         let pairs = (0..self.basis.len()).flat_map(|b| (0..=b).map(move |a| (a, b)));
         pairs.flat_map(move |(a, b)| {
-            let both = product(&self.basis[a], &self.basis[b]);
-            factor.iter().map(|(monomial, value)| (a, b, product(&both, monomial), *value)).collect::<Vec<_>>()
+            let both = self.basis[a].times(&self.basis[b]);
+            factor.iter().map(|(monomial, value)| (a, b, both.times(monomial), *value)).collect::<Vec<_>>()
         })
     }
 }

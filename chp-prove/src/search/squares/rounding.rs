@@ -1,6 +1,6 @@
 //! From Gram matrices in floating point to squares that add up exactly.
 
-use super::identity::{Identity, Solution, product};
+use super::identity::{Identity, Solution};
 use crate::kernel::{Monomial, Polynomial};
 use crate::solver::Deadline;
 use chp_core::Rational;
@@ -24,7 +24,7 @@ fn roots(gram: DMatrix<f64>, basis: &[Monomial], scale: f64) -> Option<(Sum, Pol
         roots.push((Rational::one(), collect(terms)));
         for (a, first) in basis[..=b].iter().enumerate() {
             let inner: i128 = (0..=a).map(|k| factor[(a, k)] * factor[(b, k)]).sum();
-            *sum.entry(product(first, second)).or_default() += if a == b { inner } else { 2 * inner };
+            *sum.entry(first.times(second)).or_default() += if a == b { inner } else { 2 * inner };
         }
     }
     Some((roots, collect(sum)))
@@ -70,9 +70,9 @@ pub fn exact(identity: &Identity, mut solution: Solution, deadline: Deadline) ->
 fn dominated(mut rest: Polynomial, basis: &[Monomial], deadline: Deadline) -> Option<Sum> {
     let mut pairs = FxHashMap::default();
     for (b, second) in basis.iter().enumerate() {
-        basis[..b].iter().for_each(|first| _ = pairs.insert(product(first, second), (first, second)));
+        basis[..b].iter().for_each(|first| _ = pairs.insert(first.times(second), (first, second)));
     }
-    basis.iter().for_each(|root| _ = pairs.insert(product(root, root), (root, root)));
+    basis.iter().for_each(|root| _ = pairs.insert(root.times(root), (root, root)));
     let (mut sum, term) = (Vec::new(), |monomial: &Monomial| Polynomial::term(Rational::one(), monomial.clone()));
     for (monomial, value) in rest.clone().terms() {
         let (first, second) = *pairs.get(monomial)?;

@@ -1,7 +1,7 @@
 //! The points at which some comparisons hold, as polynomials that are not negative and polynomials that are 0.
 
 use crate::kernel::{Polynomial, Ring, Side};
-use crate::search::algebra::{constant_of, scaled};
+use crate::search::algebra::{constant_of, leading, scaled};
 use crate::solver::Deadline;
 use chp_core::internal::logic::*;
 use num_traits::{One, Signed};
@@ -75,5 +75,5 @@ impl Set {
 
 /// The positive multiple whose leading coefficient is 1 or -1.
 fn unit(polynomial: &Polynomial) -> Polynomial {
-    polynomial.terms().next_back().map(|(_, value)| scaled(polynomial, &value.abs().recip())).unwrap_or_default()
+    leading(polynomial).map(|(_, value)| scaled(polynomial, &value.abs().recip())).unwrap_or_default()
 }

@@ -1,6 +1,5 @@
 //! Which monomials a certificate may use.
 
-use super::identity::product;
 use crate::kernel::{Monomial, Polynomial};
 use crate::search::algebra::{monomial_count, monomials};
 use std::collections::BTreeSet;
@@ -48,7 +47,7 @@ impl Support {
         for (atoms, degree) in &self.0 {
             let left = degree.checked_sub(degree_in(atoms, factor));
             let own = left.map(|left| monomials(atoms, left / power)).unwrap_or_default();
-            all = all.iter().flat_map(|a| own.iter().map(|b| product(a, b))).collect();
+            all = all.iter().flat_map(|a| own.iter().map(|b| a.times(b))).collect();
         }
         all.sort();
         all
