@@ -1,6 +1,7 @@
 //! The static semantics and substitution, as users call them.
 
 use crate::diagnostic::{Diagnostic, Error};
+use crate::elaborate::{Value, term_for};
 use crate::splice::Splice;
 use crate::statics::{Channels, IllFormed};
 use crate::substitution::Substitution;
@@ -32,7 +33,10 @@ impl Formula {
     /// It fails if the sorts differ, if a program binds `var` or a variable of `term` before an occurrence,
     /// or if the result would be ill-formed.
     pub fn substitute(&self, var: Var, term: impl Splice) -> Result<Formula, Error> {
-        let term = crate::elaborate::term_for(var, term.to_value()).ok_or(IllFormed::WrongSort(var))?;
+        let term = match term.to_value() {
+            Value::Invalid(why) => return Err(Diagnostic::new(why).into()),
+            value => term_for(var, value).ok_or(IllFormed::WrongSort(var))?,
+        };
         Ok(Substitution::new([(var, term)])?.apply(self)?)
     }
 }

@@ -4,10 +4,12 @@ use crate::claim::Claim;
 use crate::elaborate::Value;
 use crate::tree::*;
 use num_bigint::BigInt;
+use num_traits::Zero;
 
 /// A value that `#name` can splice into `chp!` or `formula!`, or that can be an argument of a model's function.
 ///
-/// Programs, formulas, terms, integers and [`Rational`]s stand for themselves, and a string is a name.
+/// Programs, formulas, terms, integers and [`Rational`]s stand for themselves, and a string is a name. A
+/// `Rational` need not be in lowest terms, but one whose denominator is 0 is refused.
 pub trait Splice {
     #[doc(hidden)]
     fn to_value(&self) -> Value;
@@ -38,7 +40,18 @@ splices! {
     Var => |var| Value::Term((*var).into());
     Channel => |channel| Value::Term(ChanTerm::Name(*channel).into());
     str, String => |name| Value::Name(Name::new(name));
-    Rational => |number| Value::Term(RealTerm::number(number.clone()).into());
+    Rational => |number| rational(number);
     BigInt => |number| Rational::from(number.clone()).to_value();
     i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize => |number| BigInt::from(*number).to_value();
+}
+
+/// `Rational::new_raw` checks nothing, so its denominator may be anything.
+fn rational(number: &Rational) -> Value {
+    if number.denom().is_zero() {
+        return Value::Invalid(format!(
+            "the rational {}/0 is not a number, since its denominator is 0",
+            number.numer()
+        ));
+    }
+    Value::Term(RealTerm::number(number.clone()).into())
 }

@@ -159,6 +159,7 @@ impl Elaborator<'_> {
         let declared = |argument| match argument {
             Value::Name(name) if self.meaning(name).is_some() => self.value(&Syntax { text: name, ..subject.clone() }),
             Value::Name(name) => self.plain(name).unwrap_or(argument),
+            Value::Invalid(why) => self.report(self.fault(subject.span, why)).unwrap_or(Value::Unknown),
             other => other,
         };
         let mut arguments: Vec<Value> = arguments.into_iter().map(declared).collect();

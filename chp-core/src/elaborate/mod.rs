@@ -235,6 +235,7 @@ impl<'a> Elaborator<'a> {
         }
         match self.splices?.get(&syntax.text) {
             Some(Value::Name(name)) => self.resolve(*name, &Syntax { form: Form::Name, ..syntax.clone() }),
+            Some(Value::Invalid(why)) => self.report(self.fault(syntax.span, why)),
             Some(value) => Some(value.clone()),
             None => self.report(self.fault(syntax.span, "only a macro can splice in a Rust value")),
         }

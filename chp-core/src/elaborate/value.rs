@@ -13,6 +13,8 @@ pub(super) const OPEN: char = '\u{200b}';
 pub enum Value {
     /// It has an error, or is a splice that is not known yet.
     Unknown,
+    /// A Rust value that stands for nothing, with the reason.
+    Invalid(String),
     /// A name of whichever sort is asked for: a parameter without its argument, or a spliced string.
     Name(Name),
     /// A term.
@@ -29,7 +31,7 @@ impl Value {
             Value::Term(term) => Some(term.into()),
             Value::Formula(formula) => Some(Part::Formula(formula)),
             Value::Program(program) => Some(Part::Program(program)),
-            Value::Unknown | Value::Name(_) => None,
+            Value::Unknown | Value::Invalid(_) | Value::Name(_) => None,
         }
     }
 
@@ -47,7 +49,7 @@ impl Value {
             Value::Term(term) => term.describe(),
             Value::Formula(_) => "a formula",
             Value::Program(_) => "a program",
-            Value::Unknown | Value::Name(_) => "a name",
+            Value::Unknown | Value::Invalid(_) | Value::Name(_) => "a name",
         }
     }
 }

@@ -4,7 +4,7 @@ use super::node::{Kind, Node};
 use super::{Channel, Part, Shape, Sort, Var};
 use crate::statics::IllFormed;
 use num_bigint::BigInt;
-use num_traits::Zero;
+use num_traits::{One, Zero};
 use std::collections::BTreeSet;
 
 /// An exact rational number of any size.
@@ -181,9 +181,13 @@ term_type!(IntTerm, IntKind, Int, Nat, IntKind::Number(BigInt::ZERO));
 term_type!(TraceTerm, TraceKind, Trace, Trace, TraceKind::Empty);
 
 impl RealTerm {
-    /// A number.
+    /// A number. It is kept in lowest terms with a positive denominator, which signs and the solver rely on.
+    ///
+    /// # Panics
+    /// If the denominator is 0.
     pub fn number(value: Rational) -> Self {
-        Self::new(RealKind::Number(value))
+        let reduced = if value.denom().is_one() { value } else { value.reduced() };
+        Self::new(RealKind::Number(reduced))
     }
 
     /// A whole number.
