@@ -69,6 +69,13 @@ pub(super) struct Path {
     pub entered: Vec<Program>,
 }
 
+impl Path {
+    /// Leaves the run unfinished after its last message.
+    pub fn stop(&mut self) {
+        self.plan.push(Plan::Known(Decision::StopAfter(self.messages.len())));
+    }
+}
+
 /// The value of each variable of an ODE after some time, and whether its domain is convex along them.
 type Solution = (Vec<RealTerm>, bool);
 

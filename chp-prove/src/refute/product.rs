@@ -1,7 +1,6 @@
 //! Paths of a parallel composition: one path of each component, synchronised.
 
 use super::paths::{Explorer, Flow, Message, Path, Plan, Until, equal};
-use crate::semantics::Decision;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
@@ -40,10 +39,9 @@ impl Explorer<'_> {
                 self.incomplete.set(self.incomplete.get() || paths.len() >= MOST);
                 if paths.len() < MOST { Flow::Continue(()) } else { Flow::Break(()) }
             });
-            paths
-                .iter_mut()
-                .filter(|_| until == Until::Message)
-                .for_each(|path| path.plan.push(Plan::Known(Decision::Stop)));
+            if until == Until::Message {
+                paths.iter_mut().for_each(Path::stop);
+            }
             if !self.eager {
                 paths.sort_by_key(|path| path.plan.len());
             }

@@ -2,7 +2,6 @@
 
 use super::paths::{Explorer, Flow, Names, Path, Plan, Until};
 use crate::search::without_boxes;
-use crate::semantics::Decision;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
@@ -112,7 +111,7 @@ impl Explorer<'_> {
         };
         if let Some(contract) = contract.filter(|contract| !contract.commit.is_true()) {
             let mut breaks = |mut path: Path| {
-                path.plan.push(Plan::Known(Decision::Stop));
+                path.stop();
                 let count = path.messages.len();
                 let (scenario, names, _) = taken(path, count);
                 self.make(&contract.commit, false, &names, scenario, next)

@@ -14,8 +14,8 @@ pub enum Decision {
     Again(bool),
     /// The decisions of each component.
     Fork(Vec<Script>),
-    /// The run is left unfinished here.
-    Stop,
+    /// The run is left unfinished once it has this many messages. Sends take no decision, so some may still be due.
+    StopAfter(usize),
 }
 
 /// Decisions in the order in which a run meets them.

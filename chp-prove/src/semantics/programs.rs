@@ -52,6 +52,11 @@ impl Execution {
         Execution { finished: false, ..self }
     }
 
+    fn is_told_to_stop(&self) -> bool {
+        let next = self.script.as_ref().and_then(|script| script.last());
+        matches!(next, Some(Decision::StopAfter(messages)) if self.trace.len() >= *messages)
+    }
+
     pub fn note(&mut self, statement: &Program, action: Action) {
         let event = matches!(action, Action::Message(..)).then_some(self.trace.len());
         self.moments.push(Moment { lane: vec![], time: self.state.now(), statement: statement.clone(), action, event });
@@ -81,7 +86,7 @@ impl Execution {
 impl Interpreter<'_> {
     /// The ways to go on from `run` with `program`. Whenever some are left out, the interpreter notes it.
     pub fn extend(&self, program: &Program, mut run: Execution) -> Vec<Execution> {
-        if run.script.as_ref().is_some_and(|script| script.last() == Some(&Decision::Stop)) || !self.spend() {
+        if run.is_told_to_stop() || !self.spend() {
             return vec![self.abandon(run)];
         }
         deep(|| match program.kind() {
