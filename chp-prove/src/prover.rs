@@ -8,12 +8,12 @@ use crate::report::{Explanation, Run, WithoutHints, vacuity_warning};
 use crate::search::{Depth, OpenGoal, Outcome, Search};
 use crate::solver::{Deadline, Solver, lock};
 use crate::verdict::{Finding, Proved, Verdict};
-use crate::workers;
+use crate::workers::{self, Interruption};
 use chp_core::internal::Diagnostic;
 use chp_core::internal::logic::Rewrite;
 use chp_core::{Claim, Error, Formula};
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 /// Tries to prove a theorem or formula, and failing that to refute it, for at most 10 seconds.
@@ -74,6 +74,26 @@ struct Progress {
     finding: Arc<Mutex<Option<Finding>>>,
 }
 
+impl Progress {
+    /// The last word on a claim, given how its worker ended.
+    fn finding(&self, claim: &Claim, ended: Result<(), Interruption>) -> Finding {
+        let unknown = |why: &Interruption| Finding::Unknown(Box::new(Explanation::plain(claim, &why.to_string())));
+        match (lock(&self.finding).take(), ended) {
+            (Some(Finding::Proved(mut proved)), Err(bug @ Interruption::Bug(_))) => {
+                proved.warnings.push(Diagnostic::new(format!("the checks after the proof did not finish: {bug}")));
+                Finding::Proved(proved)
+            }
+            // The goal that an earlier stage left open is not why there is no proof.
+            (None | Some(Finding::Unknown(_)), Err(why)) if why != Interruption::TimeLimit => unknown(&why),
+            (Some(finding), _) => finding,
+            (None, _) => match lock(&self.latest).take() {
+                Some(open) => Finding::Unknown(Box::new(Explanation::of(&open, claim.formula(), None))),
+                None => unknown(&Interruption::TimeLimit),
+            },
+        }
+    }
+}
+
 impl Prover {
     /// A limit of 10 seconds, with hints, on as many threads as there are idle cores.
     pub fn new() -> Prover {
@@ -114,14 +134,7 @@ impl Prover {
         let solver = self.solver(claim.name());
         let (prover, formula, shared, own) = (self.clone(), claim.formula().clone(), progress.clone(), solver.clone());
         let ended = self.on_worker(move || prover.work(&formula, &own, &shared));
-        let finding = lock(&progress.finding).take().unwrap_or_else(|| {
-            let explanation = match (ended, lock(&progress.latest).take()) {
-                (Err(Some(cause)), _) => Explanation::plain(&claim, &format!("the prover failed: {cause}")),
-                (_, Some(open)) => Explanation::of(&open, claim.formula(), None),
-                _ => Explanation::plain(&claim, "the time ran out"),
-            };
-            Finding::Unknown(Box::new(explanation))
-        });
+        let finding = progress.finding(&claim, ended);
         Verdict { claim, finding, elapsed: started.elapsed(), usage: solver.usage() }
     }
 
@@ -161,7 +174,7 @@ impl Prover {
         let why = match self.on_worker(run) {
             Ok(Ok(run)) => return Ok(run),
             Ok(Err(why)) => why.to_string(),
-            Err(cause) => cause.unwrap_or_else(|| "the time ran out".into()),
+            Err(interruption) => interruption.to_string(),
         };
         let fault = Diagnostic::new(format!("`{}` cannot be simulated: {why}", claim.name()));
         Err(claim.location().into_iter().fold(fault, |fault, place| fault.at(place.clone())).into())
@@ -177,21 +190,12 @@ impl Prover {
         Solver::new(Deadline::after(self.time_limit - (self.time_limit / 12).min(Duration::from_millis(250))), prefix)
     }
 
-    /// The result of `work`, or else the message of its panic if it had one in time.
+    /// The result of `work`, if it ends within the time limit.
     pub(crate) fn on_worker<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> T + Send + 'static,
-    ) -> Result<T, Option<String>> {
-        let (sender, receiver) = mpsc::channel();
-        workers::spawn(work, move |result| drop(sender.send(result))).map_err(|cause| cause.to_string())?;
-        let patience = self.time_limit - (self.time_limit / 50).min(Duration::from_millis(20));
-        receiver.recv_timeout(patience).map_err(|_| None)?.map_err(|panic| {
-            let text = panic
-                .downcast_ref::<String>()
-                .cloned()
-                .or_else(|| panic.downcast_ref::<&str>().map(|text| text.to_string()));
-            Some(text.unwrap_or_else(|| "a panic".into()))
-        })
+    ) -> Result<T, Interruption> {
+        workers::run(self.time_limit - (self.time_limit / 50).min(Duration::from_millis(20)), work)
     }
 
     /// One search for a proof of a goal.
@@ -254,5 +258,34 @@ impl Prover {
             vacuity => proved.warnings.extend(vacuity_warning(formula, &vacuity)),
         }
         found(Finding::Proved(proved));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula;
+
+    /// The verdict if the worker panics after it has found what it would for this formula.
+    fn after_a_panic(formula: Formula) -> Verdict {
+        let prover = Prover::new();
+        let verdict = prover.prove(formula);
+        let progress = Progress::default();
+        *lock(&progress.finding) = Some(verdict.finding.clone());
+        let ended = prover.on_worker(|| panic!("a planted fault"));
+        Verdict { finding: progress.finding(&verdict.claim, ended), ..verdict }
+    }
+
+    #[test]
+    fn a_panic_is_our_bug_and_hides_the_goal_that_stayed_open() {
+        let report = after_a_panic(formula! { x / 0 == 1 }).to_string();
+        assert!(report.contains("unknown") && report.contains("a bug in chp"), "{report}");
+        assert!(report.contains("a planted fault") && !report.contains("goal"), "{report}");
+    }
+
+    #[test]
+    fn a_panic_after_the_proof_is_a_warning() {
+        let verdict = after_a_panic(formula! { x^2 >= 0 });
+        assert!(verdict.is_proved() && verdict.warnings()[0].contains("a bug in chp"), "{verdict}");
     }
 }

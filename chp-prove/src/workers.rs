@@ -6,6 +6,7 @@ use crate::solver::lock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{LazyLock, Mutex};
+use std::time::Duration;
 
 type Job = Box<dyn FnOnce() -> Box<dyn FnOnce() + Send> + Send>;
 
@@ -14,6 +15,19 @@ const STACK: usize = if cfg!(target_pointer_width = "64") { 512 << 20 } else { 6
 
 static IDLE: Mutex<Vec<Sender<Job>>> = Mutex::new(Vec::new());
 static BUSY: AtomicUsize = AtomicUsize::new(0);
+
+/// Why a job gave no result.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Interruption {
+    #[error("the time ran out")]
+    TimeLimit,
+    /// A panic, with its message.
+    #[error("the prover failed, which is a bug in chp and says nothing of your model; please report it: {0}")]
+    Bug(String),
+    /// The job could not be started.
+    #[error("{0}")]
+    Setup(String),
+}
 
 /// How many threads this machine runs at once.
 pub fn cores() -> usize {
@@ -24,6 +38,22 @@ pub fn cores() -> usize {
 /// Whether a core is free of all proofs in this process, those of other tests included.
 pub fn has_room() -> bool {
     BUSY.load(Ordering::Relaxed) < cores()
+}
+
+/// Runs `work` on a worker, and waits at most `patience` for its result.
+pub fn run<T: Send + 'static>(
+    patience: Duration,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, Interruption> {
+    let (sender, receiver) = channel();
+    spawn(work, move |result| drop(sender.send(result)))
+        .map_err(|cause| Interruption::Setup(format!("no thread could be started: {cause}")))?;
+    let result = receiver.recv_timeout(patience).map_err(|_| Interruption::TimeLimit)?;
+    result.map_err(|panic| {
+        let formatted = panic.downcast_ref::<String>().map(String::as_str);
+        let message = formatted.or_else(|| panic.downcast_ref::<&str>().copied());
+        Interruption::Bug(message.unwrap_or("a panic").into())
+    })
 }
 
 /// Runs `work` on a worker. Its result, or its panic, goes to `deliver` once the worker is free for the next job.

@@ -191,7 +191,7 @@ impl Proof {
             Some(_) => self
                 .prover
                 .on_worker(move || steps(&mut partial, g).map(|()| partial))
-                .unwrap_or_else(|panic| Err(panic.unwrap_or_else(|| "the time ran out".into()))),
+                .unwrap_or_else(|interruption| Err(interruption.to_string())),
         };
         let goal = || self.partial.goals().get(g).map(sequent_text).unwrap_or_default();
         self.partial = Arc::new(outcome.map_err(|why| Error(format!("{name} does not apply: {why}\n{}", goal())))?);

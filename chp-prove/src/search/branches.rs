@@ -1,6 +1,6 @@
 //! Proving several goals, on several threads if cores are free.
 
-use super::{Cause, Failure, Outcome, Search};
+use super::{Failure, Outcome, Search};
 use crate::calculus::Partial;
 use crate::kernel::Sequent;
 use crate::solver::lock;
@@ -24,7 +24,8 @@ pub type Task = fn(Search, &Sequent) -> Outcome;
 struct Fork {
     tasks: Vec<(Search, Sequent, Task)>,
     next: AtomicUsize,
-    results: Mutex<Vec<Option<Outcome>>>,
+    /// The outcome of each task that has ended, or its panic.
+    results: Mutex<Vec<Option<std::thread::Result<Outcome>>>>,
     arrived: Condvar,
 }
 
@@ -34,8 +35,11 @@ impl Fork {
         let index = self.next.fetch_add(1, Relaxed);
         let Some((search, goal, task)) = self.tasks.get(index) else { return false };
         let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| task(search.clone(), goal)));
-        let result = result.unwrap_or_else(|_| search.fail(goal, Cause::Undecided));
-        if result.is_err() && !search.surveying {
+        let is_final = match &result {
+            Ok(outcome) => outcome.is_err() && !search.surveying,
+            Err(_panic) => true,
+        };
+        if is_final {
             // All tasks before this one are taken, and none after it matters.
             self.next.store(self.tasks.len(), Relaxed);
         }
@@ -44,10 +48,12 @@ impl Fork {
         true
     }
 
+    /// Waits for a task. If it panicked, on whichever thread, the panic goes on from here.
     fn result(&self, index: usize) -> Outcome {
         loop {
-            if let Some(result) = lock(&self.results)[index].take() {
-                return result;
+            let ended = lock(&self.results)[index].take();
+            if let Some(result) = ended {
+                return result.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             }
             if !self.work() {
                 let waiting = self.arrived.wait_while(lock(&self.results), |results| results[index].is_none());
@@ -114,5 +120,30 @@ impl Search {
     pub fn finish(&self, mut proof: Partial) -> Outcome {
         let searches = vec![self.clone(); proof.goals().len()];
         self.close(&mut proof, searches).map(|()| proof)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::Depth;
+    use crate::{Prover, formula};
+
+    #[test]
+    fn a_panic_in_a_branch_is_not_taken_for_an_open_goal() {
+        for threads in [1, 4] {
+            let prover = Prover::new();
+            let solver = prover.solver("");
+            let ended = prover.on_worker(move || {
+                let goal = Sequent::new([], formula! { ([x := 1] x > 0) && [y := 1] y > 0 });
+                let search = Search::new(&goal, Depth::Hinted, &[], threads, solver, Default::default());
+                let mut proof = search.start(&goal);
+                proof.right(0).unwrap();
+                let faulty: Task = |_, _| panic!("a planted fault");
+                search.close_by(&mut proof, vec![(search.clone(), Search::prove), (search.clone(), faulty)]).is_ok()
+            });
+            let message = ended.unwrap_err().to_string();
+            assert!(message.contains("a bug in chp") && message.contains("a planted fault"), "{message}");
+        }
     }
 }
