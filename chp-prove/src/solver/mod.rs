@@ -4,12 +4,10 @@
 
 mod circuit;
 mod encode;
-mod model;
-mod strategy;
 mod traces;
 mod z3;
 
-pub use model::{Counterexample, Reading};
+pub use z3::{Counterexample, Reading};
 
 use chp_core::{Formula, Term};
 use circuit::Query;
@@ -131,7 +129,7 @@ impl Solver {
         }
         let (start, new) = (Instant::now(), record.spent.is_zero());
         let deadline = self.within(effort.time.saturating_sub(record.spent)).deadline;
-        let answer = strategy::take_turns(&query, &watched, &mut record.turns, deadline);
+        let answer = z3::take_turns(&query, &watched, &mut record.turns, deadline);
         record.spent += start.elapsed();
         if !matches!(answer, Answer::Undecided) {
             record.answer = Some((answer.clone(), watched));

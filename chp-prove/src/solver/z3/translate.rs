@@ -1,7 +1,7 @@
 //! From a query to Z3's terms, node by node.
 
-use super::Answer;
-use super::circuit::{Node, Op, Query, Type};
+use crate::solver::Answer;
+use crate::solver::circuit::{Node, Op, Query, Type};
 use std::path::Path;
 use z3::ast::{self, Bool, Dynamic, Int, Real};
 use z3::{FuncDecl, Sort};

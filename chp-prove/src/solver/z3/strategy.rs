@@ -1,8 +1,9 @@
 //! Several ways of running Z3, in turns that grow. No one of them is fast on all goals.
 
-use super::circuit::{Op, Query, Type};
-use super::z3::{assert_all, translate};
-use super::{Answer, Counterexample, Deadline, Reading, model};
+use super::translate::{assert_all, translate};
+use super::{Counterexample, Reading, model};
+use crate::solver::circuit::{Node, Op, Query, Type};
+use crate::solver::{Answer, Deadline};
 use std::time::Duration;
 use z3::{Params, SatResult, Solver, Tactic};
 
@@ -28,7 +29,7 @@ const GROEBNER: &str = "arith.nl.grobner";
 
 fn plan(query: &Query) -> &'static [Strategy] {
     use Strategy::*;
-    let any = |test: fn(&super::circuit::Node) -> bool| query.nodes.iter().any(test);
+    let any = |test: fn(&Node) -> bool| query.nodes.iter().any(test);
     match (any(|node| node.degree > 1), any(|node| node.op == Op::Forall), any(|node| node.of == Type::Int)) {
         (false, false, _) => &[Live],
         (_, true, false) => &[Quantified, General],

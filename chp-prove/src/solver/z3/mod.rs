@@ -1,0 +1,9 @@
+//! All that touches the Z3 library.
+
+mod model;
+mod strategy;
+mod translate;
+
+pub use model::{Counterexample, Reading};
+pub use strategy::take_turns;
+pub use translate::dump;
