@@ -5,15 +5,18 @@ mod wheel;
 use std::env;
 use std::path::{Path, PathBuf};
 
-/// The oldest release that the `z3` crate supports.
+/// The oldest release that the `z3` crate supports. The prover refuses an older one when it runs.
 const OLDEST: &str = "4.13.3";
 const VARIABLE: &str = "CHP_Z3_DIR";
 
 fn main() {
     println!("cargo::rerun-if-changed=build");
     println!("cargo::rerun-if-env-changed={VARIABLE}");
-    let built_elsewhere = ["DOCS_RS", "CARGO_FEATURE_VENDORED", "CARGO_FEATURE_GH_RELEASE"];
-    if built_elsewhere.iter().any(|name| env::var_os(name).is_some()) {
+    println!("cargo::rustc-env=CHP_OLDEST_Z3={OLDEST}");
+    let is_set = |name| env::var_os(name).is_some();
+    // With both features, as under `--all-features`, the `z3` crate follows neither and would take any Z3 it finds.
+    let is_static = is_set("CARGO_FEATURE_VENDORED") != is_set("CARGO_FEATURE_GH_RELEASE");
+    if is_static || is_set("DOCS_RS") {
         return;
     }
     if let Err(cause) = provide() {

@@ -6,7 +6,7 @@ use crate::manual::Proof;
 use crate::refute::{Refuter, Vacuity, examine};
 use crate::report::{Explanation, Run, WithoutHints, vacuity_warning};
 use crate::search::{Depth, OpenGoal, Outcome, Search};
-use crate::solver::{Deadline, Solver, lock};
+use crate::solver::{Deadline, Solver, check_version, lock};
 use crate::verdict::{Finding, Proved, Verdict};
 use crate::workers::{self, Interruption};
 use chp_core::internal::Diagnostic;
@@ -77,7 +77,15 @@ struct Progress {
 impl Progress {
     /// The last word on a claim, given how its worker ended.
     fn finding(&self, claim: &Claim, ended: Result<(), Interruption>) -> Finding {
-        let unknown = |why: &Interruption| Finding::Unknown(Box::new(Explanation::plain(claim, &why.to_string())));
+        let unknown = |why: &Interruption| {
+            let explanation = match why {
+                Interruption::TimeLimit => Explanation::plain(claim, &why.to_string()),
+                Interruption::Bug(_) | Interruption::Setup(_) => {
+                    Explanation::placeless(Diagnostic::new(why.to_string()))
+                }
+            };
+            Finding::Unknown(Box::new(explanation))
+        };
         match (lock(&self.finding).take(), ended) {
             (Some(Finding::Proved(mut proved)), Err(bug @ Interruption::Bug(_))) => {
                 proved.warnings.push(Diagnostic::new(format!("the checks after the proof did not finish: {bug}")));
@@ -180,6 +188,12 @@ impl Prover {
         Err(claim.location().into_iter().fold(fault, |fault, place| fault.at(place.clone())).into())
     }
 
+    /// Fails with what would make every verdict `unknown`, so that the command can say it once.
+    #[doc(hidden)]
+    pub fn check_setup(&self) -> Result<(), String> {
+        check_version().map_err(|refusal| refusal.to_string())
+    }
+
     /// A solver whose deadline leaves a little time to hand over the result.
     pub(crate) fn solver(&self, name: &str) -> Solver {
         let prefix = self.dump.as_ref().map(|folder| {
@@ -195,6 +209,7 @@ impl Prover {
         &self,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Interruption> {
+        check_version().map_err(|refusal| Interruption::Setup(refusal.to_string()))?;
         workers::run(self.time_limit - (self.time_limit / 50).min(Duration::from_millis(20)), work)
     }
 

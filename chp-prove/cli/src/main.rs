@@ -55,7 +55,9 @@ fn simulate(options: &Simulate) -> Result<bool, BadInput> {
         }
     };
     options.csv.iter().chain(&options.svg).try_for_each(|path| files::check_output(path, &options.selection.files))?;
-    let run = match Prover::new().time_limit(options.timeout).simulate(claim, options.seed, options.steps) {
+    let prover = Prover::new().time_limit(options.timeout);
+    prover.check_setup().map_err(BadInput::new)?;
+    let run = match prover.simulate(claim, options.seed, options.steps) {
         Ok(run) => run,
         Err(error) => {
             eprintln!("{error}");

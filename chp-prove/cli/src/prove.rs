@@ -22,6 +22,7 @@ pub fn run(options: &Prove) -> Result<bool, BadInput> {
             .map_err(|cause| BadInput::new(format!("cannot make {}: {cause}", folder.display())))?;
         prover = prover.dump_queries(folder);
     }
+    prover.check_setup().map_err(BadInput::new)?;
     // The bar draws only on a terminal.
     let style = ProgressStyle::with_template("{spinner} {pos}/{len} {elapsed} {wide_msg}")
         .unwrap_or_else(|_| ProgressStyle::default_spinner());

@@ -119,6 +119,11 @@ fn diagnosis(open: &OpenGoal, marks: &[&Mark]) -> (String, &'static str, &'stati
 impl Explanation {
     pub fn plain(claim: &Claim, message: &str) -> Explanation {
         let main = claim.location().into_iter().fold(Diagnostic::new(message), |main, place| main.at(head(place)));
+        Explanation::placeless(main)
+    }
+
+    /// A reason that need not lie in the user's text.
+    pub fn placeless(main: Diagnostic) -> Explanation {
         Explanation { unused: vec![], main, rows: vec![], goal: None }
     }
 

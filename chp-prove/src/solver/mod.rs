@@ -7,7 +7,7 @@ mod encode;
 mod traces;
 mod z3;
 
-pub use z3::{Counterexample, Reading};
+pub use z3::{Counterexample, Reading, check_version};
 
 use chp_core::{Formula, Term};
 use circuit::Query;

@@ -3,7 +3,9 @@
 mod model;
 mod strategy;
 mod translate;
+mod version;
 
 pub use model::{Counterexample, Reading};
 pub use strategy::take_turns;
 pub use translate::dump;
+pub use version::check_version;

@@ -1,7 +1,7 @@
 //! Several ways of running Z3, in turns that grow. No one of them is fast on all goals.
 
 use super::translate::{assert_all, translate};
-use super::{Counterexample, Reading, model};
+use super::{Counterexample, Reading, check_version, model};
 use crate::solver::circuit::{Node, Op, Query, Type};
 use crate::solver::{Answer, Deadline};
 use std::time::Duration;
@@ -41,6 +41,9 @@ fn plan(query: &Query) -> &'static [Strategy] {
 
 /// Goes on from turn number `turn` until there is an answer or no time.
 pub fn take_turns(query: &Query, watched: &Query, turn: &mut usize, deadline: Deadline) -> Answer {
+    if check_version().is_err() {
+        return Answer::Undecided;
+    }
     let plan = plan(query);
     let Some(terms) = translate(query.nodes.iter().chain(&watched.nodes)) else { return Answer::Undecided };
     while !deadline.passed() && *turn < 12 * plan.len() {
