@@ -6,7 +6,7 @@ use crate::manual::Proof;
 use crate::refute::{Refuter, Vacuity, examine};
 use crate::report::{Explanation, Run, WithoutHints, vacuity_warning};
 use crate::search::{Depth, OpenGoal, Outcome, Search};
-use crate::solver::{Deadline, Solver, check_version, lock};
+use crate::solver::{Deadline, Dump, Solver, check_version, lock};
 use crate::verdict::{Finding, Proved, Verdict};
 use crate::workers::{self, Interruption};
 use chp_core::internal::Diagnostic;
@@ -131,7 +131,7 @@ impl Prover {
         self
     }
 
-    /// Writes each solver query as SMT-LIB into this folder, to check it with another solver.
+    /// Writes each solver query as SMT-LIB into this folder. No file that is already there is replaced.
     pub fn dump_queries(self, folder: impl Into<PathBuf>) -> Prover {
         Prover { dump: Some(folder.into()), ..self }
     }
@@ -196,12 +196,8 @@ impl Prover {
 
     /// A solver whose deadline leaves a little time to hand over the result.
     pub(crate) fn solver(&self, name: &str) -> Solver {
-        let prefix = self.dump.as_ref().map(|folder| {
-            // If this fails, so does each file, with a message.
-            let _ = std::fs::create_dir_all(folder);
-            folder.join(chp_core::internal::identifier(name))
-        });
-        Solver::new(Deadline::after(self.time_limit - (self.time_limit / 12).min(Duration::from_millis(250))), prefix)
+        let dump = self.dump.clone().map(|folder| Dump::new(folder, name));
+        Solver::new(Deadline::after(self.time_limit - (self.time_limit / 12).min(Duration::from_millis(250))), dump)
     }
 
     /// The result of `work`, if it ends within the time limit.

@@ -3,16 +3,18 @@
 //! A goal is valid if its encoding is unsatisfiable. So the encoding may forget facts, but never adds a false one.
 
 mod circuit;
+mod dump;
 mod encode;
+mod smtlib;
 mod traces;
 mod z3;
 
+pub use dump::Dump;
 pub use z3::{Counterexample, Reading, check_version};
 
 use chp_core::{Formula, Term};
 use circuit::Query;
 use std::collections::HashMap;
-use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -63,6 +65,8 @@ pub struct Usage {
 /// What is known of one query.
 #[derive(Default)]
 struct Record {
+    /// Its place among the queries of the proof, from 1.
+    number: usize,
     /// The strategies that have had their turn, and the time that they took.
     turns: usize,
     spent: Duration,
@@ -73,7 +77,7 @@ struct Record {
 struct Shared {
     records: Mutex<HashMap<Query, Arc<Mutex<Record>>>>,
     usage: Mutex<Usage>,
-    dump: Option<PathBuf>,
+    dump: Option<Dump>,
 }
 
 /// The solver of one proof. It remembers its queries up to the names in them, and never sends one twice.
@@ -88,8 +92,7 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Solver {
-    /// With `dump`, each query goes to a file whose name starts so.
-    pub fn new(deadline: Deadline, dump: Option<PathBuf>) -> Solver {
+    pub fn new(deadline: Deadline, dump: Option<Dump>) -> Solver {
         Solver { shared: Arc::new(Shared { dump, ..Shared::default() }), deadline }
     }
 
@@ -118,7 +121,7 @@ impl Solver {
             Ok(None) => return Answer::Valid,
             Err(encode::TooLarge) => return Answer::Undecided,
         };
-        let record = lock(&self.shared.records).entry(query.clone()).or_default().clone();
+        let record = self.record(&query);
         // Holding the lock makes a second thread with the same query wait for the answer.
         let mut record = lock(&record);
         match &record.answer {
@@ -127,18 +130,32 @@ impl Solver {
             Some(_) => record.spent = Duration::ZERO,
             None => {}
         }
-        let (start, new) = (Instant::now(), record.spent.is_zero());
+        // A query that never comes back is written too.
+        self.dump(&query, &record);
+        let start = Instant::now();
         let deadline = self.within(effort.time.saturating_sub(record.spent)).deadline;
         let answer = z3::take_turns(&query, &watched, &mut record.turns, deadline);
         record.spent += start.elapsed();
+        lock(&self.shared.usage).time += start.elapsed();
         if !matches!(answer, Answer::Undecided) {
             record.answer = Some((answer.clone(), watched));
-        }
-        let mut usage = lock(&self.shared.usage);
-        (usage.queries, usage.time) = (usage.queries + usize::from(new), usage.time + start.elapsed());
-        if let Some(prefix) = &self.shared.dump {
-            z3::dump(&query, &answer, prefix, usage.queries);
+            self.dump(&query, &record);
         }
         answer
+    }
+
+    fn record(&self, query: &Query) -> Arc<Mutex<Record>> {
+        let first_sight = || {
+            let mut usage = lock(&self.shared.usage);
+            usage.queries += 1;
+            Arc::new(Mutex::new(Record { number: usage.queries, ..Record::default() }))
+        };
+        lock(&self.shared.records).entry(query.clone()).or_insert_with(first_sight).clone()
+    }
+
+    fn dump(&self, query: &Query, record: &Record) {
+        if let Some(dump) = &self.shared.dump {
+            dump.write(record.number, query, record.answer.as_ref().map(|(answer, _)| answer));
+        }
     }
 }

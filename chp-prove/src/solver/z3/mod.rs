@@ -7,5 +7,4 @@ mod version;
 
 pub use model::{Counterexample, Reading};
 pub use strategy::take_turns;
-pub use translate::dump;
 pub use version::check_version;

@@ -1,8 +1,6 @@
 //! From a query to Z3's terms, node by node.
 
-use crate::solver::Answer;
 use crate::solver::circuit::{Node, Op, Query, Type};
-use std::path::Path;
 use z3::ast::{self, Bool, Dynamic, Int, Real};
 use z3::{FuncDecl, Sort};
 
@@ -49,20 +47,4 @@ pub fn translate<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> Option<Vec<Op
 /// Asserts the roots of a query.
 pub fn assert_all(solver: &z3::Solver, query: &Query, terms: &[Option<Dynamic>]) {
     query.roots.iter().filter_map(|root| terms[*root].as_ref()?.as_bool()).for_each(|root| solver.assert(root));
-}
-
-/// Writes a query as SMT-LIB, with Z3's answer in a comment.
-pub fn dump(query: &Query, answer: &Answer, prefix: &Path, number: usize) {
-    let solver = z3::Solver::new();
-    assert_all(&solver, query, &translate(&query.nodes).unwrap_or_default());
-    let status = match answer {
-        Answer::Valid => "unsat",
-        Answer::Falsified(_) => "sat",
-        Answer::Undecided => "unknown",
-    };
-    let path = format!("{}-{number:04}.smt2", prefix.display());
-    if let Err(cause) = std::fs::write(&path, format!("; Z3 answered {status}\n(set-logic ALL)\n{solver}(check-sat)\n"))
-    {
-        eprintln!("warning: cannot write {}: {cause}", chp_core::internal::printable(&path));
-    }
 }
