@@ -142,7 +142,10 @@ impl Prover {
         let solver = self.solver(claim.name());
         let (prover, formula, shared, own) = (self.clone(), claim.formula().clone(), progress.clone(), solver.clone());
         let ended = self.on_worker(move || prover.work(&formula, &own, &shared));
-        let finding = progress.finding(&claim, ended);
+        let mut finding = progress.finding(&claim, ended);
+        if let Finding::Unknown(explanation) = &mut finding {
+            solver.hindrances().into_iter().for_each(|hindrance| explanation.note(hindrance));
+        }
         Verdict { claim, finding, elapsed: started.elapsed(), usage: solver.usage() }
     }
 

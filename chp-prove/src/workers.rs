@@ -2,7 +2,7 @@
 //!
 //! A caller never joins a worker. One that does not return is left behind, and the next proof gets another.
 
-use crate::solver::lock;
+use crate::solver::{lock, with_own_context};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{LazyLock, Mutex};
@@ -74,13 +74,16 @@ pub fn spawn<T: Send + 'static>(
 fn start() -> std::io::Result<Sender<Job>> {
     let (sender, jobs) = channel::<Job>();
     let own = sender.clone();
-    std::thread::Builder::new().name("chp".into()).stack_size(STACK).spawn(move || {
-        for job in jobs {
+    // `with_own_context` asks for `Sync`, although it stays on this thread.
+    let jobs = Mutex::new(jobs);
+    let serve = move || {
+        for job in lock(&jobs).iter() {
             let deliver = job();
             lock(&IDLE).push(own.clone());
             BUSY.fetch_sub(1, Ordering::Relaxed);
             deliver();
         }
-    })?;
+    };
+    std::thread::Builder::new().name("chp".into()).stack_size(STACK).spawn(|| with_own_context(serve))?;
     Ok(sender)
 }

@@ -127,6 +127,10 @@ impl Explanation {
         Explanation { unused: vec![], main, rows: vec![], goal: None }
     }
 
+    pub fn note(&mut self, note: String) {
+        self.rows.push(("note", note));
+    }
+
     /// With a solver, it shows a state that breaks the goal.
     pub fn of(open: &OpenGoal, theorem: &Formula, solver: Option<&Solver>) -> Explanation {
         let all = open.marks();

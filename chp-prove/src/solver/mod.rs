@@ -10,12 +10,12 @@ mod traces;
 mod z3;
 
 pub use dump::Dump;
-pub use z3::{Counterexample, Reading, check_version};
+pub use z3::{Counterexample, Reading, check_version, with_own_context};
 
 use chp_core::{Formula, Term};
 use circuit::Query;
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 /// When work has to stop.
@@ -78,6 +78,7 @@ struct Shared {
     records: Mutex<HashMap<Query, Arc<Mutex<Record>>>>,
     usage: Mutex<Usage>,
     dump: Option<Dump>,
+    host: OnceLock<z3::HostSettings>,
 }
 
 /// The solver of one proof. It remembers its queries up to the names in them, and never sends one twice.
@@ -109,6 +110,13 @@ impl Solver {
         *lock(&self.shared.usage)
     }
 
+    /// What kept Z3 from answering, other than time, as sentences for a report.
+    pub fn hindrances(&self) -> Vec<String> {
+        let binding = self.shared.host.get().map(z3::HostSettings::binding).unwrap_or_default();
+        let sentence = |name| format!("this program has set Z3's global parameter `{name}`, which chp cannot override");
+        binding.into_iter().map(sentence).collect()
+    }
+
     /// Whether one of `claims` follows from `facts`.
     pub fn decide(&self, facts: &[Formula], claims: &[Formula], effort: Effort) -> Answer {
         self.inspect(facts, claims, &[], effort)
@@ -134,7 +142,8 @@ impl Solver {
         self.dump(&query, &record);
         let start = Instant::now();
         let deadline = self.within(effort.time.saturating_sub(record.spent)).deadline;
-        let answer = z3::take_turns(&query, &watched, &mut record.turns, deadline);
+        let host = self.shared.host.get_or_init(z3::HostSettings::read);
+        let answer = z3::take_turns(&query, &watched, &mut record.turns, host, deadline);
         record.spent += start.elapsed();
         lock(&self.shared.usage).time += start.elapsed();
         if !matches!(answer, Answer::Undecided) {

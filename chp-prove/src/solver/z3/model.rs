@@ -1,7 +1,15 @@
 //! Reading values from Z3's model. They guide search and reports, and no proof rests on them.
 
 use chp_core::Rational;
-use z3::ast::Dynamic;
+use num_bigint::BigInt;
+use num_traits::{One, Zero};
+use z3::AstKind;
+use z3::ast::{Algebraic, Ast, Dynamic, Real};
+
+/// The decimals that fix a float.
+const F64_DIGITS: usize = 17;
+/// How many decimals of a large fraction are asked for in turn. The last serves the longest literal.
+const DECIMALS: [u32; 4] = [64, 512, 4_096, 32_768];
 
 /// The value of one term or formula.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,25 +41,64 @@ pub(super) fn read(model: &z3::Model, term: &Dynamic) -> Reading {
     if let Some((above, below)) = small.filter(|(_, below)| *below != 0) {
         return Reading::Exact(Rational::new(above.into(), below.into()));
     }
-    let text = value.to_string();
-    match value.as_real() {
-        Some(real) if text.starts_with("(root-obj") => {
-            let near = real.approx(17).trim_end_matches('?').parse::<f64>().ok().and_then(Rational::from_float);
+    // Z3's printer is no use here, since the host program can make it round.
+    let real = value.as_real().or_else(|| model.eval(&value.as_int()?.to_real(), true));
+    match real {
+        Some(real) if real.kind() == AstKind::Numeral => exact(&real).map_or(Reading::Open, Reading::Exact),
+        Some(real) if Algebraic::is_value(&real) => {
+            let near = real.approx(F64_DIGITS).parse::<f64>().ok().and_then(Rational::from_float);
             near.map_or(Reading::Open, Reading::Near)
         }
-        _ => fraction(&text).map_or(Reading::Open, Reading::Exact),
+        _ => Reading::Open,
     }
 }
 
-/// A numeral as Z3 prints it, such as `(- (/ 1.0 3.0))`.
-fn fraction(text: &str) -> Option<Rational> {
-    let words = text.split(|c: char| "()/-".contains(c) || c.is_whitespace()).filter(|word| !word.is_empty());
-    let numbers: Vec<Rational> =
-        words.map(|word| word.strip_suffix(".0").unwrap_or(word).parse().ok()).collect::<Option<_>>()?;
-    let magnitude = match &numbers[..] {
-        [whole] => whole.clone(),
-        [above, below] if *below != Rational::default() => above / below,
-        _ => return None,
+/// The value of a numeral of any size, recovered from ever more of its decimals.
+fn exact(numeral: &Real) -> Option<Rational> {
+    let is_numeral = |candidate: &Rational| {
+        Real::from_rational_str(&candidate.numer().to_string(), &candidate.denom().to_string()).as_ref()
+            == Some(numeral)
     };
-    Some(if text.contains('-') { -magnitude } else { magnitude })
+    DECIMALS.into_iter().filter_map(|decimals| fraction(&numeral.approx(decimals as usize), decimals)).find(is_numeral)
+}
+
+/// The fraction with these decimals, if it has one whose denominator has under half as many digits.
+/// By Legendre's theorem it is the last such convergent of their continued fraction.
+fn fraction(text: &str, decimals: u32) -> Option<Rational> {
+    let (whole, places) = text.split_once('.').unwrap_or((text, ""));
+    let mut above: BigInt = format!("{}{places}", whole.trim_start_matches('-')).parse().ok()?;
+    let mut below = BigInt::from(10).pow(places.len().try_into().ok()?);
+    let largest = BigInt::from(10).pow(decimals / 2 - 1);
+    let mut earlier = (BigInt::ZERO, BigInt::one());
+    let mut latest = (BigInt::one(), BigInt::ZERO);
+    while !below.is_zero() {
+        let quotient = &above / &below;
+        let next = (&quotient * &latest.0 + earlier.0, &quotient * &latest.1 + earlier.1);
+        if next.1 > largest {
+            break;
+        }
+        earlier = std::mem::replace(&mut latest, next);
+        let remainder = above % &below;
+        above = std::mem::replace(&mut below, remainder);
+    }
+    let magnitude = Rational::new(latest.0, latest.1);
+    Some(if text.starts_with('-') { -magnitude } else { magnitude })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numerals_of_any_size_are_read_exactly() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut number = |digits| (0..digits).map(|_| random.char('1'..='9')).collect::<String>();
+        for (above, below) in [(1, 1), (30, 1), (1, 30), (25, 31), (33, 33), (400, 3), (3, 400), (2_000, 2_000)] {
+            for sign in ["", "-"] {
+                let value: Rational = format!("{sign}{}/{}", number(above), number(below)).parse().unwrap();
+                let numeral = Real::from_rational_str(&value.numer().to_string(), &value.denom().to_string()).unwrap();
+                assert_eq!(exact(&numeral), Some(value));
+            }
+        }
+    }
 }

@@ -1,9 +1,10 @@
 //! Several ways of running Z3, in turns that grow. No one of them is fast on all goals.
 
 use super::translate::{assert_all, translate};
-use super::{Counterexample, Reading, check_version, model};
+use super::{Counterexample, HostSettings, Reading, check_version, model};
 use crate::solver::circuit::{Node, Op, Query, Type};
 use crate::solver::{Answer, Deadline};
+use std::cell::Cell;
 use std::time::Duration;
 use z3::{Params, SatResult, Solver, Tactic};
 
@@ -24,8 +25,12 @@ enum Strategy {
 /// What `qfnra-nlsat` does, without its `factor` step: interrupting that one corrupts the heap in Z3 5.5.
 const NLSAT: &[&str] = &["simplify", "solve-eqs", "elim-term-ite", "tseitin-cnf", "nlsat"];
 
-/// This heuristic expands products without a look at the clock, and can take minutes and gigabytes. So it is off.
-const GROEBNER: &str = "arith.nl.grobner";
+fn configure_general(options: &mut Params) {
+    // This heuristic expands products without a look at the clock, and can take minutes and gigabytes.
+    options.set_bool("arith.nl.grobner", false);
+    // A context remembers that the host program once turned this off.
+    options.set_bool("auto_config", true);
+}
 
 fn plan(query: &Query) -> &'static [Strategy] {
     use Strategy::*;
@@ -40,7 +45,7 @@ fn plan(query: &Query) -> &'static [Strategy] {
 }
 
 /// Goes on from turn number `turn` until there is an answer or no time.
-pub fn take_turns(query: &Query, watched: &Query, turn: &mut usize, deadline: Deadline) -> Answer {
+pub fn take_turns(query: &Query, watched: &Query, turn: &mut usize, host: &HostSettings, deadline: Deadline) -> Answer {
     if check_version().is_err() {
         return Answer::Undecided;
     }
@@ -50,7 +55,7 @@ pub fn take_turns(query: &Query, watched: &Query, turn: &mut usize, deadline: De
         let round = *turn / plan.len();
         let share = Duration::from_millis(if plan.len() == 1 { 1000 } else { 25 } * 3u64.pow(round as u32));
         let time = share.min(deadline.remaining());
-        let answer = with_solver(plan[*turn % plan.len()], round as u32, time, |solver| {
+        let answer = with_solver(plan[*turn % plan.len()], round as u32, time, host, |solver| {
             assert_all(solver, query, &terms);
             match solver.check() {
                 SatResult::Unsat => Answer::Valid,
@@ -76,32 +81,58 @@ pub fn take_turns(query: &Query, watched: &Query, turn: &mut usize, deadline: De
     Answer::Undecided
 }
 
-fn with_solver(strategy: Strategy, round: u32, time: Duration, run: impl FnOnce(&Solver) -> Answer) -> Answer {
-    thread_local! {
-        static LIVE: std::cell::Cell<Option<(Solver, u32)>> = const { std::cell::Cell::new(None) };
-    }
-    let milliseconds = time.as_millis().clamp(1, u32::MAX as u128 - 1) as u32;
+/// A solver that serves one query after another, each in a scope of its own.
+struct Live {
+    solver: Solver,
+    host: HostSettings,
+    timeout: Option<Duration>,
+}
+
+thread_local! {
+    static LIVE: Cell<Option<Live>> = const { Cell::new(None) };
+}
+
+fn set_timeout(solver: &Solver, time: Duration) {
     let mut limit = Params::new();
-    limit.set_u32("timeout", milliseconds);
+    limit.set_u32("timeout", time.as_millis().clamp(1, u32::MAX as u128 - 1) as u32);
+    solver.set_params(&limit);
+}
+
+fn with_live_solver(time: Duration, host: &HostSettings, run: impl FnOnce(&Solver) -> Answer) -> Answer {
+    let mut live = LIVE.take().filter(|live| live.host == *host).unwrap_or_else(|| {
+        let solver = Solver::new();
+        let mut options = Params::new();
+        configure_general(&mut options);
+        solver.set_params(&options);
+        host.isolate(&solver);
+        Live { solver, host: host.clone(), timeout: None }
+    });
+    if live.timeout.replace(time) != Some(time) {
+        set_timeout(&live.solver, time);
+    }
+    let outside = live.solver.get_assertions().len();
+    live.solver.push();
+    let answer = run(&live.solver);
+    live.solver.pop(1);
+    // An interruption, or a limit of the host's, can make `push` or `pop` fail without a word. This query's assertions
+    // would then count for the next one.
+    let is_clean = host.binding().is_empty() && live.solver.get_assertions().len() == outside;
+    if is_clean && !matches!(answer, Answer::Undecided) {
+        LIVE.set(Some(live));
+    }
+    answer
+}
+
+fn with_solver(
+    strategy: Strategy,
+    round: u32,
+    time: Duration,
+    host: &HostSettings,
+    run: impl FnOnce(&Solver) -> Answer,
+) -> Answer {
     let mut options = Params::new();
     let steps: &[&str] = match strategy {
-        Strategy::Live => {
-            let (solver, set) = LIVE.take().unwrap_or_else(|| {
-                let solver = Solver::new();
-                options.set_bool(GROEBNER, false);
-                solver.set_params(&options);
-                (solver, 0)
-            });
-            if set != milliseconds {
-                solver.set_params(&limit);
-            }
-            solver.push();
-            let answer = run(&solver);
-            solver.pop(1);
-            // One that was interrupted is not used again.
-            LIVE.set((!matches!(answer, Answer::Undecided)).then_some((solver, milliseconds)));
-            return answer;
-        }
+        Strategy::Live => return with_live_solver(time, host, run),
         Strategy::Nlsat(order) => {
             options.set_u32("variable_ordering_strategy", order);
             NLSAT
@@ -113,7 +144,7 @@ fn with_solver(strategy: Strategy, round: u32, time: Duration, run: impl FnOnce(
         }
         Strategy::Quantified => &["simplify", "qe-light", "nlqsat"],
         Strategy::General => {
-            options.set_bool(GROEBNER, false);
+            configure_general(&mut options);
             &["simplify", "propagate-values", "solve-eqs", "qe-light", "smt"]
         }
     };
@@ -121,6 +152,7 @@ fn with_solver(strategy: Strategy, round: u32, time: Duration, run: impl FnOnce(
         return Answer::Undecided;
     };
     let solver = tactic.with(&options).solver();
-    solver.set_params(&limit);
+    set_timeout(&solver, time);
+    host.isolate(&solver);
     run(&solver)
 }
