@@ -139,6 +139,11 @@ impl Explanation {
         let (message, remark, help) = diagnosis(open, marks);
         let (mut main, remark) = match &open.cause {
             Cause::Falsified => (Diagnostic::new(message).help(help), remark),
+            Cause::Undecided if solver.is_some_and(Solver::ran_out_of_memory) => (
+                Diagnostic::new(format!("the memory or the time ran out on this goal: {}", purpose(open)))
+                    .help("give hints that make the step smaller"),
+                "this was neither shown nor broken",
+            ),
             Cause::Undecided => (
                 Diagnostic::new(format!("the time ran out on this goal: {}", purpose(open)))
                     .help("raise the time limit, or give hints that make the step smaller"),

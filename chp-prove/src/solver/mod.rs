@@ -15,6 +15,7 @@ pub use z3::{Counterexample, Reading, check_version, with_own_context};
 use chp_core::{Formula, Term};
 use circuit::Query;
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -67,8 +68,8 @@ pub struct Usage {
 struct Record {
     /// Its place among the queries of the proof, from 1.
     number: usize,
-    /// The strategies that have had their turn, and the time that they took.
-    turns: usize,
+    turns: z3::Turns,
+    /// The time that its turns took.
     spent: Duration,
     answer: Option<(Answer, Query)>,
 }
@@ -79,6 +80,7 @@ struct Shared {
     usage: Mutex<Usage>,
     dump: Option<Dump>,
     host: OnceLock<z3::HostSettings>,
+    ran_out_of_memory: AtomicBool,
 }
 
 /// The solver of one proof. It remembers its queries up to the names in them, and never sends one twice.
@@ -110,11 +112,21 @@ impl Solver {
         *lock(&self.shared.usage)
     }
 
+    /// Whether any query was stopped at the bound on memory.
+    pub fn ran_out_of_memory(&self) -> bool {
+        self.shared.ran_out_of_memory.load(Relaxed)
+    }
+
     /// What kept Z3 from answering, other than time, as sentences for a report.
     pub fn hindrances(&self) -> Vec<String> {
         let binding = self.shared.host.get().map(z3::HostSettings::binding).unwrap_or_default();
         let sentence = |name| format!("this program has set Z3's global parameter `{name}`, which chp cannot override");
-        binding.into_iter().map(sentence).collect()
+        let mut hindrances: Vec<String> = binding.into_iter().map(sentence).collect();
+        if self.ran_out_of_memory() {
+            hindrances
+                .push(format!("Z3 was stopped on a query that took more than {} MiB of memory", z3::QUERY_MEBIBYTES));
+        }
+        hindrances
     }
 
     /// Whether one of `claims` follows from `facts`.
@@ -143,7 +155,8 @@ impl Solver {
         let start = Instant::now();
         let deadline = self.within(effort.time.saturating_sub(record.spent)).deadline;
         let host = self.shared.host.get_or_init(z3::HostSettings::read);
-        let answer = z3::take_turns(&query, &watched, &mut record.turns, host, deadline);
+        let answer = record.turns.take(&query, &watched, host, deadline);
+        self.shared.ran_out_of_memory.fetch_or(record.turns.ran_out_of_memory(), Relaxed);
         record.spent += start.elapsed();
         lock(&self.shared.usage).time += start.elapsed();
         if !matches!(answer, Answer::Undecided) {

@@ -1,11 +1,13 @@
 //! Several ways of running Z3, in turns that grow. No one of them is fast on all goals.
 
+use super::memory::{OutOfMemory, QUERY_MEBIBYTES, bounded};
 use super::translate::{assert_all, translate};
 use super::{Counterexample, HostSettings, Reading, check_version, model};
 use crate::solver::circuit::{Node, Op, Query, Type};
 use crate::solver::{Answer, Deadline};
 use std::cell::Cell;
 use std::time::Duration;
+use z3::ast::{Bool, Dynamic};
 use z3::{Params, SatResult, Solver, Tactic};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,41 +46,67 @@ fn plan(query: &Query) -> &'static [Strategy] {
     }
 }
 
-/// Goes on from turn number `turn` until there is an answer or no time.
-pub fn take_turns(query: &Query, watched: &Query, turn: &mut usize, host: &HostSettings, deadline: Deadline) -> Answer {
-    if check_version().is_err() {
-        return Answer::Undecided;
+/// How far the strategies have got with one query.
+#[derive(Default)]
+pub struct Turns {
+    next: usize,
+    /// Those that were stopped at the bound on memory. More time would not help them.
+    out_of_memory: Vec<Strategy>,
+}
+
+impl Turns {
+    pub fn ran_out_of_memory(&self) -> bool {
+        !self.out_of_memory.is_empty()
     }
-    let plan = plan(query);
-    let Some(terms) = translate(query.nodes.iter().chain(&watched.nodes)) else { return Answer::Undecided };
-    while !deadline.passed() && *turn < 12 * plan.len() {
-        let round = *turn / plan.len();
-        let share = Duration::from_millis(if plan.len() == 1 { 1000 } else { 25 } * 3u64.pow(round as u32));
-        let time = share.min(deadline.remaining());
-        let answer = with_solver(plan[*turn % plan.len()], round as u32, time, host, |solver| {
-            assert_all(solver, query, &terms);
-            match solver.check() {
-                SatResult::Unsat => Answer::Valid,
-                SatResult::Unknown => Answer::Undecided,
-                SatResult::Sat => {
-                    let found = solver.get_model();
-                    let read = |root: &usize| {
-                        found
-                            .as_ref()
-                            .zip(terms[*root].as_ref())
-                            .map_or(Reading::Open, |(found, term)| model::read(found, term))
-                    };
-                    Answer::Falsified(Counterexample(watched.roots.iter().map(read).collect()))
+
+    /// Goes on until there is an answer or no time.
+    pub fn take(&mut self, query: &Query, watched: &Query, host: &HostSettings, deadline: Deadline) -> Answer {
+        if check_version().is_err() {
+            return Answer::Undecided;
+        }
+        let plan = plan(query);
+        let Some(terms) = translate(query.nodes.iter().chain(&watched.nodes)) else { return Answer::Undecided };
+        while !deadline.passed() && self.next < 12 * plan.len() {
+            let strategy = plan[self.next % plan.len()];
+            if self.out_of_memory.contains(&strategy) {
+                self.next += 1;
+                continue;
+            }
+            let round = (self.next / plan.len()) as u32;
+            let share = Duration::from_millis(if plan.len() == 1 { 1000 } else { 25 } * 3u64.pow(round));
+            let time = share.min(deadline.remaining());
+            let turn = || with_solver(strategy, round, time, host, |solver| check(solver, query, watched, &terms));
+            match bounded(QUERY_MEBIBYTES, turn) {
+                Ok(Answer::Undecided) => {}
+                Ok(answer) => return answer,
+                Err(OutOfMemory) => {
+                    LIVE.take();
+                    self.out_of_memory.push(strategy);
                 }
             }
-        });
-        if !matches!(answer, Answer::Undecided) {
-            return answer;
+            // A turn that was cut to less than half is given again.
+            self.next += usize::from(time * 2 >= share || !deadline.passed());
         }
-        // A turn that was cut to less than half is given again.
-        *turn += usize::from(time * 2 >= share || !deadline.passed());
+        Answer::Undecided
     }
-    Answer::Undecided
+}
+
+fn check(solver: &Solver, query: &Query, watched: &Query, terms: &[Option<Dynamic>]) -> Answer {
+    assert_all(solver, query, terms);
+    match solver.check() {
+        SatResult::Unsat => Answer::Valid,
+        SatResult::Unknown => Answer::Undecided,
+        SatResult::Sat => {
+            let found = solver.get_model();
+            let read = |root: &usize| {
+                found
+                    .as_ref()
+                    .zip(terms[*root].as_ref())
+                    .map_or(Reading::Open, |(found, term)| model::read(found, term))
+            };
+            Answer::Falsified(Counterexample(watched.roots.iter().map(read).collect()))
+        }
+    }
 }
 
 /// A solver that serves one query after another, each in a scope of its own.
@@ -110,13 +138,13 @@ fn with_live_solver(time: Duration, host: &HostSettings, run: impl FnOnce(&Solve
     if live.timeout.replace(time) != Some(time) {
         set_timeout(&live.solver, time);
     }
-    let outside = live.solver.get_assertions().len();
     live.solver.push();
     let answer = run(&live.solver);
     live.solver.pop(1);
     // An interruption, or a limit of the host's, can make `push` or `pop` fail without a word. This query's assertions
     // would then count for the next one.
-    let is_clean = host.binding().is_empty() && live.solver.get_assertions().len() == outside;
+    let is_true = |assertion: &Bool| assertion.as_bool() == Some(true);
+    let is_clean = host.binding().is_empty() && live.solver.get_assertions().iter().all(is_true);
     if is_clean && !matches!(answer, Answer::Undecided) {
         LIVE.set(Some(live));
     }
