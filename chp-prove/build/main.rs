@@ -25,7 +25,8 @@ fn main() {
              Do one of these:\n\
              - set {VARIABLE} to a folder that holds the Z3 library, such as an unpacked release or `z3-solver` wheel\n\
              - install Z3 {OLDEST} or newer where pkg-config finds it\n\
-             - install Python 3 with pip, and build once with network access and the default feature `fetch-z3`\n\
+             - install Python 3 with pip, and build once with network access and the default feature `fetch-z3` \
+               (needs macOS 13, or Linux with glibc 2.17 on x86-64 or 2.34 on ARM64)\n\
              - enable the feature `gh-release` (needs GitHub) or `vendored` (needs CMake and a C++20 compiler)"
         );
         advice.lines().for_each(|line| println!("cargo::error={line}"));
@@ -44,7 +45,7 @@ fn provide() -> Result<(), String> {
         None if pkg_config::Config::new().cargo_metadata(false).atleast_version(OLDEST).probe("z3").is_ok() => {
             return Ok(());
         }
-        None if env::var_os("CARGO_FEATURE_FETCH_Z3").is_some() => wheel::fetch(&out)?,
+        None if env::var_os("CARGO_FEATURE_FETCH_Z3").is_some() => fetch(&out)?,
         None => return Err("none is installed, and the feature `fetch-z3` is off".into()),
     };
     // Cargo lets tests find a shared library only if it lies in the build folder.
@@ -63,6 +64,23 @@ fn provide() -> Result<(), String> {
     println!("cargo::rustc-link-search=native={}", folder.display());
     println!("cargo::metadata=lib_dir={}", folder.display());
     Ok(())
+}
+
+/// The folder of a wheel's library.
+fn fetch(out: &Path) -> Result<PathBuf, String> {
+    let variable = |name| env::var(name).unwrap_or_default();
+    if variable("HOST") != variable("TARGET") || variable("CARGO_CFG_TARGET_OS") == "windows" {
+        return Err("the wheel serves only native builds on Linux and macOS".into());
+    }
+    let (release, folder) = wheel::fetch("python3", out)?;
+    let preferred = wheel::RELEASES[0].version;
+    if release.version != preferred {
+        println!(
+            "cargo::warning=pip finds no wheel of Z3 {preferred} for this platform, so {} is used",
+            release.version
+        );
+    }
+    Ok(folder)
 }
 
 fn place(library: &Path, copy: &Path) -> Result<(), String> {
