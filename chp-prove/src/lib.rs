@@ -22,6 +22,7 @@
 //! [`prove`] returns a [`Verdict`], [`Prover`] sets the time limit and the rest, and [`manual`] applies rules by hand.
 
 mod calculus;
+mod cross_check;
 mod kernel;
 pub mod manual;
 mod numeric;
@@ -37,9 +38,10 @@ mod soundness;
 mod verdict;
 mod workers;
 
+pub use calculus::Theorem;
 pub use chp_core::{Channel, Claim, Entry, Error, Formula, Location, Program, Rational, Splice, Term, Var};
 pub use chp_core::{parse_archive, parse_models, read_file};
-pub use kernel::Theorem;
+pub use cross_check::CrossCheck;
 pub use prover::{Prover, assert_proved, assert_refuted, prove};
 pub use report::{Page, Run};
 pub use verdict::{Status, Verdict};

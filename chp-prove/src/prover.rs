@@ -1,7 +1,8 @@
 //! One claim from start to verdict: proof, refutation and inference take turns within the time limit.
 
-use crate::calculus::Partial;
-use crate::kernel::{Rule, Sequent, Theorem};
+use crate::calculus::{Partial, Theorem};
+use crate::cross_check::{Objection, Opinion, SecondSolver};
+use crate::kernel::Sequent;
 use crate::manual::Proof;
 use crate::refute::{Refuter, Vacuity, examine};
 use crate::report::{Explanation, Run, WithoutHints, vacuity_warning};
@@ -50,6 +51,7 @@ pub struct Prover {
     threads: usize,
     lemmas: Vec<Theorem>,
     dump: Option<PathBuf>,
+    second_solver: Option<SecondSolver>,
     /// Whether to look for a witness for as long as the time limit allows.
     insists: bool,
 }
@@ -62,6 +64,7 @@ impl Default for Prover {
             threads: workers::cores(),
             lemmas: vec![],
             dump: None,
+            second_solver: None,
             insists: false,
         }
     }
@@ -136,6 +139,15 @@ impl Prover {
         Prover { dump: Some(folder.into()), ..self }
     }
 
+    /// Has another SMT-LIB solver, such as `"cvc5"`, check every arithmetic step of a finished proof.
+    ///
+    /// The command may have arguments, which are split as a shell would. It gets each query both as a file, whose name
+    /// is added to the arguments, and on its standard input. [`Verdict::cross_check`] says how many steps it confirmed
+    /// within the time limit. The verdict is `unknown` if it answers `sat` to one, or cannot be run.
+    pub fn cross_check(self, command: impl Into<String>) -> Prover {
+        Prover { second_solver: Some(SecondSolver(command.into())), ..self }
+    }
+
     /// Tries to prove a theorem or formula, and failing that to refute it.
     pub fn prove(&self, claim: impl Into<Claim>) -> Verdict {
         let (claim, started, progress) = (claim.into(), Instant::now(), Progress::default());
@@ -154,7 +166,7 @@ impl Prover {
     pub fn assert_proved(&self, claim: impl Into<Claim>) {
         let verdict = self.prove(claim);
         assert!(verdict.is_proved(), "\n{verdict}\n");
-        verdict.warnings().iter().for_each(|warning| eprintln!("{warning}"));
+        verdict.remarks().iter().for_each(|remark| eprintln!("{remark}"));
     }
 
     /// Like [`assert_refuted`].
@@ -194,7 +206,8 @@ impl Prover {
     /// Fails with what would make every verdict `unknown`, so that the command can say it once.
     #[doc(hidden)]
     pub fn check_setup(&self) -> Result<(), String> {
-        check_version().map_err(|refusal| refusal.to_string())
+        check_version().map_err(|refusal| refusal.to_string())?;
+        self.second_solver.iter().try_for_each(SecondSolver::check_setup).map_err(|objection| objection.to_string())
     }
 
     /// A solver whose deadline leaves a little time to hand over the result.
@@ -212,6 +225,11 @@ impl Prover {
         workers::run(self.time_limit - (self.time_limit / 50).min(Duration::from_millis(20)), work)
     }
 
+    /// The opinion of the second solver, if there is one.
+    pub(crate) fn second_opinion(&self, theorem: &Theorem, deadline: Deadline) -> Result<Option<Opinion>, Objection> {
+        self.second_solver.as_ref().map(|second| second.check(theorem, self.dump.as_deref(), deadline)).transpose()
+    }
+
     /// One search for a proof of a goal.
     pub(crate) fn search(
         &self,
@@ -225,7 +243,7 @@ impl Prover {
         for lemma in
             self.lemmas.iter().filter(|lemma| !lemma.formula().shape().has_box || goal.right.contains(lemma.formula()))
         {
-            proof.apply(0, Rule::Lemma(lemma.clone()))?;
+            proof.lemma(0, lemma)?;
         }
         let mut proof = search.finish(proof)?;
         let briefly = search.within(Duration::from_millis(300));
@@ -263,7 +281,9 @@ impl Prover {
     fn conclude(&self, formula: &Formula, proof: Partial, solver: &Solver, found: &impl Fn(Finding)) {
         // This comparison is what `proved` means.
         let Some(theorem) = proof.theorem().filter(|theorem| theorem.formula() == formula) else { return };
-        let mut proved = Box::new(Proved { theorem, proof: Proof::finished(proof), witness: None, warnings: vec![] });
+        let opinion = self.second_solver.as_ref().map(|second| second.no_opinion(&theorem));
+        let mut proved =
+            Box::new(Proved { theorem, proof: Proof::finished(proof), witness: None, warnings: vec![], opinion });
         found(Finding::Proved(proved.clone()));
         match examine(formula, &if self.insists { solver.clone() } else { solver.within(Duration::from_millis(300)) }) {
             Vacuity::Witnessed(runs) => {
@@ -271,7 +291,11 @@ impl Prover {
             }
             vacuity => proved.warnings.extend(vacuity_warning(formula, &vacuity)),
         }
-        found(Finding::Proved(proved));
+        found(Finding::Proved(proved.clone()));
+        match self.second_opinion(&proved.theorem, solver.deadline()) {
+            Ok(opinion) => found(Finding::Proved(Box::new(Proved { opinion, ..*proved }))),
+            Err(objection) => found(Finding::Unknown(Box::new(Explanation::objected(&objection)))),
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! What became of a claim.
 
-use crate::kernel::Theorem;
+use crate::calculus::Theorem;
+use crate::cross_check::{CrossCheck, Opinion};
 use crate::manual::Proof;
 use crate::report::{Explanation, Run};
 use crate::solver::Usage;
@@ -34,6 +35,7 @@ pub(crate) struct Proved {
     pub proof: Proof,
     pub witness: Option<Run>,
     pub warnings: Vec<Diagnostic>,
+    pub opinion: Option<Opinion>,
 }
 
 /// The outcome of [`prove`](crate::prove). It prints as a report for people, whose wording may change.
@@ -97,7 +99,23 @@ impl Verdict {
 
     /// Reasons to think that a proved claim says nothing, such as a deadlock.
     pub fn warnings(&self) -> Vec<String> {
-        self.proved().into_iter().flat_map(|proved| &proved.warnings).map(|warning| warning.render("warning")).collect()
+        let of_proof = self.proved().into_iter().flat_map(|proved| &proved.warnings).cloned();
+        let of_solver = self.opinion().and_then(crate::report::failure_warning);
+        of_proof.chain(of_solver).map(|warning| warning.render("warning")).collect()
+    }
+
+    /// How much of the proof the [second solver](crate::Prover::cross_check) has confirmed, if one was asked for.
+    pub fn cross_check(&self) -> Option<CrossCheck> {
+        self.opinion().map(|opinion| opinion.count)
+    }
+
+    fn opinion(&self) -> Option<&Opinion> {
+        self.proved()?.opinion.as_ref()
+    }
+
+    /// The warnings, and what the second solver has confirmed.
+    pub(crate) fn remarks(&self) -> Vec<String> {
+        self.warnings().into_iter().chain(self.opinion().map(crate::report::confirmation)).collect()
     }
 
     /// The hints that the prover found, each as attributes to paste, under a comment that says where.
@@ -128,7 +146,7 @@ impl Verdict {
                 let inferred = self.inferred();
                 let inferred = (!inferred.is_empty())
                     .then(|| format!("inferred:\n{}", crate::report::indented(&inferred.join("\n"))));
-                self.warnings().into_iter().chain(inferred).collect::<Vec<_>>().join("\n")
+                self.remarks().into_iter().chain(inferred).collect::<Vec<_>>().join("\n")
             }
             Finding::Refuted(run) => run.to_string(),
             Finding::Unknown(explanation) => explanation.to_string(),

@@ -61,6 +61,9 @@ pub struct Prove {
     /// Write each solver query as SMT-LIB into this folder
     #[arg(long, value_name = "DIR")]
     pub dump_queries: Option<PathBuf>,
+    /// Have another SMT-LIB solver, such as cvc5, check each arithmetic step of a proof
+    #[arg(long, value_name = "COMMAND")]
+    pub cross_check: Option<String>,
 }
 
 #[derive(Args)]

@@ -22,6 +22,9 @@ pub fn run(options: &Prove) -> Result<bool, BadInput> {
             .map_err(|cause| BadInput::new(format!("cannot make {}: {cause}", folder.display())))?;
         prover = prover.dump_queries(folder);
     }
+    if let Some(command) = &options.cross_check {
+        prover = prover.cross_check(command);
+    }
     prover.check_setup().map_err(BadInput::new)?;
     // The bar draws only on a terminal.
     let style = ProgressStyle::with_template("{spinner} {pos}/{len} {elapsed} {wide_msg}")
@@ -86,6 +89,9 @@ fn as_json(verdict: &Verdict) -> String {
     });
     if !verdict.is_proved() {
         line["reason"] = verdict.details().trim_end().into();
+    }
+    if let Some(check) = verdict.cross_check() {
+        line["cross_check"] = json!({ "steps": check.steps, "confirmed": check.confirmed });
     }
     for (key, list) in [("warnings", verdict.warnings()), ("inferred", verdict.inferred())]
         .into_iter()

@@ -95,3 +95,23 @@ fn results_are_written() {
     folder.run("simulate m.chp --only bad --seed 7 --csv run.csv --svg run.svg", 0);
     assert!(folder.read("run.csv").starts_with("now,x\n") && folder.read("run.svg").starts_with("<svg"));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_second_solver_confirms_or_withdraws() {
+    let folder = Folder::new("second");
+    folder.write("agrees", "echo unsat");
+    folder.write("objects", "echo sat");
+    let line = |solver: &str, status| -> Value {
+        let arguments = format!("prove m.chp --only good --json --dump-queries . --cross-check sh\t{solver}");
+        serde_json::from_str(&folder.run(&arguments, status)).unwrap()
+    };
+    let confirmed = &line("agrees", 0)["cross_check"];
+    assert!(confirmed["steps"] != 0 && confirmed["steps"] == confirmed["confirmed"], "{confirmed}");
+    let withdrawn = line("objects", 1);
+    assert!(
+        withdrawn["verdict"] == "unknown" && withdrawn["reason"].as_str().unwrap().contains(".smt2"),
+        "{withdrawn}"
+    );
+    assert!(folder.run("prove m.chp --cross-check no-such-solver", 2).contains("no program `no-such-solver`"));
+}

@@ -4,6 +4,8 @@ mod derived;
 mod names;
 mod partial;
 mod record;
+mod theorem;
 
 pub use partial::Partial;
 pub use record::{Inferred, Record, Step};
+pub use theorem::{ArithmeticStep, Theorem};

@@ -2,7 +2,8 @@
 
 use super::names;
 use super::record::{Below, Inferred, Record, Step};
-use crate::kernel::{Axiom, Checked, Derivation, Position, Rule, Sequent, Side, Theorem};
+use super::{ArithmeticStep, Theorem};
+use crate::kernel::{Axiom, Checked, Derivation, Position, Rule, Sequent, Side};
 use crate::solver::Solver;
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ pub struct Partial {
     record: Record,
     /// The step of each open goal.
     open: Vec<usize>,
+    arithmetic: Vec<Arc<ArithmeticStep>>,
     pub inferred: Vec<Inferred>,
     pub solver: Solver,
 }
@@ -24,6 +26,7 @@ impl Partial {
             derivation: Derivation::new(goal),
             record,
             open: vec![0],
+            arithmetic: Vec::new(),
             inferred: Vec::new(),
             solver: solver.clone(),
         }
@@ -42,19 +45,28 @@ impl Partial {
     }
 
     pub fn theorem(&self) -> Option<Theorem> {
-        self.derivation.theorem()
+        Some(Theorem::new(self.derivation.theorem()?, &self.arithmetic))
     }
 
     /// Applies a rule, and returns the number of its premises.
     pub fn apply(&mut self, goal: usize, rule: Rule) -> Checked<usize> {
         let name = self.goals().get(goal).map(|sequent| names::of(&rule, sequent)).unwrap_or_default();
+        let arithmetic = self.goals().get(goal).and_then(|sequent| ArithmeticStep::of(&rule, sequent));
         let count = self.derivation.apply(goal, &rule, &self.solver)?;
+        self.arithmetic.extend(arithmetic);
         let premises = self.record.steps.len()..self.record.steps.len() + count;
         self.record.steps.extend(self.derivation.goals()[goal..goal + count].iter().map(Step::open));
         let step = &mut self.record.steps[self.open[goal]];
         (step.rule, step.below) = (name.into(), Below::Premises(premises.clone()));
         self.open.splice(goal..=goal, premises);
         Ok(count)
+    }
+
+    /// Assumes a theorem, whose arithmetic steps become this proof's.
+    pub fn lemma(&mut self, goal: usize, lemma: &Theorem) -> Checked<()> {
+        self.apply(goal, Rule::Lemma(lemma.checked.clone()))?;
+        self.arithmetic.extend_from_slice(lemma.arithmetic());
+        Ok(())
     }
 
     /// Closes a goal with a finished proof of it.
@@ -64,6 +76,7 @@ impl Partial {
         }
         self.derivation.graft(goal, proof.derivation)?;
         self.record.steps[self.open.remove(goal)].below = Below::Grafted(Arc::new(proof.record));
+        self.arithmetic.extend(proof.arithmetic);
         self.inferred.extend(proof.inferred);
         Ok(())
     }

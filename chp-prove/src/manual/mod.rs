@@ -23,8 +23,8 @@ pub use crate::kernel::Law;
 pub use axioms::{At, Axiom};
 pub use rules::Rule;
 
-use crate::calculus::{Inferred, Partial, Record};
-use crate::kernel::{self, Checked, Refusal, Sequent, Theorem};
+use crate::calculus::{Inferred, Partial, Record, Theorem};
+use crate::kernel::{self, Checked, Refusal, Sequent};
 use crate::report::{Explanation, sequent_text, tree_text};
 use crate::search::Depth;
 use crate::{Claim, Formula, Prover, Term};
@@ -139,8 +139,8 @@ impl Proof {
 
     /// Assumes a theorem.
     pub fn lemma(&mut self, theorem: &Theorem) -> Result<&mut Proof, Error> {
-        let rule = kernel::Rule::Lemma(theorem.clone());
-        self.step(&format_args!("lemma"), move |partial, g| partial.apply(g, rule))
+        let theorem = theorem.clone();
+        self.step(&format_args!("lemma"), move |partial, g| partial.lemma(g, &theorem))
     }
 
     /// Hands the current goal to the automatic prover.
@@ -164,9 +164,13 @@ impl Proof {
         })
     }
 
-    /// The theorem, once no goal is open.
+    /// The theorem, once no goal is open. If the prover has a [second solver](Prover::cross_check), it must not object.
     pub fn qed(&self) -> Result<Theorem, Error> {
-        self.partial.theorem().ok_or_else(|| Error(format!("the proof is not finished:\n{self}")))
+        let theorem = self.partial.theorem().ok_or_else(|| Error(format!("the proof is not finished:\n{self}")))?;
+        match self.prover.second_opinion(&theorem, self.prover.solver("").deadline()) {
+            Ok(_) => Ok(theorem),
+            Err(objection) => Err(Error(Explanation::objected(&objection).to_string())),
+        }
     }
 
     fn step<T>(

@@ -2,11 +2,12 @@
 
 use super::state::Step;
 use super::{brief, label, sequent_text};
+use crate::cross_check::Objection;
 use crate::search::shapes::Mapping;
 use crate::search::{Cause, DutyKind, Mark, OpenGoal};
 use crate::solver::Solver;
-use chp_core::internal::Diagnostic;
 use chp_core::internal::logic::*;
+use chp_core::internal::{Diagnostic, printable};
 use chp_core::{Claim, Location};
 use std::fmt;
 
@@ -125,6 +126,20 @@ impl Explanation {
     /// A reason that need not lie in the user's text.
     pub fn placeless(main: Diagnostic) -> Explanation {
         Explanation { unused: vec![], main, rows: vec![], goal: None }
+    }
+
+    /// Why a finished proof does not count.
+    pub fn objected(objection: &Objection) -> Explanation {
+        let mut main = Diagnostic::new(printable(&objection.to_string()));
+        let Objection::Disputed { step, query, .. } = objection else { return Explanation::placeless(main) };
+        let place = step.goal.right.iter().find_map(Formula::location);
+        main.labels.extend(place.map(|place| (head(place), "the step shows this".into())));
+        Explanation {
+            unused: vec![],
+            main: main.help("either that solver or chp is wrong about this query; please report it with the file"),
+            rows: vec![("query", printable(&query.display().to_string()))],
+            goal: Some(sequent_text(&step.goal)),
+        }
     }
 
     pub fn note(&mut self, note: String) {

@@ -12,7 +12,7 @@ mod timeline;
 mod tree;
 
 pub use explanation::Explanation;
-pub use notes::{inferred, vacuity_warning};
+pub use notes::{confirmation, failure_warning, inferred, vacuity_warning};
 pub use page::Page;
 pub use run::Run;
 pub use tree::{sequent_text, tree_text};

@@ -1,7 +1,8 @@
-//! What a report adds to `proved`: inferred hints, and warnings of vacuity.
+//! What a report adds to `proved`: inferred hints, warnings of vacuity, and a second solver's opinion.
 
 use super::label;
 use crate::calculus::Inferred;
+use crate::cross_check::{CrossCheck, Opinion};
 use crate::refute::{ROUNDS, Vacuity};
 use crate::search::shapes;
 use chp_core::internal::logic::*;
@@ -52,4 +53,16 @@ pub fn vacuity_warning(formula: &Formula, vacuity: &Vacuity) -> Option<Diagnosti
         ),
     };
     Some(place.into_iter().fold(Diagnostic::new(message), |warning, place| warning.at(place.clone())).help(help))
+}
+
+pub fn confirmation(opinion: &Opinion) -> String {
+    let CrossCheck { steps, confirmed } = opinion.count;
+    let noun = if steps == 1 { "step" } else { "steps" };
+    let rest = if confirmed < steps { ", and did not decide the rest" } else { "" };
+    printable(&format!("`{}` confirmed {confirmed} of {steps} arithmetic {noun}{rest}", opinion.command))
+}
+
+pub fn failure_warning(opinion: &Opinion) -> Option<Diagnostic> {
+    let said = opinion.failure.as_ref()?;
+    Some(Diagnostic::new(printable(&format!("`{}` ended without an answer: {said}", opinion.command))))
 }

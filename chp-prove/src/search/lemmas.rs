@@ -1,8 +1,8 @@
 //! Using a contract that was proved by itself, under the names that a component has here.
 
 use super::{Duty, DutyKind, Outcome, Search, shapes};
-use crate::calculus::Partial;
-use crate::kernel::{Rule, Sequent, Side, Theorem};
+use crate::calculus::{Partial, Theorem};
+use crate::kernel::{Rule, Sequent, Side};
 use chp_core::internal::logic::*;
 
 /// The premises of `a -> b -> … -> conclusion`, and its conclusion.
@@ -66,7 +66,7 @@ impl Search {
         proof.have(0, instance.clone())?;
         proof.retain(0, Side::Left, |_| false)?;
         proof.apply(0, Rule::Rename(renaming.inverse()))?;
-        proof.apply(0, Rule::Lemma(lemma.clone()))?;
+        proof.lemma(0, lemma)?;
         proof.identity(0)?;
         let ((premises, conclusion), (program, wanted, _)) = (spine(&instance), proof.principal(0)?);
         for premise in premises {

@@ -25,8 +25,8 @@ pub use infer::atoms_of;
 pub use ode::{is_convex, taylor};
 pub use relevance::relevant;
 
-use crate::calculus::Partial;
-use crate::kernel::{Sequent, Theorem};
+use crate::calculus::{Partial, Theorem};
+use crate::kernel::Sequent;
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
 use failure::Trail;

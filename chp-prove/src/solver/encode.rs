@@ -34,12 +34,20 @@ pub struct Encoder {
     pub deadline: Deadline,
 }
 
-/// The query, and the nodes to read in a model: `terms`, then the conjuncts of the claim. None if plainly unsatisfiable.
+/// What to do with a query that is plainly unsatisfiable.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Plain {
+    Skip,
+    Keep,
+}
+
+/// The query, and the nodes to read in a model: `terms`, then the conjuncts of the claim. None if it is skipped.
 pub fn encode(
     facts: &[Formula],
     claims: &[Formula],
     terms: &[Term],
     thorough: bool,
+    plain: Plain,
     deadline: Deadline,
 ) -> Encoded<Option<(Query, Query)>> {
     let (circuit, bindings, lemmas, quotients) = Default::default();
@@ -62,7 +70,7 @@ pub fn encode(
         asserted.push(this.circuit.not(claim));
     }
     let terms = terms.iter().map(|term| this.scalar(term)).collect::<Encoded<Vec<Id>>>()?;
-    if this.contradicts(&asserted) {
+    if plain == Plain::Skip && this.contradicts(&asserted) {
         return Ok(None);
     }
     this.relate_traces();

@@ -14,6 +14,7 @@ pub use z3::{Counterexample, Reading, check_version, with_own_context};
 
 use chp_core::{Formula, Term};
 use circuit::Query;
+use encode::Plain;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -94,6 +95,12 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// A script for any SMT-LIB solver that is unsatisfiable only if one of `claims` follows from `facts`.
+pub fn script(facts: &[Formula], claims: &[Formula], thorough: bool, deadline: Deadline) -> Option<String> {
+    let (query, _) = encode::encode(facts, claims, &[], thorough, Plain::Keep, deadline).ok()??;
+    Some(smtlib::Script::new(&query).to_string())
+}
+
 impl Solver {
     pub fn new(deadline: Deadline, dump: Option<Dump>) -> Solver {
         Solver { shared: Arc::new(Shared { dump, ..Shared::default() }), deadline }
@@ -136,7 +143,7 @@ impl Solver {
 
     /// Like [`Solver::decide`], with the values of `terms` in a counterexample.
     pub fn inspect(&self, facts: &[Formula], claims: &[Formula], terms: &[Term], effort: Effort) -> Answer {
-        let (query, watched) = match encode::encode(facts, claims, terms, effort.thorough, self.deadline) {
+        let (query, watched) = match encode::encode(facts, claims, terms, effort.thorough, Plain::Skip, self.deadline) {
             Ok(Some(encoded)) => encoded,
             Ok(None) => return Answer::Valid,
             Err(encode::TooLarge) => return Answer::Undecided,

@@ -1,0 +1,58 @@
+//! A theorem of the kernel, with the steps of its proof that a second solver can check.
+
+use crate::kernel::{self, Rule, Sequent};
+use chp_core::Formula;
+use std::collections::HashSet;
+use std::fmt;
+use std::sync::Arc;
+
+/// A goal that was closed by arithmetic, through Z3 or through sums of squares.
+#[derive(Debug)]
+pub struct ArithmeticStep {
+    pub goal: Sequent,
+    /// Whether it needs the encoding with quantifiers for equations of traces.
+    pub thorough: bool,
+}
+
+impl ArithmeticStep {
+    /// The step that a rule takes at a goal, if it is one of arithmetic.
+    pub(super) fn of(rule: &Rule, goal: &Sequent) -> Option<Arc<ArithmeticStep>> {
+        let thorough = match rule {
+            Rule::Arithmetic(effort) => effort.thorough,
+            Rule::Positivity(_) => false,
+            _ => return None,
+        };
+        Some(Arc::new(ArithmeticStep { goal: goal.clone(), thorough }))
+    }
+}
+
+/// A formula that holds in every state.
+#[derive(Clone)]
+pub struct Theorem {
+    pub(super) checked: kernel::Theorem,
+    arithmetic: Arc<[Arc<ArithmeticStep>]>,
+}
+
+impl Theorem {
+    pub(super) fn new(checked: kernel::Theorem, steps: &[Arc<ArithmeticStep>]) -> Theorem {
+        // A lemma that is used many times was proved once.
+        let mut seen = HashSet::new();
+        Theorem { checked, arithmetic: steps.iter().filter(|step| seen.insert(Arc::as_ptr(step))).cloned().collect() }
+    }
+
+    /// What it states.
+    pub fn formula(&self) -> &Formula {
+        self.checked.formula()
+    }
+
+    /// The arithmetic steps of its proof, with those of its lemmas.
+    pub(crate) fn arithmetic(&self) -> &[Arc<ArithmeticStep>] {
+        &self.arithmetic
+    }
+}
+
+impl fmt::Debug for Theorem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.checked.fmt(f)
+    }
+}
