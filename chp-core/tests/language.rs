@@ -213,3 +213,21 @@ fn a_reverse_implication_is_not_read_as_a_chain() {
     assert_eq!(formula("-3<x<-1"), formula("-3 < x && x < -1"));
     assert_eq!(formula("a < b < -c < d"), formula("a < b && b < -c && -c < d"));
 }
+
+#[test]
+fn nothing_hides_a_clash_of_declarations() {
+    let real = "model a { var x; let pos = x >= 0; }";
+    for (between, last) in [
+        ("model b { use a; let x = 2; }", "use b; nat x;"),
+        ("model b { use a; process x { skip } }", "use b; chan x;"),
+        ("model b { use a; let x = 2; } model c { use b; }", "use c; const x;"),
+        ("model b { let x = 2; } model c { use a; use b; }", "use c; nat x;"),
+        ("model b { nat x; }", "use a; use b; let x = 2;"),
+    ] {
+        let text = format!("{real} {between} model last {{ {last} theorem t {{ true }} }}");
+        assert!(refusal(&text).contains("`x` is declared as one kind of thing"), "{text}");
+    }
+    let alike =
+        format!("{real} model b {{ use a; let x = 2; }} model c {{ use b; var x; theorem t {{ x > 1 -> pos }} }}");
+    assert_eq!(parse_models("m.chp", &alike).unwrap()[0].formula(), &formula("x > 1 -> x >= 0"));
+}

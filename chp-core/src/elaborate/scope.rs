@@ -54,6 +54,8 @@ pub(super) struct Scope {
     /// None outside a model, where names need no declaration.
     pub syntax: Option<Syntax>,
     pub names: BTreeMap<Name, (Meaning, Location)>,
+    /// The variables and channels of this model and of all that it uses, also those whose names a definition hides.
+    declarations: BTreeMap<Name, (Declared, Location)>,
     /// Whether a syntax error or a failed `use` may hide a declaration.
     pub incomplete: bool,
 }
@@ -74,7 +76,7 @@ impl Library {
         faults: &mut Vec<Diagnostic>,
     ) -> ModelId {
         let id = self.scopes.len();
-        let mut scope = Scope { source: source.clone(), syntax: None, names: BTreeMap::new(), incomplete: false };
+        let mut scope = Scope::new(source);
         for (index, item) in model.parts.iter().enumerate() {
             match item.form {
                 Form::Declaration => scope.declare(item, faults),
@@ -118,7 +120,7 @@ impl Library {
         splices: Option<&Splices>,
         faults: &mut Vec<Diagnostic>,
     ) -> Library {
-        let mut scope = Scope { source: source.clone(), syntax: None, names: BTreeMap::new(), incomplete: false };
+        let mut scope = Scope::new(source);
         let (body, declarations) = fragment.split_last();
         declarations.iter().for_each(|declaration| scope.declare(declaration, faults));
         let declared = scope.names.iter().filter_map(|(name, (meaning, _))| match meaning {
@@ -167,9 +169,22 @@ impl Library {
 }
 
 impl Scope {
+    fn new(source: &Arc<Source>) -> Scope {
+        Scope {
+            source: source.clone(),
+            syntax: None,
+            names: BTreeMap::new(),
+            declarations: BTreeMap::new(),
+            incomplete: false,
+        }
+    }
+
     fn declare(&mut self, declaration: &Syntax, faults: &mut Vec<Diagnostic>) {
-        let meaning = Meaning::Declared(Declared::from_keyword(declaration.text.as_str()));
-        declaration.parts.iter().for_each(|name| self.define(name, meaning, faults));
+        let declared = Declared::from_keyword(declaration.text.as_str());
+        for name in &declaration.parts {
+            self.define(name, Meaning::Declared(declared), faults);
+            self.declarations.entry(name.text).or_insert((declared, Location::new(&self.source, name.span)));
+        }
     }
 
     fn define(&mut self, name: &Syntax, meaning: Meaning, faults: &mut Vec<Diagnostic>) {
@@ -210,23 +225,28 @@ impl Scope {
         faults: &mut Vec<Diagnostic>,
     ) {
         self.incomplete |= scope.incomplete;
+        for (name, (there, place)) in &scope.declarations {
+            let (here, first) = self.declarations.entry(*name).or_insert((*there, place.clone()));
+            if here != there {
+                let message = format!("`{name}` is declared as one kind of thing in `{alias}`, and as another here");
+                faults.push(
+                    Diagnostic::new(message)
+                        .at(at.clone())
+                        .label(first.clone(), "one declaration")
+                        .label(place.clone(), "the other")
+                        .help("models share names that are spelt alike: rename one, or declare both the same way"),
+                );
+            }
+        }
         for (name, (meaning, place)) in scope.names.iter().filter(|(name, _)| !name.as_str().contains("::")) {
             self.names.insert(Name::new(&format!("{alias}::{name}")), (*meaning, place.clone()));
-            let Some((present, first)) = self.names.get_mut(name) else {
+            let Some((present, _)) = self.names.get_mut(name) else {
                 self.names.insert(*name, (*meaning, place.clone()));
                 origins.insert(*name, other);
                 continue;
             };
             match (*present, *meaning) {
-                (Meaning::Declared(here), Meaning::Declared(there)) if here != there => faults.push(
-                    Diagnostic::new(format!(
-                        "`{name}` is declared as one kind of thing in `{alias}`, and as another here"
-                    ))
-                    .at(at.clone())
-                    .label(first.clone(), "one declaration")
-                    .label(place.clone(), "the other")
-                    .help("models share names that are spelt alike: rename one, or declare both the same way"),
-                ),
+                (Meaning::Declared(_), Meaning::Declared(_)) => {}
                 // A name of the model's own hides an imported one. Of two imported ones, neither wins.
                 (here, there) if here != there && origins.contains_key(name) => {
                     *present = Meaning::Ambiguous(origins[name], other)
