@@ -80,7 +80,7 @@ fn bad_name(value: &Value) -> Option<Diagnostic> {
     let Value::Name(name) = value else { return None };
     let text = name.as_str();
     let is_word = text.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && text.chars().all(|c| c.is_alphanumeric() || c == '_');
+        && text.chars().all(|c| c.is_alphanumeric() || unicode_ident::is_xid_continue(c));
     let allowed = is_word && !RESERVED[3..].contains(&text);
     (!allowed).then(|| {
         Diagnostic::new(format!("{text:?} is not a name"))

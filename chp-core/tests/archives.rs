@@ -97,3 +97,8 @@ fn a_parameter_captures_no_variable_of_another_definition() {
     means("Bool q() <-> x > 0; Bool p(Real x) <-> q() & x > 1;", "p(1)", "x > 0 && 1 > 1");
     means("Bool p(Real x) <-> \\forall y y > x;", "p(y)", "forall |y_1| y_1 > y");
 }
+
+#[test]
+fn two_spellings_of_a_letter_are_one_name() {
+    means("Real \u{3a9} = 2; Real \u{e9} = 3;", "\u{2126} < e\u{301}", "2 < 3");
+}

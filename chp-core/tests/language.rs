@@ -231,3 +231,15 @@ fn nothing_hides_a_clash_of_declarations() {
         format!("{real} model b {{ use a; let x = 2; }} model c {{ use b; var x; theorem t {{ x > 1 -> pos }} }}");
     assert_eq!(parse_models("m.chp", &alike).unwrap()[0].formula(), &formula("x > 1 -> x >= 0"));
 }
+
+#[test]
+fn two_spellings_of_a_letter_are_one_name() {
+    for (one, other) in
+        [("caf\u{e9}", "cafe\u{301}"), ("\u{3a9}", "\u{2126}"), ("\u{d55c}", "\u{1112}\u{1161}\u{11ab}")]
+    {
+        assert_eq!(program(&format!("{one} ! 1 || {other} ? x")).channels().len(), 1);
+        assert_eq!(Channel::new(one), Channel::new(other));
+        assert_eq!(Var::real(one), Var::real(other));
+        assert!(refusal(&format!("model m {{ chan {one}, {other}; }}")).contains("declared twice"));
+    }
+}

@@ -82,3 +82,9 @@ fn a_variable_is_only_a_variable_whatever_it_is_called() {
     let nameless = Channel::new("");
     assert_refuted(formula! { [#nameless ! 1] val(#nameless) == 0 });
 }
+
+#[test]
+fn a_string_names_what_rust_would_take_it_for() {
+    let decomposed = "e\u{301}";
+    assert_eq!(chp! { é ! 1 || #decomposed ? x }, chp! { é ! 1 || é ? x });
+}

@@ -2,7 +2,9 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::location::{Location, Point, Source, Span};
+use crate::tree::Name;
 use std::sync::Arc;
+use unicode_normalization::char::is_combining_mark;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Class {
@@ -16,7 +18,7 @@ pub(super) enum Class {
 #[derive(Clone, Copy)]
 pub(super) struct Token<'a> {
     pub class: Class,
-    /// A symbol in its ASCII spelling, and a string without its quotes.
+    /// A symbol in its ASCII spelling, a word in its normal form, and a string without its quotes.
     pub text: &'a str,
     pub span: Span,
 }
@@ -71,7 +73,10 @@ pub(super) fn tokens<'a>(source: &Arc<Source>, text: &'a str) -> Result<Vec<Toke
             let fraction = rest[whole..].strip_prefix('.').map_or(0, |digits| run(digits, |c| c.is_ascii_digit()));
             (whole + if fraction > 0 { fraction + 1 } else { 0 }, Some(Class::Number))
         } else if first.is_alphabetic() || first == '_' {
-            (run(rest, |c| c.is_alphabetic() || c.is_ascii_digit() || c == '_'), Some(Class::Word))
+            (
+                run(rest, |c| c.is_alphabetic() || c.is_ascii_digit() || c == '_' || is_combining_mark(c)),
+                Some(Class::Word),
+            )
         } else {
             let symbol = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
             (symbol.map_or(first.len_utf8(), |symbol| symbol.len()), Some(Class::Symbol))
@@ -83,7 +88,11 @@ pub(super) fn tokens<'a>(source: &Arc<Source>, text: &'a str) -> Result<Vec<Toke
         rest = &rest[length..];
         tokens.extend(class.map(|class| {
             let ascii = UNICODE.iter().find(|(symbol, _)| *symbol == first).map(|(_, ascii)| *ascii);
-            let text = if class == Class::Text { &taken[1..length - 1] } else { ascii.unwrap_or(taken) };
+            let text = match class {
+                Class::Text => &taken[1..length - 1],
+                Class::Word if !taken.is_ascii() => Name::new(taken).as_str(),
+                _ => ascii.unwrap_or(taken),
+            };
             Token { class, text, span: Span { start, end: at } }
         }));
     }

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{LazyLock, Mutex, PoisonError};
+use unicode_normalization::UnicodeNormalization;
 
 /// An interned identifier. Names sort alphabetically, so nothing depends on the order in which they were made.
 #[derive(Clone, Copy)]
@@ -19,8 +20,12 @@ struct Interned {
 }
 
 impl Name {
-    /// The name spelt `text`.
+    /// The name spelt `text`. As in Rust, `é` is the same letter whether it is one character or `e` with an accent.
     pub fn new(text: &str) -> Name {
+        if text.is_ascii() { Name::intern(text) } else { Name::intern(&text.nfc().collect::<String>()) }
+    }
+
+    fn intern(text: &str) -> Name {
         static NAMES: LazyLock<Mutex<HashMap<&'static str, Name>>> = LazyLock::new(Mutex::default);
         let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&name) = names.get(text) {
