@@ -1,5 +1,6 @@
 //! Named formulas that are claimed to be valid.
 
+use crate::diagnostic::Diagnostic;
 use crate::location::Location;
 use crate::substitution::Renaming;
 use crate::tree::*;
@@ -42,6 +43,12 @@ impl Claim {
     /// Where it was written.
     pub fn location(&self) -> Option<&Location> {
         self.location.as_ref()
+    }
+
+    /// Where its text may not mean what its author thinks.
+    #[doc(hidden)]
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        crate::ambiguity::warnings(&self.formula)
     }
 }
 

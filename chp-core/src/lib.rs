@@ -15,6 +15,7 @@
 //! # Ok::<(), chp_core::Error>(())
 //! ```
 
+mod ambiguity;
 mod claim;
 mod diagnostic;
 mod elaborate;

@@ -1,5 +1,6 @@
 //! Where a piece of a model was written.
 
+use crate::ambiguity::Ambiguity;
 use crate::tree::Name;
 use std::borrow::Cow;
 use std::fmt;
@@ -86,17 +87,27 @@ pub struct Location {
     source: Arc<Source>,
     span: Span,
     process: Option<Name>,
+    ambiguity: Option<Ambiguity>,
 }
 
 impl Location {
     #[doc(hidden)]
     pub fn new(source: &Arc<Source>, span: Span) -> Self {
-        Location { source: source.clone(), span, process: None }
+        Location { source: source.clone(), span, process: None, ambiguity: None }
     }
 
     /// The same place, known as the body of a process.
     pub(crate) fn of_process(self, name: Name) -> Self {
         Location { process: Some(name), ..self }
+    }
+
+    /// The same place, with how its text could be misread.
+    pub(crate) fn with_ambiguity(self, ambiguity: Option<Ambiguity>) -> Self {
+        Location { ambiguity, ..self }
+    }
+
+    pub(crate) fn ambiguity(&self) -> Option<Ambiguity> {
+        self.ambiguity
     }
 
     /// The process whose body this is.

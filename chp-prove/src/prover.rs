@@ -166,7 +166,7 @@ impl Prover {
     pub fn assert_proved(&self, claim: impl Into<Claim>) {
         let verdict = self.prove(claim);
         assert!(verdict.is_proved(), "\n{verdict}\n");
-        verdict.remarks().iter().for_each(|remark| eprintln!("{remark}"));
+        verdict.print_remarks();
     }
 
     /// Like [`assert_refuted`].
@@ -174,6 +174,7 @@ impl Prover {
     pub fn assert_refuted(&self, claim: impl Into<Claim>) {
         let verdict = self.prove(claim);
         assert!(verdict.is_refuted(), "expected a counterexample, but got\n{verdict}\n");
+        verdict.print_remarks();
     }
 
     /// Panics unless the claim is proved and not vacuous: finished runs are found that between them enter every loop.
@@ -182,6 +183,7 @@ impl Prover {
         let verdict = Prover { insists: true, ..self.clone() }.prove(claim);
         assert!(verdict.is_proved(), "\n{verdict}\n");
         assert!(verdict.witness().is_some(), "no witness run was found for\n{verdict}\n");
+        verdict.print_remarks();
     }
 
     /// A random run of the claim's program, of about `steps` messages and flows, from a state that meets its precondition.

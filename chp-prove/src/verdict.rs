@@ -97,11 +97,17 @@ impl Verdict {
         self.proved()?.witness.as_ref()
     }
 
-    /// Reasons to think that a proved claim says nothing, such as a deadlock.
+    /// Reasons to think that the claim does not say what was meant, such as a deadlock or text with two readings.
     pub fn warnings(&self) -> Vec<String> {
         let of_proof = self.proved().into_iter().flat_map(|proved| &proved.warnings).cloned();
         let of_solver = self.opinion().and_then(crate::report::failure_warning);
-        of_proof.chain(of_solver).map(|warning| warning.render("warning")).collect()
+        self.claim
+            .warnings()
+            .into_iter()
+            .chain(of_proof)
+            .chain(of_solver)
+            .map(|warning| warning.render("warning"))
+            .collect()
     }
 
     /// How much of the proof the [second solver](crate::Prover::cross_check) has confirmed, if one was asked for.
@@ -114,8 +120,12 @@ impl Verdict {
     }
 
     /// The warnings, and what the second solver has confirmed.
-    pub(crate) fn remarks(&self) -> Vec<String> {
+    fn remarks(&self) -> Vec<String> {
         self.warnings().into_iter().chain(self.opinion().map(crate::report::confirmation)).collect()
+    }
+
+    pub(crate) fn print_remarks(&self) {
+        self.remarks().iter().for_each(|remark| eprintln!("{remark}"));
     }
 
     /// The hints that the prover found, each as attributes to paste, under a comment that says where.
@@ -141,16 +151,15 @@ impl Verdict {
     /// The report without its first line.
     #[doc(hidden)]
     pub fn details(&self) -> String {
-        match &self.finding {
+        let finding = match &self.finding {
             Finding::Proved(_) => {
                 let inferred = self.inferred();
-                let inferred = (!inferred.is_empty())
-                    .then(|| format!("inferred:\n{}", crate::report::indented(&inferred.join("\n"))));
-                self.remarks().into_iter().chain(inferred).collect::<Vec<_>>().join("\n")
+                (!inferred.is_empty()).then(|| format!("inferred:\n{}", crate::report::indented(&inferred.join("\n"))))
             }
-            Finding::Refuted(run) => run.to_string(),
-            Finding::Unknown(explanation) => explanation.to_string(),
-        }
+            Finding::Refuted(run) => Some(run.to_string()),
+            Finding::Unknown(explanation) => Some(explanation.to_string()),
+        };
+        self.remarks().into_iter().chain(finding).collect::<Vec<_>>().join("\n")
     }
 }
 

@@ -1,6 +1,7 @@
 //! Formulas.
 
 use super::{Elaborator, Value};
+use crate::ambiguity::Ambiguity;
 use crate::statics::{self, IllFormed};
 use crate::substitution::Renaming;
 use crate::syntax::{Form, RESERVED, Syntax};
@@ -12,6 +13,34 @@ pub(super) fn binder_sort(quantifier: &Syntax) -> Sort {
         "nat" => Sort::Nat,
         "trace" => Sort::Trace,
         _ => Sort::Real,
+    }
+}
+
+fn relation(operator: &Syntax) -> Relation {
+    match operator.text.as_str() {
+        "==" => Relation::Eq,
+        "!=" => Relation::Ne,
+        "<" => Relation::Lt,
+        "<=" => Relation::Le,
+        ">" => Relation::Gt,
+        _ => Relation::Ge,
+    }
+}
+
+/// How this node could be misread.
+pub(super) fn ambiguity(syntax: &Syntax) -> Option<Ambiguity> {
+    match (syntax.form, syntax.text.as_str(), &syntax.parts[..]) {
+        // Of boxes in a row, the innermost answers for all.
+        (Form::Box, _, [.., post]) if post.form == Form::Box && post.text == syntax.text => None,
+        (Form::Box, "->", _) => Some(Ambiguity::BoxBeforeImplication),
+        (Form::Box, "<->", _) => Some(Ambiguity::BoxBeforeEquivalence),
+        (Form::Comparison, _, [_, inner @ .., _]) => {
+            let relations: Vec<Relation> = inner.iter().step_by(2).map(relation).collect();
+            let is_literal =
+                |part: &Syntax| part.descendants().all(|part| matches!(part.form, Form::Number | Form::Negate));
+            Ambiguity::of_chain(&relations, inner.iter().any(is_literal))
+        }
+        _ => None,
     }
 }
 
@@ -47,17 +76,9 @@ impl Elaborator<'_> {
         let mut links = Vec::new();
         for (index, pair) in values.windows(2).enumerate() {
             let [left, operator, right] = [0, 1, 2].map(|offset| &chain.parts[2 * index + offset]);
-            let relation = match operator.text.as_str() {
-                "==" => Relation::Eq,
-                "!=" => Relation::Ne,
-                "<" => Relation::Lt,
-                "<=" => Relation::Le,
-                ">" => Relation::Gt,
-                _ => Relation::Ge,
-            };
             let span = left.span.to(right.span);
             let link = self.comparable((left, &pair[0]), (right, &pair[1]));
-            let link = link.and_then(|(a, b)| self.built(span, Formula::compare(relation, a, b)));
+            let link = link.and_then(|(a, b)| self.built(span, Formula::compare(relation(operator), a, b)));
             links.push(link.map(|link| link.located(Some(&self.place(span)))));
         }
         links.into_iter().collect::<Option<Vec<_>>>().map(Formula::and)

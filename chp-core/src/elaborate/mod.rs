@@ -217,6 +217,7 @@ impl<'a> Elaborator<'a> {
             Splice => self.splice(syntax),
             Number | Negate | Power | Arithmetic | Concat | Project | Index => self.term_form(syntax).map(Value::Term),
             Comparison | Not | And | Or | Implies | Iff | Forall | Exists | Box => {
+                let here = here.with_ambiguity(formulas::ambiguity(syntax));
                 self.formula_form(syntax).map(|formula| Value::Formula(formula.located(Some(&here))))
             }
             Skip | Assign | Havoc | Test | Ode | Send | Receive | Sequence | Choice | Parallel | Loop | If | While => {

@@ -1,6 +1,7 @@
 //! Printing formulas.
 
 use super::{PARENTHESES, declarations, enclosed, separated};
+use crate::ambiguity::Ambiguity;
 use crate::tree::*;
 use std::fmt::{self, Display, Formatter};
 
@@ -15,12 +16,11 @@ enum Level {
     Comparison,
 }
 
-/// What comes after a formula, which a quantifier or box at its end would claim.
+/// What comes after a formula. A quantifier at its end would claim an operator, and a box would seem to.
 #[derive(Clone, Copy, PartialEq)]
 enum Next {
     Nothing,
-    Arrow,
-    Junction,
+    Operator,
 }
 
 impl Display for Relation {
@@ -48,7 +48,9 @@ fn chain(parts: &[Formula]) -> Option<Vec<(Relation, &Term, &Term)>> {
     let among = |allowed: [Relation; 3]| links.iter().all(|link| allowed.contains(&link.0));
     // A literal in the middle could be a real on one side and an integer on the other.
     let joined = links.windows(2).all(|pair| pair[0].2 == pair[1].1 && Part::from(pair[0].2).shape().mask != 0);
-    (joined && (among([Lt, Le, Eq]) || among([Gt, Ge, Eq]))).then_some(links)
+    let relations: Vec<Relation> = links.iter().map(|link| link.0).collect();
+    let is_clear = Ambiguity::of_chain(&relations, false).is_none();
+    (joined && is_clear && (among([Lt, Le, Eq]) || among([Gt, Ge, Eq]))).then_some(links)
 }
 
 fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> fmt::Result {
@@ -62,17 +64,16 @@ fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> f
         FormulaKind::Or(_) => least > Level::Or,
         FormulaKind::Implies(..) => least > Level::Implies,
         FormulaKind::Iff(..) => least > Level::Iff,
-        FormulaKind::Quantified(..) => next != Next::Nothing,
-        FormulaKind::Box(..) => next == Next::Junction,
+        FormulaKind::Quantified(..) | FormulaKind::Box(..) => next == Next::Operator,
     };
     let next = if needed { Next::Nothing } else { next };
     let junction = |f: &mut Formatter<'_>, parts: &[Formula], symbol, level| {
         separated(f, parts.iter().enumerate(), symbol, |f, (index, part)| {
-            formula(f, part, level, if index + 1 == parts.len() { next } else { Next::Junction })
+            formula(f, part, level, if index + 1 == parts.len() { next } else { Next::Operator })
         })
     };
     let arrow = |f: &mut Formatter<'_>, a, symbol, b, level| {
-        formula(f, a, Level::Or, Next::Arrow)?;
+        formula(f, a, Level::Or, Next::Operator)?;
         f.write_str(symbol)?;
         formula(f, b, level, next)
     };

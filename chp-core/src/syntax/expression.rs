@@ -106,7 +106,8 @@ impl Parser<'_> {
             parts.extend(if contract.form == Form::Error { vec![contract.clone(), contract] } else { contract.parts });
         }
         parts.push(self.nested(Self::operand)?);
-        let boxed = self.node(Form::Box, start, parts);
+        let arrow = ["->", "<->"].into_iter().find(|symbol| self.sees(symbol));
+        let boxed = Syntax::named(Form::Box, arrow.unwrap_or_default(), start.to(self.last), parts);
         if let Some(symbol) = ["&&", "||"].into_iter().find(|symbol| self.sees(symbol)) {
             let fault = self.fault(self.here(), format!("`{symbol}` after a box needs parentheses"));
             let help =

@@ -72,7 +72,8 @@ pub enum Form {
     Forall,
     /// Like [`Form::Forall`].
     Exists,
-    /// Program and postcondition, or program, assumption, commitment and postcondition.
+    /// Program and postcondition, or program, assumption, commitment and postcondition. The text is the arrow that
+    /// follows it without a parenthesis between, if one does.
     Box,
     /// `skip`
     Skip,

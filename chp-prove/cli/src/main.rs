@@ -9,6 +9,7 @@ use chp_core::internal::{identifier, model_text, printable};
 use chp_prove::{Entry, Prover};
 use clap::Parser;
 use files::{BadInput, say};
+use std::collections::{BTreeSet, HashSet};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -35,8 +36,22 @@ fn warn(entry: &Entry) -> Option<String> {
     Some(warning)
 }
 
+/// Warns of text that may be misread, once for each place however many theorems use it.
+fn warn_of_readings(entries: &[Entry]) {
+    let mut shown = HashSet::new();
+    for entry in entries {
+        let Entry::Claim(claim) = entry else { continue };
+        for warning in claim.warnings().iter().map(|warning| warning.render("warning")) {
+            if shown.insert(warning.clone()) {
+                eprintln!("{warning}");
+            }
+        }
+    }
+}
+
 fn check(files: &[std::path::PathBuf]) -> Result<bool, BadInput> {
     let entries = files::read(files)?;
+    warn_of_readings(&entries);
     let supported = entries.len() - entries.iter().filter_map(warn).count();
     say(&format!("{supported} {} well-formed", if supported == 1 { "theorem is" } else { "theorems are" }))
         .map(|()| true)
@@ -71,8 +86,10 @@ fn simulate(options: &Simulate) -> Result<bool, BadInput> {
 }
 
 fn convert(selection: &Selection) -> Result<bool, BadInput> {
-    let mut names = std::collections::BTreeSet::new();
-    for entry in files::select(selection)? {
+    let mut names = BTreeSet::new();
+    let entries = files::select(selection)?;
+    warn_of_readings(&entries);
+    for entry in entries {
         let Entry::Claim(claim) = &entry else {
             say(&format!("// {}\n", warn(&entry).unwrap_or_default()))?;
             continue;

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Output};
 
 const MODELS: &str = "model m {
     var x, y;
@@ -34,13 +34,24 @@ impl Folder {
         std::fs::read_to_string(self.0.join(name)).unwrap()
     }
 
-    /// Standard output, or standard error for bad input.
     #[track_caller]
-    fn run(&self, arguments: &str, status: i32) -> String {
+    fn output(&self, arguments: &str, status: i32) -> Output {
         let output =
             Command::new(env!("CARGO_BIN_EXE_chp")).args(arguments.split(' ')).current_dir(&self.0).output().unwrap();
         assert_eq!(output.status.code(), Some(status), "{output:?}");
+        output
+    }
+
+    /// Standard output, or standard error for bad input.
+    #[track_caller]
+    fn run(&self, arguments: &str, status: i32) -> String {
+        let output = self.output(arguments, status);
         String::from_utf8(if status == 2 { output.stderr } else { output.stdout }).unwrap()
+    }
+
+    #[track_caller]
+    fn errors(&self, arguments: &str, status: i32) -> String {
+        String::from_utf8(self.output(arguments, status).stderr).unwrap()
     }
 }
 
@@ -114,4 +125,13 @@ fn a_second_solver_confirms_or_withdraws() {
         "{withdrawn}"
     );
     assert!(folder.run("prove m.chp --cross-check no-such-solver", 2).contains("no program `no-such-solver`"));
+}
+
+#[test]
+fn text_with_two_readings_is_warned_of() {
+    let folder = Folder::new("readings");
+    folder.write("xor.chp", "model m { var x, y; theorem t { x < 0 != y < 0 -> x < 0 } }");
+    let line: Value = serde_json::from_str(&folder.run("prove xor.chp --json", 0)).unwrap();
+    assert!(line["warnings"][0].as_str().unwrap().contains("xor.chp:1:33"), "{line}");
+    assert!(folder.errors("check xor.chp", 0).contains("read as a chain"));
 }

@@ -108,7 +108,10 @@ fn verdict(f: &mut Formatter<'_>, verdict: &Verdict) -> fmt::Result {
     }
     let details = verdict.details();
     match verdict.counterexample() {
-        Some(counterexample) => run(f, counterexample)?,
+        Some(counterexample) => {
+            verdict.warnings().iter().try_for_each(|warning| writeln!(f, "<pre>{}</pre>", Text(warning)))?;
+            run(f, counterexample)?
+        }
         None if details.is_empty() => {}
         None => writeln!(f, "<pre>{}</pre>", Text(details.trim_end()))?,
     }
