@@ -16,6 +16,8 @@ pub(crate) enum Ambiguity {
     BoxBeforeImplication,
     /// `[p] f <-> g`
     BoxBeforeEquivalence,
+    /// `forall |history: trace| [c ! 1] val(c) == 1`, where `c` is a parameter.
+    TwoHistories,
 }
 
 impl Ambiguity {
@@ -53,6 +55,11 @@ impl Ambiguity {
                 .help("write each pair that differs, joined with `&&`"),
             Ambiguity::BoxBeforeImplication => after_box("->"),
             Ambiguity::BoxBeforeEquivalence => after_box("<->"),
+            Ambiguity::TwoHistories => Diagnostic::new(
+                "this program records in the bound `history`, but a channel argument is read from the caller's",
+            )
+            .at(place.clone())
+            .help("write `history.on(c)` to read the messages of this program"),
         }
     }
 }

@@ -63,3 +63,25 @@ fn the_warning_follows_the_text_into_any_verdict() {
         assert!(page.to_string().contains("is read as"));
     }
 }
+
+chp! {
+    model bound {
+        chan a, b;
+        let short(t) = forall |history: trace| history == empty -> len(t) == 0;
+        let sent(c) = forall |history: trace| history == empty -> [c ! 1] (len(history.on(c)) == 1 && c != b);
+        let split(c) = forall |history: trace| [c ! 1] val(c) == 1;
+        theorem own_channel { forall |history: trace| history == empty -> short(a) }
+    }
+}
+
+#[test]
+fn a_channel_argument_is_read_in_the_history_of_its_caller() {
+    for argument in [bound::short("a"), bound::short("new"), bound::short(chp_prove::Channel::new("a"))] {
+        assert!(prove(argument).is_refuted());
+    }
+    for claim in [bound::sent("a").into(), bound::own_channel()] {
+        let verdict = prove(claim);
+        assert!(verdict.is_proved() && verdict.warnings().is_empty(), "{verdict}");
+    }
+    assert!(warnings(&bound::split("a"))[0].contains("the caller's"));
+}

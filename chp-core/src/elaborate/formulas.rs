@@ -64,15 +64,11 @@ impl Elaborator<'_> {
     }
 
     fn comparison(&mut self, chain: &Syntax) -> Option<Formula> {
-        let mut values: Vec<Value> = chain.parts.iter().step_by(2).map(|part| self.value(part)).collect();
+        let values: Vec<Value> = chain.parts.iter().step_by(2).map(|part| self.value(part)).collect();
         // One trace in a chain makes every channel in it stand for its trace.
-        if values.iter().any(|value| matches!(value, Value::Term(Term::Trace(_)))) {
-            for value in &mut values {
-                if let Value::Term(Term::Chan(ChanTerm::Name(channel))) = value {
-                    *value = Value::Term(TraceTerm::of(*channel).into());
-                }
-            }
-        }
+        let has_trace = values.iter().any(|value| matches!(value, Value::Term(Term::Trace(_))));
+        let values: Vec<Value> =
+            values.into_iter().map(if has_trace { Value::traced } else { Value::untraced }).collect();
         let mut links = Vec::new();
         for (index, pair) in values.windows(2).enumerate() {
             let [left, operator, right] = [0, 1, 2].map(|offset| &chain.parts[2 * index + offset]);
@@ -112,11 +108,22 @@ impl Elaborator<'_> {
         let is_namesake = |other: &Var| *other == Var::new(var.name(), other.sort());
         // While the body is built, what the arguments call by this name goes by another. Then they trade places.
         let arguments = self.frame.parameters.iter().filter_map(|(_, value)| value.part());
-        let passed: BTreeSet<Var> = arguments.flat_map(Part::variables).filter(is_namesake).collect();
+        let mut passed: BTreeSet<Var> = arguments.flat_map(Part::variables).filter(is_namesake).collect();
+        // A channel speaks of `history` without naming it.
+        let shielded = |value: &Value| match value {
+            Value::Term(Term::Chan(ChanTerm::Name(channel))) if var == Var::history() => Some(*channel),
+            _ => None,
+        };
+        if self.frame.parameters.iter().any(|(_, value)| shielded(value).is_some()) {
+            passed.insert(var);
+        }
         let stand_ins: Vec<(Var, Var)> = passed.iter().map(|var| (var.fresh(self.depth), *var)).collect();
         let (mut swap, outer) = (Renaming::new(stand_ins.clone(), []).ok()?, self.frame.clone());
         for (_, value) in &mut self.frame.parameters {
-            *value = value.rewritten(&mut swap).unwrap_or(Value::Unknown);
+            *value = match shielded(value) {
+                Some(channel) => Value::Channel(channel, var.fresh(self.depth)),
+                None => value.rewritten(&mut swap).unwrap_or(Value::Unknown),
+            };
         }
         self.frame.bound.push((var.name(), var));
         let body = self.formula(&syntax.parts[1]);
@@ -141,6 +148,19 @@ impl Elaborator<'_> {
         let apart = var.variant(|other| names.contains(&other.name()) || self.meaning(other.name()).is_some());
         let renaming = Renaming::new(stand_ins.into_iter().chain([(var, apart)]), []);
         self.built(span, renaming.and_then(|mut renaming| renaming.formula(&formula)))
+    }
+
+    /// Whether this box records an argument's messages in a bound `history`, but reads the caller's after them.
+    pub(super) fn two_histories(&self, formula: &Formula) -> Option<Ambiguity> {
+        let FormulaKind::Box(program, ..) = formula.kind() else { return None };
+        let is_split = |(_, value): &(Name, Value)| {
+            let Value::Channel(channel, callers) = value else { return false };
+            let effects = program.effects();
+            effects.channels.contains(channel)
+                && effects.bound.contains(&Var::history())
+                && formula.free().contains(*callers)
+        };
+        self.frame.parameters.iter().any(is_split).then_some(Ambiguity::TwoHistories)
     }
 
     fn boxed(&mut self, syntax: &Syntax) -> Option<Formula> {

@@ -217,8 +217,9 @@ impl<'a> Elaborator<'a> {
             Splice => self.splice(syntax),
             Number | Negate | Power | Arithmetic | Concat | Project | Index => self.term_form(syntax).map(Value::Term),
             Comparison | Not | And | Or | Implies | Iff | Forall | Exists | Box => {
-                let here = here.with_ambiguity(formulas::ambiguity(syntax));
-                self.formula_form(syntax).map(|formula| Value::Formula(formula.located(Some(&here))))
+                let formula = self.formula_form(syntax)?;
+                let here = here.with_ambiguity(formulas::ambiguity(syntax).or_else(|| self.two_histories(&formula)));
+                Some(Value::Formula(formula.located(Some(&here))))
             }
             Skip | Assign | Havoc | Test | Ode | Send | Receive | Sequence | Choice | Parallel | Loop | If | While => {
                 self.program_form(syntax).map(|program| Value::Program(program.located(Some(&here))))

@@ -171,8 +171,7 @@ impl Elaborator<'_> {
             let fault = self.fault(call.span, "`old` is allowed only in a hint");
             return self.report(fault.help("name the first value with a variable, as in `x0 == x -> …`"));
         };
-        let term = match self.value(argument) {
-            Value::Term(Term::Chan(ChanTerm::Name(channel))) => TraceTerm::of(channel).into(),
+        let term = match self.value(argument).traced() {
             Value::Term(term) => term,
             other => return self.mismatch(argument, &other, "a term"),
         };
@@ -193,9 +192,6 @@ impl Elaborator<'_> {
             (Value::Name(name), _) => Some(Var::new(*name, Sort::Real).into()),
             (Value::Term(term @ Term::Real(real)), Value::Term(Term::Int(_))) if literal_as_int(real).is_some() => {
                 as_int(term).map(Term::Int)
-            }
-            (Value::Term(Term::Chan(ChanTerm::Name(channel))), Value::Term(Term::Trace(_))) => {
-                Some(TraceTerm::of(*channel).into())
             }
             (Value::Term(term), _) => Some(term.clone()),
             _ => self.mismatch(syntax, value, "a term"),

@@ -17,6 +17,9 @@ pub enum Value {
     Invalid(String),
     /// A name of whichever sort is asked for: a parameter without its argument, or a spliced string.
     Name(Name),
+    /// A channel that is an argument, under a quantifier that binds `history`. Its trace is that of this variable,
+    /// which stands in for the caller's history.
+    Channel(Channel, Var),
     /// A term.
     Term(Term),
     /// A formula.
@@ -31,7 +34,24 @@ impl Value {
             Value::Term(term) => Some(term.into()),
             Value::Formula(formula) => Some(Part::Formula(formula)),
             Value::Program(program) => Some(Part::Program(program)),
-            Value::Unknown | Value::Invalid(_) | Value::Name(_) => None,
+            Value::Unknown | Value::Invalid(_) | Value::Name(_) | Value::Channel(..) => None,
+        }
+    }
+
+    /// The value in a place where a channel stands for its trace.
+    pub(super) fn traced(self) -> Value {
+        match self {
+            Value::Term(Term::Chan(ChanTerm::Name(channel))) => Value::Term(TraceTerm::of(channel).into()),
+            Value::Channel(channel, history) => Value::Term(TraceTerm::var(history).on([channel]).into()),
+            other => other,
+        }
+    }
+
+    /// The value in a place where a channel stands for itself.
+    pub(super) fn untraced(self) -> Value {
+        match self {
+            Value::Channel(channel, _) => Value::Term(ChanTerm::Name(channel).into()),
+            other => other,
         }
     }
 
@@ -47,6 +67,7 @@ impl Value {
     fn describe(&self) -> &'static str {
         match self {
             Value::Term(term) => term.describe(),
+            Value::Channel(..) => "a channel",
             Value::Formula(_) => "a formula",
             Value::Program(_) => "a program",
             Value::Unknown | Value::Invalid(_) | Value::Name(_) => "a name",
@@ -136,6 +157,7 @@ impl Elaborator<'_> {
         (wanted, sort): (&str, Option<Sort>),
         convert: impl Fn(&Term) -> Option<T>,
     ) -> Option<T> {
+        let value = value.untraced();
         let converted = match &value {
             Value::Term(term) => convert(term),
             Value::Name(name) => convert(&self.take_for(*name, sort)),
@@ -174,7 +196,7 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn trace(&mut self, syntax: &Syntax) -> Option<TraceTerm> {
-        let value = self.value(syntax);
+        let value = self.value(syntax).traced();
         self.coerce(syntax, value, ("a trace or channel", None), as_trace)
     }
 
