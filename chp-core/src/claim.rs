@@ -13,16 +13,23 @@ pub struct Claim {
     description: String,
     formula: Formula,
     location: Option<Location>,
+    /// What reading its text found, beyond what the formula carries.
+    warnings: Vec<Diagnostic>,
 }
 
 impl Claim {
     /// Claims `formula` under this name.
     pub fn new(name: impl Into<String>, formula: Formula) -> Claim {
-        Claim { name: name.into(), description: String::new(), location: formula.location().cloned(), formula }
+        let location = formula.location().cloned();
+        Claim { name: name.into(), description: String::new(), formula, location, warnings: Vec::new() }
     }
 
     pub(crate) fn written(self, location: Location, description: &str) -> Claim {
         Claim { location: Some(location), description: description.into(), ..self }
+    }
+
+    pub(crate) fn warned(self, warnings: Vec<Diagnostic>) -> Claim {
+        Claim { warnings, ..self }
     }
 
     /// Its doc comment, or the description of its archive entry.
@@ -48,7 +55,7 @@ impl Claim {
     /// Where its text may not mean what its author thinks.
     #[doc(hidden)]
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        crate::ambiguity::warnings(&self.formula)
+        [self.warnings.clone(), crate::ambiguity::warnings(&self.formula)].concat()
     }
 }
 

@@ -12,6 +12,8 @@ pub const EXPANSION: usize = 1_000_000;
 pub const EXPONENT: u32 = 1_000;
 /// Digits of a literal, those that its exponent adds included.
 pub const DIGITS: usize = 10_000;
+/// Warnings that are kept for one entry of an archive.
+pub const WARNINGS: usize = 50;
 /// Bytes of one source text.
 pub const TEXT_BYTES: usize = 16 << 20;
 

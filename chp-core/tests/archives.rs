@@ -21,6 +21,33 @@ fn is_unsupported(definitions: &str, problem: &str, word: &str) {
     assert!(matches!(&entry, Entry::Unsupported { reason, .. } if reason.contains(word)), "{entry:?}");
 }
 
+fn warnings(entry: &Entry) -> Vec<String> {
+    let Entry::Claim(claim) = entry else { panic!("{entry:?}") };
+    claim.warnings().into_iter().map(|warning| warning.message).collect()
+}
+
+#[test]
+fn a_minus_sign_reaches_as_far_as_in_keymaera_x() {
+    for (theirs, ours, warns) in [
+        ("a/-b*c", "(a / (-b)) * c", false),
+        ("a/-b*c/d", "((a / (-b)) * c) / d", false),
+        ("a/-b^2*c", "(a / (-(b^2))) * c", false),
+        ("a/--b*c", "(a / (-(-b))) * c", false),
+        ("a*-b/-c*d", "a * (-((b / (-c)) * d))", false),
+        ("a/-b+c", "a / (-b) + c", false),
+        ("a/-(b/c)*d", "(a / (-(b / c))) * d", false),
+        ("a/-b/c", "a / (-(b / c))", true),
+        ("a/-b/c*d", "(a / (-(b / c))) * d", true),
+        ("6.5*10^-3*a", "6.5 * (1 / 10^3) * a", false),
+        ("a^-4/2", "(1 / a^4) / 2", false),
+        ("a^--2*3", "a^2 * 3", false),
+    ] {
+        let problem = format!("{theirs} = 0");
+        means("", &problem, &format!("{ours} == 0"));
+        assert_eq!(warnings(&entry("Real a, b, c, d;", &problem).unwrap()).len(), usize::from(warns), "{theirs}");
+    }
+}
+
 #[test]
 fn precedence_is_that_of_keymaera_x() {
     means("", "x/-y/z = -x^2*y", "x / (-(y / z)) == -(x^2 * y)");
@@ -30,7 +57,6 @@ fn precedence_is_that_of_keymaera_x() {
     means("", "a>0 <- b>0", "b > 0 -> a > 0");
     means("", "<x:=1;> x>0", "![x := 1] !(x > 0)");
     means("", "∀x (x≥0 → x≠1)", "forall |x| x >= 0 -> x != 1");
-    is_unsupported("", "2^-1*2 = 1", "parentheses");
     assert!(entry("", "0 < x < 1").is_err());
 }
 

@@ -81,7 +81,8 @@ impl<'a> Reader<'a> {
         let name = title.text.replace("\\\"", "\"");
         match own.problem() {
             Ok(formula) => {
-                Ok(Entry::Claim(Claim::new(name, formula).written(Location::new(self.source, title.span), description)))
+                let claim = Claim::new(name, formula).written(Location::new(self.source, title.span), description);
+                Ok(Entry::Claim(claim.warned(own.warnings)))
             }
             Err(Stop::Unsupported(reason)) => Ok(Entry::Unsupported { name, reason }),
             Err(malformed) => Err(malformed),

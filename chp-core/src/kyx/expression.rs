@@ -2,11 +2,14 @@
 
 use super::lexer::Class;
 use super::reader::{Item, Kind, Read, Reader};
+use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::location::Span;
+use crate::location::{Location, Span};
 use crate::substitution::Substitution;
 use crate::tree::*;
 use num_traits::{ToPrimitive, Zero};
+
+type Rule<'a> = fn(&mut Reader<'a>) -> Read<Item>;
 
 impl<'a> Reader<'a> {
     pub(super) fn formula(&mut self) -> Read<Formula> {
@@ -115,11 +118,12 @@ impl<'a> Reader<'a> {
         self.finished(start, formula)
     }
 
-    /// Terms with one of two operators between them, nested to the left.
-    fn chain(&mut self, operators: [(&str, Operator); 2], operand: fn(&mut Self) -> Read<Item>) -> Read<Item> {
-        let (start, mut left) = (self.peek().span, operand(self)?);
-        while let Some((_, operator)) = operators.into_iter().find(|(symbol, _)| self.eat(symbol)) {
-            let term = RealTerm::binary(operator, self.as_term(|_| Ok(left))?, self.as_term(operand)?);
+    /// Terms with operators between them, nested to the left. Each operator has a rule for what follows it.
+    fn chain(&mut self, first: Rule<'a>, links: &[(&str, Operator, Rule<'a>)]) -> Read<Item> {
+        let start = self.peek().span;
+        let mut left = first(self)?;
+        while let Some((_, operator, operand)) = links.iter().find(|(symbol, ..)| self.eat(symbol)) {
+            let term = RealTerm::binary(*operator, self.as_term(|_| Ok(left))?, self.as_term(operand)?);
             self.within_limits(start, Part::Real(&term))?;
             left = Item::Term(term);
         }
@@ -127,30 +131,50 @@ impl<'a> Reader<'a> {
     }
 
     fn sum(&mut self) -> Read<Item> {
-        self.chain([("+", Operator::Add), ("-", Operator::Sub)], Self::product)
+        self.chain(Self::product, &[("+", Operator::Add, Self::product), ("-", Operator::Sub, Self::product)])
     }
 
     fn product(&mut self) -> Read<Item> {
-        self.chain([("*", Operator::Mul), ("/", Operator::Div)], Self::power)
+        self.chain(Self::factor, &[("*", Operator::Mul, Self::factor), ("/", Operator::Div, Self::divisor)])
+    }
+
+    /// A power, or a minus sign with all that `negated` reads after it.
+    fn signed(&mut self, negated: Rule<'a>) -> Read<Item> {
+        if self.eat("-") { Ok(Item::Term(-self.nested(|reader| reader.as_term(negated))?)) } else { self.power() }
+    }
+
+    /// `-a*b/c` is `-(a*b/c)`.
+    fn factor(&mut self) -> Read<Item> {
+        self.signed(Self::product)
+    }
+
+    /// `a/-b*c` is `(a/(-b))*c`, but `a/-b/c` is `a/(-(b/c))`.
+    fn divisor(&mut self) -> Read<Item> {
+        self.signed(|reader| reader.chain(Self::divisor, &[("/", Operator::Div, Self::divisor_after_minus)]))
+    }
+
+    fn divisor_after_minus(&mut self) -> Read<Item> {
+        let slash = Location::new(self.source, self.tokens[self.at - 1].span);
+        let warning = Diagnostic::new("`a/-b/c` is read as `a/(-(b/c))`, as in KeYmaera X");
+        self.warn(warning.label(slash, "this divides the divisor").help("write `a/(-b)/c` or `a/(-(b/c))`"));
+        self.divisor()
+    }
+
+    /// `10^-3*y` is `(10^(-3))*y`.
+    fn exponent(&mut self) -> Read<Item> {
+        self.signed(Self::exponent)
     }
 
     fn power(&mut self) -> Read<Item> {
-        // A minus sign takes the whole product that follows it.
-        if self.eat("-") {
-            return Ok(Item::Term(-self.nested(|reader| reader.as_term(Self::product))?));
-        }
-        let (base, span) = (self.atom()?, self.peek().span);
+        let base = self.atom()?;
+        let span = self.peek().span;
         if self.peek().is("'") {
             return Err(self.unsupported(span, "a prime in a formula"));
         } else if !self.eat("^") {
             return Ok(base);
         }
-        let negated = self.eat("-");
-        let (base, exponent) = (self.as_term(|_| Ok(base))?, self.nested(|reader| reader.as_term(Self::power))?);
-        if negated && self.sees_any(&["*", "/"]) {
-            return Err(self.unsupported(span, "a negative exponent before `*` or `/` needs parentheses"));
-        }
-        let exponent = if negated { -exponent } else { exponent };
+        let base = self.as_term(|_| Ok(base))?;
+        let exponent = self.nested(|reader| reader.as_term(Self::exponent))?;
         let whole = constant(&exponent).filter(Rational::is_integer).and_then(|value| value.to_i32());
         match whole.filter(|whole| whole.unsigned_abs() <= limits::EXPONENT) {
             Some(whole @ 0..) => Ok(Item::Term(base.pow(whole.unsigned_abs()))),

@@ -60,6 +60,7 @@ pub(super) struct Reader<'a> {
     /// Constants and bound variables become one sort of variable, so no name may be both.
     pub constants: BTreeSet<Var>,
     pub bound: BTreeSet<Var>,
+    pub warnings: Vec<Diagnostic>,
     pub steps: usize,
     pub nesting: usize,
 }
@@ -77,6 +78,7 @@ impl<'a> Reader<'a> {
             annotated: None,
             constants,
             bound,
+            warnings: Vec::new(),
             steps: 0,
             nesting: 0,
         }
@@ -128,6 +130,13 @@ impl<'a> Reader<'a> {
 
     pub fn unsupported(&self, span: Span, what: impl std::fmt::Display) -> Stop {
         Stop::Unsupported(format!("{what}, at {}", Location::new(self.source, span)))
+    }
+
+    /// Notes text that may not mean what its author thinks. A hint has no meaning, so it gets no warning.
+    pub fn warn(&mut self, warning: Diagnostic) {
+        if self.annotated.is_none() && self.warnings.len() < limits::WARNINGS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     pub fn built<T>(&self, span: Span, result: Result<T, IllFormed>) -> Read<T> {
