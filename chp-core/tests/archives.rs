@@ -128,3 +128,78 @@ fn a_parameter_captures_no_variable_of_another_definition() {
 fn two_spellings_of_a_letter_are_one_name() {
     means("Real \u{3a9} = 2; Real \u{e9} = 3;", "\u{2126} < e\u{301}", "2 < 3");
 }
+
+/// The one entry of an archive with these shared definitions and these blocks.
+fn with_shared(shared: &str, blocks: &str, problem: &str) -> Entry {
+    let text = format!("SharedDefinitions {shared} End. ArchiveEntry \"e\" {blocks} Problem {problem} End. End.");
+    parse_archive("a.kyx", &text).unwrap().remove(0)
+}
+
+#[test]
+fn no_definition_silently_takes_the_place_of_a_variable() {
+    let variable = "ProgramVariables Real y, x; End.";
+    for (shared, blocks, problem) in [
+        ("Real x = 1;", variable, "x = 1"),
+        ("Real x() = 1;", variable, "x() = 1"),
+        ("Real x = 1; Bool p() <-> x > 0;", variable, "p()"),
+        ("", "ProgramVariables. R x. End. Definitions Real x = 1; End.", "x = 1"),
+        ("Real x();", variable, "x() = x"),
+        ("", variable, "x() = x"),
+        ("Real x;", variable, "[x := 1;] x = 1"),
+    ] {
+        let entry = with_shared(shared, blocks, problem);
+        assert!(matches!(&entry, Entry::Unsupported { reason, .. } if reason.contains("variable")), "{entry:?}");
+    }
+    assert!(warnings(&with_shared("Real x = 1;", variable, "y = 1")).is_empty());
+}
+
+#[test]
+fn a_definition_that_replaces_a_shared_one_is_warned_of() {
+    let shared = "Real k = 1; Bool small() <-> k < 2;";
+    let replaced = with_shared(shared, "Definitions Real k = 3; End.", "small()");
+    assert!(matches!(&replaced, Entry::Claim(claim) if claim.to_string() == "3 < 2"), "{replaced:?}");
+    assert!(warnings(&replaced)[0].contains("`k` is defined again"));
+    assert!(warnings(&with_shared(shared, "Definitions Real k() = 1; End.", "small()")).is_empty());
+}
+
+#[test]
+fn each_undeclared_name_is_warned_of_once() {
+    let undeclared = |problem| {
+        let shared = "Real c; Real f(Real a) = a + inner;";
+        let warnings = warnings(&with_shared(shared, "ProgramVariables Real speed; End.", problem));
+        warnings.iter().map(|warning| warning.split('`').nth(1).unwrap()).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(undeclared("speed = 1 -> [sped := 5; sped := sped;] speed <= c"), "sped");
+    assert_eq!(undeclared("[{t' = 1}] f(speed) > k() + z"), "t inner k z");
+    assert_eq!(undeclared("\\forall y [y := y + c; {speed' = 1}@invariant(ghost > 0)] y > 0"), "");
+}
+
+#[test]
+fn parameters_may_be_dots_exponents_and_the_variables_that_they_are_named_after() {
+    means("Real sq(Real) = .^2; Real a = 1;", "sq(x) > a", "x^2 > 1");
+    means("R twice(R) = 2*.. R sq(R) = (.*•). B p(R) <-> (0 < .).", "p(twice(sq(x)))", "0 < 2 * (x * x)");
+    means("Real minus(Real, Real) = ._1 - ._0;", "minus(x, minus(y, z)) = 0", "(z - y) - x == 0");
+    is_unsupported("Real f(Real, Real) = .;", "f(1, 2) = 1", "not one of the parameters");
+    is_unsupported("Real f(Real, Real) = ._2;", "f(1, 2) = 1", "not one of the parameters");
+    is_unsupported("Real f(Real a, Real a) = a;", "f(1, 2) = 1", "two parameters");
+    let power = "Real pw(Real b, Real n) = b^n; Real next(Real n) = pw(x, n + 1);";
+    means(power, "pw(n, 2) + pw(b, -1) = next(2)", "n^2 + 1 / b^1 == x^3");
+    is_unsupported(power, "pw(2, y) > 0", "exponent");
+    means("Bool grows(Real x) <-> [x := x + 1;] x > 1;", "grows(x)", "[x := x + 1] x > 1");
+    is_unsupported("Bool grows(Real x) <-> [x := x + 1;] x > 1;", "grows(x) & grows(2)", "both a parameter");
+    means("", "\\forall x,y \\exists u, v x + y = u + v", "forall |x, y| exists |u, v| x + y == u + v");
+}
+
+#[test]
+fn no_stand_in_for_a_parameter_shows() {
+    let hinted = "Bool p(Real a, Real b) <-> [y := 1; {x := 1;}*@invariant(x >= old(a) + b)] x > 0;";
+    means(hinted, "p(2, z)", "[y := 1; #[invariant(x >= 2 + z)] loop { x := 1 }] x > 0");
+    let nested = format!("{hinted} Bool q(Real a, Real b) <-> p(b, a);");
+    means(&nested, "q(2, z)", "[y := 1; #[invariant(x >= z + 2)] loop { x := 1 }] x > 0");
+    for (definitions, problem) in
+        [("Real f(Real n) = 2^n;", "f(x) > 0"), ("Bool p(Real a) <-> [x := 1;] a > 0;", "p(x)")]
+    {
+        let entry = entry(definitions, problem).unwrap();
+        assert!(matches!(&entry, Entry::Unsupported { reason, .. } if !reason.contains('#')), "{entry:?}");
+    }
+}

@@ -1,7 +1,8 @@
 //! Entries and their blocks.
 
 use super::lexer::{Class, Token};
-use super::reader::{Definitions, Read, Reader, Stop};
+use super::names::Declarations;
+use super::reader::{Read, Reader, Stop};
 use crate::claim::Claim;
 use crate::diagnostic::Error;
 use crate::location::{Location, Source};
@@ -13,7 +14,7 @@ const ENTRIES: [&str; 4] = ["ArchiveEntry", "Theorem", "Lemma", "Exercise"];
 const NOTES: [&str; 8] = ["Description", "Citation", "Link", "Title", "Author", "See", "Illustration", "Year"];
 
 pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<Entry>, Error> {
-    let mut reader = Reader::new(source, tokens, 0, Definitions::new());
+    let mut reader = Reader::new(source, tokens, 0, Declarations::default());
     let (mut entries, mut faults, mut shared) = (Vec::new(), Vec::new(), BTreeSet::new());
     while reader.peek().class != Class::End {
         let start = reader.at;
@@ -72,7 +73,7 @@ impl<'a> Reader<'a> {
             };
             self.eat(".");
         }
-        let mut own = Reader::new(self.source, self.tokens, self.at, self.definitions.clone());
+        let mut own = Reader::new(self.source, self.tokens, self.at, self.declared.clone());
         let problem = own.blocks(titled)?.ok_or_else(|| self.malformed(start, "this entry has no `Problem`".into()))?;
         let notes = self.tokens[self.at..own.at].windows(2);
         let description =
@@ -107,7 +108,9 @@ impl<'a> Reader<'a> {
                 self.eat(".");
                 problem = Some(self.at);
                 self.skip_block()?;
-            } else if self.sees_any(&["ProgramVariables", "Variables", "Tactic"]) {
+            } else if self.eat("ProgramVariables") || self.eat("Variables") {
+                self.program_variables()?;
+            } else if self.peek().is("Tactic") {
                 self.skip_block()?;
             } else {
                 return Err(self.expected(if titled {
@@ -125,8 +128,8 @@ impl<'a> Reader<'a> {
         if !self.sees_end() {
             return Err(self.expected("an operator or `End.`"));
         }
-        match self.constants.intersection(&self.bound).next() {
-            Some(var) => Err(self.unsupported(start, format!("`{var}` is both a constant and a bound variable"))),
+        match self.constants.intersection(&self.variables).next() {
+            Some(var) => Err(self.unsupported(start, format!("`{var}` is both a constant and a variable"))),
             None => Ok(formula),
         }
     }

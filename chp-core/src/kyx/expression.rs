@@ -1,7 +1,8 @@
 //! Terms and formulas, with KeYmaera X's precedence.
 
 use super::lexer::Class;
-use super::reader::{Item, Kind, Read, Reader};
+use super::names::{Kind, global};
+use super::reader::{Item, Read, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::location::{Location, Span};
@@ -92,11 +93,7 @@ impl<'a> Reader<'a> {
             !operand(self)?
         } else if self.peek().is("\\forall") || self.peek().is("\\exists") {
             let quantifier = if self.take().is("\\forall") { Quantifier::Forall } else { Quantifier::Exists };
-            let (name, var) = (self.peek().text, self.binder()?);
-            self.locals.push((name, var));
-            let body = operand(self);
-            self.locals.pop();
-            self.built(start, Formula::quantified(quantifier, var, body?))?
+            self.quantified(start, quantifier)?
         } else if self.eat("[") {
             let program = self.nested(Self::program)?;
             self.expect("]")?;
@@ -116,6 +113,18 @@ impl<'a> Reader<'a> {
             Formula::reals(left.clone(), relation, self.term()?)
         };
         self.finished(start, formula)
+    }
+
+    /// The variables of a quantifier, and its body.
+    fn quantified(&mut self, start: Span, quantifier: Quantifier) -> Read<Formula> {
+        let name = self.peek().text;
+        let var = self.binder()?;
+        self.locals.quantified.push(name);
+        let body = self.nested(|reader| {
+            if reader.eat(",") { reader.quantified(start, quantifier) } else { reader.as_formula(Self::prefixed) }
+        });
+        self.locals.quantified.pop();
+        self.built(start, Formula::quantified(quantifier, var, body?))
     }
 
     /// Terms with operators between them, nested to the left. Each operator has a rule for what follows it.
@@ -179,7 +188,10 @@ impl<'a> Reader<'a> {
         match whole.filter(|whole| whole.unsigned_abs() <= limits::EXPONENT) {
             Some(whole @ 0..) => Ok(Item::Term(base.pow(whole.unsigned_abs()))),
             Some(whole) => Ok(Item::Term(RealTerm::integer(1) / base.pow(whole.unsigned_abs()))),
-            None => Err(self.unsupported(span, format!("the exponent `{exponent}` is not a small whole number"))),
+            None => {
+                Err(self
+                    .unsupported(span, format!("an exponent that is not a whole number up to {}", limits::EXPONENT)))
+            }
         }
     }
 
@@ -200,30 +212,60 @@ impl<'a> Reader<'a> {
                 Ok(Item::Formula(Formula::bool(self.take().is("true"))))
             }
             Class::Word if !token.is("End") => self.named(),
-            _ if token.is(".") || token.is("•") => Err(self.unsupported(token.span, "an unnamed parameter")),
+            _ if token.is_dot() => self.dot(),
             _ => Err(self.expected("a term or formula")),
         }
     }
 
-    fn named(&mut self) -> Read<Item> {
-        let (span, name) = (self.peek().span, self.take().text);
-        if (self.peek().is("(") && self.ahead(1).is("|")) || (self.peek().is("<") && self.ahead(1).is("<")) {
-            return Err(self.unsupported(span, format!("`{name}` is a symbol of the axioms")));
+    /// `.` is the only parameter, and `._0` the first of several.
+    fn dot(&mut self) -> Read<Item> {
+        let token = self.take();
+        let parameters = &self.locals.parameters;
+        let position = match token.text.split_once('_') {
+            Some((_, index)) => index.parse().ok(),
+            None => (parameters.len() == 1).then_some(0),
+        };
+        match position.and_then(|position: usize| parameters.get(position)) {
+            Some((_, term)) => Ok(Item::Term(term.clone())),
+            None => Err(self.unsupported(token.span, format!("`{}` is not one of the parameters here", token.text))),
         }
-        let applied = self.eat("(");
+    }
+
+    /// The terms up to a closing parenthesis.
+    fn arguments(&mut self) -> Read<Vec<RealTerm>> {
         let mut arguments = Vec::new();
-        while applied && !self.eat(")") {
+        while !self.eat(")") {
             if !arguments.is_empty() {
                 self.expect(",")?;
             }
             arguments.push(self.nested(Self::term)?);
         }
-        let local = self.locals.iter().rfind(|(local, _)| *local == name).map(|(_, var)| *var).filter(|_| !applied);
-        let definition = self.definitions.get(name).filter(|_| local.is_none());
-        let (kind, defined) =
-            definition.map_or((None, false), |definition| (Some(definition.kind), definition.body.is_some()));
+        Ok(arguments)
+    }
+
+    fn named(&mut self) -> Read<Item> {
+        let span = self.peek().span;
+        let name = self.take().text;
+        if (self.peek().is("(") && self.ahead(1).is("|")) || (self.peek().is("<") && self.ahead(1).is("<")) {
+            return Err(self.unsupported(span, format!("`{name}` is a symbol of the axioms")));
+        }
+        let applied = self.eat("(");
+        if !applied && let Some(local) = self.local(name) {
+            return Ok(Item::Term(self.primed(local)));
+        }
+        let arguments = if applied { self.arguments()? } else { Vec::new() };
+        let definition = self.definition(name);
+        let kind = definition.as_ref().map(|definition| definition.kind);
+        if let Some(definition) = &definition
+            && definition.body.is_some()
+            && matches!(definition.kind, Kind::Real | Kind::Bool)
+        {
+            if arguments.is_empty() {
+                self.check_not_variable(span, name)?;
+            }
+            return self.expand(span, name, definition, &arguments);
+        }
         let term = match (name, &arguments[..]) {
-            _ if defined && kind != Some(Kind::Program) => return self.expand(span, name, arguments),
             _ if kind == Some(Kind::Interpreted) => {
                 return Err(self.unsupported(span, format!("the function `{name}` is not polynomial")));
             }
@@ -231,28 +273,39 @@ impl<'a> Reader<'a> {
             ("min", [a, b]) => RealTerm::binary(Operator::Min, a.clone(), b.clone()),
             ("max", [a, b]) => RealTerm::binary(Operator::Max, a.clone(), b.clone()),
             ("old", [a]) if self.annotated.is_some() => {
-                let olds = Part::Real(a).variables().map(|var| (var, var.old().into()));
+                // A parameter has its one value throughout.
+                let written = Part::Real(a).variables().filter(|var| var.fresh_number().is_none());
+                let olds = written.map(|var| (var, var.old().into()));
                 self.built(span, Substitution::new(olds).and_then(|mut olds| olds.real(a)))?
             }
             (_, []) if matches!(kind, None | Some(Kind::Real)) => {
-                let var = local.unwrap_or_else(|| self.global(name));
-                self.constants.extend((applied || kind.is_some()).then_some(var));
-                let slope = self
-                    .annotated
-                    .iter()
-                    .flatten()
-                    .find(|(evolving, _)| *evolving == var)
-                    .map(|(_, slope)| slope.clone());
-                slope.filter(|_| self.eat("'")).unwrap_or_else(|| RealTerm::var(var))
+                let var = global(name);
+                self.check_declared(span, name);
+                if !applied && self.declared.variables.contains(name) {
+                    self.variables.insert(var);
+                } else if applied || kind.is_some() {
+                    self.constants.insert(var);
+                }
+                self.primed(RealTerm::var(var))
             }
             _ => return Err(self.unsupported(span, format!("`{name}` has no definition"))),
         };
         Ok(Item::Term(term))
     }
+
+    /// The term, or in an annotation its slope if it is a variable of the ODE with a prime.
+    fn primed(&mut self, term: RealTerm) -> RealTerm {
+        let var = Part::Real(&term).as_var();
+        let equation = self.annotated.iter().flatten().find(|(evolving, _)| Some(*evolving) == var).cloned();
+        match equation {
+            Some((_, slope)) if self.eat("'") => slope,
+            _ => term,
+        }
+    }
 }
 
 /// The value of a small term without variables.
-fn constant(term: &RealTerm) -> Option<Rational> {
+pub(super) fn constant(term: &RealTerm) -> Option<Rational> {
     if term.shape().size > 100 {
         return None;
     }

@@ -27,6 +27,11 @@ impl Token<'_> {
     pub fn is(&self, text: &str) -> bool {
         self.class != Class::Text && self.text == text
     }
+
+    /// Whether it is `.`, or `._0` and so on, as parameters without names are written.
+    pub fn is_dot(&self) -> bool {
+        self.class == Class::Symbol && self.text.starts_with(['.', '•'])
+    }
 }
 
 const SYMBOLS: [&str; 11] = ["\\forall", "\\exists", "::=", "<->", "^@", ":=", "->", "<=", ">=", "!=", "++"];
@@ -77,6 +82,8 @@ pub(super) fn tokens<'a>(source: &Arc<Source>, text: &'a str) -> Result<Vec<Toke
                 run(rest, |c| c.is_alphabetic() || c.is_ascii_digit() || c == '_' || is_combining_mark(c)),
                 Some(Class::Word),
             )
+        } else if let Some(index) = rest.strip_prefix(['.', '•']).and_then(|rest| rest.strip_prefix('_')) {
+            (rest.len() - index.len() + run(index, |c| c.is_ascii_digit()), Some(Class::Symbol))
         } else {
             let symbol = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
             (symbol.map_or(first.len_utf8(), |symbol| symbol.len()), Some(Class::Symbol))

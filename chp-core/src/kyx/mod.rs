@@ -2,8 +2,10 @@
 
 mod archive;
 mod definitions;
+mod expansion;
 mod expression;
 mod lexer;
+mod names;
 mod program;
 mod reader;
 

@@ -72,20 +72,28 @@ impl Reader<'_> {
         } else if self.ahead(1).is("'") && self.ahead(2).is(":=") {
             return Err(self.unsupported(token.span, "an assignment to a primed variable"));
         } else if self.ahead(1).is(":=") {
-            let var = self.binder()?;
+            let var = self.target()?;
             self.take();
             if self.eat("*") { ProgramKind::Havoc(var) } else { ProgramKind::Assign(var, self.term()?) }
         } else if self.ahead(1).is("=") || self.ahead(1).is("'") {
             self.take();
             return Err(self.expected("`:=`, or braces around a differential equation"));
-        } else if self.definitions.get(token.text).is_none_or(|definition| definition.body.is_none()) {
-            return Err(self.unsupported(token.span, format!("the program `{}` has no definition", token.text)));
-        } else if let Item::Program(program) = self.word().and_then(|name| self.expand(token.span, name, vec![]))? {
-            return Ok(program);
         } else {
-            return Err(self.malformed(token.span, format!("`{}` is not a program", token.text)));
+            return self.named_program();
         };
         self.built(token.span, Program::new(kind))
+    }
+
+    fn named_program(&mut self) -> Read<Program> {
+        let span = self.peek().span;
+        let name = self.word()?;
+        let Some(definition) = self.definition(name).filter(|definition| definition.body.is_some()) else {
+            return Err(self.unsupported(span, format!("the program `{name}` has no definition")));
+        };
+        match self.expand(span, name, &definition, &[])? {
+            Item::Program(program) => Ok(program),
+            _ => Err(self.malformed(span, format!("`{name}` is not a program"))),
+        }
     }
 
     /// A program or ODE in braces, with the stars and annotations after it.
@@ -119,7 +127,7 @@ impl Reader<'_> {
     fn ode(&mut self) -> Read<Program> {
         let (start, mut equations) = (self.peek().span, Vec::new());
         loop {
-            let var = self.binder()?;
+            let var = self.target()?;
             self.expect("'")?;
             self.expect("=")?;
             equations.push((var, self.term()?));
@@ -136,7 +144,7 @@ impl Reader<'_> {
         let wanted = self.word()? == "invariant";
         self.expect("(")?;
         let equations = if let ProgramKind::Ode(ode) = subject.kind() { ode.equations.clone() } else { vec![] };
-        let outer = (self.annotated.replace(equations), self.locals.len());
+        let outer = self.annotated.replace(equations);
         let mut invariants = Vec::new();
         while !self.eat(")") {
             let start = self.at;
@@ -149,8 +157,7 @@ impl Reader<'_> {
                 self.expect(",")?;
             }
         }
-        self.annotated = outer.0;
-        self.locals.truncate(outer.1);
+        self.annotated = outer;
         Ok(invariants)
     }
 

@@ -1,15 +1,17 @@
 //! The state of reading one entry.
 
 use super::lexer::{Class, Token};
+use super::names::{Declarations, Locals};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::location::{Location, Source, Span};
 use crate::statics::IllFormed;
 use crate::tree::*;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 /// Why reading stopped.
+#[derive(Clone)]
 pub(super) enum Stop {
     /// The text is not KeYmaera X.
     Malformed(Diagnostic),
@@ -26,58 +28,41 @@ pub(super) enum Item {
     Program(Program),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
-    Real,
-    Bool,
-    Program,
-    /// Imported or implicitly defined, and so not arbitrary.
-    Interpreted,
-}
-
-/// A definition. Its body is read when it is first used, so that an entry is not refused for what it never uses.
-#[derive(Clone)]
-pub(super) struct Definition<'a> {
-    pub kind: Kind,
-    pub parameters: Vec<&'a str>,
-    /// The tokens of its body, if it has one.
-    pub body: Option<std::ops::Range<usize>>,
-}
-
-pub(super) type Definitions<'a> = BTreeMap<&'a str, Definition<'a>>;
-
 pub(super) struct Reader<'a> {
     pub source: &'a Arc<Source>,
     pub tokens: &'a [Token<'a>],
     pub at: usize,
-    pub definitions: Definitions<'a>,
-    /// The bodies read so far with the variables that stand for their parameters. None while one is being read.
-    pub bodies: BTreeMap<&'a str, Option<(Vec<Var>, Item)>>,
-    /// Parameters and quantified variables, the innermost last.
-    pub locals: Vec<(&'a str, Var)>,
+    pub declared: Declarations<'a>,
+    pub locals: Locals<'a>,
+    /// The definitions whose bodies are being read.
+    pub expanding: Vec<&'a str>,
+    /// Each body that has been read, by its name and what its parameters were read as.
+    pub bodies: HashMap<(&'a str, Vec<RealTerm>), Read<Item>>,
     /// Inside an annotation: the equations that give its primes their meaning.
     pub annotated: Option<Vec<(Var, RealTerm)>>,
-    /// Constants and bound variables become one sort of variable, so no name may be both.
+    /// Constants and variables become one sort of variable, so no name may be both.
     pub constants: BTreeSet<Var>,
-    pub bound: BTreeSet<Var>,
+    pub variables: BTreeSet<Var>,
+    pub undeclared: BTreeSet<&'a str>,
     pub warnings: Vec<Diagnostic>,
     pub steps: usize,
     pub nesting: usize,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(source: &'a Arc<Source>, tokens: &'a [Token<'a>], at: usize, definitions: Definitions<'a>) -> Self {
-        let (bodies, locals, constants, bound) = Default::default();
+    pub fn new(source: &'a Arc<Source>, tokens: &'a [Token<'a>], at: usize, declared: Declarations<'a>) -> Self {
         Reader {
             source,
             tokens,
             at,
-            definitions,
-            bodies,
-            locals,
+            declared,
+            locals: Locals::default(),
+            expanding: Vec::new(),
+            bodies: HashMap::new(),
             annotated: None,
-            constants,
-            bound,
+            constants: BTreeSet::new(),
+            variables: BTreeSet::new(),
+            undeclared: BTreeSet::new(),
             warnings: Vec::new(),
             steps: 0,
             nesting: 0,
@@ -134,13 +119,21 @@ impl<'a> Reader<'a> {
 
     /// Notes text that may not mean what its author thinks. A hint has no meaning, so it gets no warning.
     pub fn warn(&mut self, warning: Diagnostic) {
-        if self.annotated.is_none() && self.warnings.len() < limits::WARNINGS && !self.warnings.contains(&warning) {
+        if self.annotated.is_none() && self.has_room_for_warnings() && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }
 
+    pub fn has_room_for_warnings(&self) -> bool {
+        self.warnings.len() < limits::WARNINGS
+    }
+
     pub fn built<T>(&self, span: Span, result: Result<T, IllFormed>) -> Read<T> {
-        result.map_err(|why| self.unsupported(span, why))
+        result.map_err(|why| match why {
+            // A parameter goes by a name that no text has.
+            IllFormed::Clash(var, bound) => self.unsupported(span, IllFormed::Clash(var.written(), bound.written())),
+            why => self.unsupported(span, why),
+        })
     }
 
     /// Reads one level further in.
@@ -156,36 +149,19 @@ impl<'a> Reader<'a> {
         result
     }
 
-    pub fn within_limits(&mut self, span: Span, part: Part<'_>) -> Read<()> {
+    pub fn within_limits(&self, span: Span, part: Part<'_>) -> Read<()> {
         let Shape { size, depth, .. } = part.shape();
-        if size > limits::SIZE || depth > limits::DEPTH || self.steps > limits::EXPANSION {
-            let message =
-                format!("this has more than {} nodes or {} levels once expanded", limits::SIZE, limits::DEPTH);
-            return Err(self.malformed(span, message));
-        }
-        Ok(())
+        if size > limits::SIZE || depth > limits::DEPTH { Err(self.too_large(span)) } else { self.within_steps(span) }
     }
 
-    /// The variable of this name, under another name if we reserve that one.
-    pub fn global(&self, name: &str) -> Var {
-        let mut name = name.to_string();
-        // Whatever already ends in `_` after a keyword gets one more too, so that no two names meet.
-        if super::is_keyword(name.trim_end_matches('_')) || name.chars().all(|c| c == '_') {
-            name.push('_');
-        }
-        Var::real(&name)
+    pub fn within_steps(&self, span: Span) -> Read<()> {
+        if self.steps > limits::EXPANSION { Err(self.too_large(span)) } else { Ok(()) }
     }
 
-    /// A variable that is being written or quantified.
-    pub fn binder(&mut self) -> Read<Var> {
-        let (span, name) = (self.peek().span, self.word()?);
-        if self.definitions.get(name).is_some_and(|definition| definition.body.is_some())
-            && !self.locals.iter().any(|(local, _)| *local == name)
-        {
-            return Err(self.unsupported(span, format!("`{name}` is both defined and bound")));
-        }
-        let var = self.global(name);
-        self.bound.insert(var);
-        Ok(var)
+    fn too_large(&self, span: Span) -> Stop {
+        self.malformed(
+            span,
+            format!("this has more than {} nodes or {} levels once expanded", limits::SIZE, limits::DEPTH),
+        )
     }
 }

@@ -1,0 +1,166 @@
+//! The uses of definitions.
+
+use super::expression::constant;
+use super::names::{Definition, Kind, Locals, global};
+use super::reader::{Item, Read, Reader, Stop};
+use crate::location::Span;
+use crate::substitution::Substitution;
+use crate::tree::*;
+use std::collections::BTreeSet;
+
+/// Which arguments a body is read with. For the others it is read with stand-ins, so that it serves many uses.
+#[derive(Clone, Copy, PartialEq)]
+enum Known {
+    /// Those that are the variable which their parameter is named after.
+    Namesakes,
+    /// Numbers too, which an exponent needs.
+    Numbers,
+}
+
+impl<'a> Reader<'a> {
+    /// The body of a definition with the arguments put in.
+    pub(super) fn expand(
+        &mut self,
+        span: Span,
+        name: &'a str,
+        definition: &Definition<'a>,
+        arguments: &[RealTerm],
+    ) -> Read<Item> {
+        self.check_use(span, name, definition, arguments.len())?;
+        let mut read_as = readings(definition, arguments, Known::Namesakes);
+        let mut body = self.body(name, definition, &read_as);
+        if matches!(body, Err(Stop::Unsupported(_))) {
+            read_as = readings(definition, arguments, Known::Numbers);
+            body = self.body(name, definition, &read_as);
+        }
+        let body = body?;
+        if let Item::Formula(formula) = &body {
+            self.check_namesakes(span, formula, definition.parameters.iter().copied().zip(arguments))?;
+        }
+        let stand_ins = read_as
+            .iter()
+            .zip(arguments)
+            .filter_map(|(stand_in, argument)| Some((Part::Real(stand_in).as_var()?, Term::Real(argument.clone()))));
+        let mut arguments = self.built(span, Substitution::new(stand_ins))?;
+        let (result, size) = match body {
+            Item::Term(term) => (arguments.real(&term).map(Item::Term), term.shape().size),
+            Item::Formula(formula) => (substitute(&arguments, &formula).map(Item::Formula), formula.shape().size),
+            program => (Ok(program), 1),
+        };
+        self.steps += size as usize;
+        let item = self.built(span, result)?;
+        match &item {
+            Item::Term(term) => self.within_limits(span, Part::Real(term))?,
+            Item::Formula(formula) => self.within_limits(span, Part::Formula(formula))?,
+            Item::Program(program) => self.within_limits(span, Part::Program(program))?,
+        }
+        Ok(item)
+    }
+
+    fn check_use(&self, span: Span, name: &str, definition: &Definition<'a>, arguments: usize) -> Read<()> {
+        let wanted = definition.parameters.len();
+        if self.expanding.contains(&name) {
+            return Err(self.malformed(span, format!("`{name}` is defined in terms of itself")));
+        } else if wanted != arguments {
+            return Err(self.malformed(span, format!("`{name}` takes {wanted} arguments, not {arguments}")));
+        }
+        let mut seen = BTreeSet::new();
+        match definition.parameters.iter().flatten().find(|parameter| !seen.insert(**parameter)) {
+            Some(twice) => {
+                Err(self.unsupported(definition.span, format!("`{name}` has two parameters named `{twice}`")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// A program in a body may use the variable that a parameter is named after. Whether the two are then the same is
+    /// unclear, unless the argument is that very variable.
+    pub(super) fn check_namesakes<'t>(
+        &self,
+        span: Span,
+        body: &Formula,
+        arguments: impl Iterator<Item = (Option<&'a str>, &'t RealTerm)>,
+    ) -> Read<()> {
+        if !body.shape().has_box {
+            return Ok(());
+        }
+        let used: BTreeSet<Var> = Part::Formula(body).variables().collect();
+        let mut named = arguments.filter_map(|(name, argument)| Some((global(name?), argument)));
+        match named.find(|(var, argument)| used.contains(var) && **argument != RealTerm::var(*var)) {
+            Some((var, _)) => {
+                Err(self.unsupported(span, format!("`{var}` is both a parameter and a variable of a program")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The body of a definition, in which each parameter is read as one of these terms.
+    fn body(&mut self, name: &'a str, definition: &Definition<'a>, read_as: &[RealTerm]) -> Read<Item> {
+        let key = (name, read_as.to_vec());
+        if let Some(known) = self.bodies.get(&key) {
+            return known.clone();
+        }
+        let tokens = definition.body.clone().unwrap_or(self.at..self.at);
+        self.within_steps(definition.span)?;
+        let parameters = definition.parameters.iter().copied().zip(read_as.iter().cloned()).collect();
+        let outer_at = std::mem::replace(&mut self.at, tokens.start);
+        let outer_locals = std::mem::replace(&mut self.locals, Locals { parameters, quantified: Vec::new() });
+        let outer_annotated = self.annotated.take();
+        self.expanding.push(name);
+        let mut body = self.nested(|reader| match definition.kind {
+            Kind::Program => reader.block().map(Item::Program),
+            Kind::Bool => reader.formula().map(Item::Formula),
+            _ => reader.term().map(Item::Term),
+        });
+        if body.is_ok() && self.at != tokens.end {
+            body = Err(self.expected("the end of the definition"));
+        }
+        self.expanding.pop();
+        self.at = outer_at;
+        self.locals = outer_locals;
+        self.annotated = outer_annotated;
+        self.bodies.insert(key, body.clone());
+        body
+    }
+}
+
+/// What each parameter is read as: its argument if that is to be known, and else a variable that no text can name.
+fn readings(definition: &Definition<'_>, arguments: &[RealTerm], known: Known) -> Vec<RealTerm> {
+    let reading = |(position, (parameter, argument)): (u32, (&Option<&str>, &RealTerm))| {
+        let namesake = parameter.map(global);
+        match constant(argument) {
+            Some(number) if known == Known::Numbers => RealTerm::number(number),
+            _ if namesake.is_some() && Part::Real(argument).as_var() == namesake => argument.clone(),
+            _ => RealTerm::var(namesake.unwrap_or_else(|| Var::real(&format!("._{position}"))).fresh(position)),
+        }
+    };
+    (0..).zip(definition.parameters.iter().zip(arguments)).map(reading).collect()
+}
+
+/// The formula with the arguments put in. Substitution alone passes over hints where it may, which would leave
+/// stand-ins in them. So the hints are put aside, and get the arguments by themselves.
+fn substitute(arguments: &Substitution, formula: &Formula) -> Rewritten<Formula> {
+    let substituted = arguments.apply(formula)?;
+    if !formula.shape().has_box {
+        return Ok(substituted);
+    }
+    let hints = Part::Formula(formula).programs().map(|program| {
+        let invariants = program.hints().invariants.iter().filter_map(|invariant| arguments.apply(invariant).ok());
+        Hints { invariants: invariants.collect(), ..Hints::NONE }
+    });
+    Hinting(hints).formula(&substituted)
+}
+
+/// Gives each program its hints, parents first and from left to right.
+struct Hinting<I>(I);
+
+impl<I: Iterator<Item = Hints>> Rewrite for Hinting<I> {
+    fn real(&mut self, term: &RealTerm) -> Rewritten<RealTerm> {
+        Ok(term.clone())
+    }
+
+    fn program(&mut self, program: &Program) -> Rewritten<Program> {
+        let hints = self.0.next().unwrap_or_default();
+        Ok(program.rebuild(self)?.with_hints(hints))
+    }
+}
