@@ -3,6 +3,7 @@
 use crate::claim::Claim;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::elaborate::{self, Elaborator, Library, Splices, Value};
+use crate::kyx;
 use crate::location::Location;
 use crate::syntax::{self, Form, Grammar, Syntax};
 use crate::tree::{Formula, Program, Term};
@@ -38,6 +39,8 @@ impl Entry {
 
 /// The theorems of a file: a KeYmaera X archive if its name ends in `.kyx`, and otherwise models.
 ///
+/// A file that does not read as models is an archive too if its name ends in `.kya` or `.key`, or if it starts as one.
+///
 /// The file may be in UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and with any line ends.
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
     use std::io::Read;
@@ -51,10 +54,17 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
         return Err(syntax::too_long(&name));
     }
     let text = syntax::decode(&bytes);
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("kyx")) {
-        return crate::kyx::parse_archive(&name, &text);
+    let ends_in = |wanted: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
+    if ends_in("kyx") {
+        return kyx::parse_archive(&name, &text);
     }
-    Ok(parse_models(&name, &text)?.into_iter().map(Entry::Claim).collect())
+    match parse_models(&name, &text) {
+        Ok(claims) => Ok(claims.into_iter().map(Entry::Claim).collect()),
+        Err(_) if ends_in("kya") || ends_in("key") || kyx::looks_like_archive(&text) => {
+            kyx::parse_archive(&name, &text)
+        }
+        Err(error) => Err(error),
+    }
 }
 
 /// The theorems of a text of `model` items. Errors name `file` as its place.

@@ -203,3 +203,55 @@ fn no_stand_in_for_a_parameter_shows() {
         assert!(matches!(&entry, Entry::Unsupported { reason, .. } if !reason.contains('#')), "{entry:?}");
     }
 }
+
+/// Each entry as its formula, or as `unsupported`.
+fn outline(text: &str) -> Vec<String> {
+    let shown = |entry| match entry {
+        Entry::Claim(claim) => claim.to_string(),
+        _ => "unsupported".into(),
+    };
+    parse_archive("a.kyx", text).unwrap().into_iter().map(shown).collect()
+}
+
+#[test]
+fn what_stands_before_the_entries_is_shared() {
+    let entries = "ArchiveEntry \"a\" Problem k > 1 End. End. Lemma \"b\" Problem k < 3 End. End.";
+    for before in [
+        "Definitions Real k = 2; End.",
+        "package my.models Definitions Real k = 2; End.",
+        "package models; import kyx.math.abs; SharedDefinitions Real k = 2; End.",
+        "Definitions Real j = 2; End. ProgramVariables Real x; End. SharedDefinitions Real k = j; End.",
+    ] {
+        assert_eq!(outline(&format!("{before} {entries}")), ["2 > 1", "2 < 3"], "{before}");
+    }
+    let own = format!("Definitions Real k = 2; End. Problem k = 0 End. {entries}");
+    assert_eq!(outline(&own), ["2 == 0", "k > 1", "k < 3"]);
+    assert!(parse_archive("a.kyx", "Definitions Real k = 2; End.").is_err());
+    assert!(parse_archive("a.key", "\\problem { x > 0 }").unwrap_err().to_string().contains("KeYmaera 3"));
+}
+
+#[test]
+fn a_game_costs_only_its_own_entry() {
+    for (definition, program) in [
+        ("HP g ::= {x:=1;};", "g^@"),
+        ("HP g ::= {x:=1;};", "g;^@"),
+        ("HP g ::= {x:=1;};", "{g;}^×"),
+        ("HP g ::= {x:=1;};", "g; -- g;"),
+        ("HP g ::= {x:=1;}^@;", "g{|^@|};"),
+        ("HP g ::= {x:=1;} ∩ {x:=2;};", "g;"),
+        ("HG g ::= {{x:=1;}^@} HG h ::= {g;};", "h;"),
+        ("HG g;", "g;"),
+        ("", "x:=1;^@"),
+        ("", "{x:=1; ∩ x:=2;}"),
+        ("", "{x'=1}^@ x:=1;"),
+        ("", "if (x>0) {x:=1;}^@"),
+    ] {
+        let text = format!(
+            "SharedDefinitions {definition} End.
+            ArchiveEntry \"game\" Problem [{program}] x > 0 End. End. ArchiveEntry \"plain\" Problem x > 1 End. End."
+        );
+        assert_eq!(outline(&text), ["unsupported", "x > 1"], "{program}");
+    }
+    means("HP step{|^@|} ::= {x:=1;};", "[step{|^@|}; step{|^@|}] x > 0", "[x := 1; x := 1] x > 0");
+    means("HG step ::= {x:=1;};", "[step;] x > 0", "[x := 1] x > 0");
+}

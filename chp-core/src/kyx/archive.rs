@@ -15,12 +15,19 @@ const NOTES: [&str; 8] = ["Description", "Citation", "Link", "Title", "Author", 
 
 pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<Entry>, Error> {
     let mut reader = Reader::new(source, tokens, 0, Declarations::default());
-    let (mut entries, mut faults, mut shared) = (Vec::new(), Vec::new(), BTreeSet::new());
+    let mut entries = Vec::new();
+    let mut faults = Vec::new();
+    let mut shared = BTreeSet::new();
     while reader.peek().class != Class::End {
         let start = reader.at;
-        let outcome = match reader.eat("SharedDefinitions") {
-            true => reader.definitions(&mut shared),
-            false => reader.entry().map(|entry| entries.push(entry)),
+        let outcome = if reader.eat("SharedDefinitions") {
+            reader.definitions(&mut shared)
+        } else if reader.eat("package") {
+            reader.package()
+        } else if reader.peek().is("import") {
+            reader.one_definition(&mut shared)
+        } else {
+            reader.entry().map(|entry| entries.extend(entry))
         };
         if let Err(Stop::Malformed(fault)) = outcome {
             faults.push(fault);
@@ -33,6 +40,13 @@ pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<
     Error::check(faults).map(|()| entries)
 }
 
+/// Whether these tokens start as an archive does, and as no model can.
+pub(super) fn starts(tokens: &[Token<'_>]) -> bool {
+    let blocks =
+        ["SharedDefinitions", "Definitions", "Functions", "ProgramVariables", "Variables", "Problem", "package"];
+    ENTRIES.iter().chain(&blocks).any(|word| tokens[0].is(word))
+}
+
 impl<'a> Reader<'a> {
     pub(super) fn sees_any(&self, words: &[&str]) -> bool {
         words.iter().any(|word| self.peek().is(word))
@@ -40,6 +54,11 @@ impl<'a> Reader<'a> {
 
     fn sees_entry(&self) -> bool {
         self.sees_any(&ENTRIES) && (self.ahead(1).class == Class::Text || self.ahead(2).is(":"))
+    }
+
+    /// Whether blocks with no entry around them end here. Without a problem, something has to follow them.
+    fn sees_top_level(&self, has_problem: bool) -> bool {
+        self.sees_entry() || self.peek().is("SharedDefinitions") || (has_problem && self.peek().class == Class::End)
     }
 
     pub(super) fn sees_end(&self) -> bool {
@@ -59,7 +78,18 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn entry(&mut self) -> Read<Entry> {
+    /// Passes the name of a package, which means nothing to us.
+    fn package(&mut self) -> Read<()> {
+        self.word()?;
+        while self.eat(".") && self.peek().span.start == self.tokens[self.at - 1].span.end {
+            self.word()?;
+        }
+        self.eat(";");
+        Ok(())
+    }
+
+    /// An entry, or none if these were blocks that the entries after them share.
+    fn entry(&mut self) -> Read<Option<Entry>> {
         let start = self.peek().span;
         // A file may also hold the blocks of one problem with no entry around them.
         let titled = self.sees_any(&ENTRIES);
@@ -74,7 +104,14 @@ impl<'a> Reader<'a> {
             self.eat(".");
         }
         let mut own = Reader::new(self.source, self.tokens, self.at, self.declared.clone());
-        let problem = own.blocks(titled)?.ok_or_else(|| self.malformed(start, "this entry has no `Problem`".into()))?;
+        let Some(problem) = own.blocks(titled)? else {
+            if titled {
+                return Err(self.malformed(start, "this entry has no `Problem`".into()));
+            }
+            self.at = own.at;
+            self.declared = own.declared;
+            return Ok(None);
+        };
         let notes = self.tokens[self.at..own.at].windows(2);
         let description =
             notes.filter(|pair| pair[0].is("Description")).map(|pair| pair[1].text).next().unwrap_or_default();
@@ -83,21 +120,23 @@ impl<'a> Reader<'a> {
         match own.problem() {
             Ok(formula) => {
                 let claim = Claim::new(name, formula).written(Location::new(self.source, title.span), description);
-                Ok(Entry::Claim(claim.warned(own.warnings)))
+                Ok(Some(Entry::Claim(claim.warned(own.warnings))))
             }
-            Err(Stop::Unsupported(reason)) => Ok(Entry::Unsupported { name, reason }),
+            Err(Stop::Unsupported(reason)) => Ok(Some(Entry::Unsupported { name, reason })),
             Err(malformed) => Err(malformed),
         }
     }
 
     /// Passes the blocks of an entry, and returns where its problem starts.
     fn blocks(&mut self, titled: bool) -> Read<Option<usize>> {
-        let (mut problem, mut names) = (None, BTreeSet::new());
+        let start = self.at;
+        let mut problem = None;
+        let mut names = BTreeSet::new();
         loop {
             if titled && self.sees_end() {
                 self.skip_block()?;
                 return Ok(problem);
-            } else if !titled && problem.is_some() && (self.peek().class == Class::End || self.sees_entry()) {
+            } else if !titled && self.at > start && self.sees_top_level(problem.is_some()) {
                 return Ok(problem);
             } else if self.sees_any(&NOTES) && self.ahead(1).class == Class::Text {
                 self.at += 2;
@@ -112,6 +151,10 @@ impl<'a> Reader<'a> {
                 self.program_variables()?;
             } else if self.peek().is("Tactic") {
                 self.skip_block()?;
+            } else if self.peek().is("\\") {
+                return Err(
+                    self.malformed(self.peek().span, "this is the format of KeYmaera 3, not of KeYmaera X".into())
+                );
             } else {
                 return Err(self.expected(if titled {
                     "a block such as `Problem`, or `End.`"

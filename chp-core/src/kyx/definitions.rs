@@ -5,35 +5,50 @@ use super::names::{Definition, Kind};
 use super::reader::{Read, Reader};
 use std::collections::BTreeSet;
 
-const SORTS: [&str; 7] = ["Real", "R", "Bool", "B", "HP", "import", "implicit"];
+const SORTS: [&str; 8] = ["Real", "R", "Bool", "B", "HP", "HG", "import", "implicit"];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Interpreted {
+    Imported,
+    Implicit,
+}
 
 impl<'a> Reader<'a> {
     /// Reads a block. `names` holds what the same entry has defined, which it may not define again.
     pub(super) fn definitions(&mut self, names: &mut BTreeSet<&'a str>) -> Read<()> {
         self.eat(".");
         while !self.sees_end() {
-            let kind = match self.peek().text {
-                "Real" | "R" => Kind::Real,
-                "Bool" | "B" => Kind::Bool,
-                "HP" => Kind::Program,
-                "import" | "implicit" => Kind::Interpreted,
-                _ => return Err(self.expected("`Real`, `Bool`, `HP`, `import` or `End.`")),
-            };
-            let word = self.take().text;
-            if kind == Kind::Interpreted {
-                self.interpreted(word == "import");
+            self.one_definition(names)?;
+        }
+        self.skip_block()
+    }
+
+    /// Reads what one sort or `import` introduces.
+    pub(super) fn one_definition(&mut self, names: &mut BTreeSet<&'a str>) -> Read<()> {
+        let kind = match self.peek().text {
+            "Real" | "R" => Kind::Real,
+            "Bool" | "B" => Kind::Bool,
+            "HP" | "HG" => Kind::Program,
+            "import" | "implicit" => Kind::Interpreted,
+            _ => return Err(self.expected("`Real`, `Bool`, `HP`, `import` or `End.`")),
+        };
+        match self.take().text {
+            "import" => self.interpreted(Interpreted::Imported),
+            "implicit" => {
+                self.interpreted(Interpreted::Implicit);
                 self.skip_body(kind)?;
-            } else {
+            }
+            _ => {
                 self.signature(kind, names)?;
                 while self.eat(",") {
                     self.signature(kind, names)?;
                 }
             }
-            if !self.eat(";") && !self.eat(".") && !self.sees_end() && kind != Kind::Program {
-                return Err(self.expected("`;`"));
-            }
         }
-        self.skip_block()
+        if !self.eat(";") && !self.eat(".") && !self.sees_end() && kind != Kind::Program {
+            return Err(self.expected("`;`"));
+        }
+        Ok(())
     }
 
     /// Reads the rest of a block of variables.
@@ -62,7 +77,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Notes the names that an `import` or `implicit` definition brings in.
-    fn interpreted(&mut self, imported: bool) {
+    fn interpreted(&mut self, how: Interpreted) {
+        let imported = how == Interpreted::Imported;
         let span = self.peek().span;
         let mut names = Vec::new();
         while !self.sees_any(&[";", "="]) && self.peek().class != Class::End {
@@ -87,6 +103,7 @@ impl<'a> Reader<'a> {
         if !names.insert(name) {
             return Err(self.malformed(span, format!("`{name}` is defined twice")));
         }
+        self.eat_game_free_mark();
         if self.eat("(") {
             while !self.eat(")") {
                 self.word()?;

@@ -26,6 +26,11 @@ pub fn parse_archive(file: &str, text: &str) -> Result<Vec<Entry>, Error> {
     archive::entries(&source, &lexer::tokens(&source, text)?)
 }
 
+/// Whether a text starts as an archive does.
+pub(crate) fn looks_like_archive(text: &str) -> bool {
+    lexer::tokens(&Source::text("", ""), text).is_ok_and(|tokens| archive::starts(&tokens))
+}
+
 /// Whether our parser would take this word for something other than a name.
 fn is_keyword(word: &str) -> bool {
     const ITEMS: [&str; 14] = [

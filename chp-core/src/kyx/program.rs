@@ -11,9 +11,6 @@ impl Reader<'_> {
         while self.eat("++") {
             branches.push(self.sequence()?);
         }
-        if self.peek().is("∩") || (self.peek().is("-") && self.ahead(1).is("-")) {
-            return Err(self.unsupported(self.peek().span, "a hybrid game"));
-        }
         let program = match branches.len() {
             1 => branches.remove(0),
             _ => self.built(start, Program::new(ProgramKind::Choice(branches)))?.located(Some(&self.since(start))),
@@ -38,6 +35,7 @@ impl Reader<'_> {
             self.nested(Self::conditional)?
         } else {
             let atomic = self.atomic()?;
+            self.refuse_game()?;
             // KeYmaera X insists on the `;`, but nothing is unclear without it before a closing bracket.
             if !["}", "]", ";", "++"].iter().any(|symbol| self.peek().is(symbol)) {
                 return Err(self.expected("`;`"));
@@ -46,7 +44,24 @@ impl Reader<'_> {
         };
         let place = self.since(token.span);
         self.eat(";");
+        self.refuse_game()?;
         Ok(if program.location().is_none() { program.located(Some(&place)) } else { program })
+    }
+
+    /// Refuses a dual, or a choice or repetition of the opponent, after a program.
+    fn refuse_game(&self) -> Read<()> {
+        if self.sees_any(&["^@", "^", "×", "∩"]) || (self.peek().is("-") && self.ahead(1).is("-")) {
+            return Err(self.unsupported(self.peek().span, "a hybrid game"));
+        }
+        Ok(())
+    }
+
+    /// Passes `{|^@|}`, which says of a named program that it is no game.
+    pub(super) fn eat_game_free_mark(&mut self) {
+        let mark = ["{", "|", "^@", "|", "}"];
+        if mark.iter().enumerate().all(|(offset, symbol)| self.ahead(offset).is(symbol)) {
+            self.at += mark.len();
+        }
     }
 
     fn conditional(&mut self) -> Read<Program> {
@@ -87,6 +102,10 @@ impl Reader<'_> {
     fn named_program(&mut self) -> Read<Program> {
         let span = self.peek().span;
         let name = self.word()?;
+        self.eat_game_free_mark();
+        if self.peek().is("{") && self.ahead(1).is("|") {
+            return Err(self.unsupported(span, format!("`{name}` is a symbol of the axioms")));
+        }
         let Some(definition) = self.definition(name).filter(|definition| definition.body.is_some()) else {
             return Err(self.unsupported(span, format!("the program `{name}` has no definition")));
         };
@@ -107,9 +126,8 @@ impl Reader<'_> {
             program = program.located(Some(&self.since(start)));
         }
         loop {
-            if self.peek().is("^@") || self.peek().is("×") {
-                return Err(self.unsupported(self.peek().span, "a hybrid game"));
-            } else if self.eat("*") {
+            self.refuse_game()?;
+            if self.eat("*") {
                 program = Program::repeat(program).located(Some(&self.since(start)));
                 self.within_limits(start, Part::Program(&program))?;
             } else if self.eat("@") {

@@ -17,7 +17,7 @@ pub struct Arguments {
 pub enum Command {
     /// Check that files are well-formed
     Check {
-        /// .chp or .kyx files
+        /// Models (.chp) or archives (.kyx, .kya, .key)
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
     },
@@ -31,7 +31,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Selection {
-    /// .chp or .kyx files
+    /// Models (.chp) or archives (.kyx, .kya, .key)
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Take only the theorem or model of this name, or else those whose names contain it

@@ -50,7 +50,8 @@ pub fn select(Selection { files, only }: &Selection) -> Result<Vec<Entry>, BadIn
 
 /// Checks before any work that a result can be written, and that it would not replace an input.
 pub fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<(), BadInput> {
-    let is_model = path.extension().is_some_and(|extension| extension == "chp" || extension == "kyx");
+    let is_model =
+        path.extension().is_some_and(|extension| ["chp", "kyx", "kya", "key"].iter().any(|known| extension == *known));
     if is_model
         || inputs
             .iter()

@@ -135,3 +135,16 @@ fn text_with_two_readings_is_warned_of() {
     assert!(line["warnings"][0].as_str().unwrap().contains("xor.chp:1:33"), "{line}");
     assert!(folder.errors("check xor.chp", 0).contains("read as a chain"));
 }
+
+#[test]
+fn an_archive_is_known_by_its_name_or_its_start() {
+    let folder = Folder::new("kinds");
+    for name in ["a.kya", "a.KEY", "a.txt"] {
+        folder.write(name, ARCHIVE);
+        assert!(folder.run(&format!("prove {name} --only decay"), 0).ends_with("1 proved\n"));
+    }
+    folder.write("models.key", MODELS);
+    assert!(folder.run("check models.key", 0).contains("2 theorems"));
+    folder.write("broken.key", "Problme x > 0 End.");
+    assert!(folder.run("check broken.key", 2).contains("`ArchiveEntry`"));
+}
