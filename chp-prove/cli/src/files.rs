@@ -15,13 +15,13 @@ impl BadInput {
     }
 }
 
-/// The entries of all files, or the errors of all.
-pub fn read(files: &[PathBuf]) -> Result<Vec<Entry>, BadInput> {
+/// The entries of each file, or the errors of all.
+pub fn read(files: &[PathBuf]) -> Result<Vec<Vec<Entry>>, BadInput> {
     let (mut entries, mut errors) = (Vec::new(), Vec::new());
     for file in files {
         match chp_prove::read_file(file) {
             Ok(found) if found.is_empty() => errors.push(BadInput::new(format!("{} has no theorem", file.display())).0),
-            Ok(found) => entries.extend(found),
+            Ok(found) => entries.push(found),
             Err(error) => errors.push(error.to_string()),
         }
     }
@@ -29,7 +29,7 @@ pub fn read(files: &[PathBuf]) -> Result<Vec<Entry>, BadInput> {
 }
 
 pub fn select(Selection { files, only }: &Selection) -> Result<Vec<Entry>, BadInput> {
-    let entries = read(files)?;
+    let entries = read(files)?.concat();
     let mut chosen = vec![only.is_empty(); entries.len()];
     for wanted in only {
         let is_named = |name: &str| name == wanted || name.split("::").any(|part| part == wanted);

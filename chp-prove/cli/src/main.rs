@@ -10,6 +10,7 @@ use chp_prove::{Entry, Prover};
 use clap::Parser;
 use files::{BadInput, say};
 use std::collections::{BTreeSet, HashSet};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -49,12 +50,21 @@ fn warn_of_readings(entries: &[Entry]) {
     }
 }
 
-fn check(files: &[std::path::PathBuf]) -> Result<bool, BadInput> {
-    let entries = files::read(files)?;
-    warn_of_readings(&entries);
-    let supported = entries.len() - entries.iter().filter_map(warn).count();
-    say(&format!("{supported} {} well-formed", if supported == 1 { "theorem is" } else { "theorems are" }))
-        .map(|()| true)
+/// Returns whether each file has a theorem that can be proved or refuted.
+fn check(paths: &[PathBuf]) -> Result<bool, BadInput> {
+    let mut total = 0;
+    let mut all_have_one = true;
+    for (path, entries) in paths.iter().zip(files::read(paths)?) {
+        warn_of_readings(&entries);
+        let supported = entries.len() - entries.iter().filter_map(warn).count();
+        if supported == 0 {
+            eprintln!("{}", BadInput::new(format!("every entry of {} is unsupported", path.display())).0);
+            all_have_one = false;
+        }
+        total += supported;
+    }
+    say(&format!("{total} {} well-formed", if total == 1 { "theorem is" } else { "theorems are" }))?;
+    Ok(all_have_one)
 }
 
 fn simulate(options: &Simulate) -> Result<bool, BadInput> {

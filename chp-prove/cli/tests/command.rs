@@ -148,3 +148,10 @@ fn an_archive_is_known_by_its_name_or_its_start() {
     folder.write("broken.key", "Problme x > 0 End.");
     assert!(folder.run("check broken.key", 2).contains("`ArchiveEntry`"));
 }
+
+#[test]
+fn a_file_of_only_unsupported_entries_fails_the_check() {
+    let folder = Folder::new("unsupported");
+    folder.write("games.kyx", ARCHIVE.lines().next().unwrap());
+    assert!(folder.errors("check a.kyx games.kyx", 1).contains("every entry of games.kyx is unsupported"));
+}
