@@ -255,3 +255,18 @@ fn a_game_costs_only_its_own_entry() {
     means("HP step{|^@|} ::= {x:=1;};", "[step{|^@|}; step{|^@|}] x > 0", "[x := 1; x := 1] x > 0");
     means("HG step ::= {x:=1;};", "[step;] x > 0", "[x := 1] x > 0");
 }
+
+#[test]
+fn a_box_in_a_condition_becomes_its_weakest_precondition() {
+    means("", "[?[x := x + 1;] x > 1;] x > 0", "[?x + 1 > 1] x > 0");
+    means("", "[if (<y := *; ?y < x;> y > 0) {x := 1;}] true", "[if !(forall |y| y < x -> !(y > 0)) { x := 1 }] true");
+    means("", "[{x' = 1 & [y := x; ++ y := 2;] y < 3}] true", "[ode { der(x) = 1 while x < 3 && 2 < 3 }] true");
+    means("", "[?[x := y; y := *;] x = y;] true", "[?forall |y_1| y == y_1] true");
+    is_unsupported("", "[?[{x := x + 1;}*] x > 1;] x > 0", "holds a loop");
+    for ode in ["x' = x", "x' = y, y' = -x", "x' = abs(t), t' = 1", "x' = t / c, t' = 1", "x' = t^99, t' = 1"] {
+        is_unsupported("", &format!("[?[{{{ode}}}] x > 1;] x > 0"), "polynomial solution");
+    }
+    is_unsupported("", &format!("[?[{}] x > 1;] true", "{x := x + 1; ++ x := 2 * x;}".repeat(40)), "too large");
+    let hidden = "HP set ::= {x := 1;}; Bool p(Real x) <-> [?[set;] x > 0;] false;";
+    is_unsupported(hidden, "p(0)", "both a parameter and a variable");
+}

@@ -1,6 +1,7 @@
 //! KeYmaera X archives.
 
 mod archive;
+mod conditions;
 mod definitions;
 mod expansion;
 mod expression;
@@ -8,6 +9,7 @@ mod lexer;
 mod names;
 mod program;
 mod reader;
+mod solution;
 
 use crate::diagnostic::Error;
 use crate::location::Source;

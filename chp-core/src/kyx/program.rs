@@ -67,7 +67,7 @@ impl Reader<'_> {
     fn conditional(&mut self) -> Read<Program> {
         let start = self.take().span;
         self.expect("(")?;
-        let condition = self.formula()?;
+        let condition = self.condition()?;
         self.expect(")")?;
         let then = self.block()?;
         let otherwise = match self.eat("else") {
@@ -81,7 +81,7 @@ impl Reader<'_> {
     fn atomic(&mut self) -> Read<Program> {
         let token = self.peek();
         let kind = if self.eat("?") {
-            ProgramKind::Test(self.formula()?)
+            ProgramKind::Test(self.condition()?)
         } else if token.class != Class::Word {
             return Err(self.expected("a program"));
         } else if self.ahead(1).is("'") && self.ahead(2).is(":=") {
@@ -153,7 +153,7 @@ impl Reader<'_> {
                 break;
             }
         }
-        let domain = if self.eat("&") { self.formula()? } else { Formula::bool(true) };
+        let domain = if self.eat("&") { self.condition()? } else { Formula::bool(true) };
         self.built(start, Program::new(ProgramKind::Ode(Ode { equations, domain })))
     }
 
