@@ -140,7 +140,7 @@ fn no_definition_silently_takes_the_place_of_a_variable() {
     let variable = "ProgramVariables Real y, x; End.";
     for (shared, blocks, problem) in [
         ("Real x = 1;", variable, "x = 1"),
-        ("Real x() = 1;", variable, "x() = 1"),
+        ("Real x() = 1;", variable, "x() = x"),
         ("Real x = 1; Bool p() <-> x > 0;", variable, "p()"),
         ("", "ProgramVariables. R x. End. Definitions Real x = 1; End.", "x = 1"),
         ("Real x();", variable, "x() = x"),
@@ -150,7 +150,7 @@ fn no_definition_silently_takes_the_place_of_a_variable() {
         let entry = with_shared(shared, blocks, problem);
         assert!(matches!(&entry, Entry::Unsupported { reason, .. } if reason.contains("variable")), "{entry:?}");
     }
-    assert!(warnings(&with_shared("Real x = 1;", variable, "y = 1")).is_empty());
+    assert!(warnings(&with_shared("Real x = 1;", variable, "y = x()")).is_empty());
 }
 
 #[test]
@@ -182,6 +182,8 @@ fn parameters_may_be_dots_exponents_and_the_variables_that_they_are_named_after(
     is_unsupported("Real f(Real, Real) = .;", "f(1, 2) = 1", "not one of the parameters");
     is_unsupported("Real f(Real, Real) = ._2;", "f(1, 2) = 1", "not one of the parameters");
     is_unsupported("Real f(Real a, Real a) = a;", "f(1, 2) = 1", "two parameters");
+    means("Real f(Real a, Real a) = 1;", "f(1, 2) = 1", "1 == 1");
+    means("Bool p <-> \\forall y,z y + z > 0, q <-> true;", "p & q", "(forall |y, z| y + z > 0) && true");
     let power = "Real pw(Real b, Real n) = b^n; Real next(Real n) = pw(x, n + 1);";
     means(power, "pw(n, 2) + pw(b, -1) = next(2)", "n^2 + 1 / b^1 == x^3");
     is_unsupported(power, "pw(2, y) > 0", "exponent");
@@ -269,4 +271,25 @@ fn a_box_in_a_condition_becomes_its_weakest_precondition() {
     is_unsupported("", &format!("[?[{}] x > 1;] true", "{x := x + 1; ++ x := 2 * x;}".repeat(40)), "too large");
     let hidden = "HP set ::= {x := 1;}; Bool p(Real x) <-> [?[set;] x > 0;] false;";
     is_unsupported(hidden, "p(0)", "both a parameter and a variable");
+}
+
+#[test]
+fn a_box_in_a_test_hides_no_clash_with_an_argument() {
+    let direct = "Bool p(Real a) <-> [?[x := x + 1;] x > a;] false;";
+    let nested =
+        "Bool q(Real a) <-> [x := x + 1;] x > a; Bool r(Real a) <-> <?q(a);> true; Bool p(Real a) <-> r(a + 1);";
+    for definitions in [direct, nested] {
+        is_unsupported(definitions, "p(x)", "an argument reads `x`");
+    }
+    means(direct, "p(y)", "[?x + 1 > y] false");
+}
+
+#[test]
+fn what_grows_too_much_costs_only_its_own_entry() {
+    let wide = "{x := x + 1; ++ x := x * 2;}".repeat(22);
+    is_unsupported(&format!("Bool p(Real a) <-> [?[{wide}] x > a;] true;"), "p(3)", "too large");
+    means("", &format!("[{{x := 1;}}*@invariant([?[{wide}] x > 0;] true)] true"), "[loop { x := 1 }] true");
+    let levels: String =
+        (0..8).map(|level| format!("Real f{level}(Real n) = f{}(n*n*n*n*n*n*n*n*n*n);", level + 1)).collect();
+    is_unsupported(&format!("{levels} Real f8(Real n) = x^n;"), "f0(3) >= 0", "exponent");
 }

@@ -2,7 +2,7 @@
 
 use super::reader::{Read, Reader};
 use super::solution::Solution;
-use crate::limits::deep;
+use crate::limits::{self, deep};
 use crate::location::Span;
 use crate::substitution::Substitution;
 use crate::tree::*;
@@ -14,6 +14,7 @@ impl Reader<'_> {
         let formula = self.formula()?;
         // The variables of the programs are about to vanish.
         self.check_namesakes(start, &formula, self.locals.parameters.iter().map(|(name, term)| (*name, term)))?;
+        self.locals.vanished.extend(Part::Formula(&formula).programs().flat_map(|program| program.kind().targets()));
         self.without_boxes(start, &formula)
     }
 
@@ -64,8 +65,9 @@ impl Reader<'_> {
             _ => return Err(self.unsupported(span, "a test or domain holds a loop")),
         };
         let Shape { size, depth, .. } = precondition.shape();
-        self.steps += size as usize;
-        if self.steps > crate::limits::EXPANSION || depth > crate::limits::DEPTH {
+        self.written_out += size as usize;
+        // Half the limits leave room for the text around the box.
+        if self.written_out > limits::SIZE as usize / 2 || depth > limits::DEPTH / 2 {
             return Err(self.unsupported(span, "a test or domain holds a box that is too large to write out"));
         }
         Ok(precondition)

@@ -147,6 +147,12 @@ impl<'a> Reader<'a> {
             follows_operand = ends_operand(token);
             match token.text {
                 "(" | "{" | "[" => depth += 1,
+                // The commas between the variables of a quantifier end nothing.
+                "\\forall" | "\\exists" => {
+                    while self.peek().class == Class::Word && self.ahead(1).is(",") {
+                        self.at += 2;
+                    }
+                }
                 ")" | "}" | "]" => depth = depth.saturating_sub(1),
                 _ => {}
             }

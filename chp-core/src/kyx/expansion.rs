@@ -17,6 +17,17 @@ enum Known {
     Numbers,
 }
 
+/// The bits of a number that a body is read with. Each level of definitions could otherwise multiply them.
+const NUMBER_BITS: u64 = 64;
+
+/// A definition's body, before its stand-ins are replaced.
+#[derive(Clone)]
+pub(super) struct Body {
+    item: Item,
+    /// See [`Locals::vanished`].
+    vanished: BTreeSet<Var>,
+}
+
 impl<'a> Reader<'a> {
     /// The body of a definition with the arguments put in.
     pub(super) fn expand(
@@ -33,7 +44,17 @@ impl<'a> Reader<'a> {
             read_as = readings(definition, arguments, Known::Numbers);
             body = self.body(name, definition, &read_as);
         }
-        let body = body?;
+        let Body { item: body, vanished } = body?;
+        let put_in = read_as.iter().zip(arguments).filter(|(read_as, argument)| read_as != argument);
+        // The argument could mean its value before that program or after it.
+        if let Some(var) =
+            put_in.flat_map(|(_, argument)| Part::Real(argument).variables()).find(|var| vanished.contains(var))
+        {
+            return Err(
+                self.unsupported(span, format!("an argument reads `{var}`, which a box in a test of `{name}` writes"))
+            );
+        }
+        self.locals.vanished.extend(vanished);
         if let Item::Formula(formula) = &body {
             self.check_namesakes(span, formula, definition.parameters.iter().copied().zip(arguments))?;
         }
@@ -65,7 +86,10 @@ impl<'a> Reader<'a> {
             return Err(self.malformed(span, format!("`{name}` takes {wanted} arguments, not {arguments}")));
         }
         let mut seen = BTreeSet::new();
-        match definition.parameters.iter().flatten().find(|parameter| !seen.insert(**parameter)) {
+        let is_used = |name: &str| {
+            definition.body.iter().any(|body| self.tokens[body.clone()].iter().any(|token| token.is(name)))
+        };
+        match definition.parameters.iter().flatten().find(|parameter| !seen.insert(**parameter) && is_used(parameter)) {
             Some(twice) => {
                 Err(self.unsupported(definition.span, format!("`{name}` has two parameters named `{twice}`")))
             }
@@ -95,7 +119,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The body of a definition, in which each parameter is read as one of these terms.
-    fn body(&mut self, name: &'a str, definition: &Definition<'a>, read_as: &[RealTerm]) -> Read<Item> {
+    fn body(&mut self, name: &'a str, definition: &Definition<'a>, read_as: &[RealTerm]) -> Read<Body> {
         let key = (name, read_as.to_vec());
         if let Some(known) = self.bodies.get(&key) {
             return known.clone();
@@ -104,7 +128,7 @@ impl<'a> Reader<'a> {
         self.within_steps(definition.span)?;
         let parameters = definition.parameters.iter().copied().zip(read_as.iter().cloned()).collect();
         let outer_at = std::mem::replace(&mut self.at, tokens.start);
-        let outer_locals = std::mem::replace(&mut self.locals, Locals { parameters, quantified: Vec::new() });
+        let outer_locals = std::mem::replace(&mut self.locals, Locals { parameters, ..Locals::default() });
         let outer_annotated = self.annotated.take();
         self.expanding.push(name);
         let mut body = self.nested(|reader| match definition.kind {
@@ -117,7 +141,8 @@ impl<'a> Reader<'a> {
         }
         self.expanding.pop();
         self.at = outer_at;
-        self.locals = outer_locals;
+        let Locals { vanished, .. } = std::mem::replace(&mut self.locals, outer_locals);
+        let body = body.map(|item| Body { item, vanished });
         self.annotated = outer_annotated;
         self.bodies.insert(key, body.clone());
         body
@@ -129,7 +154,9 @@ fn readings(definition: &Definition<'_>, arguments: &[RealTerm], known: Known) -
     let reading = |(position, (parameter, argument)): (u32, (&Option<&str>, &RealTerm))| {
         let namesake = parameter.map(global);
         match constant(argument) {
-            Some(number) if known == Known::Numbers => RealTerm::number(number),
+            Some(number) if known == Known::Numbers && number.numer().bits() + number.denom().bits() <= NUMBER_BITS => {
+                RealTerm::number(number)
+            }
             _ if namesake.is_some() && Part::Real(argument).as_var() == namesake => argument.clone(),
             _ => RealTerm::var(namesake.unwrap_or_else(|| Var::real(&format!("._{position}"))).fresh(position)),
         }

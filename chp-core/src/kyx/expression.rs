@@ -260,7 +260,7 @@ impl<'a> Reader<'a> {
             && definition.body.is_some()
             && matches!(definition.kind, Kind::Real | Kind::Bool)
         {
-            if arguments.is_empty() {
+            if !applied {
                 self.check_not_variable(span, name)?;
             }
             return self.expand(span, name, definition, &arguments);

@@ -44,6 +44,8 @@ pub(super) struct Locals<'a> {
     /// The parameters of the enclosing definition, each with the term that it is read as.
     pub parameters: Vec<(Option<&'a str>, RealTerm)>,
     pub quantified: Vec<&'a str>,
+    /// What the programs write that have vanished from the tests and domains of this text.
+    pub vanished: BTreeSet<Var>,
 }
 
 /// The variable of this name, under another name if we reserve that one.

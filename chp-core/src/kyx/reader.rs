@@ -1,5 +1,6 @@
 //! The state of reading one entry.
 
+use super::expansion::Body;
 use super::lexer::{Class, Token};
 use super::names::{Declarations, Locals};
 use crate::diagnostic::Diagnostic;
@@ -37,7 +38,7 @@ pub(super) struct Reader<'a> {
     /// The definitions whose bodies are being read.
     pub expanding: Vec<&'a str>,
     /// Each body that has been read, by its name and what its parameters were read as.
-    pub bodies: HashMap<(&'a str, Vec<RealTerm>), Read<Item>>,
+    pub bodies: HashMap<(&'a str, Vec<RealTerm>), Read<Body>>,
     /// Inside an annotation: the equations that give its primes their meaning.
     pub annotated: Option<Vec<(Var, RealTerm)>>,
     /// Constants and variables become one sort of variable, so no name may be both.
@@ -46,6 +47,8 @@ pub(super) struct Reader<'a> {
     pub undeclared: BTreeSet<&'a str>,
     pub warnings: Vec<Diagnostic>,
     pub steps: usize,
+    /// The nodes made in writing out boxes. Too many cost only this entry, so they are not among the steps.
+    pub written_out: usize,
     pub nesting: usize,
 }
 
@@ -65,6 +68,7 @@ impl<'a> Reader<'a> {
             undeclared: BTreeSet::new(),
             warnings: Vec::new(),
             steps: 0,
+            written_out: 0,
             nesting: 0,
         }
     }
