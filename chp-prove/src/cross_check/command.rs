@@ -50,6 +50,8 @@ impl SolverCommand {
         command.stdin(File::open(query)?).stdout(output.try_clone()?).stderr(errors.try_clone()?);
         let status = wait(command.spawn()?, deadline)?;
         let output = start_of(output)?;
+        // Some commands repeat the name of the file beside the answer.
+        let output = output.replace(&*query.to_string_lossy(), "");
         Ok(match (answer(&output), status) {
             (Some(reply), _) => reply,
             (None, None) => Reply::OutOfTime,
@@ -81,10 +83,9 @@ fn start_of(mut file: File) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into())
 }
 
-/// The first answer. One that follows an error is about some other query than ours, and does not count.
+/// The first line that is an answer. One that follows an error is about some other query than ours, and does not count.
 fn answer(output: &str) -> Option<Reply> {
-    let words = output.lines().filter_map(|line| line.split_whitespace().next());
-    words.take_while(|word| !word.starts_with("(error")).find_map(|word| match word {
+    output.lines().map(str::trim).take_while(|line| !line.starts_with("(error")).find_map(|line| match line {
         "unsat" => Some(Reply::Unsat),
         "sat" => Some(Reply::Sat),
         "unknown" | "timeout" => Some(Reply::Unknown),
@@ -102,6 +103,7 @@ mod tests {
         assert_eq!(answer("unsupported\nunsat\n"), Some(Reply::Unsat));
         assert_eq!(answer("(error \"line 3\")\nsat\n"), None);
         assert_eq!(answer("unsatisfied dependency\n"), None);
+        assert_eq!(answer("unsat cores are off\nunknown option --foo\n"), None);
         assert_eq!(answer(""), None);
     }
 }
