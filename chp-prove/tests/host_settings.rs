@@ -4,7 +4,7 @@ use chp_prove::{Claim, Prover, formula, parse_models};
 use std::path::Path;
 use std::time::Duration;
 
-const SETTINGS: [(&str, &str); 20] = [
+const SETTINGS: [(&str, &str); 19] = [
     ("rlimit", "1"),
     ("timeout", "1"),
     ("solver.timeout", "1"),
@@ -12,7 +12,6 @@ const SETTINGS: [(&str, &str); 20] = [
     ("proof", "true"),
     ("unsat_core", "true"),
     ("auto_config", "false"),
-    ("ctrl_c", "true"),
     ("pp.decimal", "true"),
     ("pp.max_depth", "1"),
     ("smt.arith.solver", "1"),

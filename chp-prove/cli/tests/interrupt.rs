@@ -1,5 +1,5 @@
 //! Ctrl-C ends the process at once. Z3 would otherwise take the signal for itself, and the search would go on.
-#![cfg(unix)]
+#![cfg(target_os = "linux")]
 
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
@@ -19,7 +19,9 @@ fn ctrl_c_ends_a_proof_that_is_inside_z3() {
     let _ = std::fs::remove_dir_all(&folder);
     std::fs::create_dir_all(&folder).unwrap();
     std::fs::write(folder.join("m.chp"), HARD).unwrap();
-    let mut chp = Command::new(env!("CARGO_BIN_EXE_chp"));
+    // A shell makes its background jobs ignore the signal, and their children inherit that.
+    let mut chp = Command::new("env");
+    chp.args(["--default-signal=INT", env!("CARGO_BIN_EXE_chp")]);
     chp.args(["prove", "m.chp", "--timeout", "20", "--dump-queries", "."]).current_dir(&folder).stdout(Stdio::null());
     let mut chp = chp.spawn().unwrap();
     // A query is written just before Z3 gets it.
