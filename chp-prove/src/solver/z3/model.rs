@@ -1,5 +1,6 @@
 //! Reading values from Z3's model. They guide search and reports, and no proof rests on them.
 
+use super::translate::real_numeral;
 use chp_core::Rational;
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
@@ -55,10 +56,7 @@ pub(super) fn read(model: &z3::Model, term: &Dynamic) -> Reading {
 
 /// The value of a numeral of any size, recovered from ever more of its decimals.
 fn exact(numeral: &Real) -> Option<Rational> {
-    let is_numeral = |candidate: &Rational| {
-        Real::from_rational_str(&candidate.numer().to_string(), &candidate.denom().to_string()).as_ref()
-            == Some(numeral)
-    };
+    let is_numeral = |candidate: &Rational| real_numeral(candidate).as_ref() == Some(numeral);
     DECIMALS.into_iter().filter_map(|decimals| fraction(&numeral.approx(decimals as usize), decimals)).find(is_numeral)
 }
 
@@ -96,7 +94,7 @@ mod tests {
         for (above, below) in [(1, 1), (30, 1), (1, 30), (25, 31), (33, 33), (400, 3), (3, 400), (2_000, 2_000)] {
             for sign in ["", "-"] {
                 let value: Rational = format!("{sign}{}/{}", number(above), number(below)).parse().unwrap();
-                let numeral = Real::from_rational_str(&value.numer().to_string(), &value.denom().to_string()).unwrap();
+                let numeral = real_numeral(&value).unwrap();
                 assert_eq!(exact(&numeral), Some(value));
             }
         }

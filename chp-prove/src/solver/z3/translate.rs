@@ -1,6 +1,7 @@
 //! From a query to Z3's terms, node by node.
 
 use crate::solver::circuit::{Node, Op, Query, Type};
+use chp_core::Rational;
 use z3::ast::{self, Bool, Dynamic, Int, Real};
 use z3::{FuncDecl, Sort};
 
@@ -20,9 +21,7 @@ pub fn translate<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> Option<Vec<Op
             }
             Op::Bool(value) => Bool::from_bool(*value).into(),
             Op::Number(value) if is_int => value.numer().to_string().parse::<Int>().ok()?.into(),
-            Op::Number(value) => {
-                Real::from_rational_str(&value.numer().to_string(), &value.denom().to_string())?.into()
-            }
+            Op::Number(value) => real_numeral(value)?.into(),
             // Names come from places alone, so none of the user's text reaches Z3.
             Op::Symbol => Dynamic::new_const(format!("x{place}"), &sort()),
             Op::Apply => FuncDecl::new(format!("f{}", node.args[0]), &[&Sort::int()], &sort()).apply(&[arg(1)?]),
@@ -47,4 +46,9 @@ pub fn translate<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> Option<Vec<Op
 /// Asserts the roots of a query.
 pub fn assert_all(solver: &z3::Solver, query: &Query, terms: &[Option<Dynamic>]) {
     query.roots.iter().filter_map(|root| terms[*root].as_ref()?.as_bool()).for_each(|root| solver.assert(root));
+}
+
+/// Z3's term for a rational of any size.
+pub(super) fn real_numeral(value: &Rational) -> Option<Real> {
+    Real::from_rational_str(&value.numer().to_string(), &value.denom().to_string())
 }
