@@ -155,10 +155,10 @@ impl Solver {
             Some((Answer::Valid, _)) => return Answer::Valid,
             Some((answer, known)) if *known == watched => return answer.clone(),
             Some(_) => record.spent = Duration::ZERO,
+            // Written before its first turn, since it may never come back.
+            None if record.spent.is_zero() => self.dump(&query, &record),
             None => {}
         }
-        // A query that never comes back is written too.
-        self.dump(&query, &record);
         let start = Instant::now();
         let deadline = self.within(effort.time.saturating_sub(record.spent)).deadline;
         let host = self.shared.host.get_or_init(z3::HostSettings::read);
