@@ -41,7 +41,7 @@ impl Value {
     /// The value in a place where a channel stands for its trace.
     pub(super) fn traced(self) -> Value {
         match self {
-            Value::Term(Term::Chan(ChanTerm::Name(channel))) => Value::Term(TraceTerm::of(channel).into()),
+            Value::Term(term) => Value::Term(as_trace(&term).map_or(term, Term::Trace)),
             Value::Channel(channel, history) => Value::Term(TraceTerm::var(history).on([channel]).into()),
             other => other,
         }
