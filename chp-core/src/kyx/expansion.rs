@@ -153,10 +153,9 @@ impl<'a> Reader<'a> {
 fn readings(definition: &Definition<'_>, arguments: &[RealTerm], known: Known) -> Vec<RealTerm> {
     let reading = |(position, (parameter, argument)): (u32, (&Option<&str>, &RealTerm))| {
         let namesake = parameter.map(global);
-        match constant(argument) {
-            Some(number) if known == Known::Numbers && number.numer().bits() + number.denom().bits() <= NUMBER_BITS => {
-                RealTerm::number(number)
-            }
+        let number = if known == Known::Numbers { constant(argument) } else { None };
+        match number {
+            Some(number) if number.numer().bits() + number.denom().bits() <= NUMBER_BITS => RealTerm::number(number),
             _ if namesake.is_some() && Part::Real(argument).as_var() == namesake => argument.clone(),
             _ => RealTerm::var(namesake.unwrap_or_else(|| Var::real(&format!("._{position}"))).fresh(position)),
         }
