@@ -114,15 +114,16 @@ impl<'a> Reader<'a> {
     pub(super) fn binder(&mut self) -> Read<Var> {
         let span = self.peek().span;
         let name = self.word()?;
-        let definition = self.declared.definitions.get(name);
-        if self.local(name).is_none() && definition.is_some_and(|definition| definition.body.is_some()) {
+        let var = global(name);
+        let definition = self.declared.definitions.get(name).filter(|_| self.local(name).is_none());
+        if definition.is_some_and(|definition| definition.body.is_some()) {
             return Err(self.unsupported(span, format!("`{name}` is both defined and bound")));
         }
-        if self.local(name).is_none() && definition.is_some() && self.declared.variables.contains(name) {
-            self.constants.insert(global(name));
+        if definition.is_some() && self.declared.variables.contains(name) {
+            self.constants.insert(var);
         }
-        self.variables.insert(global(name));
-        Ok(global(name))
+        self.variables.insert(var);
+        Ok(var)
     }
 
     /// A variable that a program writes.
