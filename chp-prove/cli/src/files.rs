@@ -29,7 +29,7 @@ pub fn read(files: &[PathBuf]) -> Result<Vec<Vec<Entry>>, BadInput> {
 }
 
 pub fn select(Selection { files, only }: &Selection) -> Result<Vec<Entry>, BadInput> {
-    let entries = read(files)?.concat();
+    let entries: Vec<Entry> = read(files)?.into_iter().flatten().collect();
     let mut chosen = vec![only.is_empty(); entries.len()];
     for wanted in only {
         let is_named = |name: &str| name == wanted || name.split("::").any(|part| part == wanted);
