@@ -23,10 +23,15 @@ pub(crate) enum Ambiguity {
 impl Ambiguity {
     /// Of a chain with these relations. `has_inner_literal` is whether a number stands between two of them.
     pub(crate) fn of_chain(relations: &[Relation], has_inner_literal: bool) -> Option<Ambiguity> {
-        let inner = relations.get(1..relations.len().saturating_sub(1)).unwrap_or_default();
-        let compares_sides = inner.iter().any(|relation| matches!(relation, Relation::Eq | Relation::Ne));
+        let inner = relations
+            .get(1..relations.len().saturating_sub(1))
+            .unwrap_or_default();
+        let compares_sides = inner
+            .iter()
+            .any(|relation| matches!(relation, Relation::Eq | Relation::Ne));
         // `a == b == c == d` says that all are equal, but nobody writes that as `x == 0 == y == 0`.
-        let says_all_equal = relations.iter().all(|relation| *relation == Relation::Eq) && !has_inner_literal;
+        let says_all_equal =
+            relations.iter().all(|relation| *relation == Relation::Eq) && !has_inner_literal;
         if compares_sides && !says_all_equal {
             Some(Ambiguity::ComparedComparisons)
         } else if relations.windows(2).any(|pair| pair == [Relation::Ne; 2]) {
@@ -68,10 +73,16 @@ impl Ambiguity {
 pub(crate) fn warnings(formula: &Formula) -> Vec<Diagnostic> {
     let mut seen = BTreeSet::new();
     let warning = |part| {
-        let Part::Formula(formula) = part else { return None };
+        let Part::Formula(formula) = part else {
+            return None;
+        };
         let place = formula.location()?;
         let ambiguity = place.ambiguity()?;
-        seen.insert((place.file(), place.span())).then(|| ambiguity.warning(place))
+        seen.insert((place.file(), place.span()))
+            .then(|| ambiguity.warning(place))
     };
-    Part::Formula(formula).descendants().filter_map(warning).collect()
+    Part::Formula(formula)
+        .descendants()
+        .filter_map(warning)
+        .collect()
 }

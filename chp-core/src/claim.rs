@@ -21,11 +21,21 @@ impl Claim {
     /// Claims `formula` under this name.
     pub fn new(name: impl Into<String>, formula: Formula) -> Claim {
         let location = formula.location().cloned();
-        Claim { name: name.into(), description: String::new(), formula, location, warnings: Vec::new() }
+        Claim {
+            name: name.into(),
+            description: String::new(),
+            formula,
+            location,
+            warnings: Vec::new(),
+        }
     }
 
     pub(crate) fn written(self, location: Location, description: &str) -> Claim {
-        Claim { location: Some(location), description: description.into(), ..self }
+        Claim {
+            location: Some(location),
+            description: description.into(),
+            ..self
+        }
     }
 
     pub(crate) fn warned(self, warnings: Vec<Diagnostic>) -> Claim {
@@ -55,7 +65,11 @@ impl Claim {
     /// Where its text may not mean what its author thinks.
     #[doc(hidden)]
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        [self.warnings.clone(), crate::ambiguity::warnings(&self.formula)].concat()
+        [
+            self.warnings.clone(),
+            crate::ambiguity::warnings(&self.formula),
+        ]
+        .concat()
     }
 }
 
@@ -89,18 +103,35 @@ impl Program {
     /// Where the hints say `old(x)`, it has a new variable that a premise equates with `x`.
     pub fn contract(&self) -> Option<Formula> {
         let hints = Some(self.hints()).filter(|hints| hints.has_contract())?;
-        let [requires, assume, commit, ensures] = [&hints.requires, &hints.assumes, &hints.commits, &hints.ensures]
-            .map(|list| Formula::and(list.iter().cloned()));
-        let boxed = Formula::boxed(self.clone(), Some(Contract { assume, commit }), ensures).ok()?;
+        let [requires, assume, commit, ensures] = [
+            &hints.requires,
+            &hints.assumes,
+            &hints.commits,
+            &hints.ensures,
+        ]
+        .map(|list| Formula::and(list.iter().cloned()));
+        let boxed =
+            Formula::boxed(self.clone(), Some(Contract { assume, commit }), ensures).ok()?;
         let claim = requires.implies(boxed).located(self.location());
         let whole = Part::Formula(&claim);
-        let taken: Vec<Name> = whole.variables().map(Var::name).chain(whole.channels().map(Channel::name)).collect();
+        let taken: Vec<Name> = whole
+            .variables()
+            .map(Var::name)
+            .chain(whole.channels().map(Channel::name))
+            .collect();
         let olds = claim.free().vars().filter(|var| var.is_old());
-        let olds: Vec<(Var, Var)> = olds.map(|old| (old, old.variant(|var| taken.contains(&var.name())))).collect();
+        let olds: Vec<(Var, Var)> = olds
+            .map(|old| (old, old.variant(|var| taken.contains(&var.name()))))
+            .collect();
         if olds.is_empty() {
             return Some(claim);
         }
-        let starts = olds.iter().filter_map(|(old, name)| Formula::compare(Relation::Eq, *name, old.written()).ok());
-        Some(Formula::and(starts).implies(Renaming::new(olds.clone(), []).ok()?.formula(&claim).ok()?))
+        let starts = olds
+            .iter()
+            .filter_map(|(old, name)| Formula::compare(Relation::Eq, *name, old.written()).ok());
+        Some(
+            Formula::and(starts)
+                .implies(Renaming::new(olds.clone(), []).ok()?.formula(&claim).ok()?),
+        )
     }
 }

@@ -18,7 +18,11 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// A message without a place.
     pub fn new(message: impl Into<String>) -> Self {
-        Diagnostic { message: message.into(), labels: Vec::new(), help: None }
+        Diagnostic {
+            message: message.into(),
+            labels: Vec::new(),
+            help: None,
+        }
     }
 
     /// Adds a place.
@@ -40,7 +44,8 @@ impl Diagnostic {
 
     /// The message as rustc would lay it out, with `heading` in place of "error".
     pub fn render(&self, heading: &str) -> String {
-        let mut group = Group::with_title(Level::ERROR.with_name(heading).primary_title(&self.message));
+        let mut group =
+            Group::with_title(Level::ERROR.with_name(heading).primary_title(&self.message));
         let mut files: Vec<&Location> = Vec::new();
         for (place, _) in &self.labels {
             if files.iter().all(|seen| seen.file() != place.file()) {
@@ -51,7 +56,9 @@ impl Diagnostic {
             group = match self.excerpt(file) {
                 Some(snippet) => group.element(snippet),
                 None => group.element(
-                    Origin::path(printable(file.file())).line(file.line() as usize).char_column(file.column() as usize),
+                    Origin::path(printable(file.file()))
+                        .line(file.line() as usize)
+                        .char_column(file.column() as usize),
                 ),
             };
         }
@@ -61,28 +68,52 @@ impl Diagnostic {
         Renderer::plain().render(&[group])
     }
 
-    fn excerpt<'a>(&'a self, file: &Location) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
+    fn excerpt<'a>(
+        &'a self,
+        file: &Location,
+    ) -> Option<Snippet<'a, annotate_snippets::Annotation<'a>>> {
         let text = file.source().read()?;
-        let labels = || self.labels.iter().enumerate().filter(|(_, (place, _))| place.file() == file.file());
+        let labels = || {
+            self.labels
+                .iter()
+                .enumerate()
+                .filter(|(_, (place, _))| place.file() == file.file())
+        };
         let first = labels().map(|(_, (place, _))| place.line()).min()?.max(1);
-        let last = labels().map(|(_, (place, _))| place.span().end.line).max()?.max(first);
-        let lines: Vec<&str> =
-            text.split_inclusive('\n').skip(first as usize - 1).take((last - first) as usize + 1).collect();
+        let last = labels()
+            .map(|(_, (place, _))| place.span().end.line)
+            .max()?
+            .max(first);
+        let lines: Vec<&str> = text
+            .split_inclusive('\n')
+            .skip(first as usize - 1)
+            .take((last - first) as usize + 1)
+            .collect();
         if lines.is_empty() {
             return None;
         }
         let offset = |point: Point| {
             let row = (point.line.saturating_sub(first) as usize).min(lines.len() - 1);
             let line = lines[row].trim_end_matches(['\r', '\n']);
-            let within = line.char_indices().nth(point.column as usize).map_or(line.len(), |(byte, _)| byte);
+            let within = line
+                .char_indices()
+                .nth(point.column as usize)
+                .map_or(line.len(), |(byte, _)| byte);
             lines[..row].iter().map(|line| line.len()).sum::<usize>() + within
         };
         let annotations = labels().map(|(index, (place, remark))| {
-            let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+            let kind = if index == 0 {
+                AnnotationKind::Primary
+            } else {
+                AnnotationKind::Context
+            };
             let start = offset(place.span().start);
-            kind.span(start..offset(place.span().end).max(start)).label((!remark.is_empty()).then_some(remark.as_str()))
+            kind.span(start..offset(place.span().end).max(start))
+                .label((!remark.is_empty()).then_some(remark.as_str()))
         });
-        let snippet = Snippet::source(lines.concat()).line_start(first as usize).path(printable(file.file()));
+        let snippet = Snippet::source(lines.concat())
+            .line_start(first as usize)
+            .path(printable(file.file()));
         Some(snippet.annotations(annotations))
     }
 }
@@ -92,7 +123,11 @@ pub fn printable(text: &str) -> String {
     let reorders = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        if (c.is_control() && c != '\n') || reorders(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
+        if (c.is_control() && c != '\n') || reorders(c) {
+            shown.extend(c.escape_default())
+        } else {
+            shown.push(c)
+        }
     }
     shown
 }
@@ -110,7 +145,11 @@ impl Error {
     pub fn check(mut diagnostics: Vec<Diagnostic>) -> Result<(), Error> {
         diagnostics.sort_by_key(|fault| fault.labels.first().map(|(place, _)| place.span().start));
         diagnostics.dedup();
-        if diagnostics.is_empty() { Ok(()) } else { Err(Error(diagnostics)) }
+        if diagnostics.is_empty() {
+            Ok(())
+        } else {
+            Err(Error(diagnostics))
+        }
     }
 
     #[doc(hidden)]
@@ -132,7 +171,12 @@ impl From<Diagnostic> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown: Vec<String> = self.0.iter().take(Self::SHOWN).map(|fault| fault.render("error")).collect();
+        let shown: Vec<String> = self
+            .0
+            .iter()
+            .take(Self::SHOWN)
+            .map(|fault| fault.render("error"))
+            .collect();
         f.write_str(&shown.join("\n\n"))?;
         match self.0.len() - shown.len() {
             0 => Ok(()),

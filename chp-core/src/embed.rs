@@ -21,8 +21,16 @@ pub fn rows(syntax: &Syntax) -> Vec<Row> {
     let (mut pending, mut rows) = (vec![syntax], Vec::new());
     while let Some(node) = pending.pop() {
         let Span { start, end } = node.span;
-        let fields = [node.parts.len() as u32, start.line, start.column, end.line, end.column];
-        let packed = fields.iter().fold(0, |packed, field| packed << FIELD | u128::from(*field).min((1 << FIELD) - 1));
+        let fields = [
+            node.parts.len() as u32,
+            start.line,
+            start.column,
+            end.line,
+            end.column,
+        ];
+        let packed = fields.iter().fold(0, |packed, field| {
+            packed << FIELD | u128::from(*field).min((1 << FIELD) - 1)
+        });
         rows.push(Row(node.form, node.text.as_str(), packed));
         pending.extend(&node.parts);
     }
@@ -44,13 +52,19 @@ impl Table {
     fn tree(&self) -> (Arc<Source>, Syntax) {
         let mut stack: Vec<Syntax> = Vec::new();
         for Row(form, text, packed) in self.rows {
-            let [count, a, b, c, d] =
-                [4, 3, 2, 1, 0].map(|field| (packed >> (field * FIELD)) as u32 & ((1 << FIELD) - 1));
+            let [count, a, b, c, d] = [4, 3, 2, 1, 0]
+                .map(|field| (packed >> (field * FIELD)) as u32 & ((1 << FIELD) - 1));
             let parts = stack.split_off(stack.len() - count as usize);
-            let span = Span { start: Point { line: a, column: b }, end: Point { line: c, column: d } };
+            let span = Span {
+                start: Point { line: a, column: b },
+                end: Point { line: c, column: d },
+            };
             stack.push(Syntax::named(*form, text, span, parts));
         }
-        (Source::rust_file(self.file, self.package), stack.swap_remove(0))
+        (
+            Source::rust_file(self.file, self.package),
+            stack.swap_remove(0),
+        )
     }
 
     /// The program of `chp!`.
@@ -66,21 +80,38 @@ impl Table {
     }
 
     #[track_caller]
-    fn fragment<T>(&self, splices: &[Value], expect: fn(&mut Elaborator, &Syntax) -> Option<T>) -> T {
+    fn fragment<T>(
+        &self,
+        splices: &[Value],
+        expect: fn(&mut Elaborator, &Syntax) -> Option<T>,
+    ) -> T {
         let (source, syntax) = self.tree();
         let faults = splices.iter().filter_map(bad_name).collect();
-        let splices: Splices =
-            splices.iter().enumerate().map(|(number, value)| (Name::new(&number.to_string()), value.clone())).collect();
-        or_panic(elaborate::fragment(&source, syntax, faults, Some(&splices), expect))
+        let splices: Splices = splices
+            .iter()
+            .enumerate()
+            .map(|(number, value)| (Name::new(&number.to_string()), value.clone()))
+            .collect();
+        or_panic(elaborate::fragment(
+            &source,
+            syntax,
+            faults,
+            Some(&splices),
+            expect,
+        ))
     }
 }
 
 /// The fault of a string that no source text could hold as a name. It would not print back as one.
 fn bad_name(value: &Value) -> Option<Diagnostic> {
-    let Value::Name(name) = value else { return None };
+    let Value::Name(name) = value else {
+        return None;
+    };
     let text = name.as_str();
     let is_word = text.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && text.chars().all(|c| c.is_alphanumeric() || unicode_ident::is_xid_continue(c));
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || unicode_ident::is_xid_continue(c));
     let allowed = is_word && !RESERVED[3..].contains(&text);
     (!allowed).then(|| {
         Diagnostic::new(format!("{text:?} is not a name"))
@@ -108,7 +139,10 @@ pub struct Models {
 impl Models {
     /// The last of these models.
     pub const fn new(tables: &'static [(Table, &'static [usize])]) -> Models {
-        Models { tables, library: OnceLock::new() }
+        Models {
+            tables,
+            library: OnceLock::new(),
+        }
     }
 
     fn library(&self) -> &Library {
@@ -123,7 +157,12 @@ impl Models {
     }
 
     #[track_caller]
-    fn item<T>(&self, item: usize, arguments: Vec<Value>, expect: impl FnOnce(Value) -> Option<T>) -> T {
+    fn item<T>(
+        &self,
+        item: usize,
+        arguments: Vec<Value>,
+        expect: impl FnOnce(Value) -> Option<T>,
+    ) -> T {
         let faults: Vec<Diagnostic> = arguments.iter().filter_map(bad_name).collect();
         let mut elaborator = Elaborator::new(self.library(), None);
         let value = elaborator.instance(self.tables.len() - 1, item, arguments);
@@ -133,25 +172,47 @@ impl Models {
     /// A `process`.
     #[track_caller]
     pub fn program(&self, item: usize, arguments: Vec<Value>) -> Program {
-        self.item(item, arguments, |value| if let Value::Program(program) = value { Some(program) } else { None })
+        self.item(item, arguments, |value| {
+            if let Value::Program(program) = value {
+                Some(program)
+            } else {
+                None
+            }
+        })
     }
 
     /// A `let` that is a formula.
     #[track_caller]
     pub fn formula(&self, item: usize, arguments: Vec<Value>) -> Formula {
-        self.item(item, arguments, |value| if let Value::Formula(formula) = value { Some(formula) } else { None })
+        self.item(item, arguments, |value| {
+            if let Value::Formula(formula) = value {
+                Some(formula)
+            } else {
+                None
+            }
+        })
     }
 
     /// A `let` that is a term.
     #[track_caller]
     pub fn term(&self, item: usize, arguments: Vec<Value>) -> Term {
-        self.item(item, arguments, |value| if let Value::Term(term) = value { Some(term) } else { None })
+        self.item(item, arguments, |value| {
+            if let Value::Term(term) = value {
+                Some(term)
+            } else {
+                None
+            }
+        })
     }
 
     /// A `theorem`.
     #[track_caller]
     pub fn claim(&self, item: usize, arguments: Vec<Value>) -> Claim {
         let (library, model) = (self.library(), self.tables.len() - 1);
-        library.claim(model, &library.items(model)[item], self.formula(item, arguments))
+        library.claim(
+            model,
+            &library.items(model)[item],
+            self.formula(item, arguments),
+        )
     }
 }

@@ -54,7 +54,9 @@ pub mod internal {
 
     /// The typed tree with its static semantics and substitution.
     pub mod logic {
-        pub use crate::statics::{Channels, Effects, Free, IllFormed, check_ac_formula, check_noninterference};
+        pub use crate::statics::{
+            Channels, Effects, Free, IllFormed, check_ac_formula, check_noninterference,
+        };
         pub use crate::substitution::{Renaming, Substitution};
         pub use crate::tree::*;
     }

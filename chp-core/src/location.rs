@@ -28,14 +28,23 @@ pub struct Span {
 impl Span {
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end }
+        Span {
+            start: self.start,
+            end: last.end,
+        }
     }
 }
 
 impl From<proc_macro2::Span> for Span {
     fn from(span: proc_macro2::Span) -> Self {
-        let point = |at: proc_macro2::LineColumn| Point { line: at.line as u32, column: at.column as u32 };
-        Span { start: point(span.start()), end: point(span.end()) }
+        let point = |at: proc_macro2::LineColumn| Point {
+            line: at.line as u32,
+            column: at.column as u32,
+        };
+        Span {
+            start: point(span.start()),
+            end: point(span.end()),
+        }
     }
 }
 
@@ -56,12 +65,18 @@ enum Content {
 impl Source {
     /// Text held in memory.
     pub fn text(name: &str, text: &str) -> Arc<Source> {
-        Arc::new(Source { name: name.into(), content: Content::Text(text.into()) })
+        Arc::new(Source {
+            name: name.into(),
+            content: Content::Text(text.into()),
+        })
     }
 
     /// The Rust file that holds a macro call. It is read only when a report quotes it.
     pub fn rust_file(name: &str, package: &'static str) -> Arc<Source> {
-        Arc::new(Source { name: name.into(), content: Content::Below(package) })
+        Arc::new(Source {
+            name: name.into(),
+            content: Content::Below(package),
+        })
     }
 
     /// The name that messages show.
@@ -93,12 +108,20 @@ pub struct Location {
 impl Location {
     #[doc(hidden)]
     pub fn new(source: &Arc<Source>, span: Span) -> Self {
-        Location { source: source.clone(), span, process: None, ambiguity: None }
+        Location {
+            source: source.clone(),
+            span,
+            process: None,
+            ambiguity: None,
+        }
     }
 
     /// The same place, known as the body of a process.
     pub(crate) fn of_process(self, name: Name) -> Self {
-        Location { process: Some(name), ..self }
+        Location {
+            process: Some(name),
+            ..self
+        }
     }
 
     /// The same place, with how its text could be misread.

@@ -54,7 +54,10 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
         return Err(syntax::too_long(&name));
     }
     let text = syntax::decode(&bytes);
-    let ends_in = |wanted: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted));
+    let ends_in = |wanted: &str| {
+        path.extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+    };
     if ends_in("kyx") {
         return kyx::parse_archive(&name, &text);
     }
@@ -73,10 +76,19 @@ pub fn parse_models(file: &str, text: &str) -> Result<Vec<Claim>, Error> {
     let (mut library, mut models) = (Library::default(), BTreeMap::new());
     for model in tree.parts {
         let name = model.parts[0].clone();
-        let id = library.add(&source, model, |import| models.get(&import.split_last().0.text).copied(), &mut faults);
+        let id = library.add(
+            &source,
+            model,
+            |import| models.get(&import.split_last().0.text).copied(),
+            &mut faults,
+        );
         if models.insert(name.text, id).is_some() {
             let fault = Diagnostic::new(format!("there are two models named `{}`", name.text));
-            faults.push(fault.at(Location::new(&source, name.span)).help("rename one of them"));
+            faults.push(
+                fault
+                    .at(Location::new(&source, name.span))
+                    .help("rename one of them"),
+            );
         }
     }
     let (mut elaborator, mut claims) = (Elaborator::new(&library, None), Vec::new());
@@ -104,7 +116,9 @@ fn parse_fragment<T>(
 impl FromStr for Formula {
     type Err = Error;
     fn from_str(text: &str) -> Result<Formula, Error> {
-        parse_fragment(text, Grammar::Formula, |elaborator, syntax| elaborator.formula(syntax))
+        parse_fragment(text, Grammar::Formula, |elaborator, syntax| {
+            elaborator.formula(syntax)
+        })
     }
 }
 
@@ -112,7 +126,9 @@ impl FromStr for Formula {
 impl FromStr for Program {
     type Err = Error;
     fn from_str(text: &str) -> Result<Program, Error> {
-        parse_fragment(text, Grammar::Program, |elaborator, syntax| elaborator.program(syntax))
+        parse_fragment(text, Grammar::Program, |elaborator, syntax| {
+            elaborator.program(syntax)
+        })
     }
 }
 
@@ -120,9 +136,13 @@ impl FromStr for Program {
 impl FromStr for Term {
     type Err = Error;
     fn from_str(text: &str) -> Result<Term, Error> {
-        parse_fragment(text, Grammar::Formula, |elaborator, syntax| match elaborator.value(syntax) {
-            Value::Term(term) => Some(term),
-            other => elaborator.mismatch(syntax, &other, "a term"),
-        })
+        parse_fragment(
+            text,
+            Grammar::Formula,
+            |elaborator, syntax| match elaborator.value(syntax) {
+                Value::Term(term) => Some(term),
+                other => elaborator.mismatch(syntax, &other, "a term"),
+            },
+        )
     }
 }

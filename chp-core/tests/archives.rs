@@ -3,14 +3,18 @@
 use chp_core::{Entry, Error, Formula, parse_archive};
 
 fn entry(definitions: &str, problem: &str) -> Result<Entry, Error> {
-    let text = format!("ArchiveEntry \"e\"\nDefinitions {definitions} End.\nProblem {problem} End.\nEnd.");
+    let text =
+        format!("ArchiveEntry \"e\"\nDefinitions {definitions} End.\nProblem {problem} End.\nEnd.");
     parse_archive("a.kyx", &text).map(|mut entries| entries.remove(0))
 }
 
 #[track_caller]
 fn means(definitions: &str, problem: &str, ours: &str) {
     match entry(definitions, problem).unwrap() {
-        Entry::Claim(claim) => assert_eq!(claim.to_string(), ours.parse::<Formula>().unwrap().to_string()),
+        Entry::Claim(claim) => assert_eq!(
+            claim.to_string(),
+            ours.parse::<Formula>().unwrap().to_string()
+        ),
         other => panic!("{other:?}"),
     }
 }
@@ -18,12 +22,21 @@ fn means(definitions: &str, problem: &str, ours: &str) {
 #[track_caller]
 fn is_unsupported(definitions: &str, problem: &str, word: &str) {
     let entry = entry(definitions, problem).unwrap();
-    assert!(matches!(&entry, Entry::Unsupported { reason, .. } if reason.contains(word)), "{entry:?}");
+    assert!(
+        matches!(&entry, Entry::Unsupported { reason, .. } if reason.contains(word)),
+        "{entry:?}"
+    );
 }
 
 fn warnings(entry: &Entry) -> Vec<String> {
-    let Entry::Claim(claim) = entry else { panic!("{entry:?}") };
-    claim.warnings().into_iter().map(|warning| warning.message).collect()
+    let Entry::Claim(claim) = entry else {
+        panic!("{entry:?}")
+    };
+    claim
+        .warnings()
+        .into_iter()
+        .map(|warning| warning.message)
+        .collect()
 }
 
 #[test]
@@ -44,7 +57,11 @@ fn a_minus_sign_reaches_as_far_as_in_keymaera_x() {
     ] {
         let problem = format!("{theirs} = 0");
         means("", &problem, &format!("{ours} == 0"));
-        assert_eq!(warnings(&entry("Real a, b, c, d;", &problem).unwrap()).len(), usize::from(warns), "{theirs}");
+        assert_eq!(
+            warnings(&entry("Real a, b, c, d;", &problem).unwrap()).len(),
+            usize::from(warns),
+            "{theirs}"
+        );
     }
 }
 
@@ -52,7 +69,11 @@ fn a_minus_sign_reaches_as_far_as_in_keymaera_x() {
 fn precedence_is_that_of_keymaera_x() {
     means("", "x/-y/z = -x^2*y", "x / (-(y / z)) == -(x^2 * y)");
     means("", "x^2^3 = x^-2", "x^8 == 1 / x^2");
-    means("", "\\forall x x>0 & !y>0 | z>0", "((forall |x| x > 0) && !(y > 0)) || z > 0");
+    means(
+        "",
+        "\\forall x x>0 & !y>0 | z>0",
+        "((forall |x| x > 0) && !(y > 0)) || z > 0",
+    );
     means("", "[x:=1;] x>0 & y>0", "([x := 1] x > 0) && y > 0");
     means("", "a>0 <- b>0", "b > 0 -> a > 0");
     means("", "<x:=1;> x>0", "![x := 1] !(x > 0)");
@@ -62,13 +83,21 @@ fn precedence_is_that_of_keymaera_x() {
 
 #[test]
 fn programs_and_annotations() {
-    means("", "[if (x>0) {x:=1;} else {x:=*;}] true", "[if x > 0 { x := 1 } else { x := * }] true");
+    means(
+        "",
+        "[if (x>0) {x:=1;} else {x:=*;}] true",
+        "[if x > 0 { x := 1 } else { x := * }] true",
+    );
     means(
         "",
         "[{x'=1 & x<2}@invariant(x>=old(x))] true",
         "[#[invariant(x >= old(x))] ode { der(x) = 1 while x < 2 }] true",
     );
-    means("", "[{now:=1; now_:=2;}*] loop>0", "[loop { now_ := 1; now__ := 2 }] loop_ > 0");
+    means(
+        "",
+        "[{now:=1; now_:=2;}*] loop>0",
+        "[loop { now_ := 1; now__ := 2 }] loop_ > 0",
+    );
     is_unsupported("", "[{x:=1;}^@] true", "game");
     is_unsupported("", "x'>0", "prime");
     is_unsupported("import kyx.math.sin;", "sin(x)<2", "sin");
@@ -76,18 +105,39 @@ fn programs_and_annotations() {
 
 #[test]
 fn every_definition_is_read() {
-    means("Real a = 1, b = max(2, 3), c; Real d = 4;", "a + b = c + d", "1 + max(2, 3) == c + 4");
+    means(
+        "Real a = 1, b = max(2, 3), c; Real d = 4;",
+        "a + b = c + d",
+        "1 + max(2, 3) == c + 4",
+    );
     means("R a() = (1). R b() = (2).", "a() = b()", "1 == 2");
-    means("Bool p() <-> <x:=1; y:=2;> true; HP q ::= { x:=1; } Real a = 1;", "[q;] a > 0", "[x := 1] 1 > 0");
-    means("import kyx.math.{abs,min}; Real f(Real x, Real y) = x - y;", "f(y, x) = abs(x)", "y - x == abs(x)");
+    means(
+        "Bool p() <-> <x:=1; y:=2;> true; HP q ::= { x:=1; } Real a = 1;",
+        "[q;] a > 0",
+        "[x := 1] 1 > 0",
+    );
+    means(
+        "import kyx.math.{abs,min}; Real f(Real x, Real y) = x - y;",
+        "f(y, x) = abs(x)",
+        "y - x == abs(x)",
+    );
     for (definitions, word) in [
         ("Real a = 1; Real a = 2;", "twice"),
         ("Real a = 1; b = 2;", "found `b`"),
         ("Real a = a;", "itself"),
         ("Real a = 1; End. Definitions Real a = 2;", "twice"),
-        ("End. ProgramVariables Real x; Definitions Real a = 2;", "`End.`"),
+        (
+            "End. ProgramVariables Real x; Definitions Real a = 2;",
+            "`End.`",
+        ),
     ] {
-        assert!(entry(definitions, "a = 2").unwrap_err().to_string().contains(word), "{definitions}");
+        assert!(
+            entry(definitions, "a = 2")
+                .unwrap_err()
+                .to_string()
+                .contains(word),
+            "{definitions}"
+        );
     }
 }
 
@@ -100,11 +150,18 @@ fn no_part_of_a_definition_is_dropped() {
         ("Bool p(Real x) <-> x^2 >= 0; & x > 5;", "p(y)"),
     ] {
         assert!(
-            entry(definitions, problem).unwrap_err().to_string().contains("the end of the definition"),
+            entry(definitions, problem)
+                .unwrap_err()
+                .to_string()
+                .contains("the end of the definition"),
             "{definitions}"
         );
     }
-    is_unsupported("implicit Real abs(Real t) = {{abs:=1; t:=0;}; {abs'=-1, t'=1}};", "abs(x) >= 0", "abs");
+    is_unsupported(
+        "implicit Real abs(Real t) = {{abs:=1; t:=0;}; {abs'=-1, t'=1}};",
+        "abs(x) >= 0",
+        "abs",
+    );
 }
 
 #[test]
@@ -117,21 +174,47 @@ fn a_parameter_captures_no_variable_of_another_definition() {
         "p(x)",
         "[y := 1] forall |x_1| x_1 <= x",
     );
-    is_unsupported("Bool q(Real a) <-> [x:=1;]a=1; Bool p(Real x) <-> q(x);", "p(x)", "cannot be replaced");
-    is_unsupported("Bool q() <-> x > 0; Bool p(Real x) <-> [y := 0;] q();", "p(1)", "both a parameter and a variable");
-    is_unsupported("Bool p(Real x) <-> <x := 1;> x > 0;", "p(0)", "both a parameter and a variable");
-    means("Bool q() <-> x > 0; Bool p(Real x) <-> q() & x > 1;", "p(1)", "x > 0 && 1 > 1");
-    means("Bool p(Real x) <-> \\forall y y > x;", "p(y)", "forall |y_1| y_1 > y");
+    is_unsupported(
+        "Bool q(Real a) <-> [x:=1;]a=1; Bool p(Real x) <-> q(x);",
+        "p(x)",
+        "cannot be replaced",
+    );
+    is_unsupported(
+        "Bool q() <-> x > 0; Bool p(Real x) <-> [y := 0;] q();",
+        "p(1)",
+        "both a parameter and a variable",
+    );
+    is_unsupported(
+        "Bool p(Real x) <-> <x := 1;> x > 0;",
+        "p(0)",
+        "both a parameter and a variable",
+    );
+    means(
+        "Bool q() <-> x > 0; Bool p(Real x) <-> q() & x > 1;",
+        "p(1)",
+        "x > 0 && 1 > 1",
+    );
+    means(
+        "Bool p(Real x) <-> \\forall y y > x;",
+        "p(y)",
+        "forall |y_1| y_1 > y",
+    );
 }
 
 #[test]
 fn two_spellings_of_a_letter_are_one_name() {
-    means("Real \u{3a9} = 2; Real \u{e9} = 3;", "\u{2126} < e\u{301}", "2 < 3");
+    means(
+        "Real \u{3a9} = 2; Real \u{e9} = 3;",
+        "\u{2126} < e\u{301}",
+        "2 < 3",
+    );
 }
 
 /// The one entry of an archive with these shared definitions and these blocks.
 fn with_shared(shared: &str, blocks: &str, problem: &str) -> Entry {
-    let text = format!("SharedDefinitions {shared} End. ArchiveEntry \"e\" {blocks} Problem {problem} End. End.");
+    let text = format!(
+        "SharedDefinitions {shared} End. ArchiveEntry \"e\" {blocks} Problem {problem} End. End."
+    );
     parse_archive("a.kyx", &text).unwrap().remove(0)
 }
 
@@ -142,13 +225,20 @@ fn no_definition_silently_takes_the_place_of_a_variable() {
         ("Real x = 1;", variable, "x = 1"),
         ("Real x() = 1;", variable, "x() = x"),
         ("Real x = 1; Bool p() <-> x > 0;", variable, "p()"),
-        ("", "ProgramVariables. R x. End. Definitions Real x = 1; End.", "x = 1"),
+        (
+            "",
+            "ProgramVariables. R x. End. Definitions Real x = 1; End.",
+            "x = 1",
+        ),
         ("Real x();", variable, "x() = x"),
         ("", variable, "x() = x"),
         ("Real x;", variable, "[x := 1;] x = 1"),
     ] {
         let entry = with_shared(shared, blocks, problem);
-        assert!(matches!(&entry, Entry::Unsupported { reason, .. } if reason.contains("variable")), "{entry:?}");
+        assert!(
+            matches!(&entry, Entry::Unsupported { reason, .. } if reason.contains("variable")),
+            "{entry:?}"
+        );
     }
     assert!(warnings(&with_shared("Real x = 1;", variable, "y = x()")).is_empty());
 }
@@ -157,52 +247,129 @@ fn no_definition_silently_takes_the_place_of_a_variable() {
 fn a_definition_that_replaces_a_shared_one_is_warned_of() {
     let shared = "Real k = 1; Bool small() <-> k < 2;";
     let replaced = with_shared(shared, "Definitions Real k = 3; End.", "small()");
-    assert!(matches!(&replaced, Entry::Claim(claim) if claim.to_string() == "3 < 2"), "{replaced:?}");
+    assert!(
+        matches!(&replaced, Entry::Claim(claim) if claim.to_string() == "3 < 2"),
+        "{replaced:?}"
+    );
     assert!(warnings(&replaced)[0].contains("`k` is defined again"));
-    assert!(warnings(&with_shared(shared, "Definitions Real k() = 1; End.", "small()")).is_empty());
+    assert!(
+        warnings(&with_shared(
+            shared,
+            "Definitions Real k() = 1; End.",
+            "small()"
+        ))
+        .is_empty()
+    );
 }
 
 #[test]
 fn each_undeclared_name_is_warned_of_once() {
     let undeclared = |problem| {
         let shared = "Real c; Real f(Real a) = a + inner;";
-        let warnings = warnings(&with_shared(shared, "ProgramVariables Real speed; End.", problem));
-        warnings.iter().map(|warning| warning.split('`').nth(1).unwrap()).collect::<Vec<_>>().join(" ")
+        let warnings = warnings(&with_shared(
+            shared,
+            "ProgramVariables Real speed; End.",
+            problem,
+        ));
+        warnings
+            .iter()
+            .map(|warning| warning.split('`').nth(1).unwrap())
+            .collect::<Vec<_>>()
+            .join(" ")
     };
-    assert_eq!(undeclared("speed = 1 -> [sped := 5; sped := sped;] speed <= c"), "sped");
+    assert_eq!(
+        undeclared("speed = 1 -> [sped := 5; sped := sped;] speed <= c"),
+        "sped"
+    );
     assert_eq!(undeclared("[{t' = 1}] f(speed) > k() + z"), "t inner k z");
-    assert_eq!(undeclared("\\forall y [y := y + c; {speed' = 1}@invariant(ghost > 0)] y > 0"), "");
+    assert_eq!(
+        undeclared("\\forall y [y := y + c; {speed' = 1}@invariant(ghost > 0)] y > 0"),
+        ""
+    );
 }
 
 #[test]
 fn parameters_may_be_dots_exponents_and_the_variables_that_they_are_named_after() {
     means("Real sq(Real) = .^2; Real a = 1;", "sq(x) > a", "x^2 > 1");
-    means("R twice(R) = 2*.. R sq(R) = (.*•). B p(R) <-> (0 < .).", "p(twice(sq(x)))", "0 < 2 * (x * x)");
-    means("Real minus(Real, Real) = ._1 - ._0;", "minus(x, minus(y, z)) = 0", "(z - y) - x == 0");
-    is_unsupported("Real f(Real, Real) = .;", "f(1, 2) = 1", "not one of the parameters");
-    is_unsupported("Real f(Real, Real) = ._2;", "f(1, 2) = 1", "not one of the parameters");
-    is_unsupported("Real f(Real a, Real a) = a;", "f(1, 2) = 1", "two parameters");
+    means(
+        "R twice(R) = 2*.. R sq(R) = (.*•). B p(R) <-> (0 < .).",
+        "p(twice(sq(x)))",
+        "0 < 2 * (x * x)",
+    );
+    means(
+        "Real minus(Real, Real) = ._1 - ._0;",
+        "minus(x, minus(y, z)) = 0",
+        "(z - y) - x == 0",
+    );
+    is_unsupported(
+        "Real f(Real, Real) = .;",
+        "f(1, 2) = 1",
+        "not one of the parameters",
+    );
+    is_unsupported(
+        "Real f(Real, Real) = ._2;",
+        "f(1, 2) = 1",
+        "not one of the parameters",
+    );
+    is_unsupported(
+        "Real f(Real a, Real a) = a;",
+        "f(1, 2) = 1",
+        "two parameters",
+    );
     means("Real f(Real a, Real a) = 1;", "f(1, 2) = 1", "1 == 1");
-    means("Bool p <-> \\forall y,z y + z > 0, q <-> true;", "p & q", "(forall |y, z| y + z > 0) && true");
+    means(
+        "Bool p <-> \\forall y,z y + z > 0, q <-> true;",
+        "p & q",
+        "(forall |y, z| y + z > 0) && true",
+    );
     let power = "Real pw(Real b, Real n) = b^n; Real next(Real n) = pw(x, n + 1);";
-    means(power, "pw(n, 2) + pw(b, -1) = next(2)", "n^2 + 1 / b^1 == x^3");
+    means(
+        power,
+        "pw(n, 2) + pw(b, -1) = next(2)",
+        "n^2 + 1 / b^1 == x^3",
+    );
     is_unsupported(power, "pw(2, y) > 0", "exponent");
-    means("Bool grows(Real x) <-> [x := x + 1;] x > 1;", "grows(x)", "[x := x + 1] x > 1");
-    is_unsupported("Bool grows(Real x) <-> [x := x + 1;] x > 1;", "grows(x) & grows(2)", "both a parameter");
-    means("", "\\forall x,y \\exists u, v x + y = u + v", "forall |x, y| exists |u, v| x + y == u + v");
+    means(
+        "Bool grows(Real x) <-> [x := x + 1;] x > 1;",
+        "grows(x)",
+        "[x := x + 1] x > 1",
+    );
+    is_unsupported(
+        "Bool grows(Real x) <-> [x := x + 1;] x > 1;",
+        "grows(x) & grows(2)",
+        "both a parameter",
+    );
+    means(
+        "",
+        "\\forall x,y \\exists u, v x + y = u + v",
+        "forall |x, y| exists |u, v| x + y == u + v",
+    );
 }
 
 #[test]
 fn no_stand_in_for_a_parameter_shows() {
-    let hinted = "Bool p(Real a, Real b) <-> [y := 1; {x := 1;}*@invariant(x >= old(a) + b)] x > 0;";
-    means(hinted, "p(2, z)", "[y := 1; #[invariant(x >= 2 + z)] loop { x := 1 }] x > 0");
+    let hinted =
+        "Bool p(Real a, Real b) <-> [y := 1; {x := 1;}*@invariant(x >= old(a) + b)] x > 0;";
+    means(
+        hinted,
+        "p(2, z)",
+        "[y := 1; #[invariant(x >= 2 + z)] loop { x := 1 }] x > 0",
+    );
     let nested = format!("{hinted} Bool q(Real a, Real b) <-> p(b, a);");
-    means(&nested, "q(2, z)", "[y := 1; #[invariant(x >= z + 2)] loop { x := 1 }] x > 0");
-    for (definitions, problem) in
-        [("Real f(Real n) = 2^n;", "f(x) > 0"), ("Bool p(Real a) <-> [x := 1;] a > 0;", "p(x)")]
-    {
+    means(
+        &nested,
+        "q(2, z)",
+        "[y := 1; #[invariant(x >= z + 2)] loop { x := 1 }] x > 0",
+    );
+    for (definitions, problem) in [
+        ("Real f(Real n) = 2^n;", "f(x) > 0"),
+        ("Bool p(Real a) <-> [x := 1;] a > 0;", "p(x)"),
+    ] {
         let entry = entry(definitions, problem).unwrap();
-        assert!(matches!(&entry, Entry::Unsupported { reason, .. } if !reason.contains('#')), "{entry:?}");
+        assert!(
+            matches!(&entry, Entry::Unsupported { reason, .. } if !reason.contains('#')),
+            "{entry:?}"
+        );
     }
 }
 
@@ -212,7 +379,11 @@ fn outline(text: &str) -> Vec<String> {
         Entry::Claim(claim) => claim.to_string(),
         _ => "unsupported".into(),
     };
-    parse_archive("a.kyx", text).unwrap().into_iter().map(shown).collect()
+    parse_archive("a.kyx", text)
+        .unwrap()
+        .into_iter()
+        .map(shown)
+        .collect()
 }
 
 #[test]
@@ -224,12 +395,21 @@ fn what_stands_before_the_entries_is_shared() {
         "package models; import kyx.math.abs; SharedDefinitions Real k = 2; End.",
         "Definitions Real j = 2; End. ProgramVariables Real x; End. SharedDefinitions Real k = j; End.",
     ] {
-        assert_eq!(outline(&format!("{before} {entries}")), ["2 > 1", "2 < 3"], "{before}");
+        assert_eq!(
+            outline(&format!("{before} {entries}")),
+            ["2 > 1", "2 < 3"],
+            "{before}"
+        );
     }
     let own = format!("Definitions Real k = 2; End. Problem k = 0 End. {entries}");
     assert_eq!(outline(&own), ["2 == 0", "k > 1", "k < 3"]);
     assert!(parse_archive("a.kyx", "Definitions Real k = 2; End.").is_err());
-    assert!(parse_archive("a.key", "\\problem { x > 0 }").unwrap_err().to_string().contains("KeYmaera 3"));
+    assert!(
+        parse_archive("a.key", "\\problem { x > 0 }")
+            .unwrap_err()
+            .to_string()
+            .contains("KeYmaera 3")
+    );
 }
 
 #[test]
@@ -254,21 +434,54 @@ fn a_game_costs_only_its_own_entry() {
         );
         assert_eq!(outline(&text), ["unsupported", "x > 1"], "{program}");
     }
-    means("HP step{|^@|} ::= {x:=1;};", "[step{|^@|}; step{|^@|}] x > 0", "[x := 1; x := 1] x > 0");
+    means(
+        "HP step{|^@|} ::= {x:=1;};",
+        "[step{|^@|}; step{|^@|}] x > 0",
+        "[x := 1; x := 1] x > 0",
+    );
     means("HG step ::= {x:=1;};", "[step;] x > 0", "[x := 1] x > 0");
 }
 
 #[test]
 fn a_box_in_a_condition_becomes_its_weakest_precondition() {
     means("", "[?[x := x + 1;] x > 1;] x > 0", "[?x + 1 > 1] x > 0");
-    means("", "[if (<y := *; ?y < x;> y > 0) {x := 1;}] true", "[if !(forall |y| y < x -> !(y > 0)) { x := 1 }] true");
-    means("", "[{x' = 1 & [y := x; ++ y := 2;] y < 3}] true", "[ode { der(x) = 1 while x < 3 && 2 < 3 }] true");
-    means("", "[?[x := y; y := *;] x = y;] true", "[?forall |y_1| y == y_1] true");
+    means(
+        "",
+        "[if (<y := *; ?y < x;> y > 0) {x := 1;}] true",
+        "[if !(forall |y| y < x -> !(y > 0)) { x := 1 }] true",
+    );
+    means(
+        "",
+        "[{x' = 1 & [y := x; ++ y := 2;] y < 3}] true",
+        "[ode { der(x) = 1 while x < 3 && 2 < 3 }] true",
+    );
+    means(
+        "",
+        "[?[x := y; y := *;] x = y;] true",
+        "[?forall |y_1| y == y_1] true",
+    );
     is_unsupported("", "[?[{x := x + 1;}*] x > 1;] x > 0", "holds a loop");
-    for ode in ["x' = x", "x' = y, y' = -x", "x' = abs(t), t' = 1", "x' = t / c, t' = 1", "x' = t^99, t' = 1"] {
-        is_unsupported("", &format!("[?[{{{ode}}}] x > 1;] x > 0"), "polynomial solution");
+    for ode in [
+        "x' = x",
+        "x' = y, y' = -x",
+        "x' = abs(t), t' = 1",
+        "x' = t / c, t' = 1",
+        "x' = t^99, t' = 1",
+    ] {
+        is_unsupported(
+            "",
+            &format!("[?[{{{ode}}}] x > 1;] x > 0"),
+            "polynomial solution",
+        );
     }
-    is_unsupported("", &format!("[?[{}] x > 1;] true", "{x := x + 1; ++ x := 2 * x;}".repeat(40)), "too large");
+    is_unsupported(
+        "",
+        &format!(
+            "[?[{}] x > 1;] true",
+            "{x := x + 1; ++ x := 2 * x;}".repeat(40)
+        ),
+        "too large",
+    );
     let hidden = "HP set ::= {x := 1;}; Bool p(Real x) <-> [?[set;] x > 0;] false;";
     is_unsupported(hidden, "p(0)", "both a parameter and a variable");
 }
@@ -276,8 +489,7 @@ fn a_box_in_a_condition_becomes_its_weakest_precondition() {
 #[test]
 fn a_box_in_a_test_hides_no_clash_with_an_argument() {
     let direct = "Bool p(Real a) <-> [?[x := x + 1;] x > a;] false;";
-    let nested =
-        "Bool q(Real a) <-> [x := x + 1;] x > a; Bool r(Real a) <-> <?q(a);> true; Bool p(Real a) <-> r(a + 1);";
+    let nested = "Bool q(Real a) <-> [x := x + 1;] x > a; Bool r(Real a) <-> <?q(a);> true; Bool p(Real a) <-> r(a + 1);";
     for definitions in [direct, nested] {
         is_unsupported(definitions, "p(x)", "an argument reads `x`");
     }
@@ -287,9 +499,27 @@ fn a_box_in_a_test_hides_no_clash_with_an_argument() {
 #[test]
 fn what_grows_too_much_costs_only_its_own_entry() {
     let wide = "{x := x + 1; ++ x := x * 2;}".repeat(22);
-    is_unsupported(&format!("Bool p(Real a) <-> [?[{wide}] x > a;] true;"), "p(3)", "too large");
-    means("", &format!("[{{x := 1;}}*@invariant([?[{wide}] x > 0;] true)] true"), "[loop { x := 1 }] true");
-    let levels: String =
-        (0..8).map(|level| format!("Real f{level}(Real n) = f{}(n*n*n*n*n*n*n*n*n*n);", level + 1)).collect();
-    is_unsupported(&format!("{levels} Real f8(Real n) = x^n;"), "f0(3) >= 0", "exponent");
+    is_unsupported(
+        &format!("Bool p(Real a) <-> [?[{wide}] x > a;] true;"),
+        "p(3)",
+        "too large",
+    );
+    means(
+        "",
+        &format!("[{{x := 1;}}*@invariant([?[{wide}] x > 0;] true)] true"),
+        "[loop { x := 1 }] true",
+    );
+    let levels: String = (0..8)
+        .map(|level| {
+            format!(
+                "Real f{level}(Real n) = f{}(n*n*n*n*n*n*n*n*n*n);",
+                level + 1
+            )
+        })
+        .collect();
+    is_unsupported(
+        &format!("{levels} Real f8(Real n) = x^n;"),
+        "f0(3) >= 0",
+        "exponent",
+    );
 }

@@ -28,10 +28,16 @@ fn operators_bind_as_documented() {
         ("x<-1", "x < (-1)"),
         ("0 <= v < d", "0 <= v && v < d"),
         ("a > 0 -> b > 0 -> c > 0", "a > 0 -> (b > 0 -> c > 0)"),
-        ("a > 0 || b > 0 && c > 0 <-> true", "(a > 0 || (b > 0 && c > 0)) <-> true"),
+        (
+            "a > 0 || b > 0 && c > 0 <-> true",
+            "(a > 0 || (b > 0 && c > 0)) <-> true",
+        ),
         ("forall |x| x > 0 -> y > 0", "forall |x| (x > 0 -> y > 0)"),
         ("[x := 1] x > 0 -> y > 0", "([x := 1] x > 0) -> y > 0"),
-        ("[a := 1; b := 1 ++ c := 1 || d := 1] true", "[{ { a := 1; b := 1 } ++ c := 1 } || d := 1] true"),
+        (
+            "[a := 1; b := 1 ++ c := 1 || d := 1] true",
+            "[{ { a := 1; b := 1 } ++ c := 1 } || d := 1] true",
+        ),
         ("val(c) == 0.1", "val(history.on(c)) == 1e-1"),
     ] {
         assert_eq!(formula(loose), formula(grouped));
@@ -42,9 +48,18 @@ fn operators_bind_as_documented() {
 #[test]
 fn angle_brackets_equal_braces() {
     for (angled, braced) in [
-        ("c ? t ; if d > eps*V < v := t >", "c ? t; if d > eps * V { v := t }"),
-        ("if x < y < x := y > else < y := x >", "if x < y { x := y } else { y := x }"),
-        ("if x > 0 < if y > 0 < c ! x >>; skip", "if x > 0 { if y > 0 { c ! x } }; skip"),
+        (
+            "c ? t ; if d > eps*V < v := t >",
+            "c ? t; if d > eps * V { v := t }",
+        ),
+        (
+            "if x < y < x := y > else < y := x >",
+            "if x < y { x := y } else { y := x }",
+        ),
+        (
+            "if x > 0 < if y > 0 < c ! x >>; skip",
+            "if x > 0 { if y > 0 { c ! x } }; skip",
+        ),
         ("if x > 0 < ?y > 0 >", "if x > 0 { ?y > 0 }"),
     ] {
         assert_eq!(program(angled), program(braced));
@@ -57,15 +72,32 @@ fn static_semantics() {
         ("x := y; z := x", "y", "x z", "x z"),
         ("{ x := 1 ++ y := 1 }; z := x", "x", "x y z", "z"),
         ("loop { x := y }; z := x", "x y", "x z", "z"),
-        ("ode { der(x) = v while y > 0 }", "now v x y", "now x", "now x"),
-        ("c ? x; c(h) ! x", "h history now", "h history x", "h history x"),
+        (
+            "ode { der(x) = v while y > 0 }",
+            "now v x y",
+            "now x",
+            "now x",
+        ),
+        (
+            "c ? x; c(h) ! x",
+            "h history now",
+            "h history x",
+            "h history x",
+        ),
         ("x := 1 || y := 1", "now", "x y", "x y"),
     ] {
         let program = program(text);
-        let found = [program.free_variables(), program.bound_variables(), program.must_bound_variables()];
+        let found = [
+            program.free_variables(),
+            program.bound_variables(),
+            program.must_bound_variables(),
+        ];
         assert_eq!(found.map(names), [free, bound, must_bound], "{text}");
     }
-    assert_eq!(names(formula("[x := 1; c ! x] { commit val(c) > k } x > y").free_variables()), "history k now y");
+    assert_eq!(
+        names(formula("[x := 1; c ! x] { commit val(c) > k } x > y").free_variables()),
+        "history k now y"
+    );
     let accesses = |text: &str| ["a", "b"].map(|name| formula(text).accesses(Channel::new(name)));
     assert_eq!(accesses("val(a) > 0"), [true, false]);
     assert_eq!(accesses("len(history) > 0"), [true, true]);
@@ -75,11 +107,27 @@ fn static_semantics() {
 #[test]
 fn substitution_renames_quantifiers_and_refuses_programs() {
     let put = |text: &str| formula(text).substitute(Var::real("x"), "y");
-    assert_eq!(put("forall |y| y > x").unwrap(), formula("forall |y_1| y_1 > y"));
-    assert_eq!(put("[x := x + 1] x > 0").unwrap(), formula("[x := y + 1] x > 0"));
-    for clash in ["[y := 1] x > 0", "[loop { x := x + 1 }] true", "[x := 1 ++ skip] x > 0", "[ode { der(x) = 1 }] true"]
-    {
-        assert!(put(clash).unwrap_err().to_string().contains("cannot be replaced"), "{clash}");
+    assert_eq!(
+        put("forall |y| y > x").unwrap(),
+        formula("forall |y_1| y_1 > y")
+    );
+    assert_eq!(
+        put("[x := x + 1] x > 0").unwrap(),
+        formula("[x := y + 1] x > 0")
+    );
+    for clash in [
+        "[y := 1] x > 0",
+        "[loop { x := x + 1 }] true",
+        "[x := 1 ++ skip] x > 0",
+        "[ode { der(x) = 1 }] true",
+    ] {
+        assert!(
+            put(clash)
+                .unwrap_err()
+                .to_string()
+                .contains("cannot be replaced"),
+            "{clash}"
+        );
     }
 }
 
@@ -92,31 +140,63 @@ fn neither_of_two_imported_names_wins() {
             )
         };
         assert!(refusal(&model("k")).contains("define `k`"));
-        assert_eq!(parse_models("m.chp", &model("b::k")).unwrap()[0].formula(), &formula("k == 1"));
+        assert_eq!(
+            parse_models("m.chp", &model("b::k")).unwrap()[0].formula(),
+            &formula("k == 1")
+        );
     }
 }
 
 #[test]
 fn compared_names_are_traces_and_not_channels() {
-    assert_eq!(formula("s == t -> len(s) > len(t)"), formula("trace s, t; s == t -> len(s) > len(t)"));
-    assert_eq!(formula("t == c -> [c ! 1] len(t) > 0"), formula("t == history.on(c) -> [c ! 1] len(t) > 0"));
-    assert_eq!(formula("chan a, b; a == b == empty"), formula("history.on(a) == history.on(b) == empty"));
+    assert_eq!(
+        formula("s == t -> len(s) > len(t)"),
+        formula("trace s, t; s == t -> len(s) > len(t)")
+    );
+    assert_eq!(
+        formula("t == c -> [c ! 1] len(t) > 0"),
+        formula("t == history.on(c) -> [c ! 1] len(t) > 0")
+    );
+    assert_eq!(
+        formula("chan a, b; a == b == empty"),
+        formula("history.on(a) == history.on(b) == empty")
+    );
 }
 
 #[test]
 fn a_quantifier_means_what_it_seems_to() {
-    let theorem = |items: &str| parse_models("m.chp", &format!("model m {{ var x; nat n; chan c; {items} }}"));
+    let theorem = |items: &str| {
+        parse_models(
+            "m.chp",
+            &format!("model m {{ var x; nat n; chan c; {items} }}"),
+        )
+    };
     for (items, fault) in [
-        ("let z = n == 0; theorem t { z -> forall |n| z }", "binds `n` as a real"),
-        ("let f(e) = forall |x| old(e) == x; theorem t { f(x) }", "`old(x)` is used outside a hint"),
+        (
+            "let z = n == 0; theorem t { z -> forall |n| z }",
+            "binds `n` as a real",
+        ),
+        (
+            "let f(e) = forall |x| old(e) == x; theorem t { f(x) }",
+            "`old(x)` is used outside a hint",
+        ),
         ("#! { theorem t { false } }", "expected an item"),
         ("#![requires(false)] theorem t { true }", "expected an item"),
     ] {
-        assert!(theorem(items).unwrap_err().to_string().contains(fault), "{items}");
+        assert!(
+            theorem(items).unwrap_err().to_string().contains(fault),
+            "{items}"
+        );
     }
     for (items, meaning) in [
-        ("let k = len(c); theorem t { forall |c: trace| len(c) == k }", "forall |c_1: trace| len(c_1) == len(c)"),
-        ("let f(e) = forall |n| n > 0 || e > 0; theorem t { f(n) }", "nat n; forall |n_1| n_1 > 0 || n > 0"),
+        (
+            "let k = len(c); theorem t { forall |c: trace| len(c) == k }",
+            "forall |c_1: trace| len(c_1) == len(c)",
+        ),
+        (
+            "let f(e) = forall |n| n > 0 || e > 0; theorem t { f(n) }",
+            "nat n; forall |n_1| n_1 > 0 || n > 0",
+        ),
     ] {
         assert_eq!(theorem(items).unwrap()[0].formula(), &formula(meaning));
     }
@@ -126,8 +206,13 @@ fn a_quantifier_means_what_it_seems_to() {
 
 #[test]
 fn a_contract_claims_what_its_hints_say() {
-    let claimed = program("#[ensures(old(x) == old(x_1))] skip").contract().unwrap();
-    assert_eq!(claimed, formula("x_2 == x && x_1_1 == x_1 -> true -> [skip] { commit true } x_2 == x_1_1"));
+    let claimed = program("#[ensures(old(x) == old(x_1))] skip")
+        .contract()
+        .unwrap();
+    assert_eq!(
+        claimed,
+        formula("x_2 == x && x_1_1 == x_1 -> true -> [skip] { commit true } x_2 == x_1_1")
+    );
     assert_eq!(program("#[ensures(false)] x := 1; y := 2").contract(), None);
 }
 
@@ -147,7 +232,12 @@ fn habits_get_our_spelling() {
 
 #[test]
 fn long_input_fits_the_stack_of_a_test() {
-    let many = |part: &str, between: &str| (0..10_000).map(|n| format!("{part} {n}")).collect::<Vec<_>>().join(between);
+    let many = |part: &str, between: &str| {
+        (0..10_000)
+            .map(|n| format!("{part} {n}"))
+            .collect::<Vec<_>>()
+            .join(between)
+    };
     let long = formula(&format!(
         "{} -> [{}] {} > 0",
         many("x >", " && "),
@@ -160,24 +250,57 @@ fn long_input_fits_the_stack_of_a_test() {
 
 #[test]
 fn input_past_the_limits_is_refused() {
-    let theorem = |items: &str, body: &str| format!("model m {{ var x; {items} theorem t {{ {body} }} }}");
-    let doubling =
-        |first: &str, next: fn(usize) -> String| (1..60).map(next).fold(first.to_string(), |all, one| all + &one);
+    let theorem =
+        |items: &str, body: &str| format!("model m {{ var x; {items} theorem t {{ {body} }} }}");
+    let doubling = |first: &str, next: fn(usize) -> String| {
+        (1..60)
+            .map(next)
+            .fold(first.to_string(), |all, one| all + &one)
+    };
     for (text, limit) in [
-        (theorem("", &format!("{}x > 0{}", "(".repeat(20_000), ")".repeat(20_000))), "500 levels"),
-        (theorem("", &format!("{}x > 0", "!".repeat(20_000))), "500 levels"),
-        (theorem("", &format!("{}true", "x > 0 -> ".repeat(1_000))), "500 levels"),
-        (theorem("", &format!("{}x > 0", "x + ".repeat(6_000))), "5000 operators"),
+        (
+            theorem(
+                "",
+                &format!("{}x > 0{}", "(".repeat(20_000), ")".repeat(20_000)),
+            ),
+            "500 levels",
+        ),
+        (
+            theorem("", &format!("{}x > 0", "!".repeat(20_000))),
+            "500 levels",
+        ),
+        (
+            theorem("", &format!("{}true", "x > 0 -> ".repeat(1_000))),
+            "500 levels",
+        ),
+        (
+            theorem("", &format!("{}x > 0", "x + ".repeat(6_000))),
+            "5000 operators",
+        ),
         (theorem("", "x^1001 > 0"), "0 to 1000"),
         (theorem("", "1e999999999 > x"), "10000 digits"),
-        (theorem(&doubling("let f0 = x;", |n| format!("let f{n} = f{0} + f{0};", n - 1)), "f59 > 0"), "1000000 nodes"),
         (
-            theorem(&doubling("let f0(y) = y;", |n| format!("let f{n}(y) = f{0}(f{0}(y));", n - 1)), "f59(x) > 0"),
+            theorem(
+                &doubling("let f0 = x;", |n| format!("let f{n} = f{0} + f{0};", n - 1)),
+                "f59 > 0",
+            ),
+            "1000000 nodes",
+        ),
+        (
+            theorem(
+                &doubling("let f0(y) = y;", |n| {
+                    format!("let f{n}(y) = f{0}(f{0}(y));", n - 1)
+                }),
+                "f59(x) > 0",
+            ),
             "1000000 steps",
         ),
     ] {
         let message = refusal(&text);
-        assert!(message.contains(limit) && message.len() < 2_000, "{message}");
+        assert!(
+            message.contains(limit) && message.len() < 2_000,
+            "{message}"
+        );
     }
 }
 
@@ -211,7 +334,10 @@ fn files_open_however_they_were_saved() {
 fn a_reverse_implication_is_not_read_as_a_chain() {
     assert!(refusal("model m { var x, y; theorem t { x > 0 <- y > 0 } }").contains("`g -> f`"));
     assert_eq!(formula("-3<x<-1"), formula("-3 < x && x < -1"));
-    assert_eq!(formula("a < b < -c < d"), formula("a < b && b < -c && -c < d"));
+    assert_eq!(
+        formula("a < b < -c < d"),
+        formula("a < b && b < -c && -c < d")
+    );
 }
 
 #[test]
@@ -220,24 +346,44 @@ fn nothing_hides_a_clash_of_declarations() {
     for (between, last) in [
         ("model b { use a; let x = 2; }", "use b; nat x;"),
         ("model b { use a; process x { skip } }", "use b; chan x;"),
-        ("model b { use a; let x = 2; } model c { use b; }", "use c; const x;"),
-        ("model b { let x = 2; } model c { use a; use b; }", "use c; nat x;"),
+        (
+            "model b { use a; let x = 2; } model c { use b; }",
+            "use c; const x;",
+        ),
+        (
+            "model b { let x = 2; } model c { use a; use b; }",
+            "use c; nat x;",
+        ),
         ("model b { nat x; }", "use a; use b; let x = 2;"),
     ] {
         let text = format!("{real} {between} model last {{ {last} theorem t {{ true }} }}");
-        assert!(refusal(&text).contains("`x` is declared as one kind of thing"), "{text}");
+        assert!(
+            refusal(&text).contains("`x` is declared as one kind of thing"),
+            "{text}"
+        );
     }
-    let alike =
-        format!("{real} model b {{ use a; let x = 2; }} model c {{ use b; var x; theorem t {{ x > 1 -> pos }} }}");
-    assert_eq!(parse_models("m.chp", &alike).unwrap()[0].formula(), &formula("x > 1 -> x >= 0"));
+    let alike = format!(
+        "{real} model b {{ use a; let x = 2; }} model c {{ use b; var x; theorem t {{ x > 1 -> pos }} }}"
+    );
+    assert_eq!(
+        parse_models("m.chp", &alike).unwrap()[0].formula(),
+        &formula("x > 1 -> x >= 0")
+    );
 }
 
 #[test]
 fn two_spellings_of_a_letter_are_one_name() {
-    for (one, other) in
-        [("caf\u{e9}", "cafe\u{301}"), ("\u{3a9}", "\u{2126}"), ("\u{d55c}", "\u{1112}\u{1161}\u{11ab}")]
-    {
-        assert_eq!(program(&format!("{one} ! 1 || {other} ? x")).channels().len(), 1);
+    for (one, other) in [
+        ("caf\u{e9}", "cafe\u{301}"),
+        ("\u{3a9}", "\u{2126}"),
+        ("\u{d55c}", "\u{1112}\u{1161}\u{11ab}"),
+    ] {
+        assert_eq!(
+            program(&format!("{one} ! 1 || {other} ? x"))
+                .channels()
+                .len(),
+            1
+        );
         assert_eq!(Channel::new(one), Channel::new(other));
         assert_eq!(Var::real(one), Var::real(other));
         assert!(refusal(&format!("model m {{ chan {one}, {other}; }}")).contains("declared twice"));

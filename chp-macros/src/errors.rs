@@ -25,8 +25,12 @@ impl Places {
                     token => [token.span(); 2],
                 };
                 for span in spans {
-                    places.starts.insert((span.file(), Span::from(span).start), span);
-                    places.ends.insert((span.file(), Span::from(span).end), span);
+                    places
+                        .starts
+                        .insert((span.file(), Span::from(span).start), span);
+                    places
+                        .ends
+                        .insert((span.file(), Span::from(span).end), span);
                 }
             }
         }
@@ -36,14 +40,26 @@ impl Places {
     /// `compile_error!` with its first and last tokens on those of `place`, so that rustc underlines all of it.
     fn error(&self, place: Option<&Location>, message: &str) -> TokenStream {
         let find = |tokens: &HashMap<_, proc_macro2::Span>, point: fn(Span) -> Point| {
-            place.and_then(|place| tokens.get(&(place.file().to_string(), point(place.span()))).copied())
+            place.and_then(|place| {
+                tokens
+                    .get(&(place.file().to_string(), point(place.span())))
+                    .copied()
+            })
         };
-        let start = find(&self.starts, |span| span.start).unwrap_or_else(proc_macro2::Span::call_site);
+        let start =
+            find(&self.starts, |span| span.start).unwrap_or_else(proc_macro2::Span::call_site);
         let end = find(&self.ends, |span| span.end).unwrap_or(start);
         let tokens: [(TokenTree, _); 3] = [
             (Ident::new("compile_error", start).into(), start),
             (Punct::new('!', Spacing::Alone).into(), start),
-            (Group::new(Delimiter::Brace, TokenTree::from(Literal::string(message)).into()).into(), end),
+            (
+                Group::new(
+                    Delimiter::Brace,
+                    TokenTree::from(Literal::string(message)).into(),
+                )
+                .into(),
+                end,
+            ),
         ];
         let placed = |(mut token, span): (TokenTree, _)| {
             token.set_span(span);
@@ -67,10 +83,15 @@ pub fn compile_errors(input: TokenStream, faults: &[Diagnostic]) -> TokenStream 
             remark => format!("{}: {remark}", fault.message),
         };
         let main = fault.labels.first();
-        let help = fault.help.as_ref().map(|help| format!("\nhelp: {help}")).unwrap_or_default();
-        errors.extend(
-            places.error(main.map(|(place, _)| place), &(remarked(main.map_or("", |(_, remark)| remark)) + &help)),
-        );
+        let help = fault
+            .help
+            .as_ref()
+            .map(|help| format!("\nhelp: {help}"))
+            .unwrap_or_default();
+        errors.extend(places.error(
+            main.map(|(place, _)| place),
+            &(remarked(main.map_or("", |(_, remark)| remark)) + &help),
+        ));
         for (place, remark) in fault.labels.iter().skip(1) {
             errors.extend(places.error(Some(place), &format!("… {remark}")));
         }

@@ -9,12 +9,30 @@ use quote::{format_ident, quote, quote_spanned};
 
 pub fn expand(paths: &Paths, input: TokenStream, grammar: Grammar) -> TokenStream {
     let (core, source) = (&paths.core, source_of(&input));
-    let Parsed { syntax, faults, splices, .. } = parse(&source, input.clone(), grammar);
-    let checked = fragment(&source, syntax.clone(), faults, None, |elaborator, syntax| match grammar {
-        Grammar::Program => elaborator.program(syntax).map(drop),
-        _ => elaborator.formula(syntax).map(drop),
-    });
-    let build = format_ident!("{}", if grammar == Grammar::Program { "program" } else { "formula" });
+    let Parsed {
+        syntax,
+        faults,
+        splices,
+        ..
+    } = parse(&source, input.clone(), grammar);
+    let checked = fragment(
+        &source,
+        syntax.clone(),
+        faults,
+        None,
+        |elaborator, syntax| match grammar {
+            Grammar::Program => elaborator.program(syntax).map(drop),
+            _ => elaborator.formula(syntax).map(drop),
+        },
+    );
+    let build = format_ident!(
+        "{}",
+        if grammar == Grammar::Program {
+            "program"
+        } else {
+            "formula"
+        }
+    );
     let values = splices.iter().map(|ident| {
         let borrowed = quote_spanned!(ident.span()=> &#ident);
         quote!(#core::Splice::to_value(#borrowed))

@@ -19,7 +19,9 @@ impl Linked {
     /// Reads back what [`ToTokens`] wrote.
     pub fn take(mut tokens: impl Iterator<Item = TokenTree>) -> Option<Linked> {
         let model = inside(tokens.next()?)?;
-        let imports = tokens.map(|import| Linked::take(inside(import)?.into_iter())).collect::<Option<_>>()?;
+        let imports = tokens
+            .map(|import| Linked::take(inside(import)?.into_iter()))
+            .collect::<Option<_>>()?;
         Some(Linked { model, imports })
     }
 
@@ -35,10 +37,18 @@ impl Linked {
     pub fn replay(&self, name: &Ident, exported: bool) -> TokenStream {
         // Exported macros share the root of the crate, so the name has to be unique there.
         let mut hasher = DefaultHasher::new();
-        (name.span().file(), name.span().start(), self.model.to_string()).hash(&mut hasher);
+        (
+            name.span().file(),
+            name.span().start(),
+            self.model.to_string(),
+        )
+            .hash(&mut hasher);
         let unique = format_ident!("__chp_model_{:016x}", hasher.finish());
-        let (export, visibility) =
-            if exported { (quote!(#[macro_export]), quote!(pub)) } else { (quote!(), quote!(pub(crate))) };
+        let (export, visibility) = if exported {
+            (quote!(#[macro_export]), quote!(pub))
+        } else {
+            (quote!(), quote!(pub(crate)))
+        };
         quote! {
             #[doc(hidden)]
             #[allow(non_local_definitions, unused_macros)]

@@ -55,14 +55,23 @@ pub fn formula(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn expand(input: TokenStream) -> TokenStream {
     let mut tokens = proc_macro2::TokenStream::from(input).into_iter();
-    let expansion = Paths::take(&mut tokens).and_then(|paths| match tokens.next()?.to_string().as_str() {
-        "chp" => Some(models_or_program(&paths, tokens.collect())),
-        "formula" => Some(fragment::expand(&paths, tokens.collect(), Grammar::Formula)),
-        _ => Some(models::body(&paths, imports::Linked::take(tokens)?)),
-    });
-    expansion.unwrap_or_else(|| quote::quote!(::core::compile_error!("call `chp!` or `formula!` instead");)).into()
+    let expansion =
+        Paths::take(&mut tokens).and_then(|paths| match tokens.next()?.to_string().as_str() {
+            "chp" => Some(models_or_program(&paths, tokens.collect())),
+            "formula" => Some(fragment::expand(&paths, tokens.collect(), Grammar::Formula)),
+            _ => Some(models::body(&paths, imports::Linked::take(tokens)?)),
+        });
+    expansion
+        .unwrap_or_else(
+            || quote::quote!(::core::compile_error!("call `chp!` or `formula!` instead");),
+        )
+        .into()
 }
 
 fn models_or_program(paths: &Paths, input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
-    if models::are_in(&input) { models::expand(paths, input) } else { fragment::expand(paths, input, Grammar::Program) }
+    if models::are_in(&input) {
+        models::expand(paths, input)
+    } else {
+        fragment::expand(paths, input, Grammar::Program)
+    }
 }

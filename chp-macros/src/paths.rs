@@ -18,12 +18,18 @@ impl Paths {
             Ok(FoundCrate::Name(name)) => format_ident!("{name}"),
             _ => format_ident!("{}", package.replace('-', "_")),
         });
-        Paths { core: quote!(::#core), expand: quote!(::#macros::expand) }
+        Paths {
+            core: quote!(::#core),
+            expand: quote!(::#macros::expand),
+        }
     }
 
     /// Reads back what [`ToTokens`] wrote.
     pub fn take(tokens: &mut impl Iterator<Item = TokenTree>) -> Option<Paths> {
-        Some(Paths { core: inside(tokens.next()?)?, expand: inside(tokens.next()?)? })
+        Some(Paths {
+            core: inside(tokens.next()?)?,
+            expand: inside(tokens.next()?)?,
+        })
     }
 }
 
@@ -36,5 +42,9 @@ impl ToTokens for Paths {
 
 /// The tokens in a group.
 pub fn inside(token: TokenTree) -> Option<TokenStream> {
-    if let TokenTree::Group(group) = token { Some(group.stream()) } else { None }
+    if let TokenTree::Group(group) = token {
+        Some(group.stream())
+    } else {
+        None
+    }
 }

@@ -8,7 +8,11 @@ use std::sync::Arc;
 
 /// The file that these tokens were written in.
 pub fn source_of(tokens: &TokenStream) -> Arc<Source> {
-    let span = tokens.clone().into_iter().last().map_or_else(proc_macro2::Span::call_site, |token| token.span());
+    let span = tokens
+        .clone()
+        .into_iter()
+        .last()
+        .map_or_else(proc_macro2::Span::call_site, |token| token.span());
     Source::rust_file(&span.file(), "")
 }
 

@@ -29,20 +29,34 @@ fn main() {
                (needs macOS 13, or Linux with glibc 2.17 on x86-64 or 2.34 on ARM64)\n\
              - enable the feature `gh-release` (needs GitHub) or `vendored` (needs CMake and a C++20 compiler)"
         );
-        advice.lines().for_each(|line| println!("cargo::error={line}"));
+        advice
+            .lines()
+            .for_each(|line| println!("cargo::error={line}"));
     }
 }
 
 fn provide() -> Result<(), String> {
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo set no OUT_DIR")?);
-    let named = env::var_os(VARIABLE).filter(|folder| !folder.is_empty()).map(PathBuf::from);
+    let named = env::var_os(VARIABLE)
+        .filter(|folder| !folder.is_empty())
+        .map(PathBuf::from);
     let from = match named {
         Some(folder) => ["", "lib", "bin", "z3/lib"]
             .into_iter()
             .map(|below| folder.join(below))
             .find(|folder| !libraries(folder).is_empty())
-            .ok_or_else(|| format!("{VARIABLE} is {}, and there is no Z3 library in that folder", folder.display()))?,
-        None if pkg_config::Config::new().cargo_metadata(false).atleast_version(OLDEST).probe("z3").is_ok() => {
+            .ok_or_else(|| {
+                format!(
+                    "{VARIABLE} is {}, and there is no Z3 library in that folder",
+                    folder.display()
+                )
+            })?,
+        None if pkg_config::Config::new()
+            .cargo_metadata(false)
+            .atleast_version(OLDEST)
+            .probe("z3")
+            .is_ok() =>
+        {
             return Ok(());
         }
         None if env::var_os("CARGO_FEATURE_FETCH_Z3").is_some() => fetch(&out)?,
@@ -51,7 +65,8 @@ fn provide() -> Result<(), String> {
     // Cargo lets tests find a shared library only if it lies in the build folder.
     let folder = out.join("lib");
     let _ = std::fs::remove_dir_all(&folder);
-    std::fs::create_dir_all(&folder).map_err(|cause| format!("{} cannot be made: {cause}", folder.display()))?;
+    std::fs::create_dir_all(&folder)
+        .map_err(|cause| format!("{} cannot be made: {cause}", folder.display()))?;
     for library in libraries(&from) {
         let name = library.file_name().unwrap_or_default().to_string_lossy();
         place(&library, &folder.join(&*name))?;
@@ -91,5 +106,8 @@ fn place(library: &Path, copy: &Path) -> Result<(), String> {
 
 fn libraries(folder: &Path) -> Vec<PathBuf> {
     let files = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    files.filter(|file| file.file_name().to_string_lossy().starts_with("libz3.")).map(|file| file.path()).collect()
+    files
+        .filter(|file| file.file_name().to_string_lossy().starts_with("libz3."))
+        .map(|file| file.path())
+        .collect()
 }

@@ -50,7 +50,10 @@ pub fn fetch(python: impl AsRef<OsStr>, out: &Path) -> Result<(&'static Release,
     let library = target.join("z3/lib");
     let requirements = out.join("requirements.txt");
     let installed = std::fs::read_to_string(&requirements).unwrap_or_default();
-    if let Some(release) = RELEASES.iter().find(|release| library.is_dir() && release.requirement() == installed) {
+    if let Some(release) = RELEASES
+        .iter()
+        .find(|release| library.is_dir() && release.requirement() == installed)
+    {
         return Ok((release, library));
     }
     let mut complaint = String::new();
@@ -59,21 +62,44 @@ pub fn fetch(python: impl AsRef<OsStr>, out: &Path) -> Result<(&'static Release,
         std::fs::write(&requirements, release.requirement())
             .map_err(|cause| format!("{} cannot be written: {cause}", requirements.display()))?;
         let output = Command::new(&python)
-            .args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-input", "--no-compile"])
-            .args(["--retries=2", "--no-deps", "--only-binary=:all:", "--require-hashes", "--requirement"])
+            .args([
+                "-m",
+                "pip",
+                "install",
+                "--quiet",
+                "--disable-pip-version-check",
+                "--no-input",
+                "--no-compile",
+            ])
+            .args([
+                "--retries=2",
+                "--no-deps",
+                "--only-binary=:all:",
+                "--require-hashes",
+                "--requirement",
+            ])
             .arg(&requirements)
             .arg("--target")
             .arg(&target)
             .output()
-            .map_err(|cause| format!("none is installed, and `python3` cannot be run to fetch one ({cause})"))?;
+            .map_err(|cause| {
+                format!("none is installed, and `python3` cannot be run to fetch one ({cause})")
+            })?;
         if output.status.success() {
             return Ok((release, library));
         }
         let errors = String::from_utf8_lossy(&output.stderr);
-        complaint = errors.lines().rfind(|line| !line.trim().is_empty()).unwrap_or("no message").trim().into();
+        complaint = errors
+            .lines()
+            .rfind(|line| !line.trim().is_empty())
+            .unwrap_or("no message")
+            .trim()
+            .into();
         if !errors.contains(NO_WHEEL) {
             break;
         }
     }
-    Err(format!("none is installed, and pip could not fetch one ({complaint})"))
+    Err(format!(
+        "none is installed, and pip could not fetch one ({complaint})"
+    ))
 }

@@ -39,7 +39,9 @@ mod verdict;
 mod workers;
 
 pub use calculus::Theorem;
-pub use chp_core::{Channel, Claim, Entry, Error, Formula, Location, Program, Rational, Splice, Term, Var};
+pub use chp_core::{
+    Channel, Claim, Entry, Error, Formula, Location, Program, Rational, Splice, Term, Var,
+};
 pub use chp_core::{parse_archive, parse_models, read_file};
 pub use cross_check::CrossCheck;
 pub use prover::{Prover, assert_proved, assert_refuted, prove};

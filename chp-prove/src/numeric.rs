@@ -14,7 +14,13 @@ pub fn simplest_near(value: f64, tolerance: f64) -> Option<Rational> {
     let (mut rest, mut before, mut last) = (value, (0i128, 1i128), (1i128, 0i128));
     while rest.abs() < 1e15 && last.1 < 1 << 50 {
         let whole = rest.round();
-        (before, last) = (last, (whole as i128 * last.0 + before.0, whole as i128 * last.1 + before.1));
+        (before, last) = (
+            last,
+            (
+                whole as i128 * last.0 + before.0,
+                whole as i128 * last.1 + before.1,
+            ),
+        );
         if last.1 != 0 && (last.0 as f64 / last.1 as f64 - value).abs() <= tolerance {
             return Some(Rational::new(last.0.into(), last.1.into()));
         }
@@ -38,7 +44,10 @@ impl Function {
     /// Compiles real arithmetic without quantifiers. Variables that are not yet in `space` are added to it.
     pub fn compile(part: Part<'_>, space: &mut Vec<Var>) -> Option<Function> {
         let mut parts = deep(|| {
-            part.children().into_iter().map(|child| Function::compile(child, space)).collect::<Option<Vec<_>>>()
+            part.children()
+                .into_iter()
+                .map(|child| Function::compile(child, space))
+                .collect::<Option<Vec<_>>>()
         })?;
         if parts.len() == 1 {
             parts.push(Function::Constant(0.0));
@@ -48,10 +57,16 @@ impl Function {
                 RealKind::Number(value) => return Some(Function::Constant(float(value))),
                 RealKind::Var(var) => {
                     space.extend((!space.contains(var)).then_some(*var));
-                    return space.iter().position(|known| known == var).map(Function::Coordinate);
+                    return space
+                        .iter()
+                        .position(|known| known == var)
+                        .map(Function::Coordinate);
                 }
                 RealKind::Power(_, exponent) => {
-                    return Some(Function::Power(Box::new(parts.swap_remove(0)), *exponent as i32));
+                    return Some(Function::Power(
+                        Box::new(parts.swap_remove(0)),
+                        *exponent as i32,
+                    ));
                 }
                 RealKind::Neg(_) => |a, _| -a,
                 RealKind::Abs(_) => |a, _| a.abs(),
@@ -68,8 +83,12 @@ impl Function {
                 FormulaKind::And(_) => return Some(Function::Junction(true, parts)),
                 FormulaKind::Or(_) => return Some(Function::Junction(false, parts)),
                 FormulaKind::Not(_) => |a, _| 1.0 - a,
-                FormulaKind::Implies(..) | FormulaKind::Compare(Relation::Le, ..) => |a, b| f64::from(a <= b),
-                FormulaKind::Iff(..) | FormulaKind::Compare(Relation::Eq, ..) => |a, b| f64::from(is_close(a, b)),
+                FormulaKind::Implies(..) | FormulaKind::Compare(Relation::Le, ..) => {
+                    |a, b| f64::from(a <= b)
+                }
+                FormulaKind::Iff(..) | FormulaKind::Compare(Relation::Eq, ..) => {
+                    |a, b| f64::from(is_close(a, b))
+                }
                 FormulaKind::Compare(Relation::Ne, ..) => |a, b| f64::from(!is_close(a, b)),
                 FormulaKind::Compare(Relation::Lt, ..) => |a, b| f64::from(a < b),
                 FormulaKind::Compare(Relation::Gt, ..) => |a, b| f64::from(a > b),
@@ -78,7 +97,10 @@ impl Function {
             },
             _ => return None,
         };
-        Some(Function::Binary(operation, Box::new(parts.try_into().ok()?)))
+        Some(Function::Binary(
+            operation,
+            Box::new(parts.try_into().ok()?),
+        ))
     }
 
     pub fn at(&self, point: &[f64]) -> f64 {
@@ -86,8 +108,12 @@ impl Function {
             Function::Constant(value) => *value,
             Function::Coordinate(index) => point[*index],
             Function::Power(base, exponent) => base.at(point).powi(*exponent),
-            Function::Binary(operation, operands) => operation(operands[0].at(point), operands[1].at(point)),
-            Function::Junction(all, parts) => f64::from(parts.iter().all(|part| part.holds(point) == *all) == *all),
+            Function::Binary(operation, operands) => {
+                operation(operands[0].at(point), operands[1].at(point))
+            }
+            Function::Junction(all, parts) => {
+                f64::from(parts.iter().all(|part| part.holds(point) == *all) == *all)
+            }
         }
     }
 
@@ -109,11 +135,28 @@ impl<F: Fn(&[f64], &mut [f64])> System<f64, DVector<f64>> for Field<F> {
 }
 
 /// The start and the point after each of `steps` equal steps of the Runge–Kutta method, for as long as they are finite.
-pub fn integrate(field: impl Fn(&[f64], &mut [f64]), start: &[f64], duration: f64, steps: usize) -> Vec<Vec<f64>> {
-    let mut solver = Rk4::new(Field(field), 0.0, DVector::from_column_slice(start), duration, duration / steps as f64);
+pub fn integrate(
+    field: impl Fn(&[f64], &mut [f64]),
+    start: &[f64],
+    duration: f64,
+    steps: usize,
+) -> Vec<Vec<f64>> {
+    let mut solver = Rk4::new(
+        Field(field),
+        0.0,
+        DVector::from_column_slice(start),
+        duration,
+        duration / steps as f64,
+    );
     if solver.integrate().is_err() {
         return vec![start.to_vec()];
     }
-    let points = solver.y_out().iter().take(steps + 1).map(|point| point.as_slice().to_vec());
-    points.take_while(|point| point.iter().all(|coordinate| coordinate.is_finite())).collect()
+    let points = solver
+        .y_out()
+        .iter()
+        .take(steps + 1)
+        .map(|point| point.as_slice().to_vec());
+    points
+        .take_while(|point| point.iter().all(|coordinate| coordinate.is_finite()))
+        .collect()
 }

@@ -91,14 +91,20 @@ impl Progress {
         };
         match (lock(&self.finding).take(), ended) {
             (Some(Finding::Proved(mut proved)), Err(bug @ Interruption::Bug(_))) => {
-                proved.warnings.push(Diagnostic::new(format!("the checks after the proof did not finish: {bug}")));
+                proved.warnings.push(Diagnostic::new(format!(
+                    "the checks after the proof did not finish: {bug}"
+                )));
                 Finding::Proved(proved)
             }
             // The goal that an earlier stage left open is not why there is no proof.
-            (None | Some(Finding::Unknown(_)), Err(why)) if why != Interruption::TimeLimit => unknown(&why),
+            (None | Some(Finding::Unknown(_)), Err(why)) if why != Interruption::TimeLimit => {
+                unknown(&why)
+            }
             (Some(finding), _) => finding,
             (None, _) => match lock(&self.latest).take() {
-                Some(open) => Finding::Unknown(Box::new(Explanation::of(&open, claim.formula(), None))),
+                Some(open) => {
+                    Finding::Unknown(Box::new(Explanation::of(&open, claim.formula(), None)))
+                }
                 None => unknown(&Interruption::TimeLimit),
             },
         }
@@ -123,7 +129,10 @@ impl Prover {
 
     /// The most threads for one proof. Those beyond the first are taken only while cores are idle.
     pub fn threads(self, threads: usize) -> Prover {
-        Prover { threads: threads.max(1), ..self }
+        Prover {
+            threads: threads.max(1),
+            ..self
+        }
     }
 
     /// Lets a proved contract stand for each component that is its program under other names.
@@ -136,7 +145,10 @@ impl Prover {
 
     /// Writes each solver query as SMT-LIB into this folder. No file that is already there is replaced.
     pub fn dump_queries(self, folder: impl Into<PathBuf>) -> Prover {
-        Prover { dump: Some(folder.into()), ..self }
+        Prover {
+            dump: Some(folder.into()),
+            ..self
+        }
     }
 
     /// Has another SMT-LIB solver, such as `"cvc5"`, check every arithmetic step of a finished proof.
@@ -145,20 +157,36 @@ impl Prover {
     /// is added to the arguments, and on its standard input. [`Verdict::cross_check`] says how many steps it confirmed
     /// within the time limit. The verdict is `unknown` if it answers `sat` to one, or cannot be run.
     pub fn cross_check(self, command: impl Into<String>) -> Prover {
-        Prover { second_solver: Some(SecondSolver(command.into())), ..self }
+        Prover {
+            second_solver: Some(SecondSolver(command.into())),
+            ..self
+        }
     }
 
     /// Tries to prove a theorem or formula, and failing that to refute it.
     pub fn prove(&self, claim: impl Into<Claim>) -> Verdict {
         let (claim, started, progress) = (claim.into(), Instant::now(), Progress::default());
         let solver = self.solver(claim.name());
-        let (prover, formula, shared, own) = (self.clone(), claim.formula().clone(), progress.clone(), solver.clone());
+        let (prover, formula, shared, own) = (
+            self.clone(),
+            claim.formula().clone(),
+            progress.clone(),
+            solver.clone(),
+        );
         let ended = self.on_worker(move || prover.work(&formula, &own, &shared));
         let mut finding = progress.finding(&claim, ended);
         if let Finding::Unknown(explanation) = &mut finding {
-            solver.hindrances().into_iter().for_each(|hindrance| explanation.note(hindrance));
+            solver
+                .hindrances()
+                .into_iter()
+                .for_each(|hindrance| explanation.note(hindrance));
         }
-        Verdict { claim, finding, elapsed: started.elapsed(), usage: solver.usage() }
+        Verdict {
+            claim,
+            finding,
+            elapsed: started.elapsed(),
+            usage: solver.usage(),
+        }
     }
 
     /// Like [`assert_proved`].
@@ -173,16 +201,26 @@ impl Prover {
     #[track_caller]
     pub fn assert_refuted(&self, claim: impl Into<Claim>) {
         let verdict = self.prove(claim);
-        assert!(verdict.is_refuted(), "expected a counterexample, but got\n{verdict}\n");
+        assert!(
+            verdict.is_refuted(),
+            "expected a counterexample, but got\n{verdict}\n"
+        );
         verdict.print_remarks();
     }
 
     /// Panics unless the claim is proved and not vacuous: finished runs are found that between them enter every loop.
     #[track_caller]
     pub fn assert_witnessed(&self, claim: impl Into<Claim>) {
-        let verdict = Prover { insists: true, ..self.clone() }.prove(claim);
+        let verdict = Prover {
+            insists: true,
+            ..self.clone()
+        }
+        .prove(claim);
         assert!(verdict.is_proved(), "\n{verdict}\n");
-        assert!(verdict.witness().is_some(), "no witness run was found for\n{verdict}\n");
+        assert!(
+            verdict.witness().is_some(),
+            "no witness run was found for\n{verdict}\n"
+        );
         verdict.print_remarks();
     }
 
@@ -202,20 +240,32 @@ impl Prover {
             Err(interruption) => interruption.to_string(),
         };
         let fault = Diagnostic::new(format!("`{}` cannot be simulated: {why}", claim.name()));
-        Err(claim.location().into_iter().fold(fault, |fault, place| fault.at(place.clone())).into())
+        Err(claim
+            .location()
+            .into_iter()
+            .fold(fault, |fault, place| fault.at(place.clone()))
+            .into())
     }
 
     /// Fails with what would make every verdict `unknown`, so that the command can say it once.
     #[doc(hidden)]
     pub fn check_setup(&self) -> Result<(), String> {
         check_version().map_err(|refusal| refusal.to_string())?;
-        self.second_solver.iter().try_for_each(SecondSolver::check_setup).map_err(|objection| objection.to_string())
+        self.second_solver
+            .iter()
+            .try_for_each(SecondSolver::check_setup)
+            .map_err(|objection| objection.to_string())
     }
 
     /// A solver whose deadline leaves a little time to hand over the result.
     pub(crate) fn solver(&self, name: &str) -> Solver {
         let dump = self.dump.clone().map(|folder| Dump::new(folder, name));
-        Solver::new(Deadline::after(self.time_limit - (self.time_limit / 12).min(Duration::from_millis(250))), dump)
+        Solver::new(
+            Deadline::after(
+                self.time_limit - (self.time_limit / 12).min(Duration::from_millis(250)),
+            ),
+            dump,
+        )
     }
 
     /// The result of `work`, if it ends within the time limit.
@@ -224,12 +274,22 @@ impl Prover {
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T, Interruption> {
         check_version().map_err(|refusal| Interruption::Setup(refusal.to_string()))?;
-        workers::run(self.time_limit - (self.time_limit / 50).min(Duration::from_millis(20)), work)
+        workers::run(
+            self.time_limit - (self.time_limit / 50).min(Duration::from_millis(20)),
+            work,
+        )
     }
 
     /// The opinion of the second solver, if there is one.
-    pub(crate) fn second_opinion(&self, theorem: &Theorem, deadline: Deadline) -> Result<Option<Opinion>, Objection> {
-        self.second_solver.as_ref().map(|second| second.check(theorem, self.dump.as_deref(), deadline)).transpose()
+    pub(crate) fn second_opinion(
+        &self,
+        theorem: &Theorem,
+        deadline: Deadline,
+    ) -> Result<Option<Opinion>, Objection> {
+        self.second_solver
+            .as_ref()
+            .map(|second| second.check(theorem, self.dump.as_deref(), deadline))
+            .transpose()
     }
 
     /// One search for a proof of a goal.
@@ -240,16 +300,26 @@ impl Prover {
         solver: Solver,
         latest: &Arc<Mutex<Option<OpenGoal>>>,
     ) -> Outcome {
-        let search = Search::new(goal, depth, &self.lemmas, self.threads, solver, latest.clone());
+        let search = Search::new(
+            goal,
+            depth,
+            &self.lemmas,
+            self.threads,
+            solver,
+            latest.clone(),
+        );
         let mut proof = search.start(goal);
-        for lemma in
-            self.lemmas.iter().filter(|lemma| !lemma.formula().shape().has_box || goal.right.contains(lemma.formula()))
-        {
+        for lemma in self.lemmas.iter().filter(|lemma| {
+            !lemma.formula().shape().has_box || goal.right.contains(lemma.formula())
+        }) {
             proof.lemma(0, lemma)?;
         }
         let mut proof = search.finish(proof)?;
         let briefly = search.within(Duration::from_millis(300));
-        proof.inferred.iter_mut().for_each(|inferred| briefly.tidy(inferred));
+        proof
+            .inferred
+            .iter_mut()
+            .for_each(|inferred| briefly.tidy(inferred));
         Ok(proof)
     }
 
@@ -259,44 +329,89 @@ impl Prover {
         let stated = if self.hints {
             formula.clone()
         } else {
-            WithoutHints.formula(formula).unwrap_or_else(|_| formula.clone())
+            WithoutHints
+                .formula(formula)
+                .unwrap_or_else(|_| formula.clone())
         };
         let (goal, mut refuter) = (Sequent::new([], stated), Refuter::new(formula));
         // Inference on a large claim could not catch up with a hinted proof that was cut short.
-        let hinted = if formula.shape().size > 10_000 { 95 } else { 50 };
-        for (depth, proving, rounds, refuting) in [(Depth::Hinted, hinted, 2, 15), (Depth::Inferring, 85, 10_000, 100)]
-        {
+        let hinted = if formula.shape().size > 10_000 {
+            95
+        } else {
+            50
+        };
+        for (depth, proving, rounds, refuting) in [
+            (Depth::Hinted, hinted, 2, 15),
+            (Depth::Inferring, 85, 10_000, 100),
+        ] {
             match self.search(&goal, depth, share(proving), &progress.latest) {
                 Ok(proof) => return self.conclude(formula, proof, solver, &found),
                 Err(failure) => {
                     if let Some(open) = failure.0.first().filter(|_| depth == Depth::Hinted) {
-                        found(Finding::Unknown(Box::new(Explanation::of(open, formula, Some(&share(10))))));
+                        found(Finding::Unknown(Box::new(Explanation::of(
+                            open,
+                            formula,
+                            Some(&share(10)),
+                        ))));
                     }
                 }
             }
             if let Some(refutation) = refuter.search(&share(refuting), rounds) {
-                return found(Finding::Refuted(Box::new(Run::refuting(formula, refutation))));
+                return found(Finding::Refuted(Box::new(Run::refuting(
+                    formula, refutation,
+                ))));
             }
         }
     }
 
-    fn conclude(&self, formula: &Formula, proof: Partial, solver: &Solver, found: &impl Fn(Finding)) {
+    fn conclude(
+        &self,
+        formula: &Formula,
+        proof: Partial,
+        solver: &Solver,
+        found: &impl Fn(Finding),
+    ) {
         // This comparison is what `proved` means.
-        let Some(theorem) = proof.theorem().filter(|theorem| theorem.formula() == formula) else { return };
-        let opinion = self.second_solver.as_ref().map(|second| second.no_opinion(&theorem));
-        let mut proved =
-            Box::new(Proved { theorem, proof: Proof::finished(proof), witness: None, warnings: vec![], opinion });
+        let Some(theorem) = proof
+            .theorem()
+            .filter(|theorem| theorem.formula() == formula)
+        else {
+            return;
+        };
+        let opinion = self
+            .second_solver
+            .as_ref()
+            .map(|second| second.no_opinion(&theorem));
+        let mut proved = Box::new(Proved {
+            theorem,
+            proof: Proof::finished(proof),
+            witness: None,
+            warnings: vec![],
+            opinion,
+        });
         found(Finding::Proved(proved.clone()));
-        match examine(formula, &if self.insists { solver.clone() } else { solver.within(Duration::from_millis(300)) }) {
+        match examine(
+            formula,
+            &if self.insists {
+                solver.clone()
+            } else {
+                solver.within(Duration::from_millis(300))
+            },
+        ) {
             Vacuity::Witnessed(runs) => {
-                proved.witness = runs.into_iter().next().map(|run| Run::witnessing(formula, run))
+                proved.witness = runs
+                    .into_iter()
+                    .next()
+                    .map(|run| Run::witnessing(formula, run))
             }
             vacuity => proved.warnings.extend(vacuity_warning(formula, &vacuity)),
         }
         found(Finding::Proved(proved.clone()));
         match self.second_opinion(&proved.theorem, solver.deadline()) {
             Ok(opinion) => found(Finding::Proved(Box::new(Proved { opinion, ..*proved }))),
-            Err(objection) => found(Finding::Unknown(Box::new(Explanation::objected(&objection)))),
+            Err(objection) => found(Finding::Unknown(Box::new(Explanation::objected(
+                &objection,
+            )))),
         }
     }
 }
@@ -313,19 +428,31 @@ mod tests {
         let progress = Progress::default();
         *lock(&progress.finding) = Some(verdict.finding.clone());
         let ended = prover.on_worker(|| panic!("a planted fault"));
-        Verdict { finding: progress.finding(&verdict.claim, ended), ..verdict }
+        Verdict {
+            finding: progress.finding(&verdict.claim, ended),
+            ..verdict
+        }
     }
 
     #[test]
     fn a_panic_is_our_bug_and_hides_the_goal_that_stayed_open() {
         let report = after_a_panic(formula! { x / 0 == 1 }).to_string();
-        assert!(report.contains("unknown") && report.contains("a bug in chp"), "{report}");
-        assert!(report.contains("a planted fault") && !report.contains("goal"), "{report}");
+        assert!(
+            report.contains("unknown") && report.contains("a bug in chp"),
+            "{report}"
+        );
+        assert!(
+            report.contains("a planted fault") && !report.contains("goal"),
+            "{report}"
+        );
     }
 
     #[test]
     fn a_panic_after_the_proof_is_a_warning() {
         let verdict = after_a_panic(formula! { x^2 >= 0 });
-        assert!(verdict.is_proved() && verdict.warnings()[0].contains("a bug in chp"), "{verdict}");
+        assert!(
+            verdict.is_proved() && verdict.warnings()[0].contains("a bug in chp"),
+            "{verdict}"
+        );
     }
 }

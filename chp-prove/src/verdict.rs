@@ -74,7 +74,11 @@ impl Verdict {
     }
 
     pub(crate) fn proved(&self) -> Option<&Proved> {
-        if let Finding::Proved(proved) = &self.finding { Some(proved) } else { None }
+        if let Finding::Proved(proved) = &self.finding {
+            Some(proved)
+        } else {
+            None
+        }
     }
 
     /// The theorem, to use as a lemma.
@@ -89,7 +93,11 @@ impl Verdict {
 
     /// The run that breaks the claim.
     pub fn counterexample(&self) -> Option<&Run> {
-        if let Finding::Refuted(run) = &self.finding { Some(run) } else { None }
+        if let Finding::Refuted(run) = &self.finding {
+            Some(run)
+        } else {
+            None
+        }
     }
 
     /// A finished run of a proved claim. There is one only if runs were found that between them enter every loop.
@@ -99,7 +107,11 @@ impl Verdict {
 
     /// Reasons to think that the claim does not say what was meant, such as a deadlock or text with two readings.
     pub fn warnings(&self) -> Vec<String> {
-        let of_proof = self.proved().into_iter().flat_map(|proved| &proved.warnings).cloned();
+        let of_proof = self
+            .proved()
+            .into_iter()
+            .flat_map(|proved| &proved.warnings)
+            .cloned();
         let of_solver = self.opinion().and_then(crate::report::failure_warning);
         self.claim
             .warnings()
@@ -121,16 +133,23 @@ impl Verdict {
 
     /// The warnings, and what the second solver has confirmed.
     fn remarks(&self) -> Vec<String> {
-        self.warnings().into_iter().chain(self.opinion().map(crate::report::confirmation)).collect()
+        self.warnings()
+            .into_iter()
+            .chain(self.opinion().map(crate::report::confirmation))
+            .collect()
     }
 
     pub(crate) fn print_remarks(&self) {
-        self.remarks().iter().for_each(|remark| eprintln!("{remark}"));
+        self.remarks()
+            .iter()
+            .for_each(|remark| eprintln!("{remark}"));
     }
 
     /// The hints that the prover found, each as attributes to paste, under a comment that says where.
     pub fn inferred(&self) -> Vec<String> {
-        self.proved().map(|proved| crate::report::inferred(proved.proof.inferred())).unwrap_or_default()
+        self.proved()
+            .map(|proved| crate::report::inferred(proved.proof.inferred()))
+            .unwrap_or_default()
     }
 
     /// The wall time that it took.
@@ -154,12 +173,21 @@ impl Verdict {
         let finding = match &self.finding {
             Finding::Proved(_) => {
                 let inferred = self.inferred();
-                (!inferred.is_empty()).then(|| format!("inferred:\n{}", crate::report::indented(&inferred.join("\n"))))
+                (!inferred.is_empty()).then(|| {
+                    format!(
+                        "inferred:\n{}",
+                        crate::report::indented(&inferred.join("\n"))
+                    )
+                })
             }
             Finding::Refuted(run) => Some(run.to_string()),
             Finding::Unknown(explanation) => Some(explanation.to_string()),
         };
-        self.remarks().into_iter().chain(finding).collect::<Vec<_>>().join("\n")
+        self.remarks()
+            .into_iter()
+            .chain(finding)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 

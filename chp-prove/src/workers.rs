@@ -11,7 +11,11 @@ use std::time::Duration;
 type Job = Box<dyn FnOnce() -> Box<dyn FnOnce() + Send> + Send>;
 
 /// Enough for Z3 to recurse through the deepest tree that the limits allow. Only what is used is committed.
-const STACK: usize = if cfg!(target_pointer_width = "64") { 512 << 20 } else { 64 << 20 };
+const STACK: usize = if cfg!(target_pointer_width = "64") {
+    512 << 20
+} else {
+    64 << 20
+};
 
 static IDLE: Mutex<Vec<Sender<Job>>> = Mutex::new(Vec::new());
 static BUSY: AtomicUsize = AtomicUsize::new(0);
@@ -22,7 +26,9 @@ pub enum Interruption {
     #[error("the time ran out")]
     TimeLimit,
     /// A panic, with its message.
-    #[error("the prover failed, which is a bug in chp and says nothing of your model; please report it: {0}")]
+    #[error(
+        "the prover failed, which is a bug in chp and says nothing of your model; please report it: {0}"
+    )]
     Bug(String),
     /// The job could not be started.
     #[error("{0}")]
@@ -31,7 +37,8 @@ pub enum Interruption {
 
 /// How many threads this machine runs at once.
 pub fn cores() -> usize {
-    static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
     *CORES
 }
 
@@ -48,7 +55,9 @@ pub fn run<T: Send + 'static>(
     let (sender, receiver) = channel();
     spawn(work, move |result| drop(sender.send(result)))
         .map_err(|cause| Interruption::Setup(format!("no thread could be started: {cause}")))?;
-    let result = receiver.recv_timeout(patience).map_err(|_| Interruption::TimeLimit)?;
+    let result = receiver
+        .recv_timeout(patience)
+        .map_err(|_| Interruption::TimeLimit)?;
     result.map_err(|panic| {
         let formatted = panic.downcast_ref::<String>().map(String::as_str);
         let message = formatted.or_else(|| panic.downcast_ref::<&str>().copied());
@@ -68,7 +77,9 @@ pub fn spawn<T: Send + 'static>(
         let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
         Box::new(move || deliver(result))
     });
-    worker.send(job).map_err(|_| std::io::Error::other("a worker has ended"))
+    worker
+        .send(job)
+        .map_err(|_| std::io::Error::other("a worker has ended"))
 }
 
 fn start() -> std::io::Result<Sender<Job>> {
@@ -84,6 +95,9 @@ fn start() -> std::io::Result<Sender<Job>> {
             deliver();
         }
     };
-    std::thread::Builder::new().name("chp".into()).stack_size(STACK).spawn(|| with_own_context(serve))?;
+    std::thread::Builder::new()
+        .name("chp".into())
+        .stack_size(STACK)
+        .spawn(|| with_own_context(serve))?;
     Ok(sender)
 }

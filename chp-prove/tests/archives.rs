@@ -19,8 +19,12 @@ const STATEMENTS: [&str; 10] = [
 /// Whether the kernel proves that a test of the box passes exactly where the box holds.
 fn agrees(program: &str, post: &str) -> bool {
     let text = format!("Problem (<?[{program}] ({post});> true) <-> [{program}] ({post}) End.");
-    let Entry::Claim(claim) = parse_archive("a.kyx", &text).unwrap().remove(0) else { panic!("{text} is unsupported") };
-    let verdict = Prover::new().time_limit(Duration::from_secs(60)).prove(claim);
+    let Entry::Claim(claim) = parse_archive("a.kyx", &text).unwrap().remove(0) else {
+        panic!("{text} is unsupported")
+    };
+    let verdict = Prover::new()
+        .time_limit(Duration::from_secs(60))
+        .prove(claim);
     assert!(!verdict.is_refuted(), "{text}\n{verdict}");
     verdict.is_proved()
 }

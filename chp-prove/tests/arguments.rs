@@ -25,7 +25,8 @@ chp! {
 
 #[test]
 fn a_new_name_reaches_nested_definitions() {
-    let written = chp! { x := x + (u + 1); c ! 2 * (u + 1); x := 2 * (u + 1); if u + 1 > 0 { skip } };
+    let written =
+        chp! { x := x + (u + 1); c ! 2 * (u + 1); x := 2 * (u + 1); if u + 1 > 0 { skip } };
     assert_eq!(m::calls("u"), written);
     assert_eq!(m::calls(Var::real("u")), written);
 }
@@ -37,7 +38,10 @@ fn a_new_name_is_not_captured() {
 
 #[test]
 fn a_new_name_has_one_sort() {
-    assert_eq!(m::counted("n", "e"), formula! { nat n; n > 0 && len(e) > n });
+    assert_eq!(
+        m::counted("n", "e"),
+        formula! { nat n; n > 0 && len(e) > n }
+    );
 }
 
 #[test]

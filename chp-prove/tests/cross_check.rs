@@ -20,10 +20,20 @@ fn two_steps() -> Formula {
 
 #[test]
 fn unsat_confirms() {
-    let verdict = checked_by("cmp -s - $1 && grep -q check-sat $1 && echo unsat").prove(two_steps());
+    let verdict =
+        checked_by("cmp -s - $1 && grep -q check-sat $1 && echo unsat").prove(two_steps());
     let check = verdict.cross_check().unwrap();
-    assert!(check.steps > 0 && check.confirmed == check.steps && verdict.warnings().is_empty(), "{verdict}");
-    assert!(verdict.to_string().contains(&format!("confirmed {0} of {0} arithmetic step", check.steps)), "{verdict}");
+    assert!(
+        check.steps > 0 && check.confirmed == check.steps && verdict.warnings().is_empty(),
+        "{verdict}"
+    );
+    assert!(
+        verdict.to_string().contains(&format!(
+            "confirmed {0} of {0} arithmetic step",
+            check.steps
+        )),
+        "{verdict}"
+    );
     assert_eq!(Prover::new().prove(two_steps()).cross_check(), None);
 }
 
@@ -33,8 +43,14 @@ fn one_sat_withdraws_the_proof_and_names_its_query() {
     assert_eq!(verdict.status(), Status::Unknown, "{verdict}");
     assert!(verdict.theorem().is_none() && verdict.proof().is_none());
     let report = verdict.to_string();
-    let path = report.lines().find_map(|line| line.trim().strip_prefix("query: ")).unwrap();
-    assert!(report.contains("withdrawn") && std::fs::read_to_string(path).unwrap().contains("7.0"), "{report}");
+    let path = report
+        .lines()
+        .find_map(|line| line.trim().strip_prefix("query: "))
+        .unwrap();
+    assert!(
+        report.contains("withdrawn") && std::fs::read_to_string(path).unwrap().contains("7.0"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -46,10 +62,21 @@ fn no_answer_confirms_nothing() {
         ("kill -KILL $$", Some("signal")),
     ] {
         let verdict = checked_by(script).prove(two_steps());
-        assert_eq!(verdict.cross_check().map(|check| check.confirmed), Some(0), "{verdict}");
-        let said = verdict.warnings().pop().map(|warning| warning.rsplit("answer: ").next().unwrap().to_string());
+        assert_eq!(
+            verdict.cross_check().map(|check| check.confirmed),
+            Some(0),
+            "{verdict}"
+        );
+        let said = verdict
+            .warnings()
+            .pop()
+            .map(|warning| warning.rsplit("answer: ").next().unwrap().to_string());
         assert_eq!(said.is_some(), warning.is_some(), "{verdict}");
-        assert!(said.zip(warning).is_none_or(|(said, warning)| said.contains(warning)), "{verdict}");
+        assert!(
+            said.zip(warning)
+                .is_none_or(|(said, warning)| said.contains(warning)),
+            "{verdict}"
+        );
     }
 }
 
@@ -57,15 +84,28 @@ fn no_answer_confirms_nothing() {
 fn a_query_that_never_ends_leaves_the_others_their_turn() {
     let prover = checked_by("grep -q 7.0 $1 && echo sat || exec sleep 600");
     assert!(prover.prove(two_steps()).to_string().contains("withdrawn"));
-    let verdict = checked_by("exec sleep 600").time_limit(Duration::from_secs(3)).prove(two_steps());
-    assert_eq!(verdict.cross_check().map(|check| check.confirmed), Some(0), "{verdict}");
+    let verdict = checked_by("exec sleep 600")
+        .time_limit(Duration::from_secs(3))
+        .prove(two_steps());
+    assert_eq!(
+        verdict.cross_check().map(|check| check.confirmed),
+        Some(0),
+        "{verdict}"
+    );
 }
 
 #[test]
 fn a_solver_that_cannot_be_run_is_not_passed_over() {
-    for (command, cause) in [("no-such-solver", "no program"), ("", "empty"), ("sh 'x", "quote")] {
+    for (command, cause) in [
+        ("no-such-solver", "no program"),
+        ("", "empty"),
+        ("sh 'x", "quote"),
+    ] {
         let verdict = Prover::new().cross_check(command).prove(two_steps());
-        assert!(!verdict.is_proved() && verdict.to_string().contains(cause), "{verdict}");
+        assert!(
+            !verdict.is_proved() && verdict.to_string().contains(cause),
+            "{verdict}"
+        );
     }
 }
 
@@ -74,7 +114,9 @@ fn the_steps_of_a_lemma_are_checked_too() {
     let source = chp! { #[requires(val(c) >= 0)] #[commits(val(c) >= 0)] loop { c ! x^2 + 7 } };
     let lemma = chp_prove::prove(source.contract().unwrap());
     let claim = formula! { val(c) == 0 -> [#source || y := 1] { commit val(c) >= 0 } true };
-    let verdict = checked_by("grep -q 7.0 $1 && echo sat || echo unsat").lemma(lemma.theorem().unwrap()).prove(claim);
+    let verdict = checked_by("grep -q 7.0 $1 && echo sat || echo unsat")
+        .lemma(lemma.theorem().unwrap())
+        .prove(claim);
     assert!(verdict.to_string().contains("withdrawn"), "{verdict}");
 }
 

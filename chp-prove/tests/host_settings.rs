@@ -27,8 +27,14 @@ const SETTINGS: [(&str, &str); 19] = [
 ];
 
 fn claims() -> Vec<Claim> {
-    let models = [include_str!("corpus/valid/convoy.chp"), include_str!("corpus/valid/heartbeat.chp")];
-    let mut claims: Vec<Claim> = models.into_iter().flat_map(|text| parse_models("m.chp", text).unwrap()).collect();
+    let models = [
+        include_str!("corpus/valid/convoy.chp"),
+        include_str!("corpus/valid/heartbeat.chp"),
+    ];
+    let mut claims: Vec<Claim> = models
+        .into_iter()
+        .flat_map(|text| parse_models("m.chp", text).unwrap())
+        .collect();
     claims.push(formula! { x^2 + y^2 < 1 && x * y * z > 1 -> z^2 > 4 }.into());
     claims.push(formula! { x^2 + y^2 == 25 && x * y == 12 && x > y && y > 0 -> x < 4 }.into());
     claims.push(formula! { [x := *] 3 * x != 1 }.into());
@@ -41,13 +47,22 @@ fn results() -> (Vec<String>, String) {
     let prover = Prover::new().time_limit(Duration::from_secs(60));
     let summary = |claim| {
         let verdict = prover.prove(claim);
-        if verdict.is_proved() { verdict.status().to_string() } else { verdict.to_string() }
+        if verdict.is_proved() {
+            verdict.status().to_string()
+        } else {
+            verdict.to_string()
+        }
     };
     let reports = claims().into_iter().map(summary).collect();
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("host_settings");
     let _ = std::fs::remove_dir_all(&folder);
-    prover.dump_queries(&folder).assert_proved(formula! { x > 1 / 3 -> x > 0.3333333333333 });
-    (reports, std::fs::read_to_string(folder.join("formula-0001.smt2")).unwrap())
+    prover
+        .dump_queries(&folder)
+        .assert_proved(formula! { x > 1 / 3 -> x > 0.3333333333333 });
+    (
+        reports,
+        std::fs::read_to_string(folder.join("formula-0001.smt2")).unwrap(),
+    )
 }
 
 #[test]
@@ -58,7 +73,10 @@ fn global_parameters_change_no_verdict_or_dump_and_stay_as_they_are() {
     z3::reset_all_global_params();
     let plain = results();
     assert_eq!(with_proofs, plain);
-    assert!(plain.0.iter().all(|report| !report.contains("unknown")), "{plain:?}");
+    assert!(
+        plain.0.iter().all(|report| !report.contains("unknown")),
+        "{plain:?}"
+    );
     assert!(plain.1.contains("(/ 1.0 3.0)"));
     for (name, value) in SETTINGS {
         z3::set_global_param(name, value);
@@ -68,6 +86,12 @@ fn global_parameters_change_no_verdict_or_dump_and_stay_as_they_are() {
     }
 
     z3::set_global_param("memory_high_watermark", "1");
-    let report = Prover::new().time_limit(Duration::from_secs(2)).prove(formula! { x > 0 && x + y > 1 }).to_string();
-    assert!(report.contains("`memory_high_watermark`, which chp cannot override"), "{report}");
+    let report = Prover::new()
+        .time_limit(Duration::from_secs(2))
+        .prove(formula! { x > 0 && x + y > 1 })
+        .to_string();
+    assert!(
+        report.contains("`memory_high_watermark`, which chp cannot override"),
+        "{report}"
+    );
 }

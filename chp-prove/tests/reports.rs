@@ -4,13 +4,17 @@ use chp_prove::{Claim, Page, Prover, Status, Var, formula, parse_models, prove};
 use std::time::Duration;
 
 fn claim(theorem: &str) -> Claim {
-    let text = format!("model m {{\n    var x, y, t;\n    chan a, b;\n    theorem it {{ {theorem} }}\n}}");
+    let text =
+        format!("model m {{\n    var x, y, t;\n    chan a, b;\n    theorem it {{ {theorem} }}\n}}");
     parse_models("m.chp", &text).unwrap().remove(0)
 }
 
 fn warning(theorem: &str) -> String {
     let verdict = prove(claim(theorem));
-    assert!(verdict.is_proved() && verdict.witness().is_none(), "{verdict}");
+    assert!(
+        verdict.is_proved() && verdict.witness().is_none(),
+        "{verdict}"
+    );
     verdict.warnings().join("\n")
 }
 
@@ -22,9 +26,16 @@ fn a_counterexample_is_a_timeline() {
 
 #[test]
 fn a_commitment_is_broken_by_a_run_that_never_finishes() {
-    let verdict = prove(claim("len(a) == 0 -> [a ! -1; ?false] { commit val(a) >= 0 } true"));
+    let verdict = prove(claim(
+        "len(a) == 0 -> [a ! -1; ?false] { commit val(a) >= 0 } true",
+    ));
     assert!(!verdict.counterexample().unwrap().is_finished());
-    assert!(verdict.to_string().contains("the commitment `val(a) >= 0` is false after this message"), "{verdict}");
+    assert!(
+        verdict
+            .to_string()
+            .contains("the commitment `val(a) >= 0` is false after this message"),
+        "{verdict}"
+    );
 }
 
 #[test]
@@ -45,10 +56,16 @@ fn a_test_can_demand_a_witness() {
 
 #[test]
 fn inferred_hints_can_be_pasted_in() {
-    let theorem =
-        |hints: &str| claim(&format!("x == 0 && y == 1 -> [{hints} loop {{ x := x + y; y := 2 * y }}] x >= 0"));
+    let theorem = |hints: &str| {
+        claim(&format!(
+            "x == 0 && y == 1 -> [{hints} loop {{ x := x + y; y := 2 * y }}] x >= 0"
+        ))
+    };
     let inferred = prove(theorem("")).inferred().join("\n");
-    assert!(inferred.starts_with("// on the loop at m.chp:4:"), "{inferred}");
+    assert!(
+        inferred.starts_with("// on the loop at m.chp:4:"),
+        "{inferred}"
+    );
     let again = prove(theorem(&format!("{inferred}\n")));
     assert!(again.is_proved() && again.inferred().is_empty(), "{again}");
 }
@@ -56,10 +73,16 @@ fn inferred_hints_can_be_pasted_in() {
 #[test]
 fn a_proof_that_runs_out_of_time_is_unknown_and_the_next_one_runs() {
     let prover = Prover::new().time_limit(Duration::from_millis(300));
-    let verdict =
-        prover.prove(claim("x > 0 -> [ode { der(x) = (x + y + 1)^1000, der(y) = x^999 }] (x + y)^900 > -1 + t^2 * 0"));
+    let verdict = prover.prove(claim(
+        "x > 0 -> [ode { der(x) = (x + y + 1)^1000, der(y) = x^999 }] (x + y)^900 > -1 + t^2 * 0",
+    ));
     assert!(!verdict.is_refuted(), "{verdict}");
-    assert_eq!(prover.prove(formula! { ((9^1000)^1000)^1000 >= x^2 }).status(), Status::Unknown);
+    assert_eq!(
+        prover
+            .prove(formula! { ((9^1000)^1000)^1000 >= x^2 })
+            .status(),
+        Status::Unknown
+    );
     assert!(prove(claim("[x := 1] x > 0")).is_proved());
 }
 
@@ -74,22 +97,44 @@ fn simulations_are_seeded_and_meet_the_precondition() {
     let series = run(1).series(Var::real("x"));
     let (start, first) = series[0];
     assert!(3.0 < first && first < 4.0 && !run(1).is_numerical());
-    assert!(series.iter().all(|(time, x)| (x - first - (time - start)).abs() < 1e-9));
+    assert!(
+        series
+            .iter()
+            .all(|(time, x)| (x - first - (time - start)).abs() < 1e-9)
+    );
     assert!(run(1).to_string().contains("receives y"));
 }
 
 #[test]
 fn a_run_without_a_polynomial_solution_is_numerical() {
-    let run =
-        Prover::new().simulate(claim("x == 1 && now == 0 -> [ode { der(x) = -x while x >= 0.1 }] true"), 3, 5).unwrap();
-    assert!(run.is_numerical() && run.to_string().contains("numerical") && run.to_svg().contains("numerical"));
+    let run = Prover::new()
+        .simulate(
+            claim("x == 1 && now == 0 -> [ode { der(x) = -x while x >= 0.1 }] true"),
+            3,
+            5,
+        )
+        .unwrap();
+    assert!(
+        run.is_numerical()
+            && run.to_string().contains("numerical")
+            && run.to_svg().contains("numerical")
+    );
     let series = run.series(Var::real("x"));
-    assert!(series.len() > 2 && series.iter().all(|(time, x)| (x - (-time).exp()).abs() < 1e-4), "{series:?}");
+    assert!(
+        series.len() > 2
+            && series
+                .iter()
+                .all(|(time, x)| (x - (-time).exp()).abs() < 1e-4),
+        "{series:?}"
+    );
 }
 
 #[test]
 fn no_state_no_simulation() {
-    let error = Prover::new().simulate(claim("x < x -> [skip] true"), 0, 5).map(drop).unwrap_err();
+    let error = Prover::new()
+        .simulate(claim("x < x -> [skip] true"), 0, 5)
+        .map(drop)
+        .unwrap_err();
     assert!(error.to_string().contains("precondition"), "{error}");
 }
 
@@ -98,9 +143,20 @@ fn text_stays_text_on_a_page() {
     let text = "model m { var x; /// <script>alert(1)</script>\n theorem t { [x := 1] x < 1 } }";
     let mut page = Page::new();
     page.add(prove(&parse_models("<img src=x>.chp", text).unwrap()[0]));
-    page.add(prove(Claim::new("<s>\u{1b}[31m", formula! { [x := 1] x > 0 })));
+    page.add(prove(Claim::new(
+        "<s>\u{1b}[31m",
+        formula! { [x := 1] x > 0 },
+    )));
     page.add_unsupported("<i>", "<u>");
     let html = page.to_string();
-    assert!(["<script", "<img", "<s>", "<i>", "<u>", "\u{1b}"].iter().all(|markup| !html.contains(markup)));
-    assert!(["&lt;script&gt;", "<svg", "<details"].iter().all(|wanted| html.contains(wanted)));
+    assert!(
+        ["<script", "<img", "<s>", "<i>", "<u>", "\u{1b}"]
+            .iter()
+            .all(|markup| !html.contains(markup))
+    );
+    assert!(
+        ["&lt;script&gt;", "<svg", "<details"]
+            .iter()
+            .all(|wanted| html.contains(wanted))
+    );
 }

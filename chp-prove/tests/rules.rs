@@ -10,9 +10,17 @@ fn read<T: std::str::FromStr<Err = chp_prove::Error>>(text: &str) -> T {
 /// The proof of `a,, b |- c`, with `h`, `g` and `h0` as traces and `n` as a natural.
 fn goal(text: &str) -> Proof {
     let (left, right) = text.split_once("|-").unwrap_or(("", text));
-    let left: Vec<&str> = left.split(",,").map(str::trim).filter(|fact| !fact.is_empty()).collect();
+    let left: Vec<&str> = left
+        .split(",,")
+        .map(str::trim)
+        .filter(|fact| !fact.is_empty())
+        .collect();
     let mut proof = Proof::new(formula(
-        &(left.iter().map(|fact| format!("({fact}) -> ")).collect::<String>() + &format!("({right})")),
+        &(left
+            .iter()
+            .map(|fact| format!("({fact}) -> "))
+            .collect::<String>()
+            + &format!("({right})")),
     ));
     for _ in left {
         proof.rule(Rule::ImplR).unwrap();
@@ -38,12 +46,21 @@ fn h0() -> Var {
 
 /// The open goals, each as `a,, b |- c`.
 fn shown(proof: &Proof) -> Vec<String> {
-    let side =
-        |formulas: &[Formula]| formulas.iter().map(|formula| format!("{formula:#}")).collect::<Vec<_>>().join(",, ");
+    let side = |formulas: &[Formula]| {
+        formulas
+            .iter()
+            .map(|formula| format!("{formula:#}"))
+            .collect::<Vec<_>>()
+            .join(",, ")
+    };
     proof
         .goals()
         .iter()
-        .map(|goal| format!("{} |- {}", side(goal.assumptions()), side(goal.claims())).trim().to_string())
+        .map(|goal| {
+            format!("{} |- {}", side(goal.assumptions()), side(goal.claims()))
+                .trim()
+                .to_string()
+        })
         .collect()
 }
 
@@ -74,13 +91,26 @@ fn refuses_axiom(start: &str, axiom: Axiom, reason: &str) {
 /// The axiom turns `left` into `right`, and backward it turns `right` into `left` where that is assumed.
 #[track_caller]
 fn unfolds(axiom: Axiom, left: &str, right: &str) {
-    assert_eq!(goal(left).axiom(axiom.clone(), At::right(0)).unwrap().goals()[0].claims(), [formula(right)]);
+    assert_eq!(
+        goal(left)
+            .axiom(axiom.clone(), At::right(0))
+            .unwrap()
+            .goals()[0]
+            .claims(),
+        [formula(right)]
+    );
     let mut assumed = goal(&format!("{right} |- false"));
     assert_eq!(
-        assumed.axiom_backward(axiom.clone(), At::left(0), formula(left)).unwrap().goals()[0].assumptions(),
+        assumed
+            .axiom_backward(axiom.clone(), At::left(0), formula(left))
+            .unwrap()
+            .goals()[0]
+            .assumptions(),
         [formula(left)]
     );
-    fails("x > 7 |- false", "right side", |proof| proof.axiom_backward(axiom.clone(), At::left(0), formula(left)));
+    fails("x > 7 |- false", "right side", |proof| {
+        proof.axiom_backward(axiom.clone(), At::left(0), formula(left))
+    });
     refuses_axiom("x > 7", axiom, "it needs");
 }
 
@@ -89,18 +119,38 @@ const AC: &str = "{ assume val(a) > 0, commit val(b) > 0 }";
 #[test]
 fn dynamic_axioms() {
     unfolds(Axiom::Assign, "[x := x + 1] x > y", "x + 1 > y");
-    unfolds(Axiom::Assign, "[y := x] forall |x| x == y", "forall |x_1| x_1 == x");
+    unfolds(
+        Axiom::Assign,
+        "[y := x] forall |x| x == y",
+        "forall |x_1| x_1 == x",
+    );
     unfolds(Axiom::NondetAssign, "[x := *] x > 0", "forall |x| x > 0");
     unfolds(Axiom::Test, "[?x > 1] x > 0", "x > 1 -> x > 0");
-    unfolds(Axiom::BoxesDual, "[a ! 1] x > 0", "[a ! 1] { assume true } x > 0");
-    unfolds(Axiom::Gtime, "[ode { der(x) = 2 }] x > 0", "[ode { der(x) = 2, der(now) = 1 }] x > 0");
-    unfolds(Axiom::Solution(real("t")), "[ode { der(x) = 2 }] x > now", "forall |t| 0 <= t -> x + 2 * t > now + t");
+    unfolds(
+        Axiom::BoxesDual,
+        "[a ! 1] x > 0",
+        "[a ! 1] { assume true } x > 0",
+    );
+    unfolds(
+        Axiom::Gtime,
+        "[ode { der(x) = 2 }] x > 0",
+        "[ode { der(x) = 2, der(now) = 1 }] x > 0",
+    );
+    unfolds(
+        Axiom::Solution(real("t")),
+        "[ode { der(x) = 2 }] x > now",
+        "forall |t| 0 <= t -> x + 2 * t > now + t",
+    );
     unfolds(
         Axiom::Solution(real("t")),
         "[ode { der(x) = 1 while x < 3 }] x > 0",
         "forall |t| 0 <= t && (forall |t_1| 0 <= t_1 <= t -> x + t_1 < 3) -> x + t > 0",
     );
-    unfolds(Axiom::OnePoint, "forall |x| x == y + 1 -> x > 0", "y + 1 > 0");
+    unfolds(
+        Axiom::OnePoint,
+        "forall |x| x == y + 1 -> x > 0",
+        "y + 1 > 0",
+    );
     for (axiom, program) in [
         (Axiom::Assign, "x := 1"),
         (Axiom::NondetAssign, "x := *"),
@@ -131,11 +181,17 @@ fn compound_axioms() {
         &format!("([a ! 1] {AC} x > 0) && [b ! 2] {AC} x > 0"),
     );
     let repeated = format!("[loop {{ a ! 1 }}] {AC} x > 0");
-    unfolds(Axiom::AcIteration, &repeated, &format!("([skip] {AC} x > 0) && [a ! 1] {AC} {repeated}"));
+    unfolds(
+        Axiom::AcIteration,
+        &repeated,
+        &format!("([skip] {AC} x > 0) && [a ! 1] {AC} {repeated}"),
+    );
     unfolds(
         Axiom::AcInduction,
         &repeated,
-        &format!("([skip] {AC} x > 0) && [loop {{ a ! 1 }}] {{ assume val(a) > 0 }} (x > 0 -> [a ! 1] {AC} x > 0)"),
+        &format!(
+            "([skip] {AC} x > 0) && [loop {{ a ! 1 }}] {{ assume val(a) > 0 }} (x > 0 -> [a ! 1] {AC} x > 0)"
+        ),
     );
     unfolds(
         Axiom::AcWeak,
@@ -147,8 +203,16 @@ fn compound_axioms() {
         "[a ! 1] { commit val(a) > 0 && val(b) > 0 } (x > 0 && y > 0)",
         "([a ! 1] { commit val(a) > 0 } x > 0) && [a ! 1] { commit val(b) > 0 } y > 0",
     );
-    refuses_axiom("[a ! 1] { commit true && true && false } (x > 0 && y > 0)", Axiom::AcBoxesDist, "of one length");
-    refuses_axiom("[a ! 1] { commit false } (x > 0 && y > 0)", Axiom::AcBoxesDist, "of one length");
+    refuses_axiom(
+        "[a ! 1] { commit true && true && false } (x > 0 && y > 0)",
+        Axiom::AcBoxesDist,
+        "of one length",
+    );
+    refuses_axiom(
+        "[a ! 1] { commit false } (x > 0 && y > 0)",
+        Axiom::AcBoxesDist,
+        "of one length",
+    );
 }
 
 #[test]
@@ -163,12 +227,36 @@ fn communication_axioms() {
         &format!("[a ! 1] {AC} x > 0"),
         "val(b) > 0 && (val(a) > 0 -> [a ! 1] (val(b) > 0 && (val(a) > 0 -> x > 0)))",
     );
-    unfolds(Axiom::ComDual, &format!("[a(g) ? x] {AC} x > 0"), &format!("[x := *] [a(g) ! x] {AC} x > 0"));
-    unfolds(Axiom::AcNoCom, &format!("[x := 1] {AC} x > 0"), "val(b) > 0 && (val(a) > 0 -> [x := 1] x > 0)");
-    refuses_axiom(&format!("[?false; a ! 1] {AC} true"), Axiom::AcNoCom, "the channel `a`");
-    refuses_axiom("[a ! 1] h0 == history", Axiom::Send(h0()), "`h0` has to be a fresh");
-    refuses_axiom("[a ! 1] true", Axiom::Send(Var::history()), "`history` has to be a fresh");
-    refuses_axiom("[a ! 1] true", Axiom::Send(real("z")), "`z` has to be a fresh");
+    unfolds(
+        Axiom::ComDual,
+        &format!("[a(g) ? x] {AC} x > 0"),
+        &format!("[x := *] [a(g) ! x] {AC} x > 0"),
+    );
+    unfolds(
+        Axiom::AcNoCom,
+        &format!("[x := 1] {AC} x > 0"),
+        "val(b) > 0 && (val(a) > 0 -> [x := 1] x > 0)",
+    );
+    refuses_axiom(
+        &format!("[?false; a ! 1] {AC} true"),
+        Axiom::AcNoCom,
+        "the channel `a`",
+    );
+    refuses_axiom(
+        "[a ! 1] h0 == history",
+        Axiom::Send(h0()),
+        "`h0` has to be a fresh",
+    );
+    refuses_axiom(
+        "[a ! 1] true",
+        Axiom::Send(Var::history()),
+        "`history` has to be a fresh",
+    );
+    refuses_axiom(
+        "[a ! 1] true",
+        Axiom::Send(real("z")),
+        "`z` has to be a fresh",
+    );
 }
 
 #[test]
@@ -189,11 +277,31 @@ fn parallel_axioms() {
         "(forall |history: trace| forall |g: trace| val(a) > 0 && val(b) > 0 -> len(a) > 0) && [a ! 1; b(g) ! 1] { assume len(a) > 0, commit val(b) > 0 } x > 0",
     );
     refuses_axiom("[x := 1 || y := 1] y == 0", Axiom::AcDropComp(0), "`y`");
-    refuses_axiom("[a ! 1 || b ! 1] len(b) == 0", Axiom::AcDropComp(0), "the channel `b`");
-    refuses_axiom("[a ! 1 || b ! 1] history == h", Axiom::AcDropComp(0), "the channel `b`");
-    refuses_axiom("[a ! 1 || b ! 1] { assume len(b) == 0 } true", Axiom::AcDropComp(0), "the channel `b`");
-    refuses_axiom("[a ! 1 || b ! 1] { commit len(b) == 0 } true", Axiom::AcDropComp(0), "the channel `b`");
-    refuses_axiom("[a ! 1 || b ! 1] true", Axiom::AcDropComp(2), "that component");
+    refuses_axiom(
+        "[a ! 1 || b ! 1] len(b) == 0",
+        Axiom::AcDropComp(0),
+        "the channel `b`",
+    );
+    refuses_axiom(
+        "[a ! 1 || b ! 1] history == h",
+        Axiom::AcDropComp(0),
+        "the channel `b`",
+    );
+    refuses_axiom(
+        "[a ! 1 || b ! 1] { assume len(b) == 0 } true",
+        Axiom::AcDropComp(0),
+        "the channel `b`",
+    );
+    refuses_axiom(
+        "[a ! 1 || b ! 1] { commit len(b) == 0 } true",
+        Axiom::AcDropComp(0),
+        "the channel `b`",
+    );
+    refuses_axiom(
+        "[a ! 1 || b ! 1] true",
+        Axiom::AcDropComp(2),
+        "that component",
+    );
     refuses_axiom(
         "[a ! 1 || a ! 1 || b ! 1] true",
         Axiom::ParAssocComm(read("a ! 1 || b ! 1")),
@@ -204,7 +312,11 @@ fn parallel_axioms() {
         Axiom::ParAssocComm(read("a ! 1 || b ! 1 || ?false")),
         "the same parallel components",
     );
-    refuses_axiom("[a ? x] { commit true } true", Axiom::K(formula("x > 0")), "cannot read `x`");
+    refuses_axiom(
+        "[a ? x] { commit true } true",
+        Axiom::K(formula("x > 0")),
+        "cannot read `x`",
+    );
 }
 
 #[test]
@@ -216,16 +328,36 @@ fn implications_apply_only_in_their_direction() {
         (format!("({whole}) -> false"), At::right(0).inside(0)),
         (format!("true <-> {whole}"), At::right(0).inside(1)),
     ] {
-        fails(&start, "weaken the goal", |proof| proof.axiom(Axiom::AcDropComp(0), at));
+        fails(&start, "weaken the goal", |proof| {
+            proof.axiom(Axiom::AcDropComp(0), at)
+        });
     }
-    fails(part, "weaken the goal", |proof| proof.axiom_backward(Axiom::AcDropComp(0), At::right(0), formula(whole)));
-    fails(&format!("[a ! 1] {AC} true |- false"), "weaken the goal", |proof| {
-        proof.axiom(Axiom::K(formula("false")), At::left(0))
+    fails(part, "weaken the goal", |proof| {
+        proof.axiom_backward(Axiom::AcDropComp(0), At::right(0), formula(whole))
     });
+    fails(
+        &format!("[a ! 1] {AC} true |- false"),
+        "weaken the goal",
+        |proof| proof.axiom(Axiom::K(formula("false")), At::left(0)),
+    );
     let mut deep = goal(&format!("false || (true -> [skip] !!{whole})"));
-    deep.axiom(Axiom::AcDropComp(0), At::right(0).inside(1).inside(1).inside(0).inside(0).inside(0)).unwrap();
-    assert_eq!(shown(&deep), [format!("|- false || (true -> [skip] !!{part})")]);
-    fails("true", "no such subformula", |proof| proof.axiom(Axiom::Test, At::right(0).inside(0)));
+    deep.axiom(
+        Axiom::AcDropComp(0),
+        At::right(0)
+            .inside(1)
+            .inside(1)
+            .inside(0)
+            .inside(0)
+            .inside(0),
+    )
+    .unwrap();
+    assert_eq!(
+        shown(&deep),
+        [format!("|- false || (true -> [skip] !!{part})")]
+    );
+    fails("true", "no such subformula", |proof| {
+        proof.axiom(Axiom::Test, At::right(0).inside(0))
+    });
 }
 
 #[test]
@@ -244,28 +376,84 @@ fn substitution_never_captures() {
     ] {
         refuses_axiom(box_of_assignment, Axiom::Assign, culprit);
     }
-    refuses("forall |x| [y := x] true |- false", Rule::ForallL(0, term("val(a)")), "a program cannot read traces");
-    refuses("forall |x| h == event(a, x, 0) |- false", Rule::ForallL(0, term("val(a)")), "`event` cannot read a trace");
-    refuses("forall |x| [a ! 1] val(a) == x |- false", Rule::ForallL(0, term("val(a)")), "`history`");
-    refuses("forall |x| [a ! 1] { commit val(a) == x } true |- false", Rule::ForallL(0, term("val(a)")), "`history`");
-    refuses("forall |g: trace| [a(g) ! 1] g != history |- false", Rule::ForallL(0, term("history")), "`g`");
-    refuses("forall |x| x > 0 |- false", Rule::ForallL(0, term("len(a)")), "another sort");
+    refuses(
+        "forall |x| [y := x] true |- false",
+        Rule::ForallL(0, term("val(a)")),
+        "a program cannot read traces",
+    );
+    refuses(
+        "forall |x| h == event(a, x, 0) |- false",
+        Rule::ForallL(0, term("val(a)")),
+        "`event` cannot read a trace",
+    );
+    refuses(
+        "forall |x| [a ! 1] val(a) == x |- false",
+        Rule::ForallL(0, term("val(a)")),
+        "`history`",
+    );
+    refuses(
+        "forall |x| [a ! 1] { commit val(a) == x } true |- false",
+        Rule::ForallL(0, term("val(a)")),
+        "`history`",
+    );
+    refuses(
+        "forall |g: trace| [a(g) ! 1] g != history |- false",
+        Rule::ForallL(0, term("history")),
+        "`g`",
+    );
+    refuses(
+        "forall |x| x > 0 |- false",
+        Rule::ForallL(0, term("len(a)")),
+        "another sort",
+    );
     for program in ["a ! 1", "a ? x", "ode { der(x) = 1 }", "skip || skip"] {
-        refuses(&format!("now == 0 |- [{program}] now == 0"), Rule::SubsR(0), "`now`");
+        refuses(
+            &format!("now == 0 |- [{program}] now == 0"),
+            Rule::SubsR(0),
+            "`now`",
+        );
     }
-    refuses_axiom("forall |x| x == x + 1 -> false", Axiom::OnePoint, "`x` has to be");
-    refuses_axiom("forall |i: nat| i == n - 1 -> false", Axiom::OnePoint, "`i` has to be");
+    refuses_axiom(
+        "forall |x| x == x + 1 -> false",
+        Axiom::OnePoint,
+        "`x` has to be",
+    );
+    refuses_axiom(
+        "forall |i: nat| i == n - 1 -> false",
+        Axiom::OnePoint,
+        "`i` has to be",
+    );
     refuses_axiom("forall |x| y == 1 -> x > 0", Axiom::OnePoint, "it needs");
     refuses_axiom("exists |x| x == 1 -> false", Axiom::OnePoint, "it needs");
 }
 
 #[test]
 fn solutions_have_fresh_times_and_polynomial_slopes() {
-    refuses_axiom("[ode { der(x) = 1 }] t > 0", Axiom::Solution(real("t")), "`t` has to be a fresh");
-    refuses_axiom("[ode { der(x) = 1 }] true", Axiom::Solution(Var::now()), "`now` has to be a fresh");
-    refuses_axiom("[ode { der(x) = x }] true", Axiom::Solution(real("t")), "polynomial solution");
-    refuses_axiom("[ode { der(x) = v / m, der(v) = 1 }] true", Axiom::Solution(real("t")), "does not divide");
-    refuses_axiom("[ode { der(x) = 1 }] [a ! x] true", Axiom::Solution(real("t")), "`now`");
+    refuses_axiom(
+        "[ode { der(x) = 1 }] t > 0",
+        Axiom::Solution(real("t")),
+        "`t` has to be a fresh",
+    );
+    refuses_axiom(
+        "[ode { der(x) = 1 }] true",
+        Axiom::Solution(Var::now()),
+        "`now` has to be a fresh",
+    );
+    refuses_axiom(
+        "[ode { der(x) = x }] true",
+        Axiom::Solution(real("t")),
+        "polynomial solution",
+    );
+    refuses_axiom(
+        "[ode { der(x) = v / m, der(v) = 1 }] true",
+        Axiom::Solution(real("t")),
+        "does not divide",
+    );
+    refuses_axiom(
+        "[ode { der(x) = 1 }] [a ! x] true",
+        Axiom::Solution(real("t")),
+        "`now`",
+    );
 }
 
 #[test]
@@ -278,20 +466,50 @@ fn sequent_rules() {
     gives("x > 1 |- x > 0", Rule::Real, &[]);
     refuses("x > 0 |- x > 1", Rule::Real, "seems false");
     refuses("[x := 1] x > 0", Rule::Real, "seems false");
-    gives("p > 0", Rule::Cut(formula("q > 0")), &["|- q > 0,, p > 0", "q > 0 |- p > 0"]);
+    gives(
+        "p > 0",
+        Rule::Cut(formula("q > 0")),
+        &["|- q > 0,, p > 0", "q > 0 |- p > 0"],
+    );
     gives("p > 0,, q > 0 |- false", Rule::WL(-2), &["q > 0 |- false"]);
     gives("p > 0 |- q > 0", Rule::WR(0), &["p > 0 |-"]);
     gives("!p > 0 |- q > 0", Rule::NotL(0), &["|- p > 0,, q > 0"]);
     gives("!p > 0", Rule::NotR, &["p > 0 |-"]);
-    gives("p > 0 && q > 0 |- false", Rule::AndL(0), &["p > 0,, q > 0 |- false"]);
+    gives(
+        "p > 0 && q > 0 |- false",
+        Rule::AndL(0),
+        &["p > 0,, q > 0 |- false"],
+    );
     gives("p > 0 && q > 0", Rule::AndR, &["|- p > 0", "|- q > 0"]);
-    gives("p > 0 || q > 0 |- false", Rule::OrL(0), &["p > 0 |- false", "q > 0 |- false"]);
+    gives(
+        "p > 0 || q > 0 |- false",
+        Rule::OrL(0),
+        &["p > 0 |- false", "q > 0 |- false"],
+    );
     gives("p > 0 || q > 0", Rule::OrR, &["|- p > 0,, q > 0"]);
-    gives("p > 0 -> q > 0 |- false", Rule::ImplL(0), &["|- p > 0,, false", "q > 0 |- false"]);
-    gives("p > 0 <-> q > 0 |- false", Rule::EquivL(0), &["p > 0,, q > 0 |- false", "|- p > 0,, q > 0,, false"]);
-    gives("p > 0 <-> q > 0", Rule::EquivR, &["p > 0 |- q > 0", "q > 0 |- p > 0"]);
+    gives(
+        "p > 0 -> q > 0 |- false",
+        Rule::ImplL(0),
+        &["|- p > 0,, false", "q > 0 |- false"],
+    );
+    gives(
+        "p > 0 <-> q > 0 |- false",
+        Rule::EquivL(0),
+        &["p > 0,, q > 0 |- false", "|- p > 0,, q > 0,, false"],
+    );
+    gives(
+        "p > 0 <-> q > 0",
+        Rule::EquivR,
+        &["p > 0 |- q > 0", "q > 0 |- p > 0"],
+    );
     assert_eq!(
-        shown(goal("p > 0 || q > 0").rule(Rule::OrR).unwrap().rule(Rule::Exchange(1)).unwrap()),
+        shown(
+            goal("p > 0 || q > 0")
+                .rule(Rule::OrR)
+                .unwrap()
+                .rule(Rule::Exchange(1))
+                .unwrap()
+        ),
         ["|- q > 0,, p > 0"]
     );
     refuses("p > 0 || q > 0", Rule::AndR, "a conjunction");
@@ -300,42 +518,129 @@ fn sequent_rules() {
 
 #[test]
 fn quantifier_and_equality_rules() {
-    gives("x > 0 |- forall |x| x > y", Rule::ForallR(real("z")), &["x > 0 |- z > y"]);
-    gives("exists |x| x > y |- false", Rule::ExistsL(0, real("x")), &["x > y |- false"]);
-    refuses("x > 0 |- forall |x| x > 0", Rule::ForallR(real("x")), "`x` has to be a fresh");
-    refuses("forall |x| x > y", Rule::ForallR(real("y")), "`y` has to be a fresh");
-    refuses("forall |x| x > 0", Rule::ForallR(Var::now()), "`now` has to be a fresh");
-    refuses("forall |x| x >= 0", Rule::ForallR(Var::nat("k")), "`k` has to be a fresh");
-    refuses("exists |x| x > 0", Rule::ForallR(real("z")), "`forall` on the right");
-    refuses("forall |x| x > 0 |- false", Rule::ExistsL(0, real("z")), "`exists` on the left");
-    gives("exists |x| x > y", Rule::ExistsR(term("y + 1")), &["|- y + 1 > y,, exists |x| x > y"]);
+    gives(
+        "x > 0 |- forall |x| x > y",
+        Rule::ForallR(real("z")),
+        &["x > 0 |- z > y"],
+    );
+    gives(
+        "exists |x| x > y |- false",
+        Rule::ExistsL(0, real("x")),
+        &["x > y |- false"],
+    );
+    refuses(
+        "x > 0 |- forall |x| x > 0",
+        Rule::ForallR(real("x")),
+        "`x` has to be a fresh",
+    );
+    refuses(
+        "forall |x| x > y",
+        Rule::ForallR(real("y")),
+        "`y` has to be a fresh",
+    );
+    refuses(
+        "forall |x| x > 0",
+        Rule::ForallR(Var::now()),
+        "`now` has to be a fresh",
+    );
+    refuses(
+        "forall |x| x >= 0",
+        Rule::ForallR(Var::nat("k")),
+        "`k` has to be a fresh",
+    );
+    refuses(
+        "exists |x| x > 0",
+        Rule::ForallR(real("z")),
+        "`forall` on the right",
+    );
+    refuses(
+        "forall |x| x > 0 |- false",
+        Rule::ExistsL(0, real("z")),
+        "`exists` on the left",
+    );
+    gives(
+        "exists |x| x > y",
+        Rule::ExistsR(term("y + 1")),
+        &["|- y + 1 > y,, exists |x| x > y"],
+    );
     gives(
         "forall |i: nat| i >= 0 |- false",
         Rule::ForallL(0, term("n - 1")),
-        &["forall |i: nat| i >= 0,, n - 1 >= 0 |- false", "forall |i: nat| i >= 0 |- n - 1 >= 0"],
+        &[
+            "forall |i: nat| i >= 0,, n - 1 >= 0 |- false",
+            "forall |i: nat| i >= 0 |- n - 1 >= 0",
+        ],
     );
-    refuses("forall |x| x > 0", Rule::ExistsR(term("1")), "`exists` on the right");
-    refuses("exists |x| x > 0 |- false", Rule::ForallL(0, term("1")), "`forall` on the left");
-    gives("x == 1 |- x > 0 && forall |x| x > 0", Rule::SubsR(0), &["x == 1 |- 1 > 0 && forall |x| x > 0"]);
-    gives("val(a) == y,, val(a) > 0 |- false", Rule::SubsL(0, 1), &["val(a) == y,, y > 0 |- false"]);
+    refuses(
+        "forall |x| x > 0",
+        Rule::ExistsR(term("1")),
+        "`exists` on the right",
+    );
+    refuses(
+        "exists |x| x > 0 |- false",
+        Rule::ForallL(0, term("1")),
+        "`forall` on the left",
+    );
+    gives(
+        "x == 1 |- x > 0 && forall |x| x > 0",
+        Rule::SubsR(0),
+        &["x == 1 |- 1 > 0 && forall |x| x > 0"],
+    );
+    gives(
+        "val(a) == y,, val(a) > 0 |- false",
+        Rule::SubsL(0, 1),
+        &["val(a) == y,, y > 0 |- false"],
+    );
     refuses("x > 1 |- x > 0", Rule::SubsR(0), "an equation");
-    gives("x > 0 |- [y := x] true", Rule::Rename(real("x"), real("y")), &["y > 0 |- [x := y] true"]);
-    refuses("true", Rule::Rename(real("x"), Var::now()), "cannot be renamed");
-    refuses("true", Rule::Rename(real("x"), Var::nat("n")), "cannot be renamed");
+    gives(
+        "x > 0 |- [y := x] true",
+        Rule::Rename(real("x"), real("y")),
+        &["y > 0 |- [x := y] true"],
+    );
+    refuses(
+        "true",
+        Rule::Rename(real("x"), Var::now()),
+        "cannot be renamed",
+    );
+    refuses(
+        "true",
+        Rule::Rename(real("x"), Var::nat("n")),
+        "cannot be renamed",
+    );
 }
 
 #[test]
 fn forward_rules_name_old_values() {
-    gives("x > 0 |- [x := x + 1] x > 1", Rule::AssignR(real("z")), &["z > 0,, x == z + 1 |- x > 1"]);
-    refuses("z > 0 |- [x := 1] true", Rule::AssignR(real("z")), "`z` has to be a fresh");
-    refuses("[x := 1] true", Rule::AssignR(real("x")), "`x` has to be a fresh");
-    refuses(&format!("[x := 1] {AC} true"), Rule::AssignR(real("z")), "a plain box");
+    gives(
+        "x > 0 |- [x := x + 1] x > 1",
+        Rule::AssignR(real("z")),
+        &["z > 0,, x == z + 1 |- x > 1"],
+    );
+    refuses(
+        "z > 0 |- [x := 1] true",
+        Rule::AssignR(real("z")),
+        "`z` has to be a fresh",
+    );
+    refuses(
+        "[x := 1] true",
+        Rule::AssignR(real("x")),
+        "`x` has to be a fresh",
+    );
+    refuses(
+        &format!("[x := 1] {AC} true"),
+        Rule::AssignR(real("z")),
+        "a plain box",
+    );
     gives(
         "now > 0,, [a ! 1] time(a) > 0 |- now > 1",
         Rule::Remember(Var::now(), real("z")),
         &["z > 0,, now == z |- now > 1"],
     );
-    refuses("z > 0", Rule::Remember(real("x"), real("z")), "`z` has to be a fresh");
+    refuses(
+        "z > 0",
+        Rule::Remember(real("x"), real("z")),
+        "`z` has to be a fresh",
+    );
     let ghost = || Rule::CG(read("a ! x"), h0());
     gives(
         "len(a) == 0 |- [b ? x] x > 0",
@@ -345,7 +650,11 @@ fn forward_rules_name_old_values() {
     refuses("[skip] len(a) > 0", ghost(), "the recorder `history`");
     refuses("[skip] [b ! 1] true", ghost(), "the recorder `history`");
     refuses(&format!("[skip] {AC} true"), ghost(), "a plain box");
-    refuses("h0 == empty |- [skip] true", ghost(), "`h0` has to be a fresh");
+    refuses(
+        "h0 == empty |- [skip] true",
+        ghost(),
+        "`h0` has to be a fresh",
+    );
 }
 
 #[test]
@@ -355,15 +664,26 @@ fn modal_rules_keep_only_what_the_program_cannot_change() {
         "y > 0,, len(b) == 0,, len(g) == 0",
     );
     let program = "[a ? x; ode { der(z) = 1 }]";
-    gives(&format!("{context} |- {program} {AC} x > 1"), Rule::AcG, &[&format!("{kept} |- val(b) > 0 && x > 1")]);
+    gives(
+        &format!("{context} |- {program} {AC} x > 1"),
+        Rule::AcG,
+        &[&format!("{kept} |- val(b) > 0 && x > 1")],
+    );
     gives(
         &format!("{context} |- {program} x > 1"),
         Rule::Mono(formula("x > 2")),
-        &[&format!("{context} |- {program} x > 2"), &format!("{kept},, x > 2 |- x > 1")],
+        &[
+            &format!("{context} |- {program} x > 2"),
+            &format!("{kept},, x > 2 |- x > 1"),
+        ],
     );
     gives(
         &format!("x > 0 |- [a ? x] {AC} x > 1"),
-        Rule::AcMono(formula("val(a) > 1"), formula("val(b) > 1"), formula("x > 2")),
+        Rule::AcMono(
+            formula("val(a) > 1"),
+            formula("val(b) > 1"),
+            formula("x > 2"),
+        ),
         &[
             "x > 0 |- [a ? x] { assume val(a) > 1, commit val(b) > 1 } x > 2",
             "x > 2 |- x > 1",
@@ -371,7 +691,11 @@ fn modal_rules_keep_only_what_the_program_cannot_change() {
             "val(b) > 1 |- val(b) > 0",
         ],
     );
-    refuses(&format!("[a ? x] {AC} true"), Rule::Mono(formula("true")), "two plain boxes or two ac-boxes");
+    refuses(
+        &format!("[a ? x] {AC} true"),
+        Rule::Mono(formula("true")),
+        "two plain boxes or two ac-boxes",
+    );
     refuses(
         "[a ? x] true",
         Rule::AcMono(formula("false"), formula("true"), formula("true")),
@@ -399,9 +723,17 @@ fn derived_rules() {
     gives(
         "x > 5 |- [loop { x := 2 }] x > 0",
         Rule::AcLoop(formula("x > 1")),
-        &["x > 5,, true |- x > 1", "x > 1 |- [x := 2] x > 1", "x > 1 |- x > 0"],
+        &[
+            "x > 5,, true |- x > 1",
+            "x > 1 |- [x := 2] x > 1",
+            "x > 1 |- x > 0",
+        ],
     );
-    refuses("[x := 1] true", Rule::AcLoop(formula("true")), "a box of a loop");
+    refuses(
+        "[x := 1] true",
+        Rule::AcLoop(formula("true")),
+        "a box of a loop",
+    );
     gives(
         &format!("x > 0 |- [loop {{ a ? x }}] {AC} x > 0"),
         Rule::AcInvariant,
@@ -412,20 +744,35 @@ fn derived_rules() {
         Rule::AcInvariant,
         "whose postcondition is on the left",
     );
-    gives("[if x > 0 { y := 1 }] y > 0", Rule::If, &["x > 0 |- [y := 1] y > 0", "!(x > 0) |- y > 0"]);
+    gives(
+        "[if x > 0 { y := 1 }] y > 0",
+        Rule::If,
+        &["x > 0 |- [y := 1] y > 0", "!(x > 0) |- y > 0"],
+    );
     gives(
         "[if x > 0 { y := 1 } else { y := 2 }] y > 0",
         Rule::If,
         &["x > 0 |- [y := 1] y > 0", "!(x > 0) |- [y := 2] y > 0"],
     );
     refuses("[y := 1 ++ y := 2] true", Rule::If, "an `if`");
-    let (sent, new) = ("val(a) > 0,, h0 == history ++ event(a, 1, now)", "val(h0.on(a)) > 0");
+    let (sent, new) = (
+        "val(a) > 0,, h0 == history ++ event(a, 1, now)",
+        "val(h0.on(a)) > 0",
+    );
     gives(
         &format!("[a ! 1] {AC} len(a) > 0"),
         Rule::AcSendRight(h0()),
-        &["|- val(b) > 0", &format!("{sent} |- val(h0.on(b)) > 0"), &format!("{sent},, {new} |- len(h0.on(a)) > 0")],
+        &[
+            "|- val(b) > 0",
+            &format!("{sent} |- val(h0.on(b)) > 0"),
+            &format!("{sent},, {new} |- len(h0.on(a)) > 0"),
+        ],
     );
-    refuses(&format!("h0 == empty |- [a ! 1] {AC} true"), Rule::AcSendRight(h0()), "`h0` has to be a fresh");
+    refuses(
+        &format!("h0 == empty |- [a ! 1] {AC} true"),
+        Rule::AcSendRight(h0()),
+        "`h0` has to be a fresh",
+    );
     let assumptions = || Rule::AcParCompRight(vec![formula("true"), formula("val(a) > 0")]);
     gives(
         "[a ! 1 || a ? x] { commit val(a) == 1 && true } (true && x > 0)",
@@ -436,13 +783,24 @@ fn derived_rules() {
             "|- [a ? x] { assume val(a) > 0 } x > 0",
         ],
     );
-    refuses("[a ! 1 || a ? x] { commit true && true } (x > 0 && true)", assumptions(), "`x`");
-    refuses("[a ! 1 || b ? x] { commit true && true } (true && true)", assumptions(), "the channel `a`");
+    refuses(
+        "[a ! 1 || a ? x] { commit true && true } (x > 0 && true)",
+        assumptions(),
+        "`x`",
+    );
+    refuses(
+        "[a ! 1 || b ? x] { commit true && true } (true && true)",
+        assumptions(),
+        "the channel `a`",
+    );
 }
 
 #[test]
 fn ode_rules() {
-    let (ode, start) = ("ode { der(x) = x * y while y > 0 }", "x > 1,, y > 1,, now > 1");
+    let (ode, start) = (
+        "ode { der(x) = x * y while y > 0 }",
+        "x > 1,, y > 1,, now > 1",
+    );
     let claim = format!("{start} |- [{ode}] x > 0");
     let (initial, defined) = (format!("{start},, y > 0 |- x > 0"), "y > 1,, y > 0 |- true");
     gives(&claim, Rule::DW, &["y > 1,, y > 0 |- x > 0"]);
@@ -454,51 +812,122 @@ fn ode_rules() {
             &format!("{start} |- [ode {{ der(x) = x * y while y > 0 && x > 1 }}] x > 0"),
         ],
     );
-    gives(&claim, Rule::DI, &[&initial, "y > 1,, y > 0 |- x * y >= 0", defined]);
-    gives(&claim, Rule::Darboux(term("y")), &[&initial, "y > 1,, y > 0,, x > 0 |- 0 >= 0", defined]);
-    gives(&claim, Rule::Barrier, &[&initial, "y > 1,, y > 0,, x == 0 |- x * y > 0", defined]);
+    gives(
+        &claim,
+        Rule::DI,
+        &[&initial, "y > 1,, y > 0 |- x * y >= 0", defined],
+    );
+    gives(
+        &claim,
+        Rule::Darboux(term("y")),
+        &[&initial, "y > 1,, y > 0,, x > 0 |- 0 >= 0", defined],
+    );
+    gives(
+        &claim,
+        Rule::Barrier,
+        &[&initial, "y > 1,, y > 0,, x == 0 |- x * y > 0", defined],
+    );
     gives(
         &claim,
         Rule::DG(real("z"), term("z / x")),
         &[
-            &format!("{start} |- exists |z| [ode {{ der(x) = x * y, der(z) = z / x while y > 0 }}] x > 0"),
+            &format!(
+                "{start} |- exists |z| [ode {{ der(x) = x * y, der(z) = z / x while y > 0 }}] x > 0"
+            ),
             "y > 1,, y > 0 |- x != 0",
         ],
     );
     gives(
         "[ode { der(x) = 2 }] (x != now || !x < 0 || y > 0)",
         Rule::DI,
-        &["true |- x != now || !(x < 0) || y > 0", "true |- 1 == 0 && 2 >= 0", "true |- true"],
+        &[
+            "true |- x != now || !(x < 0) || y > 0",
+            "true |- 1 == 0 && 2 >= 0",
+            "true |- true",
+        ],
     );
     gives(
         "[ode { der(x) = 1 }] 1 / x <= 0",
         Rule::DI,
-        &["true |- 1 / x <= 0", "true |- (1 / x)^2 >= 0", "true |- x != 0"],
+        &[
+            "true |- 1 / x <= 0",
+            "true |- (1 / x)^2 >= 0",
+            "true |- x != 0",
+        ],
     );
     gives(
         "[ode { der(x) = 1 }] x >= 0",
         Rule::Darboux(term("1 / y")),
-        &["true |- x >= 0", "true,, x < 0 |- -1 * x * (1 / y) + 1 >= 0", "true |- true"],
+        &[
+            "true |- x >= 0",
+            "true,, x < 0 |- -1 * x * (1 / y) + 1 >= 0",
+            "true |- true",
+        ],
     );
     gives(
         "[ode { der(x) = 1 }] x == 0",
         Rule::Darboux(term("abs(1 / x)")),
-        &["true |- x == 0", "true,, x != 0 |- -1 * x * abs(1 / x) + 1 == 0", "true |- x != 0"],
+        &[
+            "true |- x == 0",
+            "true,, x != 0 |- -1 * x * abs(1 / x) + 1 == 0",
+            "true |- x != 0",
+        ],
     );
-    for rule in [Rule::DW, Rule::DI, Rule::DC(formula("true")), Rule::DG(real("z"), term("1"))] {
-        refuses(&format!("[{ode}] {AC} x > 0"), rule, "a plain box of an `ode`");
+    for rule in [
+        Rule::DW,
+        Rule::DI,
+        Rule::DC(formula("true")),
+        Rule::DG(real("z"), term("1")),
+    ] {
+        refuses(
+            &format!("[{ode}] {AC} x > 0"),
+            rule,
+            "a plain box of an `ode`",
+        );
     }
-    refuses(&claim, Rule::DC(formula("x > val(a)")), "cannot read traces");
-    refuses(&claim, Rule::DG(real("y"), term("1")), "`y` has to be a fresh");
-    refuses(&claim, Rule::DG(Var::now(), term("1")), "`now` has to be a fresh");
-    refuses(&format!("[{ode}] z > 0"), Rule::DG(real("z"), term("1")), "`z` has to be a fresh");
+    refuses(
+        &claim,
+        Rule::DC(formula("x > val(a)")),
+        "cannot read traces",
+    );
+    refuses(
+        &claim,
+        Rule::DG(real("y"), term("1")),
+        "`y` has to be a fresh",
+    );
+    refuses(
+        &claim,
+        Rule::DG(Var::now(), term("1")),
+        "`now` has to be a fresh",
+    );
+    refuses(
+        &format!("[{ode}] z > 0"),
+        Rule::DG(real("z"), term("1")),
+        "`z` has to be a fresh",
+    );
     for slope in ["z^2", "abs(z)", "1 / z", "0 / z", "max(z, x)"] {
         refuses(&claim, Rule::DG(real("z"), term(slope)), "linear");
     }
-    refuses(&format!("[{ode}] abs(x) <= 0"), Rule::DI, "`abs(x)` has no polynomial derivative");
-    refuses(&format!("[{ode}] val(event(a, x, 0)) == 0"), Rule::DI, "has no polynomial derivative");
-    refuses(&format!("[{ode}] forall |z| x > z"), Rule::DI, "a comparison of reals");
-    refuses(&format!("[{ode}] (x > 0 <-> y > 0)"), Rule::DI, "a comparison of reals");
+    refuses(
+        &format!("[{ode}] abs(x) <= 0"),
+        Rule::DI,
+        "`abs(x)` has no polynomial derivative",
+    );
+    refuses(
+        &format!("[{ode}] val(event(a, x, 0)) == 0"),
+        Rule::DI,
+        "has no polynomial derivative",
+    );
+    refuses(
+        &format!("[{ode}] forall |z| x > z"),
+        Rule::DI,
+        "a comparison of reals",
+    );
+    refuses(
+        &format!("[{ode}] (x > 0 <-> y > 0)"),
+        Rule::DI,
+        "a comparison of reals",
+    );
     refuses(&format!("[{ode}] x == 0"), Rule::Barrier, "an inequality");
     refuses(&format!("[{ode}] x != 0"), Rule::Barrier, "an inequality");
 }
@@ -506,7 +935,13 @@ fn ode_rules() {
 #[test]
 fn real_induction() {
     let ranked = |cofactors: &[&str]| {
-        Rule::RealInduction(1, vec![(term("x"), cofactors.iter().map(|cofactor| term(cofactor)).collect())])
+        Rule::RealInduction(
+            1,
+            vec![(
+                term("x"),
+                cofactors.iter().map(|cofactor| term(cofactor)).collect(),
+            )],
+        )
     };
     let spring = "[ode { der(x) = y, der(y) = -x while x + y <= 1 }] x >= 0";
     let (domain, stays) = ("x + y <= 1", "!(x + y - 1 > 0 || x + y - 1 == 0 && ");
@@ -515,22 +950,35 @@ fn real_induction() {
         ranked(&["-1", "0"]),
         &[
             &format!("{domain} |- x >= 0"),
-            &format!("{domain},, x >= 0,, {stays}-1 * x + y > 0) |- x > 0 || x == 0 && y > 0 || x == 0 && y == 0"),
-            &format!("{domain},, !(x >= 0),, {stays}x - y > 0) |- -1 * x > 0 || -1 * x == 0 && y > 0"),
+            &format!(
+                "{domain},, x >= 0,, {stays}-1 * x + y > 0) |- x > 0 || x == 0 && y > 0 || x == 0 && y == 0"
+            ),
+            &format!(
+                "{domain},, !(x >= 0),, {stays}x - y > 0) |- -1 * x > 0 || -1 * x == 0 && y > 0"
+            ),
             &format!("{domain} |- true"),
         ],
     );
     // Without a rank, derivatives that are all 0 show nothing.
     assert!(
-        shown(goal(spring).rule(Rule::RealInduction(1, vec![])).unwrap())[1].ends_with("|- x > 0 || x == 0 && y > 0")
+        shown(goal(spring).rule(Rule::RealInduction(1, vec![])).unwrap())[1]
+            .ends_with("|- x > 0 || x == 0 && y > 0")
     );
     assert!(
-        shown(goal("[ode { der(x) = y }] x == 0").rule(Rule::RealInduction(2, vec![])).unwrap())[1]
-            .ends_with("|- false")
+        shown(
+            goal("[ode { der(x) = y }] x == 0")
+                .rule(Rule::RealInduction(2, vec![]))
+                .unwrap()
+        )[1]
+        .ends_with("|- false")
     );
     assert!(
-        shown(goal("[ode { der(x) = y }] x != 0").rule(Rule::RealInduction(1, vec![])).unwrap())[1]
-            .ends_with("|- x != 0 || x == 0 && y != 0")
+        shown(
+            goal("[ode { der(x) = y }] x != 0")
+                .rule(Rule::RealInduction(1, vec![]))
+                .unwrap()
+        )[1]
+        .ends_with("|- x != 0 || x == 0 && y != 0")
     );
     for wrong in [&["1", "0"][..], &["0"], &[]] {
         refuses(spring, ranked(wrong), "the cofactors do not give");
@@ -541,42 +989,132 @@ fn real_induction() {
 fn trace_laws() {
     let sent = "(h ++ event(a, x, y))";
     for (law, subject, instance) in [
-        (Law::ConcatDist, "(h ++ g).on(a)".into(), "(h ++ g).on(a) == h.on(a) ++ g.on(a)".into()),
-        (Law::ProjIn, "event(a, x, y).on(a, b)".into(), "event(a, x, y).on(a, b) == event(a, x, y)".into()),
-        (Law::ProjNotIn, "event(a, x, y).on(b)".into(), "event(a, x, y).on(b) == empty".into()),
-        (Law::ProjCut, "h.on(a, b).on(b, c)".into(), "h.on(a, b).on(b, c) == h.on(b)".into()),
-        (Law::ProjNeutral, "empty.on(a)".into(), "empty.on(a) == empty".into()),
-        (Law::ConcatAssoc, "h ++ g ++ h0".into(), "h ++ g ++ h0 == h ++ (g ++ h0)".into()),
-        (Law::ConcatNeutral, "h ++ empty".into(), "h ++ empty == h".into()),
-        (Law::ConcatNeutral, "empty ++ h".into(), "empty ++ h == h".into()),
+        (
+            Law::ConcatDist,
+            "(h ++ g).on(a)".into(),
+            "(h ++ g).on(a) == h.on(a) ++ g.on(a)".into(),
+        ),
+        (
+            Law::ProjIn,
+            "event(a, x, y).on(a, b)".into(),
+            "event(a, x, y).on(a, b) == event(a, x, y)".into(),
+        ),
+        (
+            Law::ProjNotIn,
+            "event(a, x, y).on(b)".into(),
+            "event(a, x, y).on(b) == empty".into(),
+        ),
+        (
+            Law::ProjCut,
+            "h.on(a, b).on(b, c)".into(),
+            "h.on(a, b).on(b, c) == h.on(b)".into(),
+        ),
+        (
+            Law::ProjNeutral,
+            "empty.on(a)".into(),
+            "empty.on(a) == empty".into(),
+        ),
+        (
+            Law::ConcatAssoc,
+            "h ++ g ++ h0".into(),
+            "h ++ g ++ h0 == h ++ (g ++ h0)".into(),
+        ),
+        (
+            Law::ConcatNeutral,
+            "h ++ empty".into(),
+            "h ++ empty == h".into(),
+        ),
+        (
+            Law::ConcatNeutral,
+            "empty ++ h".into(),
+            "empty ++ h == h".into(),
+        ),
         (Law::NonNegative, "len(h)".into(), "len(h) >= 0".into()),
-        (Law::Unroll, format!("len{sent}"), format!("len{sent} == len(h) + 1")),
-        (Law::AccessBase, format!("val({sent}[n])"), format!("n == len(h) -> val({sent}[n]) == x")),
-        (Law::AccessBase, format!("time{sent}"), format!("len{sent} - 1 == len(h) -> time{sent} == y")),
-        (Law::AccessBase, format!("chan({sent}[n])"), format!("n == len(h) -> chan({sent}[n]) == a")),
-        (Law::AccessInd, format!("val({sent}[n])"), format!("n < len(h) -> val({sent}[n]) == val(h[n])")),
-        (Law::AccessInd, format!("time({sent}[n])"), format!("n < len(h) -> time({sent}[n]) == time(h[n])")),
-        (Law::AccessInd, format!("chan({sent}[n])"), format!("n < len(h) -> chan({sent}[n]) == chan(h[n])")),
-        (Law::OutOfRange, "val(h[n])".into(), "n < 0 || n >= len(h) -> val(h[n]) == 0".into()),
-        (Law::OutOfRange, "chan(h[n])".into(), "n < 0 || n >= len(h) -> chan(h[n]) == chan(empty[0])".into()),
+        (
+            Law::Unroll,
+            format!("len{sent}"),
+            format!("len{sent} == len(h) + 1"),
+        ),
+        (
+            Law::AccessBase,
+            format!("val({sent}[n])"),
+            format!("n == len(h) -> val({sent}[n]) == x"),
+        ),
+        (
+            Law::AccessBase,
+            format!("time{sent}"),
+            format!("len{sent} - 1 == len(h) -> time{sent} == y"),
+        ),
+        (
+            Law::AccessBase,
+            format!("chan({sent}[n])"),
+            format!("n == len(h) -> chan({sent}[n]) == a"),
+        ),
+        (
+            Law::AccessInd,
+            format!("val({sent}[n])"),
+            format!("n < len(h) -> val({sent}[n]) == val(h[n])"),
+        ),
+        (
+            Law::AccessInd,
+            format!("time({sent}[n])"),
+            format!("n < len(h) -> time({sent}[n]) == time(h[n])"),
+        ),
+        (
+            Law::AccessInd,
+            format!("chan({sent}[n])"),
+            format!("n < len(h) -> chan({sent}[n]) == chan(h[n])"),
+        ),
+        (
+            Law::OutOfRange,
+            "val(h[n])".into(),
+            "n < 0 || n >= len(h) -> val(h[n]) == 0".into(),
+        ),
+        (
+            Law::OutOfRange,
+            "chan(h[n])".into(),
+            "n < 0 || n >= len(h) -> chan(h[n]) == chan(empty[0])".into(),
+        ),
         (Law::LenEmpty, "len(empty)".into(), "len(empty) == 0".into()),
-        (Law::LenConcat, "len(h ++ g)".into(), "len(h ++ g) == len(h) + len(g)".into()),
+        (
+            Law::LenConcat,
+            "len(h ++ g)".into(),
+            "len(h ++ g) == len(h) + len(g)".into(),
+        ),
         (Law::PrefixRefl, "h".into(), "prefix(h, h)".into()),
-        (Law::PrefixConcat, String::from("h ++ g"), String::from("prefix(h, h ++ g)")),
+        (
+            Law::PrefixConcat,
+            String::from("h ++ g"),
+            String::from("prefix(h, h ++ g)"),
+        ),
     ] {
-        assert_eq!(goal("false").law(law, term(&subject)).unwrap().goals()[0].assumptions(), [formula(&instance)]);
-        assert!(prove(formula(&instance)).is_proved(), "arithmetic knows {instance}");
-        fails("false", "a term of the form", |proof| proof.law(law, term("x")));
+        assert_eq!(
+            goal("false").law(law, term(&subject)).unwrap().goals()[0].assumptions(),
+            [formula(&instance)]
+        );
+        assert!(
+            prove(formula(&instance)).is_proved(),
+            "arithmetic knows {instance}"
+        );
+        fails("false", "a term of the form", |proof| {
+            proof.law(law, term("x"))
+        });
     }
-    fails("false", "the channel `a`", |proof| proof.law(Law::ProjIn, term("event(a, x, y).on(b)")));
-    fails("false", "the channel `a`", |proof| proof.law(Law::ProjNotIn, term("event(a, x, y).on(a)")));
+    fails("false", "the channel `a`", |proof| {
+        proof.law(Law::ProjIn, term("event(a, x, y).on(b)"))
+    });
+    fails("false", "the channel `a`", |proof| {
+        proof.law(Law::ProjNotIn, term("event(a, x, y).on(a)"))
+    });
     for (law, subject) in [
         (Law::Unroll, "len(h ++ g)"),
         (Law::AccessInd, "val((h ++ g)[n])"),
         (Law::LenEmpty, "len(h)"),
         (Law::ConcatNeutral, "h ++ g"),
     ] {
-        fails("false", "a term of the form", |proof| proof.law(law, term(subject)));
+        fails("false", "a term of the form", |proof| {
+            proof.law(law, term(subject))
+        });
     }
 }
 
@@ -587,17 +1125,34 @@ fn lemmas_and_automation_finish_a_proof() -> Result<(), Error> {
     proof.rule(Rule::AndR)?;
     assert!(proof.qed().unwrap_err().to_string().contains("goal 1"));
     proof.focus(1)?.auto()?;
-    proof.lemma(lemma.theorem().unwrap())?.rule(Rule::ForallL(-1, term("y")))?.rule(Rule::Id)?;
-    assert_eq!(proof.qed()?.formula(), &formula("y^2 >= 0 && [loop { a ! 1 }] true"));
+    proof
+        .lemma(lemma.theorem().unwrap())?
+        .rule(Rule::ForallL(-1, term("y")))?
+        .rule(Rule::Id)?;
+    assert_eq!(
+        proof.qed()?.formula(),
+        &formula("y^2 >= 0 && [loop { a ! 1 }] true")
+    );
     assert!(proof.to_string().starts_with("andR"), "{proof}");
     assert!(proof.rule(Rule::Id).is_err() && proof.focus(0).is_err());
-    assert!(goal("[x := 1] x > 1").auto().unwrap_err().to_string().contains("the postcondition does not follow"));
+    assert!(
+        goal("[x := 1] x > 1")
+            .auto()
+            .unwrap_err()
+            .to_string()
+            .contains("the postcondition does not follow")
+    );
     Ok(())
 }
 
 #[test]
 fn a_proof_takes_its_settings_from_a_prover() {
     let hurried = chp_prove::Prover::new().time_limit(std::time::Duration::ZERO);
-    assert!(goal("x > 1 |- x * x > 1").with_prover(hurried).auto().is_err());
+    assert!(
+        goal("x > 1 |- x * x > 1")
+            .with_prover(hurried)
+            .auto()
+            .is_err()
+    );
     assert!(goal("x > 1 |- x * x > 1").auto().is_ok());
 }

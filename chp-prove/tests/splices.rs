@@ -25,9 +25,13 @@ fn a_negative_denominator_keeps_its_sign() {
 
 #[test]
 fn a_rational_is_its_value_on_every_way_into_a_tree() {
-    for (r, value) in
-        [(raw(1, -2), "-0.5"), (raw(-3, -6), "0.5"), (raw(4, 2), "2"), (raw(0, -5), "0"), (raw(3, -1), "-3")]
-    {
+    for (r, value) in [
+        (raw(1, -2), "-0.5"),
+        (raw(-3, -6), "0.5"),
+        (raw(4, 2), "2"),
+        (raw(0, -5), "0"),
+        (raw(3, -1), "-3"),
+    ] {
         let written = format!("x >= {value}").parse().unwrap();
         let substituted = formula! { x >= y }.substitute(Var::real("y"), &r).unwrap();
         for built in [formula! { x >= #r }, m::at_least(&r), substituted] {
@@ -40,13 +44,20 @@ fn a_rational_is_its_value_on_every_way_into_a_tree() {
 #[test]
 fn a_whole_rational_serves_as_an_exponent_and_an_integer() {
     let two = raw(-4, -2);
-    assert_eq!(formula! { x^#two > 0 && len(c) == #two }, formula! { x^2 > 0 && len(c) == 2 });
+    assert_eq!(
+        formula! { x^#two > 0 && len(c) == #two },
+        formula! { x^2 > 0 && len(c) == 2 }
+    );
 }
 
 #[test]
 fn a_proof_by_hand_gets_the_value_of_a_witness() {
     let mut proof = Proof::new(formula! { exists |x| x > 0 });
-    proof.rule(Rule::ExistsR(m::itself(raw(1, -2)))).unwrap().rule(Rule::WR(1)).unwrap();
+    proof
+        .rule(Rule::ExistsR(m::itself(raw(1, -2))))
+        .unwrap()
+        .rule(Rule::WR(1))
+        .unwrap();
     assert!(proof.rule(Rule::Real).is_err());
 }
 
@@ -65,15 +76,30 @@ fn a_zero_denominator_is_no_argument() {
 
 #[test]
 fn a_zero_denominator_is_not_substituted() {
-    let error = formula! { x > 0 }.substitute(Var::real("x"), raw(-1, 0)).unwrap_err();
-    assert!(error.to_string().contains("-1/0 is not a number"), "{error}");
+    let error = formula! { x > 0 }
+        .substitute(Var::real("x"), raw(-1, 0))
+        .unwrap_err();
+    assert!(
+        error.to_string().contains("-1/0 is not a number"),
+        "{error}"
+    );
 }
 
 #[test]
 fn a_variable_is_only_a_variable_whatever_it_is_called() {
-    for name in ["1", "true", "x#1", "old(x)", "x + 1", "x0) (assert false", ""] {
+    for name in [
+        "1",
+        "true",
+        "x#1",
+        "old(x)",
+        "x + 1",
+        "x0) (assert false",
+        "",
+    ] {
         let odd = Var::real(name);
-        assert_refuted(formula! { x == 1 -> [x := x + 1; x := x - 1] (#odd == x || #odd == x + 1) });
+        assert_refuted(
+            formula! { x == 1 -> [x := x + 1; x := x - 1] (#odd == x || #odd == x + 1) },
+        );
     }
     let trace = Var::trace("empty");
     assert_refuted(formula! { len(#trace) == 0 });

@@ -9,7 +9,9 @@ use std::path::Path;
 
 /// The version that is fetched if pip fails with this message for 5.5.0, and how often pip is run for two builds.
 fn fetched(name: &str, message: &str) -> (Result<&'static str, String>, usize) {
-    let out = Path::new(env!("CARGO_TARGET_TMPDIR")).join("wheel").join(name);
+    let out = Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join("wheel")
+        .join(name);
     let _ = std::fs::remove_dir_all(&out);
     std::fs::create_dir_all(&out).unwrap();
     let python = out.join("python");
@@ -21,16 +23,23 @@ fn fetched(name: &str, message: &str) -> (Result<&'static str, String>, usize) {
     );
     std::fs::write(&python, script).unwrap();
     std::fs::set_permissions(&python, std::fs::Permissions::from_mode(0o755)).unwrap();
-    let [first, second] = [(); 2].map(|()| wheel::fetch(&python, &out).map(|(release, _)| release.version));
+    let [first, second] =
+        [(); 2].map(|()| wheel::fetch(&python, &out).map(|(release, _)| release.version));
     assert_eq!(first, second);
-    (first, std::fs::read_to_string(out.join("runs")).unwrap().len())
+    (
+        first,
+        std::fs::read_to_string(out.join("runs")).unwrap().len(),
+    )
 }
 
 #[test]
 fn the_older_wheel_is_taken_only_where_the_newer_does_not_fit() {
     assert_eq!(fetched("fits", ""), (Ok("5.5.0.0"), 1));
     assert_eq!(
-        fetched("old_glibc", "ERROR: No matching distribution found for z3-solver==5.5.0.0"),
+        fetched(
+            "old_glibc",
+            "ERROR: No matching distribution found for z3-solver==5.5.0.0"
+        ),
         (Ok("4.15.4.0"), 2)
     );
     let (tampered, _) = fetched("wrong_hash", "THESE PACKAGES DO NOT MATCH THE HASHES");

@@ -55,21 +55,37 @@ chp! {
 
 /// The car at this place, from 0. Its variables and channels end in that number.
 pub fn car(place: usize) -> Program {
-    let [x, v, m, d, w, vel, pos] = ["x", "v", "m", "d", "w", "vel", "pos"].map(|name| format!("{name}{place}"));
+    let [x, v, m, d, w, vel, pos] =
+        ["x", "v", "m", "d", "w", "vel", "pos"].map(|name| format!("{name}{place}"));
     match place.checked_sub(1) {
         None => cars::head(x, v, w, vel, pos),
-        Some(front) => cars::car(x, v, m, d, w, format!("vel{front}"), format!("pos{front}"), vel, pos),
+        Some(front) => cars::car(
+            x,
+            v,
+            m,
+            d,
+            w,
+            format!("vel{front}"),
+            format!("pos{front}"),
+            vel,
+            pos,
+        ),
     }
 }
 
 /// That none of `count` cars, at least two, runs into the one in front.
 pub fn no_collision(count: usize) -> Formula {
-    let (mut all, mut start, mut apart) = (car(0), formula! { eps > 0 && w0 == 0 && v0 >= 0 }, formula! { true });
+    let (mut all, mut start, mut apart) = (
+        car(0),
+        formula! { eps > 0 && w0 == 0 && v0 >= 0 },
+        formula! { true },
+    );
     for place in 1..count {
         let [x, v, d, w] = ["x", "v", "d", "w"].map(|name| format!("{name}{place}"));
         let (next, front) = (car(place), format!("x{}", place - 1));
         all = chp! { #all || #next };
-        start = formula! { #start && #w == 0 && 0 <= #v <= #d / eps && #v <= V && #x + #d < #front };
+        start =
+            formula! { #start && #w == 0 && 0 <= #v <= #d / eps && #v <= V && #x + #d < #front };
         apart = formula! { #apart && #x < #front };
     }
     for place in 0..count {

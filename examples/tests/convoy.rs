@@ -17,5 +17,10 @@ fn the_proof_is_not_vacuous() {
 fn an_obedient_follower_crashes() {
     let verdict = prove(obedient::no_collision());
     let crash = verdict.counterexample().expect("a crash");
-    assert!(crash.to_string().contains("`x_f < x_l` is false at the end"), "{crash}");
+    assert!(
+        crash
+            .to_string()
+            .contains("`x_f < x_l` is false at the end"),
+        "{crash}"
+    );
 }

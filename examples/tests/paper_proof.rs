@@ -24,7 +24,9 @@ fn the_cars_never_collide() -> Step {
     let mut proof = Proof::new(convoy::no_collision());
     proof.rule(Rule::ImplR)?.rule(Rule::AndL(0))?;
     // Ghost communication spares a case for the empty history.
-    proof.rule(Rule::CG(chp! { vel ! 0 }, Var::trace("h0")))?.rule(Rule::CG(chp! { pos ! x_l }, Var::trace("h1")))?;
+    proof
+        .rule(Rule::CG(chp! { vel ! 0 }, Var::trace("h0")))?
+        .rule(Rule::CG(chp! { pos ! x_l }, Var::trace("h1")))?;
     // Commitments and postconditions that relate the two cars.
     proof.axiom(Axiom::BoxesDual, At::right(0))?;
     proof.rule(Rule::AcMono(
@@ -32,9 +34,15 @@ fn the_cars_never_collide() -> Step {
         formula! { true && #commitment },
         formula! { #follower_post && #leader_post },
     ))?;
-    proof.focus(1)?.rule(Rule::Real)?.rule(Rule::Id)?.rule(Rule::Id)?;
+    proof
+        .focus(1)?
+        .rule(Rule::Real)?
+        .rule(Rule::Id)?
+        .rule(Rule::Id)?;
     // The leader's commitment justifies the follower's assumption.
-    proof.rule(Rule::AcParCompRight(vec![sensible(), yes]))?.rule(Rule::Real)?;
+    proof
+        .rule(Rule::AcParCompRight(vec![sensible(), yes]))?
+        .rule(Rule::Real)?;
     follower(&mut proof)?;
     leader(&mut proof)?;
 
@@ -54,16 +62,27 @@ fn the_cars_never_collide() -> Step {
         "gtime",
         "solution",
     ] {
-        assert!(tree.lines().any(|line| line.split([' ', ':']).any(|word| word == rule)), "{rule} is used");
+        assert!(
+            tree.lines()
+                .any(|line| line.split([' ', ':']).any(|word| word == rule)),
+            "{rule} is used"
+        );
     }
     Ok(())
 }
 
 fn follower(proof: &mut Proof) -> Step {
-    let (age, at_own_speed, at_top_speed) = (convoy::age(), convoy::stays_behind("v_f"), convoy::stays_behind("V"));
+    let (age, at_own_speed, at_top_speed) = (
+        convoy::age(),
+        convoy::stays_behind("v_f"),
+        convoy::stays_behind("V"),
+    );
     let invariant = formula! { 0 <= v_f <= V && (#age <= eps -> #at_own_speed && (d > eps * V -> #at_top_speed)) };
     proof.rule(Rule::AcLoop(invariant))?.rule(Rule::Real)?;
-    proof.axiom(Axiom::AcComposition, At::right(0))?.axiom(Axiom::AcChoice, At::right(0))?.rule(Rule::AndR)?;
+    proof
+        .axiom(Axiom::AcComposition, At::right(0))?
+        .axiom(Axiom::AcChoice, At::right(0))?
+        .rule(Rule::AndR)?;
 
     // velo: the speed is adopted if the gap is wide, and otherwise ignored.
     proof.axiom(Axiom::AcComposition, At::right(0))?;
@@ -77,7 +96,10 @@ fn follower(proof: &mut Proof) -> Step {
     proof.axiom(Axiom::AcComposition, At::right(0))?;
     receive(proof, "m_new")?;
     silent(proof)?;
-    proof.axiom(Axiom::AcComposition, At::right(0))?.rule(Rule::AssignR(Var::real("d_old")))?.rule(Rule::If)?;
+    proof
+        .axiom(Axiom::AcComposition, At::right(0))?
+        .rule(Rule::AssignR(Var::real("d_old")))?
+        .rule(Rule::If)?;
     proof.axiom(Axiom::AcComposition, At::right(0))?;
     choose(proof, "v_slow")?;
     plant(proof)?;
@@ -89,17 +111,28 @@ fn follower(proof: &mut Proof) -> Step {
 
 fn leader(proof: &mut Proof) -> Step {
     let age = convoy::age();
-    proof.rule(Rule::AcLoop(formula! { val(pos) <= x_l && v_l >= 0 && w == #age && w <= eps }))?.rule(Rule::Real)?;
-    proof.axiom(Axiom::AcComposition, At::right(0))?.axiom(Axiom::AcChoice, At::right(0))?.rule(Rule::AndR)?;
+    proof
+        .rule(Rule::AcLoop(
+            formula! { val(pos) <= x_l && v_l >= 0 && w == #age && w <= eps },
+        ))?
+        .rule(Rule::Real)?;
+    proof
+        .axiom(Axiom::AcComposition, At::right(0))?
+        .axiom(Axiom::AcChoice, At::right(0))?
+        .rule(Rule::AndR)?;
 
     // noti: a new speed, which is either sent or lost.
     proof.axiom(Axiom::AcComposition, At::right(0))?;
     silent(proof)?;
-    proof.axiom(Axiom::NondetAssign, At::right(0))?.rule(Rule::ForallR(Var::real("v_new")))?;
+    proof
+        .axiom(Axiom::NondetAssign, At::right(0))?
+        .rule(Rule::ForallR(Var::real("v_new")))?;
     proof.axiom(Axiom::AcComposition, At::right(0))?;
     silent(proof)?;
     proof.axiom(Axiom::Test, At::right(0))?.rule(Rule::ImplR)?;
-    proof.axiom(Axiom::AcChoice, At::right(0))?.rule(Rule::AndR)?;
+    proof
+        .axiom(Axiom::AcChoice, At::right(0))?
+        .rule(Rule::AndR)?;
     send(proof)?;
     plant(proof)?;
     silent(proof)?;
@@ -118,31 +151,53 @@ fn leader(proof: &mut Proof) -> Step {
 
 /// A program without messages owes the commitment once, and then needs only a plain box.
 fn silent(proof: &mut Proof) -> Step {
-    proof.axiom(Axiom::AcNoCom, At::right(0))?.rule(Rule::AndR)?.rule(Rule::Real)?.rule(Rule::ImplR).map(drop)
+    proof
+        .axiom(Axiom::AcNoCom, At::right(0))?
+        .rule(Rule::AndR)?
+        .rule(Rule::Real)?
+        .rule(Rule::ImplR)
+        .map(drop)
 }
 
 /// The commitment holds before and after the message.
 fn send(proof: &mut Proof) -> Step {
-    proof.rule(Rule::AcSendRight(Var::trace("h_new")))?.rule(Rule::Real)?.rule(Rule::Real).map(drop)
+    proof
+        .rule(Rule::AcSendRight(Var::trace("h_new")))?
+        .rule(Rule::Real)?
+        .rule(Rule::Real)
+        .map(drop)
 }
 
 /// To receive is to send any value.
 fn receive(proof: &mut Proof, value: &str) -> Step {
-    proof.axiom(Axiom::ComDual, At::right(0))?.axiom(Axiom::NondetAssign, At::right(0))?;
+    proof
+        .axiom(Axiom::ComDual, At::right(0))?
+        .axiom(Axiom::NondetAssign, At::right(0))?;
     proof.rule(Rule::ForallR(Var::real(value)))?;
     send(proof)
 }
 
 /// `x := *; ?test`
 fn choose(proof: &mut Proof, value: &str) -> Step {
-    proof.axiom(Axiom::NondetAssign, At::right(0))?.rule(Rule::ForallR(Var::real(value)))?;
-    proof.axiom(Axiom::Test, At::right(0))?.rule(Rule::ImplR).map(drop)
+    proof
+        .axiom(Axiom::NondetAssign, At::right(0))?
+        .rule(Rule::ForallR(Var::real(value)))?;
+    proof
+        .axiom(Axiom::Test, At::right(0))?
+        .rule(Rule::ImplR)
+        .map(drop)
 }
 
 /// The motion at the end of a round: time is written out, the ODE is solved, and arithmetic does the rest.
 fn plant(proof: &mut Proof) -> Step {
     silent(proof)?;
     let t = Var::real("t");
-    proof.axiom(Axiom::Gtime, At::right(0))?.axiom(Axiom::Solution(t), At::right(0))?;
-    proof.rule(Rule::ForallR(t))?.rule(Rule::ImplR)?.rule(Rule::Real).map(drop)
+    proof
+        .axiom(Axiom::Gtime, At::right(0))?
+        .axiom(Axiom::Solution(t), At::right(0))?;
+    proof
+        .rule(Rule::ForallR(t))?
+        .rule(Rule::ImplR)?
+        .rule(Rule::Real)
+        .map(drop)
 }

@@ -10,7 +10,10 @@ fn each_kind_of_car_is_proved_once() {
         .lemma(head.theorem().expect("the head's contract"))
         .lemma(follower.theorem().expect("a car's contract"));
     let verdict = prover.prove(no_collision(12));
-    let tree = verdict.proof().unwrap_or_else(|| panic!("{verdict}")).to_string();
+    let tree = verdict
+        .proof()
+        .unwrap_or_else(|| panic!("{verdict}"))
+        .to_string();
     assert_eq!(tree.matches("lemma  ").count(), 12);
     assert!(!tree.contains("acLoop"), "no loop is proved again");
 }

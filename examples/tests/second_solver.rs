@@ -11,14 +11,23 @@ fn cvc5() -> Option<Prover> {
         eprintln!("cvc5 is not installed, so nothing is cross-checked");
         return None;
     }
-    Some(Prover::new().time_limit(Duration::from_secs(120)).cross_check("cvc5"))
+    Some(
+        Prover::new()
+            .time_limit(Duration::from_secs(120))
+            .cross_check("cvc5"),
+    )
 }
 
 #[track_caller]
 fn assert_confirmed(claim: impl Into<Claim>) {
     let Some(prover) = cvc5() else { return };
     let verdict = prover.prove(claim);
-    assert!(verdict.cross_check().is_some_and(|check| check.steps > 0 && check.confirmed == check.steps), "{verdict}");
+    assert!(
+        verdict
+            .cross_check()
+            .is_some_and(|check| check.steps > 0 && check.confirmed == check.steps),
+        "{verdict}"
+    );
 }
 
 #[test]

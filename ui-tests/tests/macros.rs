@@ -35,7 +35,10 @@ fn parsed<T: std::str::FromStr<Err = language::Error>>(text: &str) -> T {
 #[test]
 fn a_model_is_a_module_of_functions() {
     assert_eq!(local::safe().name(), "local::safe");
-    assert_eq!(local::safe().description(), "The display never shows too much.");
+    assert_eq!(
+        local::safe().description(),
+        "The display never shows too much."
+    );
     assert_eq!(local::safe().location().unwrap().line(), 19);
     assert_eq!(local::display("y"), chp! { report ? y });
     assert_eq!(local::last().to_string(), "val(report[n + 1])");
@@ -46,13 +49,19 @@ fn a_model_is_a_module_of_functions() {
 #[test]
 fn use_brings_in_models_of_other_crates_and_modules() {
     let engine = parts::engine();
-    assert_eq!(local::safe().formula(), &formula! { [#engine || report ? seen] seen <= limit });
+    assert_eq!(
+        local::safe().formula(),
+        &formula! { [#engine || report ? seen] seen <= limit }
+    );
     assert_eq!(neighbour::display(), chp! { report ? x; #engine });
 }
 
 #[test]
 fn arguments_are_not_captured() {
-    assert_eq!(local::captures_nothing().formula(), &formula! { forall |x_1| x_1 > x });
+    assert_eq!(
+        local::captures_nothing().formula(),
+        &formula! { forall |x_1| x_1 > x }
+    );
 }
 
 #[test]
@@ -61,7 +70,10 @@ fn tokens_and_text_have_one_parser() {
         chp! { a!-1; x:=*; ?x<-1 ++ loop { skip } || b(h)?y },
         parsed::<Program>("a!-1; x:=*; ?x<-1 ++ loop { skip } || b(h)?y")
     );
-    assert_eq!(formula! { x<-1 <-> 0.1 * x^2 > 1e-2 }, parsed::<Formula>("x < -1 <-> 1 / 10 * x^2 > 0.01"));
+    assert_eq!(
+        formula! { x<-1 <-> 0.1 * x^2 > 1e-2 },
+        parsed::<Formula>("x < -1 <-> 1 / 10 * x^2 > 0.01")
+    );
 }
 
 #[test]
@@ -74,10 +86,18 @@ fn angle_brackets_equal_braces() {
 
 #[test]
 fn splices_take_every_kind_of_value() {
-    let (program, condition, term) =
-        (chp! { x := 1; y := 2 }, formula! { x > 0 || y > 0 }, parsed::<language::Term>("x + 1"));
-    let (name, channel, var, count, half) =
-        (String::from("z"), Channel::new("c"), Var::real("w"), 3usize, Rational::new(1.into(), 2.into()));
+    let (program, condition, term) = (
+        chp! { x := 1; y := 2 },
+        formula! { x > 0 || y > 0 },
+        parsed::<language::Term>("x + 1"),
+    );
+    let (name, channel, var, count, half) = (
+        String::from("z"),
+        Channel::new("c"),
+        Var::real("w"),
+        3usize,
+        Rational::new(1.into(), 2.into()),
+    );
     assert_eq!(
         formula! { #condition && len(#channel) < #count -> [#program; #name := 2 * #term; #channel ! #half; #channel ? #var] forall |#name| #name > #count },
         formula! { (x > 0 || y > 0) && len(c) < 3 -> [{ x := 1; y := 2 }; z := 2 * (x + 1); c ! 0.5; c ? w] forall |z| z > 3 }
@@ -113,8 +133,14 @@ fn declarative_macros_keep_the_grouping_of_their_expressions() {
     }
     after_skip!(p || q);
     assert_eq!(after::all(), chp! { skip; { #p || #q } });
-    assert_eq!(uses!(1 + x, 1 > 0 || x > 0), formula! { (1 > 0 || x > 0) && (1 + x) * 2 > (1 + x)^2 });
-    assert_eq!(uses!((1) + x, !false || x > 0), formula! { (!false || x > 0) && (1 + x) * 2 > (1 + x)^2 });
+    assert_eq!(
+        uses!(1 + x, 1 > 0 || x > 0),
+        formula! { (1 > 0 || x > 0) && (1 + x) * 2 > (1 + x)^2 }
+    );
+    assert_eq!(
+        uses!((1) + x, !false || x > 0),
+        formula! { (!false || x > 0) && (1 + x) * 2 > (1 + x)^2 }
+    );
     assert_eq!(uses!(-1, true), formula! { true && (-1) * 2 > (-1)^2 });
 }
 
@@ -133,7 +159,10 @@ fn splices_respect_hygiene() {
 #[test]
 fn a_spliced_binder_keeps_its_sort() {
     let n = Var::nat("n");
-    assert_eq!(formula! { forall |#n| #n == 0 }, formula! { forall |n: nat| n == 0 });
+    assert_eq!(
+        formula! { forall |#n| #n == 0 },
+        formula! { forall |n: nat| n == 0 }
+    );
 }
 
 #[test]

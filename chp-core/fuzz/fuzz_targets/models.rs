@@ -3,7 +3,9 @@
 
 mod reads_back;
 
-libfuzzer_sys::fuzz_target!(|text: &str| match chp_core::parse_models("fuzz.chp", text) {
-    Ok(claims) => claims.iter().for_each(reads_back::reads_back),
-    Err(error) => assert!(!error.to_string().is_empty()),
-});
+libfuzzer_sys::fuzz_target!(
+    |text: &str| match chp_core::parse_models("fuzz.chp", text) {
+        Ok(claims) => claims.iter().for_each(reads_back::reads_back),
+        Err(error) => assert!(!error.to_string().is_empty()),
+    }
+);

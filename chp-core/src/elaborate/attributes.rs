@@ -10,27 +10,46 @@ impl Elaborator<'_> {
         let (subject, attributes) = syntax.split_last();
         let outer = self.frame.bound.len();
         // A differential ghost needs no declaration of its own.
-        for equation in
-            attributes.iter().flat_map(|attribute| &attribute.parts).filter(|part| part.form == Form::Equation)
+        for equation in attributes
+            .iter()
+            .flat_map(|attribute| &attribute.parts)
+            .filter(|part| part.form == Form::Equation)
         {
             let ghost = &equation.parts[0];
             if ghost.form == Form::Name && self.plain(ghost.text).is_none() {
-                self.frame.bound.push((ghost.text, Var::new(ghost.text, Sort::Real)));
+                self.frame
+                    .bound
+                    .push((ghost.text, Var::new(ghost.text, Sort::Real)));
             }
         }
         let ghosts = self.frame.bound.split_off(outer);
         let mut value = self.value(subject);
         self.frame.bound.extend(ghosts);
         let enclosing = self.frame.hint.replace(outer);
-        let states_contract = |attribute: &Syntax| !["invariant", "ghost"].contains(&attribute.text.as_str());
-        if let (Value::Program(program), Form::Name | Form::Call | Form::Splice) = (&mut value, subject.form)
+        let states_contract =
+            |attribute: &Syntax| !["invariant", "ghost"].contains(&attribute.text.as_str());
+        if let (Value::Program(program), Form::Name | Form::Call | Form::Splice) =
+            (&mut value, subject.form)
             && attributes.iter().any(states_contract)
         {
             // A contract on the use of a process replaces its own, so that it inherits no premise.
-            let Hints { invariants, ghost_equations, ghost_sends, .. } = program.hints().clone();
-            *program = program.clone().with_hints(Hints { invariants, ghost_equations, ghost_sends, ..Hints::NONE });
+            let Hints {
+                invariants,
+                ghost_equations,
+                ghost_sends,
+                ..
+            } = program.hints().clone();
+            *program = program.clone().with_hints(Hints {
+                invariants,
+                ghost_equations,
+                ghost_sends,
+                ..Hints::NONE
+            });
         }
-        for attribute in attributes.iter().filter(|attribute| attribute.form == Form::Attribute) {
+        for attribute in attributes
+            .iter()
+            .filter(|attribute| attribute.form == Form::Attribute)
+        {
             let hints = self.hints(attribute, subject, &value);
             value = match hints.and_then(|hints| self.attach(attribute, &value, hints)) {
                 Some(hinted) => hinted,
@@ -46,9 +65,17 @@ impl Elaborator<'_> {
         let (mut hints, parts) = (Hints::NONE, &attribute.parts);
         let list = match attribute.text.as_str() {
             "ghost" if parts.iter().any(|part| part.form == Form::Equation) => {
-                return Some(Hints { ghost_equations: self.each(parts, Self::equation)?, ..hints });
+                return Some(Hints {
+                    ghost_equations: self.each(parts, Self::equation)?,
+                    ..hints
+                });
             }
-            "ghost" => return Some(Hints { ghost_sends: self.each(parts, Self::ghost_send)?, ..hints }),
+            "ghost" => {
+                return Some(Hints {
+                    ghost_sends: self.each(parts, Self::ghost_send)?,
+                    ..hints
+                });
+            }
             "invariant" => &mut hints.invariants,
             "requires" => &mut hints.requires,
             "assumes" => &mut hints.assumes,
@@ -57,7 +84,9 @@ impl Elaborator<'_> {
         };
         *list = self.each(parts, |this, part| {
             let formula = this.formula(part)?;
-            if let ("assumes" | "commits", Value::Program(program)) = (attribute.text.as_str(), value) {
+            if let ("assumes" | "commits", Value::Program(program)) =
+                (attribute.text.as_str(), value)
+            {
                 this.ac_formula((subject, program), (part, &formula))?;
             }
             Some(formula)
@@ -87,7 +116,9 @@ impl Elaborator<'_> {
     fn attach(&mut self, attribute: &Syntax, value: &Value, hints: Hints) -> Option<Value> {
         let attached = match value {
             Value::Program(program) => on_program(program, &hints).map(Value::Program),
-            Value::Formula(formula) if !hints.ghost_sends.is_empty() => on_boxes(formula, &hints).map(Value::Formula),
+            Value::Formula(formula) if !hints.ghost_sends.is_empty() => {
+                on_boxes(formula, &hints).map(Value::Formula)
+            }
             Value::Unknown | Value::Name(_) => return None,
             _ => None,
         };
@@ -101,10 +132,15 @@ impl Elaborator<'_> {
             _ => "a process or block",
         };
         // With a part missing, the subject may only seem to be of the wrong kind.
-        if matches!(value, Value::Program(program) if *program == Program::skip()) && self.unknowns > 0 {
+        if matches!(value, Value::Program(program) if *program == Program::skip())
+            && self.unknowns > 0
+        {
             return None;
         }
-        let fault = self.fault(attribute.span, format!("the hint `{}` does not apply here", attribute.text));
+        let fault = self.fault(
+            attribute.span,
+            format!("the hint `{}` does not apply here", attribute.text),
+        );
         self.report(fault.help(format!("put it on {home}")))
     }
 }
@@ -117,10 +153,19 @@ fn on_program(program: &Program, more: &Hints) -> Option<Program> {
         _ if more.invariants.is_empty() => {}
         // The invariant of a `while` belongs to the loop in it.
         ProgramKind::Sequence(parts) => {
-            let [repeated, leave] = &parts[..] else { return None };
-            let (ProgramKind::Loop(_), ProgramKind::Test(_)) = (repeated.kind(), leave.kind()) else { return None };
+            let [repeated, leave] = &parts[..] else {
+                return None;
+            };
+            let (ProgramKind::Loop(_), ProgramKind::Test(_)) = (repeated.kind(), leave.kind())
+            else {
+                return None;
+            };
             let whole = Program::sequence([on_program(repeated, more)?, leave.clone()]);
-            return Some(whole.located(program.location()).with_hints(program.hints().clone()));
+            return Some(
+                whole
+                    .located(program.location())
+                    .with_hints(program.hints().clone()),
+            );
         }
         _ => return None,
     }
@@ -141,13 +186,23 @@ fn on_boxes(formula: &Formula, ghosts: &Hints) -> Option<Formula> {
         FormulaKind::Box(program, contract, post) => {
             Formula::boxed(on_program(program, ghosts)?, contract.clone(), post.clone()).ok()
         }
-        FormulaKind::Implies(premise, conclusion) => Some(premise.clone().implies(on_boxes(conclusion, ghosts)?)),
-        FormulaKind::Quantified(kind, var, body) => Formula::quantified(*kind, *var, on_boxes(body, ghosts)?).ok(),
+        FormulaKind::Implies(premise, conclusion) => {
+            Some(premise.clone().implies(on_boxes(conclusion, ghosts)?))
+        }
+        FormulaKind::Quantified(kind, var, body) => {
+            Formula::quantified(*kind, *var, on_boxes(body, ghosts)?).ok()
+        }
         FormulaKind::And(parts) => {
-            let hinted: Vec<Option<Formula>> = parts.iter().map(|part| on_boxes(part, ghosts)).collect();
+            let hinted: Vec<Option<Formula>> =
+                parts.iter().map(|part| on_boxes(part, ghosts)).collect();
             let any = hinted.iter().any(Option::is_some);
             any.then(|| {
-                Formula::and(hinted.into_iter().zip(parts).map(|(hinted, part)| hinted.unwrap_or_else(|| part.clone())))
+                Formula::and(
+                    hinted
+                        .into_iter()
+                        .zip(parts)
+                        .map(|(hinted, part)| hinted.unwrap_or_else(|| part.clone())),
+                )
             })
         }
         _ => None,

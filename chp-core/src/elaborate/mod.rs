@@ -114,14 +114,21 @@ impl<'a> Elaborator<'a> {
     /// Notes an error, and returns the absence of a result.
     fn report<T>(&mut self, mut fault: Diagnostic) -> Option<T> {
         if let Some((call, name)) = &self.frame.call {
-            if let Some((_, remark)) = fault.labels.first_mut().filter(|(_, remark)| remark.is_empty()) {
+            if let Some((_, remark)) = fault
+                .labels
+                .first_mut()
+                .filter(|(_, remark)| remark.is_empty())
+            {
                 *remark = "the argument is used here".into();
             }
-            fault.labels.insert(0, (call.clone(), format!("in this use of `{name}`")));
+            fault
+                .labels
+                .insert(0, (call.clone(), format!("in this use of `{name}`")));
         }
         // One wrong argument may be used many times.
-        let repeats =
-            |earlier: &Diagnostic| earlier.message == fault.message && earlier.labels.first() == fault.labels.first();
+        let repeats = |earlier: &Diagnostic| {
+            earlier.message == fault.message && earlier.labels.first() == fault.labels.first()
+        };
         if !self.faults.iter().rev().take(20).any(repeats) {
             self.faults.push(fault);
         }
@@ -131,9 +138,14 @@ impl<'a> Elaborator<'a> {
     fn unknown<T>(&mut self) -> Option<T> {
         self.unknowns += 1;
         if !self.is_trial && self.gap.is_none() {
-            let place =
-                self.active.last().map(|(model, item)| self.library.place(*model, &self.library.items(*model)[*item]));
-            self.gap = Some(place.into_iter().fold(Diagnostic::new("a part of this has no meaning"), Diagnostic::at));
+            let place = self.active.last().map(|(model, item)| {
+                self.library
+                    .place(*model, &self.library.items(*model)[*item])
+            });
+            self.gap = Some(place.into_iter().fold(
+                Diagnostic::new("a part of this has no meaning"),
+                Diagnostic::at,
+            ));
         }
         None
     }
@@ -176,15 +188,27 @@ impl<'a> Elaborator<'a> {
         let value = if self.steps > limits::EXPANSION {
             self.too_large(
                 syntax.span,
-                format!("expanding the definitions takes more than {} steps", limits::EXPANSION),
+                format!(
+                    "expanding the definitions takes more than {} steps",
+                    limits::EXPANSION
+                ),
             )
         } else if self.depth > limits::DEPTH {
-            self.too_large(syntax.span, format!("the definitions are more than {} levels deep", limits::DEPTH))
+            self.too_large(
+                syntax.span,
+                format!(
+                    "the definitions are more than {} levels deep",
+                    limits::DEPTH
+                ),
+            )
         } else {
-            limits::deep(|| self.dispatch(syntax)).and_then(|value| self.within_limits(syntax.span, value))
+            limits::deep(|| self.dispatch(syntax))
+                .and_then(|value| self.within_limits(syntax.span, value))
         };
-        let is_spliced_whole = self.depth == 1 && self.splices.is_some_and(|splices| !splices.is_empty());
-        let value = value.filter(|value| !is_spliced_whole || self.one_sort_each(syntax.span, value).is_some());
+        let is_spliced_whole =
+            self.depth == 1 && self.splices.is_some_and(|splices| !splices.is_empty());
+        let value = value
+            .filter(|value| !is_spliced_whole || self.one_sort_each(syntax.span, value).is_some());
         self.depth -= 1;
         value.or_else(|| self.unknown()).unwrap_or(Value::Unknown)
     }
@@ -192,9 +216,18 @@ impl<'a> Elaborator<'a> {
     fn within_limits(&mut self, span: Span, value: Value) -> Option<Value> {
         let shape = value.part().map(Part::shape).unwrap_or_default();
         if shape.size > limits::SIZE {
-            self.too_large(span, format!("this has more than {} nodes once expanded", limits::SIZE))
+            self.too_large(
+                span,
+                format!("this has more than {} nodes once expanded", limits::SIZE),
+            )
         } else if shape.depth > limits::DEPTH {
-            self.too_large(span, format!("this is more than {} levels deep once expanded", limits::DEPTH))
+            self.too_large(
+                span,
+                format!(
+                    "this is more than {} levels deep once expanded",
+                    limits::DEPTH
+                ),
+            )
         } else {
             Some(value)
         }
@@ -206,7 +239,10 @@ impl<'a> Elaborator<'a> {
         if std::mem::replace(&mut self.steps, STOPPED) >= STOPPED {
             return None;
         }
-        self.report(self.fault(span, message).help("split the model into smaller ones"))
+        self.report(
+            self.fault(span, message)
+                .help("split the model into smaller ones"),
+        )
     }
 
     fn dispatch(&mut self, syntax: &Syntax) -> Option<Value> {
@@ -215,15 +251,20 @@ impl<'a> Elaborator<'a> {
         match syntax.form {
             Name | Call => self.reference(syntax),
             Splice => self.splice(syntax),
-            Number | Negate | Power | Arithmetic | Concat | Project | Index => self.term_form(syntax).map(Value::Term),
+            Number | Negate | Power | Arithmetic | Concat | Project | Index => {
+                self.term_form(syntax).map(Value::Term)
+            }
             Comparison | Not | And | Or | Implies | Iff | Forall | Exists | Box => {
                 let formula = self.formula_form(syntax)?;
-                let here = here.with_ambiguity(formulas::ambiguity(syntax).or_else(|| self.two_histories(&formula)));
+                let here = here.with_ambiguity(
+                    formulas::ambiguity(syntax).or_else(|| self.two_histories(&formula)),
+                );
                 Some(Value::Formula(formula.located(Some(&here))))
             }
-            Skip | Assign | Havoc | Test | Ode | Send | Receive | Sequence | Choice | Parallel | Loop | If | While => {
-                self.program_form(syntax).map(|program| Value::Program(program.located(Some(&here))))
-            }
+            Skip | Assign | Havoc | Test | Ode | Send | Receive | Sequence | Choice | Parallel
+            | Loop | If | While => self
+                .program_form(syntax)
+                .map(|program| Value::Program(program.located(Some(&here)))),
             Attributed => self.attributed(syntax),
             _ => None,
         }
@@ -232,11 +273,18 @@ impl<'a> Elaborator<'a> {
     fn splice(&mut self, syntax: &Syntax) -> Option<Value> {
         if self.library.is_declared(self.frame.model) {
             let fault = self.fault(syntax.span, "a model cannot hold a splice");
-            return self
-                .report(fault.help("give the definition a parameter, or use `formula!` or `chp!` outside a model"));
+            return self.report(fault.help(
+                "give the definition a parameter, or use `formula!` or `chp!` outside a model",
+            ));
         }
         match self.splices?.get(&syntax.text) {
-            Some(Value::Name(name)) => self.resolve(*name, &Syntax { form: Form::Name, ..syntax.clone() }),
+            Some(Value::Name(name)) => self.resolve(
+                *name,
+                &Syntax {
+                    form: Form::Name,
+                    ..syntax.clone()
+                },
+            ),
             Some(Value::Invalid(why)) => self.report(self.fault(syntax.span, why)),
             Some(value) => Some(value.clone()),
             None => self.report(self.fault(syntax.span, "only a macro can splice in a Rust value")),

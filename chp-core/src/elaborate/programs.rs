@@ -13,37 +13,54 @@ impl Elaborator<'_> {
                 let (target, term) = (self.target(&parts[0]), self.program_term(&parts[1]));
                 // An assignment of something unknown still writes its target, which a sibling may use.
                 let target = target?;
-                term.map_or(ProgramKind::Havoc(target), |term| ProgramKind::Assign(target, term))
+                term.map_or(ProgramKind::Havoc(target), |term| {
+                    ProgramKind::Assign(target, term)
+                })
             }
             Form::Havoc => ProgramKind::Havoc(self.target(&parts[0])?),
             Form::Test => ProgramKind::Test(self.condition(&parts[0])?),
             Form::Ode => ProgramKind::Ode(self.ode(syntax)?),
             Form::Send => {
                 let (port, term) = (self.port(syntax), self.program_term(&parts[1]));
-                ProgramKind::Send(port?.0, port?.1, term.unwrap_or_else(|| RealTerm::integer(0)))
+                ProgramKind::Send(
+                    port?.0,
+                    port?.1,
+                    term.unwrap_or_else(|| RealTerm::integer(0)),
+                )
             }
             Form::Receive => {
                 let (port, target) = (self.port(syntax), self.target(&parts[1]));
                 ProgramKind::Receive(port?.0, port?.1, target?)
             }
-            Form::Sequence => ProgramKind::Sequence(parts.iter().map(|part| self.or_skip(part)).collect()),
-            Form::Choice => ProgramKind::Choice(parts.iter().map(|part| self.or_skip(part)).collect()),
+            Form::Sequence => {
+                ProgramKind::Sequence(parts.iter().map(|part| self.or_skip(part)).collect())
+            }
+            Form::Choice => {
+                ProgramKind::Choice(parts.iter().map(|part| self.or_skip(part)).collect())
+            }
             Form::Parallel => return self.parallel(syntax),
             Form::Loop => ProgramKind::Loop(self.or_skip(&parts[0])),
             Form::If => {
                 let (condition, then) = (self.condition(&parts[0]), self.or_skip(&parts[1]));
                 let otherwise = parts.get(2).map(|part| self.or_skip(part));
                 let condition = condition.unwrap_or_else(|| Formula::bool(true));
-                return self.built(syntax.span, Program::conditional(condition, then, otherwise));
+                return self.built(
+                    syntax.span,
+                    Program::conditional(condition, then, otherwise),
+                );
             }
             Form::While => {
                 let (condition, body) = (self.condition(&parts[0]), self.or_skip(&parts[1]));
                 let condition = condition.unwrap_or_else(|| Formula::bool(true));
-                let mut test =
-                    |formula| Some(self.built(syntax.span, Program::test(formula))?.located(condition.location()));
+                let mut test = |formula| {
+                    Some(
+                        self.built(syntax.span, Program::test(formula))?
+                            .located(condition.location()),
+                    )
+                };
                 let (enter, leave) = (test(condition.clone())?, test(!condition.clone())?);
-                let repeated =
-                    Program::repeat(Program::sequence([enter, body])).located(Some(&self.place(syntax.span)));
+                let repeated = Program::repeat(Program::sequence([enter, body]))
+                    .located(Some(&self.place(syntax.span)));
                 ProgramKind::Sequence(vec![repeated, leave])
             }
             _ => return Some(Program::skip()),
@@ -58,18 +75,29 @@ impl Elaborator<'_> {
 
     pub(super) fn port(&mut self, message: &Syntax) -> Option<(Channel, Var)> {
         let channel = self.channel(&message.parts[0]);
-        let recorder = message.parts.get(2).map_or(Some(Var::history()), |recorder| self.recorder(recorder));
+        let recorder = message
+            .parts
+            .get(2)
+            .map_or(Some(Var::history()), |recorder| self.recorder(recorder));
         Some((channel?, recorder?))
     }
 
     fn variable(&mut self, syntax: &Syntax) -> Option<Var> {
         let value = self.value(syntax);
-        let var = self.coerce(syntax, value, ("a variable", Some(Sort::Real)), Term::as_var)?;
+        let var = self.coerce(
+            syntax,
+            value,
+            ("a variable", Some(Sort::Real)),
+            Term::as_var,
+        )?;
         if var.sort() != Sort::Real {
             return self.built(syntax.span, Err(IllFormed::NotReal(var)));
         }
         if self.is_constant(var) {
-            let fault = self.fault(syntax.span, format!("`{var}` is a `const`, so no program may write it"));
+            let fault = self.fault(
+                syntax.span,
+                format!("`{var}` is a `const`, so no program may write it"),
+            );
             return self.report(fault.help("declare it with `var`"));
         }
         Some(var)
@@ -77,13 +105,23 @@ impl Elaborator<'_> {
 
     fn target(&mut self, syntax: &Syntax) -> Option<Var> {
         let var = self.variable(syntax)?;
-        self.built(syntax.span, if var.is_now() { Err(IllFormed::BindsTime) } else { Ok(var) })
+        self.built(
+            syntax.span,
+            if var.is_now() {
+                Err(IllFormed::BindsTime)
+            } else {
+                Ok(var)
+            },
+        )
     }
 
     /// Refuses what no program may hold, at the first token that is to blame.
     fn real_arithmetic(&mut self, syntax: &Syntax, shape: Shape) -> Option<()> {
         if shape.has_box {
-            let culprit = syntax.descendants().find(|part| part.form == Form::Box).unwrap_or(syntax);
+            let culprit = syntax
+                .descendants()
+                .find(|part| part.form == Form::Box)
+                .unwrap_or(syntax);
             return self.built(culprit.span, Err(IllFormed::BoxInProgram));
         }
         if !shape.beyond_reals {
@@ -91,12 +129,17 @@ impl Elaborator<'_> {
         }
         let beyond = |value: Value| value.part().is_some_and(|part| part.shape().beyond_reals);
         let culprit = syntax.descendants().find(|part| match part.form {
-            Form::Call => ["val", "time", "len", "chan", "prefix", "event"].contains(&part.text.as_str()),
+            Form::Call => {
+                ["val", "time", "len", "chan", "prefix", "event"].contains(&part.text.as_str())
+            }
             _ => part.form == Form::Name && self.plain(part.text).is_some_and(beyond),
         });
         let mut fault = self.explained(culprit.unwrap_or(syntax).span, &IllFormed::TraceInProgram);
         if let Some(culprit) = culprit {
-            fault.message = format!("a program cannot use `{}`, since it reads only real variables", culprit.text);
+            fault.message = format!(
+                "a program cannot use `{}`, since it reads only real variables",
+                culprit.text
+            );
         }
         self.report(fault)
     }
@@ -108,16 +151,30 @@ impl Elaborator<'_> {
 
     fn condition(&mut self, syntax: &Syntax) -> Option<Formula> {
         let formula = self.formula(syntax)?;
-        self.real_arithmetic(syntax, formula.shape()).map(|()| formula)
+        self.real_arithmetic(syntax, formula.shape())
+            .map(|()| formula)
     }
 
     pub(super) fn equation(&mut self, equation: &Syntax) -> Option<(Var, RealTerm)> {
-        let (var, slope) = (self.variable(&equation.parts[0]), self.program_term(&equation.parts[1]));
+        let (var, slope) = (
+            self.variable(&equation.parts[0]),
+            self.program_term(&equation.parts[1]),
+        );
         let (var, slope) = (var?, slope?);
-        if var.is_now() && slope != RealTerm::integer(1) && !self.awaits_argument(&Value::Term(slope.clone().into())) {
+        if var.is_now()
+            && slope != RealTerm::integer(1)
+            && !self.awaits_argument(&Value::Term(slope.clone().into()))
+        {
             return self.built(equation.span, Err(IllFormed::TimeSlope));
         }
-        Some((var, if var.is_now() { RealTerm::integer(1) } else { slope }))
+        Some((
+            var,
+            if var.is_now() {
+                RealTerm::integer(1)
+            } else {
+                slope
+            },
+        ))
     }
 
     fn ode(&mut self, syntax: &Syntax) -> Option<Ode> {
@@ -131,6 +188,9 @@ impl Elaborator<'_> {
                 return self.report(fault.label(self.place(first), "the first is here"));
             }
         }
-        Some(Ode { equations, domain: domain? })
+        Some(Ode {
+            equations,
+            domain: domain?,
+        })
     }
 }

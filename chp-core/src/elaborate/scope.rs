@@ -94,22 +94,41 @@ impl Library {
             match find(item) {
                 Some(other) if *aliases.entry(last.text).or_insert(other) != other => {
                     scope.incomplete = true;
-                    let fault =
-                        Diagnostic::new(format!("two different models named `{}` are used", last.text)).at(place);
+                    let fault = Diagnostic::new(format!(
+                        "two different models named `{}` are used",
+                        last.text
+                    ))
+                    .at(place);
                     faults.push(fault.help("import one under another name in Rust, and use that"));
                 }
-                Some(other) => scope.import(&mut origins, (other, &self.scopes[other]), last.text, &place, faults),
+                Some(other) => scope.import(
+                    &mut origins,
+                    (other, &self.scopes[other]),
+                    last.text,
+                    &place,
+                    faults,
+                ),
                 None => {
                     scope.incomplete = true;
-                    let fault = Diagnostic::new(format!("there is no model `{}` before this one", last.text)).at(place);
-                    faults.push(match nearest(last.text.as_str(), (0..id).map(|id| self.name(id).as_str())) {
-                        Some(known) => fault.help(format!("did you mean `{known}`?")),
-                        None => fault.help("in a file, `use` names a model further up"),
-                    });
+                    let fault = Diagnostic::new(format!(
+                        "there is no model `{}` before this one",
+                        last.text
+                    ))
+                    .at(place);
+                    faults.push(
+                        match nearest(last.text.as_str(), (0..id).map(|id| self.name(id).as_str()))
+                        {
+                            Some(known) => fault.help(format!("did you mean `{known}`?")),
+                            None => fault.help("in a file, `use` names a model further up"),
+                        },
+                    );
                 }
             }
         }
-        self.scopes.push(Scope { syntax: Some(model), ..scope });
+        self.scopes.push(Scope {
+            syntax: Some(model),
+            ..scope
+        });
         id
     }
 
@@ -122,15 +141,25 @@ impl Library {
     ) -> Library {
         let mut scope = Scope::new(source);
         let (body, declarations) = fragment.split_last();
-        declarations.iter().for_each(|declaration| scope.declare(declaration, faults));
-        let declared = scope.names.iter().filter_map(|(name, (meaning, _))| match meaning {
-            Meaning::Declared(declared) => Some((*name, *declared)),
-            _ => None,
-        });
+        declarations
+            .iter()
+            .for_each(|declaration| scope.declare(declaration, faults));
+        let declared = scope
+            .names
+            .iter()
+            .filter_map(|(name, (meaning, _))| match meaning {
+                Meaning::Declared(declared) => Some((*name, *declared)),
+                _ => None,
+            });
         for (name, declared) in sorts::infer(body, declared.collect(), splices) {
-            scope.names.entry(name).or_insert((Meaning::Declared(declared), Location::new(source, body.span)));
+            scope.names.entry(name).or_insert((
+                Meaning::Declared(declared),
+                Location::new(source, body.span),
+            ));
         }
-        Library { scopes: vec![scope] }
+        Library {
+            scopes: vec![scope],
+        }
     }
 
     pub(super) fn source(&self, model: ModelId) -> &Arc<Source> {
@@ -143,7 +172,10 @@ impl Library {
 
     /// The name of a model, then its items.
     pub fn items(&self, model: ModelId) -> &[Syntax] {
-        self.scopes[model].syntax.as_ref().map_or(&[], |syntax| &syntax.parts)
+        self.scopes[model]
+            .syntax
+            .as_ref()
+            .map_or(&[], |syntax| &syntax.parts)
     }
 
     /// The name of a model.
@@ -163,8 +195,11 @@ impl Library {
 
     /// The theorem `item` of a model, given its formula.
     pub(crate) fn claim(&self, model: ModelId, item: &Syntax, formula: Formula) -> crate::Claim {
-        crate::Claim::new(format!("{}::{}", self.name(model), item.parts[0].text), formula)
-            .written(self.place(model, item), item.text.as_str())
+        crate::Claim::new(
+            format!("{}::{}", self.name(model), item.parts[0].text),
+            formula,
+        )
+        .written(self.place(model, item), item.text.as_str())
     }
 }
 
@@ -183,7 +218,9 @@ impl Scope {
         let declared = Declared::from_keyword(declaration.text.as_str());
         for name in &declaration.parts {
             self.define(name, Meaning::Declared(declared), faults);
-            self.declarations.entry(name.text).or_insert((declared, Location::new(&self.source, name.span)));
+            self.declarations
+                .entry(name.text)
+                .or_insert((declared, Location::new(&self.source, name.span)));
         }
     }
 
@@ -202,16 +239,25 @@ impl Scope {
 
     fn check_signature(&self, definition: &Syntax, faults: &mut Vec<Diagnostic>) {
         let mut fault = |name: &Syntax, message| {
-            faults
-                .push(Diagnostic::new(message).at(Location::new(&self.source, name.span)).help("choose another name"));
+            faults.push(
+                Diagnostic::new(message)
+                    .at(Location::new(&self.source, name.span))
+                    .help("choose another name"),
+            );
         };
         let (name, parameters) = (&definition.parts[0], &definition.split_last().1[1..]);
         if !parameters.is_empty() && FUNCTIONS.contains(&name.text.as_str()) {
             fault(name, format!("`{}` is a built-in function", name.text));
         }
         let mut seen = BTreeSet::new();
-        for parameter in parameters.iter().filter(|parameter| !seen.insert(parameter.text)) {
-            fault(parameter, format!("there are two parameters named `{}`", parameter.text));
+        for parameter in parameters
+            .iter()
+            .filter(|parameter| !seen.insert(parameter.text))
+        {
+            fault(
+                parameter,
+                format!("there are two parameters named `{}`", parameter.text),
+            );
         }
     }
 
@@ -226,9 +272,14 @@ impl Scope {
     ) {
         self.incomplete |= scope.incomplete;
         for (name, (there, place)) in &scope.declarations {
-            let (here, first) = self.declarations.entry(*name).or_insert((*there, place.clone()));
+            let (here, first) = self
+                .declarations
+                .entry(*name)
+                .or_insert((*there, place.clone()));
             if here != there {
-                let message = format!("`{name}` is declared as one kind of thing in `{alias}`, and as another here");
+                let message = format!(
+                    "`{name}` is declared as one kind of thing in `{alias}`, and as another here"
+                );
                 faults.push(
                     Diagnostic::new(message)
                         .at(at.clone())
@@ -238,8 +289,15 @@ impl Scope {
                 );
             }
         }
-        for (name, (meaning, place)) in scope.names.iter().filter(|(name, _)| !name.as_str().contains("::")) {
-            self.names.insert(Name::new(&format!("{alias}::{name}")), (*meaning, place.clone()));
+        for (name, (meaning, place)) in scope
+            .names
+            .iter()
+            .filter(|(name, _)| !name.as_str().contains("::"))
+        {
+            self.names.insert(
+                Name::new(&format!("{alias}::{name}")),
+                (*meaning, place.clone()),
+            );
             let Some((present, _)) = self.names.get_mut(name) else {
                 self.names.insert(*name, (*meaning, place.clone()));
                 origins.insert(*name, other);

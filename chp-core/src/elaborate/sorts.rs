@@ -36,13 +36,27 @@ pub(super) fn infer(
     declared: BTreeMap<Name, Declared>,
     splices: Option<&Splices>,
 ) -> BTreeMap<Name, Declared> {
-    let mut inference =
-        Inference { sorts: declared, splices, bound: Vec::new(), compared: BTreeSet::new(), stage: Stage::Sure };
-    for part in splices.into_iter().flat_map(|splices| splices.values()).filter_map(Value::part) {
+    let mut inference = Inference {
+        sorts: declared,
+        splices,
+        bound: Vec::new(),
+        compared: BTreeSet::new(),
+        stage: Stage::Sure,
+    };
+    for part in splices
+        .into_iter()
+        .flat_map(|splices| splices.values())
+        .filter_map(Value::part)
+    {
         let vars = crate::statics::Free::of(part);
-        let vars =
-            vars.vars().filter(|var| var.sort() != Sort::Real).map(|var| (var.name(), Declared::Var(var.sort())));
-        for (name, sort) in vars.chain(part.channels().map(|channel| (channel.name(), Declared::Channel))) {
+        let vars = vars
+            .vars()
+            .filter(|var| var.sort() != Sort::Real)
+            .map(|var| (var.name(), Declared::Var(var.sort())));
+        for (name, sort) in vars.chain(
+            part.channels()
+                .map(|channel| (channel.name(), Declared::Channel)),
+        ) {
             inference.sorts.entry(name).or_insert(sort);
         }
     }
@@ -62,7 +76,10 @@ pub(super) fn infer(
 
 impl Inference<'_> {
     fn name(&self, syntax: &Syntax) -> Option<Name> {
-        match (syntax.form, self.splices.and_then(|splices| splices.get(&syntax.text))) {
+        match (
+            syntax.form,
+            self.splices.and_then(|splices| splices.get(&syntax.text)),
+        ) {
             (Form::Name, _) => Some(syntax.text),
             (Form::Splice, Some(Value::Name(name))) => Some(*name),
             _ => None,
@@ -72,9 +89,17 @@ impl Inference<'_> {
     /// The sort of a term, if it shows and is not real.
     fn sort(&self, syntax: &Syntax) -> Option<Declared> {
         if let Some(name) = self.name(syntax) {
-            let bound = self.bound.iter().rfind(|(bound, _)| *bound == name).map(|(_, sort)| *sort);
-            let built_in = ["history", "empty"].contains(&name.as_str()).then_some(TRACE);
-            let sort = bound.or(built_in).or_else(|| self.sorts.get(&name).copied());
+            let bound = self
+                .bound
+                .iter()
+                .rfind(|(bound, _)| *bound == name)
+                .map(|(_, sort)| *sort);
+            let built_in = ["history", "empty"]
+                .contains(&name.as_str())
+                .then_some(TRACE);
+            let sort = bound
+                .or(built_in)
+                .or_else(|| self.sorts.get(&name).copied());
             return sort.filter(|sort| [NAT, TRACE, Declared::Channel].contains(sort));
         }
         match (syntax.form, syntax.text.as_str()) {
@@ -95,7 +120,9 @@ impl Inference<'_> {
 
     fn demand(&mut self, syntax: &Syntax, sort: Declared) {
         if let Some(name) = self.name(syntax) {
-            if !RESERVED.contains(&name.as_str()) && self.bound.iter().all(|(bound, _)| *bound != name) {
+            if !RESERVED.contains(&name.as_str())
+                && self.bound.iter().all(|(bound, _)| *bound != name)
+            {
                 self.sorts.entry(name).or_insert(sort);
             }
         } else if matches!(
@@ -108,8 +135,12 @@ impl Inference<'_> {
 
     fn visit(&mut self, syntax: &Syntax) {
         let parts = &syntax.parts;
-        let mut demand =
-            |parts: Option<&[Syntax]>, sort| parts.into_iter().flatten().for_each(|part| self.demand(part, sort));
+        let mut demand = |parts: Option<&[Syntax]>, sort| {
+            parts
+                .into_iter()
+                .flatten()
+                .for_each(|part| self.demand(part, sort))
+        };
         match (syntax.form, syntax.text.as_str()) {
             (Form::Send | Form::Receive, _) => {
                 demand(parts.get(..1), Declared::Channel);
@@ -126,7 +157,11 @@ impl Inference<'_> {
                 // What is compared with the name of a channel is a trace, since another channel never equals it.
                 let shown = |part: &Syntax| {
                     let sort = self.sort(part).map(|sort| {
-                        if sort == Declared::Channel && part.text.as_str() != "chan" { TRACE } else { sort }
+                        if sort == Declared::Channel && part.text.as_str() != "chan" {
+                            TRACE
+                        } else {
+                            sort
+                        }
                     });
                     sort.filter(|sort| self.stage > Stage::Sure || *sort != TRACE)
                 };
@@ -142,7 +177,8 @@ impl Inference<'_> {
         let binder = parts.first().and_then(|binder| self.name(binder));
         let outer = self.bound.len();
         if let (Form::Forall | Form::Exists, Some(name)) = (syntax.form, binder) {
-            self.bound.push((name, Declared::Var(super::formulas::binder_sort(syntax))));
+            self.bound
+                .push((name, Declared::Var(super::formulas::binder_sort(syntax))));
         }
         deep(|| parts.iter().for_each(|part| self.visit(part)));
         self.bound.truncate(outer);
@@ -150,12 +186,26 @@ impl Inference<'_> {
 
     fn guess(&mut self, syntax: &Syntax) {
         match (syntax.form, syntax.text.as_str()) {
-            (Form::Concat, _) | (Form::Call, "prefix") => syntax.parts.iter().for_each(|part| self.demand(part, TRACE)),
+            (Form::Concat, _) | (Form::Call, "prefix") => syntax
+                .parts
+                .iter()
+                .for_each(|part| self.demand(part, TRACE)),
             (Form::Project, _) => self.demand(&syntax.parts[0], TRACE),
-            (Form::Index, _) | (Form::Call, "val" | "time" | "chan" | "len") if self.stage == Stage::Channels => {
+            (Form::Index, _) | (Form::Call, "val" | "time" | "chan" | "len")
+                if self.stage == Stage::Channels =>
+            {
                 for part in syntax.parts.iter().take(1) {
-                    let is_compared = self.name(part).is_some_and(|name| self.compared.contains(&name));
-                    self.demand(part, if is_compared { TRACE } else { Declared::Channel });
+                    let is_compared = self
+                        .name(part)
+                        .is_some_and(|name| self.compared.contains(&name));
+                    self.demand(
+                        part,
+                        if is_compared {
+                            TRACE
+                        } else {
+                            Declared::Channel
+                        },
+                    );
                 }
             }
             _ => {}
@@ -166,16 +216,31 @@ impl Inference<'_> {
 impl Elaborator<'_> {
     /// Refuses a tree in which values from Rust have given one name two sorts. It would read as one thing and be two.
     pub(super) fn one_sort_each(&mut self, span: Span, value: &Value) -> Option<()> {
-        let Some(part) = value.part() else { return Some(()) };
+        let Some(part) = value.part() else {
+            return Some(());
+        };
         let written = part.programs().flat_map(|program| program.kind().targets());
-        let vars: BTreeSet<Var> = crate::statics::Free::of(part).vars().chain(written).collect();
+        let vars: BTreeSet<Var> = crate::statics::Free::of(part)
+            .vars()
+            .chain(written)
+            .collect();
         let terms = vars.into_iter().map(|var| (var.name(), Term::from(var)));
-        let channels = part.channels().map(|channel| (channel.name(), ChanTerm::Name(channel).into()));
+        let channels = part
+            .channels()
+            .map(|channel| (channel.name(), ChanTerm::Name(channel).into()));
         let mut sorts = BTreeMap::new();
         for (name, term) in terms.chain(channels) {
-            if let Some(other) = sorts.insert(name, term.describe()).filter(|other| *other != term.describe()) {
-                let fault = self.fault(span, format!("`{name}` is both {other} and {} here", term.describe()));
-                return self.report(fault.help("declare its sort in each part, as in `formula! { trace h; … }`"));
+            if let Some(other) = sorts
+                .insert(name, term.describe())
+                .filter(|other| *other != term.describe())
+            {
+                let fault = self.fault(
+                    span,
+                    format!("`{name}` is both {other} and {} here", term.describe()),
+                );
+                return self.report(
+                    fault.help("declare its sort in each part, as in `formula! { trace h; … }`"),
+                );
             }
         }
         Some(())

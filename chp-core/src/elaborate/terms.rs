@@ -12,7 +12,11 @@ struct Aged<'a>(&'a [(Name, Var)]);
 
 impl Rewrite for Aged<'_> {
     fn var(&mut self, var: Var) -> Var {
-        if self.0.iter().any(|(_, bound)| *bound == var) { var } else { var.old() }
+        if self.0.iter().any(|(_, bound)| *bound == var) {
+            var
+        } else {
+            var.old()
+        }
     }
 }
 
@@ -23,7 +27,11 @@ impl Elaborator<'_> {
             Form::Number => {
                 let text = syntax.text.as_str();
                 let magnitude = RealTerm::number(number_value(text.trim_start_matches('-')).ok()?);
-                if text.starts_with('-') { (-magnitude).into() } else { magnitude.into() }
+                if text.starts_with('-') {
+                    (-magnitude).into()
+                } else {
+                    magnitude.into()
+                }
             }
             Form::Negate => match self.value(&parts[0]) {
                 Value::Term(Term::Int(term)) => term.scale((-1).into()).into(),
@@ -40,12 +48,14 @@ impl Elaborator<'_> {
                 traces.into_iter().reduce(TraceTerm::concat)?.into()
             }
             Form::Project => {
-                let (trace, channels) = (self.trace(&parts[0]), self.each(&parts[1..], Self::channel));
+                let (trace, channels) =
+                    (self.trace(&parts[0]), self.each(&parts[1..], Self::channel));
                 trace?.on(channels?).into()
             }
             _ => {
                 let fault = self.fault(syntax.span, "an event of a trace is not a term");
-                return self.report(fault.help("read it with `val(t[i])`, `time(t[i])` or `chan(t[i])`"));
+                return self
+                    .report(fault.help("read it with `val(t[i])`, `time(t[i])` or `chan(t[i])`"));
             }
         })
     }
@@ -54,16 +64,22 @@ impl Elaborator<'_> {
         if chain.parts.len() <= 2 * limits::DEPTH as usize {
             return Some(());
         }
-        let fault =
-            self.fault(chain.parts[0].span, format!("this term has more than {} operators in a row", limits::DEPTH));
+        let fault = self.fault(
+            chain.parts[0].span,
+            format!(
+                "this term has more than {} operators in a row",
+                limits::DEPTH
+            ),
+        );
         self.report(fault.help("group it with parentheses"))
     }
 
     fn exponent(&mut self, syntax: &Syntax) -> Option<u32> {
         let natural = match self.value(syntax) {
-            Value::Term(Term::Real(term)) => {
-                term.as_number().filter(|value| value.is_integer()).and_then(Rational::to_u32)
-            }
+            Value::Term(Term::Real(term)) => term
+                .as_number()
+                .filter(|value| value.is_integer())
+                .and_then(Rational::to_u32),
             Value::Unknown | Value::Name(_) => return self.unknown(),
             _ => None,
         };
@@ -74,25 +90,42 @@ impl Elaborator<'_> {
     }
 
     fn arithmetic(&mut self, chain: &Syntax) -> Option<Term> {
-        let operands: Vec<(&Syntax, Value)> =
-            chain.parts.iter().step_by(2).map(|part| (part, self.value(part))).collect();
+        let operands: Vec<(&Syntax, Value)> = chain
+            .parts
+            .iter()
+            .step_by(2)
+            .map(|part| (part, self.value(part)))
+            .collect();
         self.short_enough(chain)?;
         let operators = chain.parts.iter().skip(1).step_by(2);
-        if !operands.iter().any(|(_, value)| matches!(value, Value::Term(Term::Int(_)))) {
-            let terms: Vec<_> = operands.into_iter().map(|(part, value)| self.real_of(part, value)).collect();
+        if !operands
+            .iter()
+            .any(|(_, value)| matches!(value, Value::Term(Term::Int(_))))
+        {
+            let terms: Vec<_> = operands
+                .into_iter()
+                .map(|(part, value)| self.real_of(part, value))
+                .collect();
             let mut terms = terms.into_iter();
             let first = terms.next()??;
-            let apply = |left, (operator, right): (&Syntax, Option<RealTerm>)| match operator.text.as_str() {
-                "+" => Some(left + right?),
-                "-" => Some(left - right?),
-                "*" => Some(left * right?),
-                _ => Some(left / right?),
-            };
+            let apply =
+                |left, (operator, right): (&Syntax, Option<RealTerm>)| match operator.text.as_str()
+                {
+                    "+" => Some(left + right?),
+                    "-" => Some(left - right?),
+                    "*" => Some(left * right?),
+                    _ => Some(left / right?),
+                };
             return operators.zip(terms).try_fold(first, apply).map(Term::Real);
         }
         // An operand of a product may be a parameter that turns out to be a literal.
-        let open = operands.iter().any(|(_, value)| matches!(value, Value::Name(_)));
-        let terms: Vec<_> = operands.into_iter().map(|(part, value)| self.int_of(part, value)).collect();
+        let open = operands
+            .iter()
+            .any(|(_, value)| matches!(value, Value::Name(_)));
+        let terms: Vec<_> = operands
+            .into_iter()
+            .map(|(part, value)| self.int_of(part, value))
+            .collect();
         let mut terms = terms.into_iter();
         let mut left = terms.next()??;
         for (operator, right) in operators.zip(terms) {
@@ -110,7 +143,8 @@ impl Elaborator<'_> {
                         "integers cannot be divided"
                     };
                     return self.report(
-                        self.fault(operator.span, message).help("integer arithmetic is linear, as in `2 * n + 1`"),
+                        self.fault(operator.span, message)
+                            .help("integer arithmetic is linear, as in `2 * n + 1`"),
                     );
                 }
             };
@@ -120,10 +154,16 @@ impl Elaborator<'_> {
 
     fn access(&mut self, syntax: &Syntax) -> Option<Access> {
         if syntax.form != Form::Index {
-            return Some(Access { trace: self.trace(syntax)?, index: None });
+            return Some(Access {
+                trace: self.trace(syntax)?,
+                index: None,
+            });
         }
         let (trace, index) = (self.trace(&syntax.parts[0]), self.int(&syntax.parts[1]));
-        Some(Access { trace: trace?, index: Some(index?) })
+        Some(Access {
+            trace: trace?,
+            index: Some(index?),
+        })
     }
 
     pub(super) fn function(&mut self, call: &Syntax) -> Option<Value> {
@@ -131,10 +171,17 @@ impl Elaborator<'_> {
         let term: Term = match (name, &call.parts[..]) {
             ("abs", [a]) => self.real(a)?.abs().into(),
             ("min" | "max", parts @ [_, _, ..]) => {
-                let operator = if name == "min" { Operator::Min } else { Operator::Max };
+                let operator = if name == "min" {
+                    Operator::Min
+                } else {
+                    Operator::Max
+                };
                 let terms = self.each(parts, Self::real)?;
                 self.short_enough(call)?;
-                terms.into_iter().reduce(|a, b| RealTerm::binary(operator, a, b))?.into()
+                terms
+                    .into_iter()
+                    .reduce(|a, b| RealTerm::binary(operator, a, b))?
+                    .into()
             }
             ("val", [a]) => RealTerm::read(Field::Value, self.access(a)?).into(),
             ("time", [a]) => RealTerm::read(Field::Time, self.access(a)?).into(),
@@ -142,11 +189,17 @@ impl Elaborator<'_> {
             ("len", [a]) => self.trace(a)?.len().into(),
             ("event", [channel, value, time]) => {
                 let (c, v, t) = (self.channel(channel), self.real(value), self.real(time));
-                let culprit = if v.as_ref().is_some_and(|v| v.shape().beyond_reals) { value } else { time };
-                self.built(culprit.span, TraceTerm::event(c?, v?, t?))?.into()
+                let culprit = if v.as_ref().is_some_and(|v| v.shape().beyond_reals) {
+                    value
+                } else {
+                    time
+                };
+                self.built(culprit.span, TraceTerm::event(c?, v?, t?))?
+                    .into()
             }
             ("prefix", [_, _]) => {
-                let [s, t] = <[TraceTerm; 2]>::try_from(self.each(&call.parts, Self::trace)?).ok()?;
+                let [s, t] =
+                    <[TraceTerm; 2]>::try_from(self.each(&call.parts, Self::trace)?).ok()?;
                 let prefix = self.built(call.span, Formula::compare(Relation::Prefix, s, t))?;
                 return Some(Value::Formula(prefix.located(Some(&self.place(call.span)))));
             }
@@ -159,7 +212,10 @@ impl Elaborator<'_> {
                     "prefix" => "s, t",
                     _ => "c",
                 };
-                let fault = self.fault(call.span, format!("`{name}` has the wrong number of arguments"));
+                let fault = self.fault(
+                    call.span,
+                    format!("`{name}` has the wrong number of arguments"),
+                );
                 return self.report(fault.help(format!("it is written `{name}({usage})`")));
             }
         };
@@ -169,7 +225,8 @@ impl Elaborator<'_> {
     fn old(&mut self, call: &Syntax, argument: &Syntax) -> Option<Term> {
         let Some(outside) = self.frame.hint else {
             let fault = self.fault(call.span, "`old` is allowed only in a hint");
-            return self.report(fault.help("name the first value with a variable, as in `x0 == x -> …`"));
+            return self
+                .report(fault.help("name the first value with a variable, as in `x0 == x -> …`"));
         };
         let term = match self.value(argument).traced() {
             Value::Term(term) => term,
@@ -180,17 +237,29 @@ impl Elaborator<'_> {
     }
 
     /// Two operands of a comparison as terms of one sort, if they can be.
-    pub(super) fn comparable(&mut self, left: (&Syntax, &Value), right: (&Syntax, &Value)) -> Option<(Term, Term)> {
+    pub(super) fn comparable(
+        &mut self,
+        left: (&Syntax, &Value),
+        right: (&Syntax, &Value),
+    ) -> Option<(Term, Term)> {
         let is_int = |value: &Value| matches!(value, Value::Term(Term::Int(_)));
-        if (is_int(left.1) && self.awaits_argument(right.1)) || (is_int(right.1) && self.awaits_argument(left.1)) {
+        if (is_int(left.1) && self.awaits_argument(right.1))
+            || (is_int(right.1) && self.awaits_argument(left.1))
+        {
             return self.unknown();
         }
         let mut side = |(syntax, value): (&Syntax, &Value), other: &Value| match (value, other) {
-            (Value::Name(name), Value::Term(Term::Int(_))) => Some(self.take_for(*name, Some(Sort::Nat))),
+            (Value::Name(name), Value::Term(Term::Int(_))) => {
+                Some(self.take_for(*name, Some(Sort::Nat)))
+            }
             (Value::Name(name), Value::Term(Term::Chan(_))) => Some(self.take_for(*name, None)),
-            (Value::Name(name), Value::Term(Term::Trace(_))) => as_trace(&self.take_for(*name, None)).map(Term::Trace),
+            (Value::Name(name), Value::Term(Term::Trace(_))) => {
+                as_trace(&self.take_for(*name, None)).map(Term::Trace)
+            }
             (Value::Name(name), _) => Some(Var::new(*name, Sort::Real).into()),
-            (Value::Term(term @ Term::Real(real)), Value::Term(Term::Int(_))) if literal_as_int(real).is_some() => {
+            (Value::Term(term @ Term::Real(real)), Value::Term(Term::Int(_)))
+                if literal_as_int(real).is_some() =>
+            {
                 as_int(term).map(Term::Int)
             }
             (Value::Term(term), _) => Some(term.clone()),

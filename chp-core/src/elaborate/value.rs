@@ -42,7 +42,9 @@ impl Value {
     pub(super) fn traced(self) -> Value {
         match self {
             Value::Term(term) => Value::Term(as_trace(&term).map_or(term, Term::Trace)),
-            Value::Channel(channel, history) => Value::Term(TraceTerm::var(history).on([channel]).into()),
+            Value::Channel(channel, history) => {
+                Value::Term(TraceTerm::var(history).on([channel]).into())
+            }
             other => other,
         }
     }
@@ -77,7 +79,11 @@ impl Value {
 
 /// The integer term that is written like this real one, if it has only whole literals.
 pub(super) fn literal_as_int(term: &RealTerm) -> Option<IntTerm> {
-    let whole = |term: &RealTerm| term.as_number().filter(|value| value.is_integer()).map(Rational::to_integer);
+    let whole = |term: &RealTerm| {
+        term.as_number()
+            .filter(|value| value.is_integer())
+            .map(Rational::to_integer)
+    };
     deep(|| match term.kind() {
         RealKind::Number(_) => whole(term).map(IntTerm::number),
         RealKind::Binary(Operator::Add, a, b) => Some(literal_as_int(a)? + literal_as_int(b)?),
@@ -121,20 +127,36 @@ pub fn term_for(var: Var, value: Value) -> Option<Term> {
 }
 
 impl Elaborator<'_> {
-    pub(crate) fn mismatch<T>(&mut self, syntax: &Syntax, found: &Value, wanted: &str) -> Option<T> {
+    pub(crate) fn mismatch<T>(
+        &mut self,
+        syntax: &Syntax,
+        found: &Value,
+        wanted: &str,
+    ) -> Option<T> {
         if matches!(found, Value::Unknown | Value::Name(_)) {
             return self.unknown();
         }
-        let subject = if syntax.form == Form::Name { format!("`{}`", syntax.text) } else { "this".into() };
-        let fault = self.fault(syntax.span, format!("expected {wanted}, but {subject} is {}", found.describe()));
+        let subject = if syntax.form == Form::Name {
+            format!("`{}`", syntax.text)
+        } else {
+            "this".into()
+        };
+        let fault = self.fault(
+            syntax.span,
+            format!("expected {wanted}, but {subject} is {}", found.describe()),
+        );
         self.report(match (wanted, found) {
-            ("a real", Value::Term(Term::Chan(_) | Term::Trace(_))) => fault.help("its last value is `val(…)`"),
+            ("a real", Value::Term(Term::Chan(_) | Term::Trace(_))) => {
+                fault.help("its last value is `val(…)`")
+            }
             ("a real", Value::Term(Term::Int(_))) | ("an integer", Value::Term(Term::Real(_))) => {
                 fault.help("integers and reals do not mix")
             }
             ("a channel", Value::Term(_)) => fault.help("channels are declared with `chan`"),
             ("a formula", Value::Term(_)) => fault.help("compare it with something, as in `x > 0`"),
-            ("a formula", Value::Program(_)) => fault.help("a claim about a program is written `[p] f`"),
+            ("a formula", Value::Program(_)) => {
+                fault.help("a claim about a program is written `[p] f`")
+            }
             ("a program", Value::Formula(_)) => fault.help("a test is written `?f`"),
             _ => fault,
         })
@@ -142,7 +164,10 @@ impl Elaborator<'_> {
 
     /// A name as a variable of this sort, or else as a channel.
     pub(super) fn take_for(&mut self, name: Name, sort: Option<Sort>) -> Term {
-        let term: Term = sort.map_or_else(|| ChanTerm::Name(name.into()).into(), |sort| Var::new(name, sort).into());
+        let term: Term = sort.map_or_else(
+            || ChanTerm::Name(name.into()).into(),
+            |sort| Var::new(name, sort).into(),
+        );
         if sort != Some(Sort::Real) {
             self.asked.entry(name).or_insert_with(|| term.clone());
         }
@@ -167,7 +192,13 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn real_of(&mut self, syntax: &Syntax, value: Value) -> Option<RealTerm> {
-        let convert = |term: &Term| if let Term::Real(term) = term { Some(term.clone()) } else { None };
+        let convert = |term: &Term| {
+            if let Term::Real(term) = term {
+                Some(term.clone())
+            } else {
+                None
+            }
+        };
         self.coerce(syntax, value, ("a real", Some(Sort::Real)), convert)
     }
 
@@ -192,7 +223,8 @@ impl Elaborator<'_> {
     /// Whether this is a real term only because a parameter without an argument was taken for a real.
     pub(super) fn awaits_argument(&self, value: &Value) -> bool {
         let open = |var: Var| var.name().as_str().ends_with(OPEN);
-        self.is_trial && matches!(value, Value::Term(Term::Real(term)) if Part::Real(term).variables().any(open))
+        self.is_trial
+            && matches!(value, Value::Term(Term::Real(term)) if Part::Real(term).variables().any(open))
     }
 
     pub(super) fn trace(&mut self, syntax: &Syntax) -> Option<TraceTerm> {
@@ -202,14 +234,25 @@ impl Elaborator<'_> {
 
     pub(super) fn channel(&mut self, syntax: &Syntax) -> Option<Channel> {
         let value = self.value(syntax);
-        let convert = |term: &Term| if let Term::Chan(ChanTerm::Name(channel)) = term { Some(*channel) } else { None };
+        let convert = |term: &Term| {
+            if let Term::Chan(ChanTerm::Name(channel)) = term {
+                Some(*channel)
+            } else {
+                None
+            }
+        };
         self.coerce(syntax, value, ("a channel", None), convert)
     }
 
     pub(super) fn recorder(&mut self, syntax: &Syntax) -> Option<Var> {
         let value = self.value(syntax);
         let convert = |term: &Term| term.as_var().filter(|var| var.sort() == Sort::Trace);
-        self.coerce(syntax, value, ("a trace variable", Some(Sort::Trace)), convert)
+        self.coerce(
+            syntax,
+            value,
+            ("a trace variable", Some(Sort::Trace)),
+            convert,
+        )
     }
 
     /// The formula that `syntax` means.

@@ -11,7 +11,16 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 const ENTRIES: [&str; 4] = ["ArchiveEntry", "Theorem", "Lemma", "Exercise"];
-const NOTES: [&str; 8] = ["Description", "Citation", "Link", "Title", "Author", "See", "Illustration", "Year"];
+const NOTES: [&str; 8] = [
+    "Description",
+    "Citation",
+    "Link",
+    "Title",
+    "Author",
+    "See",
+    "Illustration",
+    "Year",
+];
 
 pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<Entry>, Error> {
     let mut reader = Reader::new(source, tokens, 0, Declarations::default());
@@ -42,8 +51,15 @@ pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<
 
 /// Whether these tokens start as an archive does, and as no model can.
 pub(super) fn starts(tokens: &[Token<'_>]) -> bool {
-    let blocks =
-        ["SharedDefinitions", "Definitions", "Functions", "ProgramVariables", "Variables", "Problem", "package"];
+    let blocks = [
+        "SharedDefinitions",
+        "Definitions",
+        "Functions",
+        "ProgramVariables",
+        "Variables",
+        "Problem",
+        "package",
+    ];
     ENTRIES.iter().chain(&blocks).any(|word| tokens[0].is(word))
 }
 
@@ -58,18 +74,24 @@ impl<'a> Reader<'a> {
 
     /// Whether blocks with no entry around them end here. Without a problem, something has to follow them.
     fn sees_top_level(&self, has_problem: bool) -> bool {
-        self.sees_entry() || self.peek().is("SharedDefinitions") || (has_problem && self.peek().class == Class::End)
+        self.sees_entry()
+            || self.peek().is("SharedDefinitions")
+            || (has_problem && self.peek().class == Class::End)
     }
 
     pub(super) fn sees_end(&self) -> bool {
         self.peek().is("End")
-            && (self.ahead(1).is(".") || (self.ahead(1).class == Class::Word && self.ahead(2).is(".")))
+            && (self.ahead(1).is(".")
+                || (self.ahead(1).class == Class::Word && self.ahead(2).is(".")))
     }
 
     /// Passes the rest of a block and its `End.`
     pub(super) fn skip_block(&mut self) -> Read<()> {
         while !self.sees_end() {
-            if self.peek().class == Class::End || self.sees_entry() || self.sees_any(&["Definitions", "Problem"]) {
+            if self.peek().class == Class::End
+                || self.sees_entry()
+                || self.sees_any(&["Definitions", "Problem"])
+            {
                 return Err(self.expected("`End.`"));
             }
             self.take();
@@ -93,7 +115,10 @@ impl<'a> Reader<'a> {
         let start = self.peek().span;
         // A file may also hold the blocks of one problem with no entry around them.
         let titled = self.sees_any(&ENTRIES);
-        let mut title = Token { text: "problem", ..self.peek() };
+        let mut title = Token {
+            text: "problem",
+            ..self.peek()
+        };
         if titled {
             self.at += if self.ahead(2).is(":") { 3 } else { 1 };
             title = if self.peek().class == Class::Text {
@@ -113,13 +138,17 @@ impl<'a> Reader<'a> {
             return Ok(None);
         };
         let notes = self.tokens[self.at..own.at].windows(2);
-        let description =
-            notes.filter(|pair| pair[0].is("Description")).map(|pair| pair[1].text).next().unwrap_or_default();
+        let description = notes
+            .filter(|pair| pair[0].is("Description"))
+            .map(|pair| pair[1].text)
+            .next()
+            .unwrap_or_default();
         (self.at, own.at) = (own.at, problem);
         let name = title.text.replace("\\\"", "\"");
         match own.problem() {
             Ok(formula) => {
-                let claim = Claim::new(name, formula).written(Location::new(self.source, title.span), description);
+                let claim = Claim::new(name, formula)
+                    .written(Location::new(self.source, title.span), description);
                 Ok(Some(Entry::Claim(claim.warned(own.warnings))))
             }
             Err(Stop::Unsupported(reason)) => Ok(Some(Entry::Unsupported { name, reason })),
@@ -152,9 +181,10 @@ impl<'a> Reader<'a> {
             } else if self.peek().is("Tactic") {
                 self.skip_block()?;
             } else if self.peek().is("\\") {
-                return Err(
-                    self.malformed(self.peek().span, "this is the format of KeYmaera 3, not of KeYmaera X".into())
-                );
+                return Err(self.malformed(
+                    self.peek().span,
+                    "this is the format of KeYmaera 3, not of KeYmaera X".into(),
+                ));
             } else {
                 return Err(self.expected(if titled {
                     "a block such as `Problem`, or `End.`"
@@ -172,7 +202,9 @@ impl<'a> Reader<'a> {
             return Err(self.expected("an operator or `End.`"));
         }
         match self.constants.intersection(&self.variables).next() {
-            Some(var) => Err(self.unsupported(start, format!("`{var}` is both a constant and a variable"))),
+            Some(var) => {
+                Err(self.unsupported(start, format!("`{var}` is both a constant and a variable")))
+            }
             None => Ok(formula),
         }
     }

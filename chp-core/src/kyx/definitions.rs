@@ -59,19 +59,25 @@ impl<'a> Reader<'a> {
         let names = self.tokens[start..self.at]
             .windows(2)
             .filter(|pair| pair[0].class == Class::Word && pair[1].class != Class::Word);
-        self.declared.variables.extend(names.map(|pair| pair[0].text).filter(|name| *name != "End"));
+        self.declared
+            .variables
+            .extend(names.map(|pair| pair[0].text).filter(|name| *name != "End"));
         Ok(())
     }
 
     fn define(&mut self, name: &'a str, mut definition: Definition<'a>) {
         let text = |definition: &Definition<'a>| {
             let body = definition.body.clone().map(|body| &self.tokens[body]);
-            let words: Option<Vec<&str>> = body.map(|body| body.iter().map(|token| token.text).collect());
+            let words: Option<Vec<&str>> =
+                body.map(|body| body.iter().map(|token| token.text).collect());
             (definition.kind, definition.parameters.clone(), words)
         };
         if let Some(earlier) = self.declared.definitions.get(name) {
-            definition.replaces =
-                if text(earlier) == text(&definition) { earlier.replaces } else { Some(earlier.span) };
+            definition.replaces = if text(earlier) == text(&definition) {
+                earlier.replaces
+            } else {
+                Some(earlier.span)
+            };
         }
         self.declared.definitions.insert(name, definition);
     }
@@ -83,16 +89,29 @@ impl<'a> Reader<'a> {
         let mut names = Vec::new();
         while !self.sees_any(&[";", "="]) && self.peek().class != Class::End {
             let token = self.take();
-            let named = if imported { !self.peek().is(".") } else { self.peek().is("(") };
+            let named = if imported {
+                !self.peek().is(".")
+            } else {
+                self.peek().is("(")
+            };
             match token.text {
                 "*" => names.extend(["e", "pi", "exp", "sin", "cos", "tan", "tanh", "sqrt"]),
                 name => names.extend((named && token.class == Class::Word).then_some(name)),
             }
         }
-        for name in names.into_iter().filter(|name| !imported || !["abs", "min", "max"].contains(name)) {
+        for name in names
+            .into_iter()
+            .filter(|name| !imported || !["abs", "min", "max"].contains(name))
+        {
             self.define(
                 name,
-                Definition { kind: Kind::Interpreted, parameters: vec![], body: None, span, replaces: None },
+                Definition {
+                    kind: Kind::Interpreted,
+                    parameters: vec![],
+                    body: None,
+                    span,
+                    replaces: None,
+                },
             );
         }
     }
@@ -120,7 +139,16 @@ impl<'a> Reader<'a> {
             self.skip_body(kind)?;
         }
         let body = defined.then_some(start..self.at);
-        self.define(name, Definition { kind, parameters, body, span, replaces: None });
+        self.define(
+            name,
+            Definition {
+                kind,
+                parameters,
+                body,
+                span,
+                replaces: None,
+            },
+        );
         Ok(())
     }
 
@@ -129,8 +157,10 @@ impl<'a> Reader<'a> {
         let mut depth = 0usize;
         let mut follows_operand = false;
         while !self.sees_end() {
-            let starts_next =
-                |at| SORTS.iter().any(|sort| self.ahead(at).is(sort)) && self.ahead(at + 1).class == Class::Word;
+            let starts_next = |at| {
+                SORTS.iter().any(|sort| self.ahead(at).is(sort))
+                    && self.ahead(at + 1).class == Class::Word
+            };
             // A diamond has `;` outside all brackets, and so has an implicit definition.
             let ends = match self.peek().text {
                 _ if self.peek().class == Class::End => return Err(self.expected("`End.`")),
@@ -162,5 +192,7 @@ impl<'a> Reader<'a> {
 }
 
 fn ends_operand(token: Token<'_>) -> bool {
-    matches!(token.class, Class::Word | Class::Number) || token.is_dot() || [")", "'"].contains(&token.text)
+    matches!(token.class, Class::Word | Class::Number)
+        || token.is_dot()
+        || [")", "'"].contains(&token.text)
 }

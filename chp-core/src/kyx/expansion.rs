@@ -44,28 +44,45 @@ impl<'a> Reader<'a> {
             read_as = readings(definition, arguments, Known::Numbers);
             body = self.body(name, definition, &read_as);
         }
-        let Body { item: body, vanished } = body?;
-        let put_in = read_as.iter().zip(arguments).filter(|(read_as, argument)| read_as != argument);
+        let Body {
+            item: body,
+            vanished,
+        } = body?;
+        let put_in = read_as
+            .iter()
+            .zip(arguments)
+            .filter(|(read_as, argument)| read_as != argument);
         // The argument could mean its value before that program or after it.
-        if let Some(var) =
-            put_in.flat_map(|(_, argument)| Part::Real(argument).variables()).find(|var| vanished.contains(var))
+        if let Some(var) = put_in
+            .flat_map(|(_, argument)| Part::Real(argument).variables())
+            .find(|var| vanished.contains(var))
         {
-            return Err(
-                self.unsupported(span, format!("an argument reads `{var}`, which a box in a test of `{name}` writes"))
-            );
+            return Err(self.unsupported(
+                span,
+                format!("an argument reads `{var}`, which a box in a test of `{name}` writes"),
+            ));
         }
         self.locals.vanished.extend(vanished);
         if let Item::Formula(formula) = &body {
-            self.check_namesakes(span, formula, definition.parameters.iter().copied().zip(arguments))?;
+            self.check_namesakes(
+                span,
+                formula,
+                definition.parameters.iter().copied().zip(arguments),
+            )?;
         }
         let stand_ins = read_as
             .iter()
             .zip(arguments)
-            .filter_map(|(stand_in, argument)| Some((Part::Real(stand_in).as_var()?, Term::Real(argument.clone()))));
+            .filter_map(|(stand_in, argument)| {
+                Some((Part::Real(stand_in).as_var()?, Term::Real(argument.clone())))
+            });
         let mut arguments = self.built(span, Substitution::new(stand_ins))?;
         let (result, size) = match body {
             Item::Term(term) => (arguments.real(&term).map(Item::Term), term.shape().size),
-            Item::Formula(formula) => (substitute(&arguments, &formula).map(Item::Formula), formula.shape().size),
+            Item::Formula(formula) => (
+                substitute(&arguments, &formula).map(Item::Formula),
+                formula.shape().size,
+            ),
             program => (Ok(program), 1),
         };
         self.steps += size as usize;
@@ -78,21 +95,39 @@ impl<'a> Reader<'a> {
         Ok(item)
     }
 
-    fn check_use(&self, span: Span, name: &str, definition: &Definition<'a>, arguments: usize) -> Read<()> {
+    fn check_use(
+        &self,
+        span: Span,
+        name: &str,
+        definition: &Definition<'a>,
+        arguments: usize,
+    ) -> Read<()> {
         let wanted = definition.parameters.len();
         if self.expanding.contains(&name) {
             return Err(self.malformed(span, format!("`{name}` is defined in terms of itself")));
         } else if wanted != arguments {
-            return Err(self.malformed(span, format!("`{name}` takes {wanted} arguments, not {arguments}")));
+            return Err(self.malformed(
+                span,
+                format!("`{name}` takes {wanted} arguments, not {arguments}"),
+            ));
         }
         let mut seen = BTreeSet::new();
         let is_used = |name: &str| {
-            definition.body.iter().any(|body| self.tokens[body.clone()].iter().any(|token| token.is(name)))
+            definition
+                .body
+                .iter()
+                .any(|body| self.tokens[body.clone()].iter().any(|token| token.is(name)))
         };
-        match definition.parameters.iter().flatten().find(|parameter| !seen.insert(**parameter) && is_used(parameter)) {
-            Some(twice) => {
-                Err(self.unsupported(definition.span, format!("`{name}` has two parameters named `{twice}`")))
-            }
+        match definition
+            .parameters
+            .iter()
+            .flatten()
+            .find(|parameter| !seen.insert(**parameter) && is_used(parameter))
+        {
+            Some(twice) => Err(self.unsupported(
+                definition.span,
+                format!("`{name}` has two parameters named `{twice}`"),
+            )),
             None => Ok(()),
         }
     }
@@ -110,25 +145,43 @@ impl<'a> Reader<'a> {
         }
         let used: BTreeSet<Var> = Part::Formula(body).variables().collect();
         let mut named = arguments.filter_map(|(name, argument)| Some((global(name?), argument)));
-        match named.find(|(var, argument)| used.contains(var) && **argument != RealTerm::var(*var)) {
-            Some((var, _)) => {
-                Err(self.unsupported(span, format!("`{var}` is both a parameter and a variable of a program")))
-            }
+        match named.find(|(var, argument)| used.contains(var) && **argument != RealTerm::var(*var))
+        {
+            Some((var, _)) => Err(self.unsupported(
+                span,
+                format!("`{var}` is both a parameter and a variable of a program"),
+            )),
             None => Ok(()),
         }
     }
 
     /// The body of a definition, in which each parameter is read as one of these terms.
-    fn body(&mut self, name: &'a str, definition: &Definition<'a>, read_as: &[RealTerm]) -> Read<Body> {
+    fn body(
+        &mut self,
+        name: &'a str,
+        definition: &Definition<'a>,
+        read_as: &[RealTerm],
+    ) -> Read<Body> {
         let key = (name, read_as.to_vec());
         if let Some(known) = self.bodies.get(&key) {
             return known.clone();
         }
         let tokens = definition.body.clone().unwrap_or(self.at..self.at);
         self.within_steps(definition.span)?;
-        let parameters = definition.parameters.iter().copied().zip(read_as.iter().cloned()).collect();
+        let parameters = definition
+            .parameters
+            .iter()
+            .copied()
+            .zip(read_as.iter().cloned())
+            .collect();
         let outer_at = std::mem::replace(&mut self.at, tokens.start);
-        let outer_locals = std::mem::replace(&mut self.locals, Locals { parameters, ..Locals::default() });
+        let outer_locals = std::mem::replace(
+            &mut self.locals,
+            Locals {
+                parameters,
+                ..Locals::default()
+            },
+        );
         let outer_annotated = self.annotated.take();
         self.expanding.push(name);
         let mut body = self.nested(|reader| match definition.kind {
@@ -153,14 +206,29 @@ impl<'a> Reader<'a> {
 fn readings(definition: &Definition<'_>, arguments: &[RealTerm], known: Known) -> Vec<RealTerm> {
     let reading = |(position, (parameter, argument)): (u32, (&Option<&str>, &RealTerm))| {
         let namesake = parameter.map(global);
-        let number = if known == Known::Numbers { constant(argument) } else { None };
+        let number = if known == Known::Numbers {
+            constant(argument)
+        } else {
+            None
+        };
         match number {
-            Some(number) if number.numer().bits() + number.denom().bits() <= NUMBER_BITS => RealTerm::number(number),
-            _ if namesake.is_some() && Part::Real(argument).as_var() == namesake => argument.clone(),
-            _ => RealTerm::var(namesake.unwrap_or_else(|| Var::real(&format!("._{position}"))).fresh(position)),
+            Some(number) if number.numer().bits() + number.denom().bits() <= NUMBER_BITS => {
+                RealTerm::number(number)
+            }
+            _ if namesake.is_some() && Part::Real(argument).as_var() == namesake => {
+                argument.clone()
+            }
+            _ => RealTerm::var(
+                namesake
+                    .unwrap_or_else(|| Var::real(&format!("._{position}")))
+                    .fresh(position),
+            ),
         }
     };
-    (0..).zip(definition.parameters.iter().zip(arguments)).map(reading).collect()
+    (0..)
+        .zip(definition.parameters.iter().zip(arguments))
+        .map(reading)
+        .collect()
 }
 
 /// The formula with the arguments put in. Substitution alone passes over hints where it may, which would leave
@@ -171,8 +239,15 @@ fn substitute(arguments: &Substitution, formula: &Formula) -> Rewritten<Formula>
         return Ok(substituted);
     }
     let hints = Part::Formula(formula).programs().map(|program| {
-        let invariants = program.hints().invariants.iter().filter_map(|invariant| arguments.apply(invariant).ok());
-        Hints { invariants: invariants.collect(), ..Hints::NONE }
+        let invariants = program
+            .hints()
+            .invariants
+            .iter()
+            .filter_map(|invariant| arguments.apply(invariant).ok());
+        Hints {
+            invariants: invariants.collect(),
+            ..Hints::NONE
+        }
     });
     Hinting(hints).formula(&substituted)
 }

@@ -25,7 +25,10 @@ impl<'a> Reader<'a> {
         let start = self.peek().span;
         match rule(self)? {
             Item::Formula(formula) => Ok(formula),
-            _ => Err(self.malformed(self.since(start).span(), "expected a formula, but this is a term".into())),
+            _ => Err(self.malformed(
+                self.since(start).span(),
+                "expected a formula, but this is a term".into(),
+            )),
         }
     }
 
@@ -33,7 +36,10 @@ impl<'a> Reader<'a> {
         let start = self.peek().span;
         match rule(self)? {
             Item::Term(term) => Ok(term),
-            _ => Err(self.malformed(self.since(start).span(), "expected a term, but this is a formula".into())),
+            _ => Err(self.malformed(
+                self.since(start).span(),
+                "expected a term, but this is a formula".into(),
+            )),
         }
     }
 
@@ -57,33 +63,54 @@ impl<'a> Reader<'a> {
         while separator(self) {
             parts.push(self.as_formula(operand)?);
         }
-        let joined = join(parts).ok_or_else(|| self.malformed(start, "`<->` does not chain".into()))?;
+        let joined =
+            join(parts).ok_or_else(|| self.malformed(start, "`<->` does not chain".into()))?;
         self.finished(start, joined)
     }
 
     fn equivalence(&mut self) -> Read<Item> {
-        let join = |parts| <[Formula; 2]>::try_from(parts).ok().map(|[left, right]| left.iff(right));
+        let join = |parts| {
+            <[Formula; 2]>::try_from(parts)
+                .ok()
+                .map(|[left, right]| left.iff(right))
+        };
         self.connected(|reader| reader.eat("<->"), Self::reverse_implication, join)
     }
 
     fn reverse_implication(&mut self) -> Read<Item> {
         // After a formula, `<` and `-` can only be this arrow.
-        let arrow =
-            |reader: &mut Self| reader.eat("<-") || (reader.ahead(1).is("-") && reader.eat("<") && reader.eat("-"));
-        self.connected(arrow, Self::implication, |parts| parts.into_iter().reduce(|left, right| right.implies(left)))
+        let arrow = |reader: &mut Self| {
+            reader.eat("<-") || (reader.ahead(1).is("-") && reader.eat("<") && reader.eat("-"))
+        };
+        self.connected(arrow, Self::implication, |parts| {
+            parts.into_iter().reduce(|left, right| right.implies(left))
+        })
     }
 
     fn implication(&mut self) -> Read<Item> {
-        let join = |parts: Vec<Formula>| parts.into_iter().rev().reduce(|right, left| left.implies(right));
+        let join = |parts: Vec<Formula>| {
+            parts
+                .into_iter()
+                .rev()
+                .reduce(|right, left| left.implies(right))
+        };
         self.connected(|reader| reader.eat("->"), Self::disjunction, join)
     }
 
     fn disjunction(&mut self) -> Read<Item> {
-        self.connected(|reader| reader.eat("|"), Self::conjunction, |parts| Some(Formula::or(parts)))
+        self.connected(
+            |reader| reader.eat("|"),
+            Self::conjunction,
+            |parts| Some(Formula::or(parts)),
+        )
     }
 
     fn conjunction(&mut self) -> Read<Item> {
-        self.connected(|reader| reader.eat("&"), Self::prefixed, |parts| Some(Formula::and(parts)))
+        self.connected(
+            |reader| reader.eat("&"),
+            Self::prefixed,
+            |parts| Some(Formula::and(parts)),
+        )
     }
 
     fn prefixed(&mut self) -> Read<Item> {
@@ -92,7 +119,11 @@ impl<'a> Reader<'a> {
         let formula = if self.eat("!") {
             !operand(self)?
         } else if self.peek().is("\\forall") || self.peek().is("\\exists") {
-            let quantifier = if self.take().is("\\forall") { Quantifier::Forall } else { Quantifier::Exists };
+            let quantifier = if self.take().is("\\forall") {
+                Quantifier::Forall
+            } else {
+                Quantifier::Exists
+            };
             self.quantified(start, quantifier)?
         } else if self.eat("[") {
             let program = self.nested(Self::program)?;
@@ -105,9 +136,19 @@ impl<'a> Reader<'a> {
         } else {
             use Relation::*;
             let first = self.sum()?;
-            let Item::Term(left) = &first else { return Ok(first) };
-            let relations = [("=", Eq), ("!=", Ne), ("<", Lt), ("<=", Le), (">", Gt), (">=", Ge)];
-            let Some((_, relation)) = relations.into_iter().find(|(symbol, _)| self.eat(symbol)) else {
+            let Item::Term(left) = &first else {
+                return Ok(first);
+            };
+            let relations = [
+                ("=", Eq),
+                ("!=", Ne),
+                ("<", Lt),
+                ("<=", Le),
+                (">", Gt),
+                (">=", Ge),
+            ];
+            let Some((_, relation)) = relations.into_iter().find(|(symbol, _)| self.eat(symbol))
+            else {
                 return Ok(first);
             };
             Formula::reals(left.clone(), relation, self.term()?)
@@ -121,7 +162,11 @@ impl<'a> Reader<'a> {
         let var = self.binder()?;
         self.locals.quantified.push(name);
         let body = self.nested(|reader| {
-            if reader.eat(",") { reader.quantified(start, quantifier) } else { reader.as_formula(Self::prefixed) }
+            if reader.eat(",") {
+                reader.quantified(start, quantifier)
+            } else {
+                reader.as_formula(Self::prefixed)
+            }
         });
         self.locals.quantified.pop();
         self.built(start, Formula::quantified(quantifier, var, body?))
@@ -131,8 +176,13 @@ impl<'a> Reader<'a> {
     fn chain(&mut self, first: Rule<'a>, links: &[(&str, Operator, Rule<'a>)]) -> Read<Item> {
         let start = self.peek().span;
         let mut left = first(self)?;
-        while let Some((_, operator, operand)) = links.iter().find(|(symbol, ..)| self.eat(symbol)) {
-            let term = RealTerm::binary(*operator, self.as_term(|_| Ok(left))?, self.as_term(operand)?);
+        while let Some((_, operator, operand)) = links.iter().find(|(symbol, ..)| self.eat(symbol))
+        {
+            let term = RealTerm::binary(
+                *operator,
+                self.as_term(|_| Ok(left))?,
+                self.as_term(operand)?,
+            );
             self.within_limits(start, Part::Real(&term))?;
             left = Item::Term(term);
         }
@@ -140,16 +190,32 @@ impl<'a> Reader<'a> {
     }
 
     fn sum(&mut self) -> Read<Item> {
-        self.chain(Self::product, &[("+", Operator::Add, Self::product), ("-", Operator::Sub, Self::product)])
+        self.chain(
+            Self::product,
+            &[
+                ("+", Operator::Add, Self::product),
+                ("-", Operator::Sub, Self::product),
+            ],
+        )
     }
 
     fn product(&mut self) -> Read<Item> {
-        self.chain(Self::factor, &[("*", Operator::Mul, Self::factor), ("/", Operator::Div, Self::divisor)])
+        self.chain(
+            Self::factor,
+            &[
+                ("*", Operator::Mul, Self::factor),
+                ("/", Operator::Div, Self::divisor),
+            ],
+        )
     }
 
     /// A power, or a minus sign with all that `negated` reads after it.
     fn signed(&mut self, negated: Rule<'a>) -> Read<Item> {
-        if self.eat("-") { Ok(Item::Term(-self.nested(|reader| reader.as_term(negated))?)) } else { self.power() }
+        if self.eat("-") {
+            Ok(Item::Term(-self.nested(|reader| reader.as_term(negated))?))
+        } else {
+            self.power()
+        }
     }
 
     /// `-a*b/c` is `-(a*b/c)`.
@@ -159,13 +225,22 @@ impl<'a> Reader<'a> {
 
     /// `a/-b*c` is `(a/(-b))*c`, but `a/-b/c` is `a/(-(b/c))`.
     fn divisor(&mut self) -> Read<Item> {
-        self.signed(|reader| reader.chain(Self::divisor, &[("/", Operator::Div, Self::divisor_after_minus)]))
+        self.signed(|reader| {
+            reader.chain(
+                Self::divisor,
+                &[("/", Operator::Div, Self::divisor_after_minus)],
+            )
+        })
     }
 
     fn divisor_after_minus(&mut self) -> Read<Item> {
         let slash = Location::new(self.source, self.tokens[self.at - 1].span);
         let warning = Diagnostic::new("`a/-b/c` is read as `a/(-(b/c))`, as in KeYmaera X");
-        self.warn(warning.label(slash, "this divides the divisor").help("write `a/(-b)/c` or `a/(-(b/c))`"));
+        self.warn(
+            warning
+                .label(slash, "this divides the divisor")
+                .help("write `a/(-b)/c` or `a/(-(b/c))`"),
+        );
         self.divisor()
     }
 
@@ -184,14 +259,21 @@ impl<'a> Reader<'a> {
         }
         let base = self.as_term(|_| Ok(base))?;
         let exponent = self.nested(|reader| reader.as_term(Self::exponent))?;
-        let whole = constant(&exponent).filter(Rational::is_integer).and_then(|value| value.to_i32());
+        let whole = constant(&exponent)
+            .filter(Rational::is_integer)
+            .and_then(|value| value.to_i32());
         match whole.filter(|whole| whole.unsigned_abs() <= limits::EXPONENT) {
             Some(whole @ 0..) => Ok(Item::Term(base.pow(whole.unsigned_abs()))),
-            Some(whole) => Ok(Item::Term(RealTerm::integer(1) / base.pow(whole.unsigned_abs()))),
-            None => {
-                Err(self
-                    .unsupported(span, format!("an exponent that is not a whole number up to {}", limits::EXPONENT)))
-            }
+            Some(whole) => Ok(Item::Term(
+                RealTerm::integer(1) / base.pow(whole.unsigned_abs()),
+            )),
+            None => Err(self.unsupported(
+                span,
+                format!(
+                    "an exponent that is not a whole number up to {}",
+                    limits::EXPONENT
+                ),
+            )),
         }
     }
 
@@ -207,7 +289,9 @@ impl<'a> Reader<'a> {
                 Ok(value) => Ok(Item::Term(RealTerm::number(value))),
                 Err(why) => Err(self.malformed(token.span, why)),
             },
-            Class::Word if token.text.starts_with("___") => Err(self.unsupported(token.span, "a gap of an exercise")),
+            Class::Word if token.text.starts_with("___") => {
+                Err(self.unsupported(token.span, "a gap of an exercise"))
+            }
             Class::Word if token.is("true") || token.is("false") => {
                 Ok(Item::Formula(Formula::bool(self.take().is("true"))))
             }
@@ -227,7 +311,10 @@ impl<'a> Reader<'a> {
         };
         match position.and_then(|position: usize| parameters.get(position)) {
             Some((_, term)) => Ok(Item::Term(term.clone())),
-            None => Err(self.unsupported(token.span, format!("`{}` is not one of the parameters here", token.text))),
+            None => Err(self.unsupported(
+                token.span,
+                format!("`{}` is not one of the parameters here", token.text),
+            )),
         }
     }
 
@@ -246,14 +333,20 @@ impl<'a> Reader<'a> {
     fn named(&mut self) -> Read<Item> {
         let span = self.peek().span;
         let name = self.take().text;
-        if (self.peek().is("(") && self.ahead(1).is("|")) || (self.peek().is("<") && self.ahead(1).is("<")) {
+        if (self.peek().is("(") && self.ahead(1).is("|"))
+            || (self.peek().is("<") && self.ahead(1).is("<"))
+        {
             return Err(self.unsupported(span, format!("`{name}` is a symbol of the axioms")));
         }
         let applied = self.eat("(");
         if !applied && let Some(local) = self.local(name) {
             return Ok(Item::Term(self.primed(local)));
         }
-        let arguments = if applied { self.arguments()? } else { Vec::new() };
+        let arguments = if applied {
+            self.arguments()?
+        } else {
+            Vec::new()
+        };
         let definition = self.definition(name);
         let kind = definition.as_ref().map(|definition| definition.kind);
         if let Some(definition) = &definition
@@ -267,16 +360,23 @@ impl<'a> Reader<'a> {
         }
         let term = match (name, &arguments[..]) {
             _ if kind == Some(Kind::Interpreted) => {
-                return Err(self.unsupported(span, format!("the function `{name}` is not polynomial")));
+                return Err(
+                    self.unsupported(span, format!("the function `{name}` is not polynomial"))
+                );
             }
             ("abs", [a]) => a.clone().abs(),
             ("min", [a, b]) => RealTerm::binary(Operator::Min, a.clone(), b.clone()),
             ("max", [a, b]) => RealTerm::binary(Operator::Max, a.clone(), b.clone()),
             ("old", [a]) if self.annotated.is_some() => {
                 // A parameter has its one value throughout.
-                let written = Part::Real(a).variables().filter(|var| var.fresh_number().is_none());
+                let written = Part::Real(a)
+                    .variables()
+                    .filter(|var| var.fresh_number().is_none());
                 let olds = written.map(|var| (var, var.old().into()));
-                self.built(span, Substitution::new(olds).and_then(|mut olds| olds.real(a)))?
+                self.built(
+                    span,
+                    Substitution::new(olds).and_then(|mut olds| olds.real(a)),
+                )?
             }
             (_, []) if matches!(kind, None | Some(Kind::Real)) => {
                 let var = global(name);
@@ -296,7 +396,12 @@ impl<'a> Reader<'a> {
     /// The term, or in an annotation its slope if it is a variable of the ODE with a prime.
     fn primed(&mut self, term: RealTerm) -> RealTerm {
         let var = Part::Real(&term).as_var();
-        let equation = self.annotated.iter().flatten().find(|(evolving, _)| Some(*evolving) == var).cloned();
+        let equation = self
+            .annotated
+            .iter()
+            .flatten()
+            .find(|(evolving, _)| Some(*evolving) == var)
+            .cloned();
         match equation {
             Some((_, slope)) if self.eat("'") => slope,
             _ => term,
@@ -318,7 +423,9 @@ pub(super) fn constant(term: &RealTerm) -> Option<Rational> {
         RealKind::Binary(Operator::Add, a, b) => Some(constant(a)? + constant(b)?),
         RealKind::Binary(Operator::Sub, a, b) => Some(constant(a)? - constant(b)?),
         RealKind::Binary(Operator::Mul, a, b) => Some(constant(a)? * constant(b)?),
-        RealKind::Binary(Operator::Div, a, b) => Some(constant(a)? / constant(b).filter(|below| !below.is_zero())?),
+        RealKind::Binary(Operator::Div, a, b) => {
+            Some(constant(a)? / constant(b).filter(|below| !below.is_zero())?)
+        }
         _ => None,
     }
 }

@@ -36,15 +36,21 @@ pub(crate) fn looks_like_archive(text: &str) -> bool {
 /// Whether our parser would take this word for something other than a name.
 fn is_keyword(word: &str) -> bool {
     const ITEMS: [&str; 14] = [
-        "model", "const", "var", "nat", "trace", "chan", "let", "process", "theorem", "use", "der", "assume", "commit",
-        "_",
+        "model", "const", "var", "nat", "trace", "chan", "let", "process", "theorem", "use", "der",
+        "assume", "commit", "_",
     ];
     RESERVED.contains(&word) || ITEMS.contains(&word)
 }
 
 /// A name for a model, made of the letters and digits of an entry's title.
 pub fn identifier(title: &str) -> String {
-    let words = title.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let words = title
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
     let name = words.collect::<Vec<_>>().join("_").to_lowercase();
-    if name.starts_with(char::is_alphabetic) && !is_keyword(&name) { name } else { format!("entry_{name}") }
+    if name.starts_with(char::is_alphabetic) && !is_keyword(&name) {
+        name
+    } else {
+        format!("entry_{name}")
+    }
 }

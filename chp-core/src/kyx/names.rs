@@ -64,20 +64,25 @@ impl<'a> Reader<'a> {
         if self.locals.quantified.contains(&name) {
             return Some(RealTerm::var(global(name)));
         }
-        self.locals.parameters.iter().find(|(parameter, _)| *parameter == Some(name)).map(|(_, term)| term.clone())
+        self.locals
+            .parameters
+            .iter()
+            .find(|(parameter, _)| *parameter == Some(name))
+            .map(|(_, term)| term.clone())
     }
 
     /// The definition of a name that is being used.
     pub(super) fn definition(&mut self, name: &str) -> Option<Definition<'a>> {
         let definition = self.declared.definitions.get(name)?.clone();
         if let Some(replaced) = definition.replaces {
-            let warning =
-                Diagnostic::new(format!("`{name}` is defined again, and the later definition counts everywhere"))
-                    .at(Location::new(self.source, definition.span))
-                    .label(
-                        Location::new(self.source, replaced),
-                        "this one is not used, even by the shared definitions",
-                    );
+            let warning = Diagnostic::new(format!(
+                "`{name}` is defined again, and the later definition counts everywhere"
+            ))
+            .at(Location::new(self.source, definition.span))
+            .label(
+                Location::new(self.source, replaced),
+                "this one is not used, even by the shared definitions",
+            );
             self.warn(warning.help("rename one of them"));
         }
         Some(definition)
@@ -86,18 +91,26 @@ impl<'a> Reader<'a> {
     /// Refuses a name that could mean a definition or a variable.
     pub(super) fn check_not_variable(&self, span: Span, name: &str) -> Read<()> {
         if self.declared.variables.contains(name) {
-            return Err(
-                self.unsupported(span, format!("`{name}` has a definition, and is also declared as a variable"))
-            );
+            return Err(self.unsupported(
+                span,
+                format!("`{name}` has a definition, and is also declared as a variable"),
+            ));
         }
         Ok(())
     }
 
     /// Warns of a name that nothing declares. A slip of the pen makes a new variable, and with it another claim.
     pub(super) fn check_declared(&mut self, span: Span, name: &'a str) {
-        let Declarations { definitions, variables } = &self.declared;
+        let Declarations {
+            definitions,
+            variables,
+        } = &self.declared;
         let is_declared = variables.contains(name) || definitions.contains_key(name);
-        if is_declared || self.annotated.is_some() || !self.has_room_for_warnings() || !self.undeclared.insert(name) {
+        if is_declared
+            || self.annotated.is_some()
+            || !self.has_room_for_warnings()
+            || !self.undeclared.insert(name)
+        {
             return;
         }
         let help = match nearest(name, variables.iter().chain(definitions.keys()).copied()) {
@@ -106,7 +119,9 @@ impl<'a> Reader<'a> {
                 "declare it with `Real {name};` under `ProgramVariables`, or under `Definitions` if it is constant"
             ),
         };
-        let warning = Diagnostic::new(format!("`{name}` is not declared, so it is taken for a new variable"));
+        let warning = Diagnostic::new(format!(
+            "`{name}` is not declared, so it is taken for a new variable"
+        ));
         self.warn(warning.at(Location::new(self.source, span)).help(help));
     }
 
@@ -115,7 +130,11 @@ impl<'a> Reader<'a> {
         let span = self.peek().span;
         let name = self.word()?;
         let var = global(name);
-        let definition = self.declared.definitions.get(name).filter(|_| self.local(name).is_none());
+        let definition = self
+            .declared
+            .definitions
+            .get(name)
+            .filter(|_| self.local(name).is_none());
         if definition.is_some_and(|definition| definition.body.is_some()) {
             return Err(self.unsupported(span, format!("`{name}` is both defined and bound")));
         }

@@ -13,14 +13,19 @@ impl Reader<'_> {
         }
         let program = match branches.len() {
             1 => branches.remove(0),
-            _ => self.built(start, Program::new(ProgramKind::Choice(branches)))?.located(Some(&self.since(start))),
+            _ => self
+                .built(start, Program::new(ProgramKind::Choice(branches)))?
+                .located(Some(&self.since(start))),
         };
-        self.within_limits(start, Part::Program(&program)).map(|()| program)
+        self.within_limits(start, Part::Program(&program))
+            .map(|()| program)
     }
 
     fn sequence(&mut self) -> Read<Program> {
         let mut parts = vec![self.statement()?];
-        while self.peek().is("{") || self.peek().is("?") || (self.peek().class == Class::Word && !self.peek().is("End"))
+        while self.peek().is("{")
+            || self.peek().is("?")
+            || (self.peek().class == Class::Word && !self.peek().is("End"))
         {
             parts.push(self.statement()?);
         }
@@ -37,7 +42,10 @@ impl Reader<'_> {
             let atomic = self.atomic()?;
             self.refuse_game()?;
             // KeYmaera X insists on the `;`, but nothing is unclear without it before a closing bracket.
-            if !["}", "]", ";", "++"].iter().any(|symbol| self.peek().is(symbol)) {
+            if !["}", "]", ";", "++"]
+                .iter()
+                .any(|symbol| self.peek().is(symbol))
+            {
                 return Err(self.expected("`;`"));
             }
             atomic
@@ -45,12 +53,17 @@ impl Reader<'_> {
         let place = self.since(token.span);
         self.eat(";");
         self.refuse_game()?;
-        Ok(if program.location().is_none() { program.located(Some(&place)) } else { program })
+        Ok(if program.location().is_none() {
+            program.located(Some(&place))
+        } else {
+            program
+        })
     }
 
     /// Refuses a dual, or a choice or repetition of the opponent, after a program.
     fn refuse_game(&self) -> Read<()> {
-        if self.sees_any(&["^@", "^", "×", "∩"]) || (self.peek().is("-") && self.ahead(1).is("-")) {
+        if self.sees_any(&["^@", "^", "×", "∩"]) || (self.peek().is("-") && self.ahead(1).is("-"))
+        {
             return Err(self.unsupported(self.peek().span, "a hybrid game"));
         }
         Ok(())
@@ -59,7 +72,11 @@ impl Reader<'_> {
     /// Passes `{|^@|}`, which says of a named program that it is no game.
     pub(super) fn eat_game_free_mark(&mut self) {
         let mark = ["{", "|", "^@", "|", "}"];
-        if mark.iter().enumerate().all(|(offset, symbol)| self.ahead(offset).is(symbol)) {
+        if mark
+            .iter()
+            .enumerate()
+            .all(|(offset, symbol)| self.ahead(offset).is(symbol))
+        {
             self.at += mark.len();
         }
     }
@@ -89,7 +106,11 @@ impl Reader<'_> {
         } else if self.ahead(1).is(":=") {
             let var = self.target()?;
             self.take();
-            if self.eat("*") { ProgramKind::Havoc(var) } else { ProgramKind::Assign(var, self.term()?) }
+            if self.eat("*") {
+                ProgramKind::Havoc(var)
+            } else {
+                ProgramKind::Assign(var, self.term()?)
+            }
         } else if self.ahead(1).is("=") || self.ahead(1).is("'") {
             self.take();
             return Err(self.expected("`:=`, or braces around a differential equation"));
@@ -106,7 +127,10 @@ impl Reader<'_> {
         if self.peek().is("{") && self.ahead(1).is("|") {
             return Err(self.unsupported(span, format!("`{name}` is a symbol of the axioms")));
         }
-        let Some(definition) = self.definition(name).filter(|definition| definition.body.is_some()) else {
+        let Some(definition) = self
+            .definition(name)
+            .filter(|definition| definition.body.is_some())
+        else {
             return Err(self.unsupported(span, format!("the program `{name}` has no definition")));
         };
         match self.expand(span, name, &definition, &[])? {
@@ -153,20 +177,35 @@ impl Reader<'_> {
                 break;
             }
         }
-        let domain = if self.eat("&") { self.condition()? } else { Formula::bool(true) };
-        self.built(start, Program::new(ProgramKind::Ode(Ode { equations, domain })))
+        let domain = if self.eat("&") {
+            self.condition()?
+        } else {
+            Formula::bool(true)
+        };
+        self.built(
+            start,
+            Program::new(ProgramKind::Ode(Ode { equations, domain })),
+        )
     }
 
     /// The invariants of an annotation. It is only advice, so what we cannot express of it is left out.
     fn annotation(&mut self, subject: &Program) -> Read<Vec<Formula>> {
         let wanted = self.word()? == "invariant";
         self.expect("(")?;
-        let equations = if let ProgramKind::Ode(ode) = subject.kind() { ode.equations.clone() } else { vec![] };
+        let equations = if let ProgramKind::Ode(ode) = subject.kind() {
+            ode.equations.clone()
+        } else {
+            vec![]
+        };
         let outer = self.annotated.replace(equations);
         let mut invariants = Vec::new();
         while !self.eat(")") {
             let start = self.at;
-            match if wanted { self.nested(Self::formula) } else { Err(Stop::Unsupported(String::new())) } {
+            match if wanted {
+                self.nested(Self::formula)
+            } else {
+                Err(Stop::Unsupported(String::new()))
+            } {
                 Ok(invariant) => invariants.push(invariant),
                 Err(Stop::Unsupported(_)) => self.skip_argument(start)?,
                 Err(malformed) => return Err(malformed),

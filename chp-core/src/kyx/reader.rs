@@ -53,7 +53,12 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(source: &'a Arc<Source>, tokens: &'a [Token<'a>], at: usize, declared: Declarations<'a>) -> Self {
+    pub fn new(
+        source: &'a Arc<Source>,
+        tokens: &'a [Token<'a>],
+        at: usize,
+        declared: Declarations<'a>,
+    ) -> Self {
         Reader {
             source,
             tokens,
@@ -94,16 +99,27 @@ impl<'a> Reader<'a> {
     }
 
     pub fn expect(&mut self, text: &str) -> Read<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{text}`")))
+        }
     }
 
     pub fn word(&mut self) -> Read<&'a str> {
-        if self.peek().class == Class::Word { Ok(self.take().text) } else { Err(self.expected("a name")) }
+        if self.peek().class == Class::Word {
+            Ok(self.take().text)
+        } else {
+            Err(self.expected("a name"))
+        }
     }
 
     /// From `start` to the last token taken.
     pub fn since(&self, start: Span) -> Location {
-        Location::new(self.source, start.to(self.tokens[self.at.saturating_sub(1)].span))
+        Location::new(
+            self.source,
+            start.to(self.tokens[self.at.saturating_sub(1)].span),
+        )
     }
 
     pub fn malformed(&self, span: Span, message: String) -> Stop {
@@ -113,7 +129,11 @@ impl<'a> Reader<'a> {
     pub fn expected(&self, what: &str) -> Stop {
         let token = self.peek();
         let shown: String = token.text.chars().take(40).collect();
-        let found = if token.class == Class::End { "the end of the file".into() } else { format!("`{shown}`") };
+        let found = if token.class == Class::End {
+            "the end of the file".into()
+        } else {
+            format!("`{shown}`")
+        };
         self.malformed(token.span, format!("expected {what}, found {found}"))
     }
 
@@ -123,7 +143,10 @@ impl<'a> Reader<'a> {
 
     /// Notes text that may not mean what its author thinks. A hint has no meaning, so it gets no warning.
     pub fn warn(&mut self, warning: Diagnostic) {
-        if self.annotated.is_none() && self.has_room_for_warnings() && !self.warnings.contains(&warning) {
+        if self.annotated.is_none()
+            && self.has_room_for_warnings()
+            && !self.warnings.contains(&warning)
+        {
             self.warnings.push(warning);
         }
     }
@@ -135,7 +158,9 @@ impl<'a> Reader<'a> {
     pub fn built<T>(&self, span: Span, result: Result<T, IllFormed>) -> Read<T> {
         result.map_err(|why| match why {
             // A parameter goes by a name that no text has.
-            IllFormed::Clash(var, bound) => self.unsupported(span, IllFormed::Clash(var.written(), bound.written())),
+            IllFormed::Clash(var, bound) => {
+                self.unsupported(span, IllFormed::Clash(var.written(), bound.written()))
+            }
             why => self.unsupported(span, why),
         })
     }
@@ -143,9 +168,10 @@ impl<'a> Reader<'a> {
     /// Reads one level further in.
     pub fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         if self.nesting >= limits::NESTING {
-            return Err(
-                self.malformed(self.peek().span, format!("this is nested more than {} levels deep", limits::NESTING))
-            );
+            return Err(self.malformed(
+                self.peek().span,
+                format!("this is nested more than {} levels deep", limits::NESTING),
+            ));
         }
         self.nesting += 1;
         let result = limits::deep(|| rule(self));
@@ -155,17 +181,29 @@ impl<'a> Reader<'a> {
 
     pub fn within_limits(&self, span: Span, part: Part<'_>) -> Read<()> {
         let Shape { size, depth, .. } = part.shape();
-        if size > limits::SIZE || depth > limits::DEPTH { Err(self.too_large(span)) } else { self.within_steps(span) }
+        if size > limits::SIZE || depth > limits::DEPTH {
+            Err(self.too_large(span))
+        } else {
+            self.within_steps(span)
+        }
     }
 
     pub fn within_steps(&self, span: Span) -> Read<()> {
-        if self.steps > limits::EXPANSION { Err(self.too_large(span)) } else { Ok(()) }
+        if self.steps > limits::EXPANSION {
+            Err(self.too_large(span))
+        } else {
+            Ok(())
+        }
     }
 
     fn too_large(&self, span: Span) -> Stop {
         self.malformed(
             span,
-            format!("this has more than {} nodes or {} levels once expanded", limits::SIZE, limits::DEPTH),
+            format!(
+                "this has more than {} nodes or {} levels once expanded",
+                limits::SIZE,
+                limits::DEPTH
+            ),
         )
     }
 }

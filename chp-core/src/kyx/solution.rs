@@ -21,13 +21,28 @@ pub(super) struct Solution(BTreeMap<Var, Polynomial>);
 impl Solution {
     pub fn of(ode: &Ode) -> Option<Solution> {
         let mut solution = Solution(BTreeMap::new());
-        let mut unsolved: BTreeMap<Var, &RealTerm> = ode.equations.iter().map(|(var, slope)| (*var, slope)).collect();
+        let mut unsolved: BTreeMap<Var, &RealTerm> = ode
+            .equations
+            .iter()
+            .map(|(var, slope)| (*var, slope))
+            .collect();
         while !unsolved.is_empty() {
-            let is_known = |slope: &RealTerm| Part::Real(slope).variables().all(|var| !unsolved.contains_key(&var));
+            let is_known = |slope: &RealTerm| {
+                Part::Real(slope)
+                    .variables()
+                    .all(|var| !unsolved.contains_key(&var))
+            };
             let var = *unsolved.iter().find(|(_, slope)| is_known(slope))?.0;
             let slope = solution.along(unsolved.remove(&var)?)?;
-            let integral = (1..).zip(slope).map(|(power, coefficient)| times(reciprocal(power), coefficient));
-            solution.0.insert(var, std::iter::once(RealTerm::var(var)).chain(integral).collect());
+            let integral = (1..)
+                .zip(slope)
+                .map(|(power, coefficient)| times(reciprocal(power), coefficient));
+            solution.0.insert(
+                var,
+                std::iter::once(RealTerm::var(var))
+                    .chain(integral)
+                    .collect(),
+            );
         }
         Some(solution)
     }
@@ -35,29 +50,46 @@ impl Solution {
     /// Puts in the value of each variable after this much time.
     pub fn after(&self, time: Var) -> Rewritten<Substitution> {
         let value = |polynomial: &Polynomial| {
-            let horner = |higher, coefficient: &RealTerm| plus(coefficient.clone(), times(higher, RealTerm::var(time)));
+            let horner = |higher, coefficient: &RealTerm| {
+                plus(coefficient.clone(), times(higher, RealTerm::var(time)))
+            };
             polynomial.iter().rev().fold(RealTerm::integer(0), horner)
         };
-        Substitution::new(self.0.iter().map(|(var, polynomial)| (*var, value(polynomial).into())))
+        Substitution::new(
+            self.0
+                .iter()
+                .map(|(var, polynomial)| (*var, value(polynomial).into())),
+        )
     }
 
     /// A term along the flow. All its variables that evolve are solved already.
     fn along(&self, term: &RealTerm) -> Option<Polynomial> {
-        if Part::Real(term).variables().all(|var| !self.0.contains_key(&var)) {
+        if Part::Real(term)
+            .variables()
+            .all(|var| !self.0.contains_key(&var))
+        {
             return Some(vec![term.clone()]);
         }
-        let scaled = |factor: Rational, term: &RealTerm| product(&[RealTerm::number(factor)], &self.along(term)?);
+        let scaled = |factor: Rational, term: &RealTerm| {
+            product(&[RealTerm::number(factor)], &self.along(term)?)
+        };
         deep(|| match term.kind() {
             RealKind::Var(var) => self.0.get(var).cloned(),
             RealKind::Neg(a) => scaled(-Rational::one(), a),
             RealKind::Binary(Operator::Add, a, b) => sum(self.along(a)?, self.along(b)?),
-            RealKind::Binary(Operator::Sub, a, b) => sum(self.along(a)?, scaled(-Rational::one(), b)?),
+            RealKind::Binary(Operator::Sub, a, b) => {
+                sum(self.along(a)?, scaled(-Rational::one(), b)?)
+            }
             RealKind::Binary(Operator::Mul, a, b) => product(&self.along(a)?, &self.along(b)?),
             // Where a divisor may be 0, the quotient need not be a polynomial in what it divides.
-            RealKind::Binary(Operator::Div, a, b) => scaled(constant(b).filter(|below| !below.is_zero())?.recip(), a),
+            RealKind::Binary(Operator::Div, a, b) => {
+                scaled(constant(b).filter(|below| !below.is_zero())?.recip(), a)
+            }
             RealKind::Power(a, exponent) => {
                 let base = self.along(a)?;
-                (0..*exponent).try_fold(vec![RealTerm::integer(1)], |power, _| product(&power, &base))
+                (0..*exponent).try_fold(vec![RealTerm::integer(1)], |power, _| {
+                    product(&power, &base)
+                })
             }
             _ => None,
         })
@@ -93,13 +125,24 @@ fn times(a: RealTerm, b: RealTerm) -> RealTerm {
 }
 
 fn small(polynomial: Polynomial) -> Option<Polynomial> {
-    let fits = polynomial.len() <= DEGREE && polynomial.iter().all(|coefficient| coefficient.shape().size <= SIZE);
+    let fits = polynomial.len() <= DEGREE
+        && polynomial
+            .iter()
+            .all(|coefficient| coefficient.shape().size <= SIZE);
     fits.then_some(polynomial)
 }
 
 fn sum(p: Polynomial, q: Polynomial) -> Option<Polynomial> {
-    let coefficient = |of: &Polynomial, power: usize| of.get(power).cloned().unwrap_or_else(|| RealTerm::integer(0));
-    small((0..p.len().max(q.len())).map(|power| plus(coefficient(&p, power), coefficient(&q, power))).collect())
+    let coefficient = |of: &Polynomial, power: usize| {
+        of.get(power)
+            .cloned()
+            .unwrap_or_else(|| RealTerm::integer(0))
+    };
+    small(
+        (0..p.len().max(q.len()))
+            .map(|power| plus(coefficient(&p, power), coefficient(&q, power)))
+            .collect(),
+    )
 }
 
 fn product(p: &[RealTerm], q: &[RealTerm]) -> Option<Polynomial> {

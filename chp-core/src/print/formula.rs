@@ -47,14 +47,20 @@ fn chain(parts: &[Formula]) -> Option<Vec<(Relation, &Term, &Term)>> {
     let links: Vec<_> = links.collect::<Option<_>>()?;
     let among = |allowed: [Relation; 3]| links.iter().all(|link| allowed.contains(&link.0));
     // A literal in the middle could be a real on one side and an integer on the other.
-    let joined = links.windows(2).all(|pair| pair[0].2 == pair[1].1 && Part::from(pair[0].2).shape().mask != 0);
+    let joined = links
+        .windows(2)
+        .all(|pair| pair[0].2 == pair[1].1 && Part::from(pair[0].2).shape().mask != 0);
     let relations: Vec<Relation> = links.iter().map(|link| link.0).collect();
     let is_clear = Ambiguity::of_chain(&relations, false).is_none();
     (joined && is_clear && (among([Lt, Le, Eq]) || among([Gt, Ge, Eq]))).then_some(links)
 }
 
 fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> fmt::Result {
-    let links = if let FormulaKind::And(parts) = this.kind() { chain(parts) } else { None };
+    let links = if let FormulaKind::And(parts) = this.kind() {
+        chain(parts)
+    } else {
+        None
+    };
     let needed = match this.kind() {
         FormulaKind::Bool(_) | FormulaKind::Compare(Relation::Prefix, ..) => false,
         FormulaKind::Compare(..) => least == Level::Comparison,
@@ -69,7 +75,16 @@ fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> f
     let next = if needed { Next::Nothing } else { next };
     let junction = |f: &mut Formatter<'_>, parts: &[Formula], symbol, level| {
         separated(f, parts.iter().enumerate(), symbol, |f, (index, part)| {
-            formula(f, part, level, if index + 1 == parts.len() { next } else { Next::Operator })
+            formula(
+                f,
+                part,
+                level,
+                if index + 1 == parts.len() {
+                    next
+                } else {
+                    Next::Operator
+                },
+            )
         })
     };
     let arrow = |f: &mut Formatter<'_>, a, symbol, b, level| {
@@ -81,11 +96,15 @@ fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> f
         FormulaKind::Bool(value) => write!(f, "{value}"),
         FormulaKind::Compare(Relation::Prefix, s, t) => write!(f, "prefix({s}, {t})"),
         FormulaKind::Compare(relation, a, b) => write!(f, "{a} {relation} {b}"),
-        FormulaKind::Not(inner) => f.write_str("!").and_then(|()| formula(f, inner, Level::Comparison, next)),
+        FormulaKind::Not(inner) => f
+            .write_str("!")
+            .and_then(|()| formula(f, inner, Level::Comparison, next)),
         FormulaKind::And(parts) => match &links {
             Some(links) => {
                 write!(f, "{}", links[0].1)?;
-                links.iter().try_for_each(|(relation, _, term)| write!(f, " {relation} {term}"))
+                links
+                    .iter()
+                    .try_for_each(|(relation, _, term)| write!(f, " {relation} {term}"))
             }
             None => junction(f, parts, " && ", Level::Prefix),
         },
@@ -93,7 +112,11 @@ fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> f
         FormulaKind::Implies(a, b) => arrow(f, a, " -> ", b, Level::Implies),
         FormulaKind::Iff(a, b) => arrow(f, a, " <-> ", b, Level::Or),
         FormulaKind::Quantified(quantifier, var, body) => {
-            let word = if *quantifier == Quantifier::Forall { "forall" } else { "exists" };
+            let word = if *quantifier == Quantifier::Forall {
+                "forall"
+            } else {
+                "exists"
+            };
             let sort = match var.sort() {
                 Sort::Real => "",
                 Sort::Nat => ": nat",
@@ -104,9 +127,15 @@ fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> f
         FormulaKind::Box(program, contract, post) => {
             write!(f, "[{program:#}] ")?;
             match contract {
-                Some(Contract { assume, commit }) if assume.is_true() => write!(f, "{{ commit {commit:#} }} ")?,
-                Some(Contract { assume, commit }) if commit.is_true() => write!(f, "{{ assume {assume:#} }} ")?,
-                Some(Contract { assume, commit }) => write!(f, "{{ assume {assume:#}, commit {commit:#} }} ")?,
+                Some(Contract { assume, commit }) if assume.is_true() => {
+                    write!(f, "{{ commit {commit:#} }} ")?
+                }
+                Some(Contract { assume, commit }) if commit.is_true() => {
+                    write!(f, "{{ assume {assume:#} }} ")?
+                }
+                Some(Contract { assume, commit }) => {
+                    write!(f, "{{ assume {assume:#}, commit {commit:#} }} ")?
+                }
                 None => {}
             }
             formula(f, post, Level::Prefix, next)

@@ -48,4 +48,6 @@ macro_rules! debug_as_display {
     )*};
 }
 
-debug_as_display!(Name, Var, Channel, RealTerm, IntTerm, ChanTerm, TraceTerm, Term, Formula, Program);
+debug_as_display!(
+    Name, Var, Channel, RealTerm, IntTerm, ChanTerm, TraceTerm, Term, Formula, Program
+);

@@ -25,12 +25,21 @@ pub fn number_text(value: &Rational) -> String {
             let scaled = value.numer().abs() * BigInt::from(10).pow(places) / value.denom();
             let digits = format!("{scaled:0>width$}", width = places as usize + 1);
             let (whole, fraction) = digits.split_at(digits.len() - places as usize);
-            format!("{}{whole}.{fraction}", if value.is_negative() { "-" } else { "" })
+            format!(
+                "{}{whole}.{fraction}",
+                if value.is_negative() { "-" } else { "" }
+            )
         }
     }
 }
 
-fn infix(f: &mut Formatter<'_>, a: &RealTerm, symbol: &str, b: &RealTerm, [left, right]: [Level; 2]) -> fmt::Result {
+fn infix(
+    f: &mut Formatter<'_>,
+    a: &RealTerm,
+    symbol: &str,
+    b: &RealTerm,
+    [left, right]: [Level; 2],
+) -> fmt::Result {
     real(f, a, left)?;
     f.write_str(symbol)?;
     real(f, b, right)
@@ -60,7 +69,9 @@ fn real(f: &mut Formatter<'_>, term: &RealTerm, least: Level) -> fmt::Result {
             Operator::Min => write!(f, "min({a}, {b})"),
             Operator::Max => write!(f, "max({a}, {b})"),
         },
-        RealKind::Power(a, exponent) => real(f, a, Level::Atom).and_then(|()| write!(f, "^{exponent}")),
+        RealKind::Power(a, exponent) => {
+            real(f, a, Level::Atom).and_then(|()| write!(f, "^{exponent}"))
+        }
         RealKind::Read(Field::Value, access) => write!(f, "val({access})"),
         RealKind::Read(Field::Time, access) => write!(f, "time({access})"),
     })
@@ -78,16 +89,18 @@ fn int(f: &mut Formatter<'_>, term: &IntTerm, least: Level) -> fmt::Result {
         IntKind::Add(a, b) => write!(f, "{a} + ").and_then(|()| int(f, b, Level::Product)),
         IntKind::Sub(a, b) => write!(f, "{a} - ").and_then(|()| int(f, b, Level::Product)),
         IntKind::Scale(factor, a) => write!(f, "{factor} * ").and_then(|()| int(f, a, Level::Atom)),
-        IntKind::Len(inner) => {
-            f.write_str("len(").and_then(|()| argument(f, inner, false)).and_then(|()| f.write_str(")"))
-        }
+        IntKind::Len(inner) => f
+            .write_str("len(")
+            .and_then(|()| argument(f, inner, false))
+            .and_then(|()| f.write_str(")")),
     })
 }
 
 /// Writes a trace where a channel name would stand for the history on that channel.
 fn argument(f: &mut Formatter<'_>, term: &TraceTerm, tight: bool) -> fmt::Result {
     if let TraceKind::Project(inner, channels) = term.kind()
-        && let (TraceKind::Var(var), Some(channel), 1) = (inner.kind(), channels.first(), channels.len())
+        && let (TraceKind::Var(var), Some(channel), 1) =
+            (inner.kind(), channels.first(), channels.len())
     {
         if *var == Var::history() {
             return write!(f, "{channel}");
@@ -99,22 +112,33 @@ fn argument(f: &mut Formatter<'_>, term: &TraceTerm, tight: bool) -> fmt::Result
 }
 
 fn trace(f: &mut Formatter<'_>, term: &TraceTerm, tight: bool) -> fmt::Result {
-    enclosed(f, tight && matches!(term.kind(), TraceKind::Concat(..)), PARENTHESES, |f| match term.kind() {
-        TraceKind::Var(var) => write!(f, "{var}"),
-        TraceKind::Empty => f.write_str("empty"),
-        TraceKind::Event(channel, value, time) => write!(f, "event({channel}, {value}, {time})"),
-        TraceKind::Concat(s, t) => write!(f, "{s} ++ ").and_then(|()| trace(f, t, true)),
-        TraceKind::Project(inner, channels) => {
-            trace(f, inner, true)?;
-            enclosed(f, true, [".on(", ")"], |f| separated(f, channels, ", ", |f, channel| write!(f, "{channel}")))
-        }
-    })
+    enclosed(
+        f,
+        tight && matches!(term.kind(), TraceKind::Concat(..)),
+        PARENTHESES,
+        |f| match term.kind() {
+            TraceKind::Var(var) => write!(f, "{var}"),
+            TraceKind::Empty => f.write_str("empty"),
+            TraceKind::Event(channel, value, time) => {
+                write!(f, "event({channel}, {value}, {time})")
+            }
+            TraceKind::Concat(s, t) => write!(f, "{s} ++ ").and_then(|()| trace(f, t, true)),
+            TraceKind::Project(inner, channels) => {
+                trace(f, inner, true)?;
+                enclosed(f, true, [".on(", ")"], |f| {
+                    separated(f, channels, ", ", |f, channel| write!(f, "{channel}"))
+                })
+            }
+        },
+    )
 }
 
 impl Display for Access {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         argument(f, &self.trace, self.index.is_some())?;
-        self.index.iter().try_for_each(|index| write!(f, "[{index}]"))
+        self.index
+            .iter()
+            .try_for_each(|index| write!(f, "[{index}]"))
     }
 }
 

@@ -69,7 +69,10 @@ impl Free {
     fn extend(&mut self, other: &Free, hidden: &BTreeSet<Var>) {
         // A recorder is appended to and never overwritten, so its old value still shows.
         let shows = |var: &Var| var.sort() == Sort::Trace || !hidden.contains(var);
-        other.iter().filter(|(var, _)| shows(var)).for_each(|(var, channels)| self.insert(var, channels));
+        other
+            .iter()
+            .filter(|(var, _)| shows(var))
+            .for_each(|(var, channels)| self.insert(var, channels));
     }
 
     /// Adds what `part` reads. If it is a trace, only its events on `channels` matter.
@@ -82,11 +85,17 @@ impl Free {
                 TraceKind::Project(inner, kept) => {
                     self.read(Part::Trace(inner), &Channels::Only(channels.within(kept)))
                 }
-                _ => part.children().into_iter().for_each(|child| self.read(child, channels)),
+                _ => part
+                    .children()
+                    .into_iter()
+                    .for_each(|child| self.read(child, channels)),
             },
             _ => match part.as_var() {
                 Some(var) => self.insert(var, &Channels::NONE),
-                None => part.children().into_iter().for_each(|child| self.read(child, &Channels::All)),
+                None => part
+                    .children()
+                    .into_iter()
+                    .for_each(|child| self.read(child, &Channels::All)),
             },
         })
     }
@@ -109,7 +118,8 @@ impl Effects {
     /// Whether no run, finished or not, can change the value of something that reads `free`.
     pub fn preserves(&self, free: &Free) -> bool {
         free.iter().all(|(var, channels)| {
-            !self.bound.contains(&var) || (var.sort() == Sort::Trace && channels.within(&self.channels).is_empty())
+            !self.bound.contains(&var)
+                || (var.sort() == Sort::Trace && channels.within(&self.channels).is_empty())
         })
     }
 }
@@ -119,10 +129,14 @@ pub(crate) fn of_formula(formula: &Formula) -> Free {
     let children = Part::Formula(formula).children();
     match (formula.kind(), children.split_last()) {
         (FormulaKind::Box(program, _, post), Some((_, before))) => {
-            before.iter().for_each(|part| free.read(*part, &Channels::All));
+            before
+                .iter()
+                .for_each(|part| free.read(*part, &Channels::All));
             free.extend(deep(|| post.free()), &program.effects().must_bound);
         }
-        _ => children.iter().for_each(|part| free.read(*part, &Channels::All)),
+        _ => children
+            .iter()
+            .for_each(|part| free.read(*part, &Channels::All)),
     }
     if let FormulaKind::Quantified(_, var, _) = formula.kind() {
         free.0.remove(var);
@@ -141,7 +155,14 @@ pub(crate) fn of_program(program: &Program) -> Effects {
         };
         let one = deep(|| child.effects());
         let nothing = BTreeSet::new();
-        all.free.extend(&one.free, if let Sequence(_) = kind { &all.must_bound } else { &nothing });
+        all.free.extend(
+            &one.free,
+            if let Sequence(_) = kind {
+                &all.must_bound
+            } else {
+                &nothing
+            },
+        );
         all.bound.extend(&one.bound);
         all.channels.extend(&one.channels);
         match kind {
@@ -154,7 +175,9 @@ pub(crate) fn of_program(program: &Program) -> Effects {
     match kind {
         Ode(_) => {
             written.push(Var::now());
-            written.iter().for_each(|var| all.free.insert(*var, &Channels::NONE));
+            written
+                .iter()
+                .for_each(|var| all.free.insert(*var, &Channels::NONE));
         }
         Send(channel, recorder, _) | Receive(channel, recorder, _) => {
             all.channels.insert(*channel);

@@ -24,7 +24,9 @@ pub enum IllFormed {
     #[error("this contract reads `{0}`, which a parallel component writes")]
     InterferingState(Var),
     /// A component's contract reads a channel that only a sibling uses.
-    #[error("this contract reads the channel `{0}`, which a parallel component uses and this one does not")]
+    #[error(
+        "this contract reads the channel `{0}`, which a parallel component uses and this one does not"
+    )]
     InterferingChannel(Channel),
     /// A statement or quantifier binds the global time.
     #[error("`now` is the global time, so it cannot be written or bound")]
@@ -63,10 +65,14 @@ pub enum IllFormed {
     #[error("`{0}` cannot be replaced by a term of another sort")]
     WrongSort(Var),
     /// A substitution meets a program that binds the variable or its replacement.
-    #[error("`{0}` cannot be replaced here, since a program binds `{1}` or reads it without naming it")]
+    #[error(
+        "`{0}` cannot be replaced here, since a program binds `{1}` or reads it without naming it"
+    )]
     Clash(Var, Var),
     /// A renaming is not a permutation that keeps sorts and `now`.
-    #[error("`{0}` cannot be renamed so: a renaming keeps sorts, never merges two names, and leaves `now` alone")]
+    #[error(
+        "`{0}` cannot be renamed so: a renaming keeps sorts, never merges two names, and leaves `now` alone"
+    )]
     BadRenaming(Name),
     /// A tree has outgrown the limits.
     #[error("the result would be too large")]
@@ -77,8 +83,15 @@ fn require(holds: bool, otherwise: IllFormed) -> Result<(), IllFormed> {
     if holds { Ok(()) } else { Err(otherwise) }
 }
 
-pub(crate) fn check_comparison(relation: Relation, left: &Term, right: &Term) -> Result<(), IllFormed> {
-    require(left.sort() == right.sort(), IllFormed::MixedSorts(left.describe(), right.describe()))?;
+pub(crate) fn check_comparison(
+    relation: Relation,
+    left: &Term,
+    right: &Term,
+) -> Result<(), IllFormed> {
+    require(
+        left.sort() == right.sort(),
+        IllFormed::MixedSorts(left.describe(), right.describe()),
+    )?;
     let has_relation = match relation {
         Relation::Eq | Relation::Ne => true,
         Relation::Prefix => matches!(left, Term::Trace(_)),
@@ -105,12 +118,17 @@ pub(crate) fn check_program(kind: &ProgramKind) -> Result<(), IllFormed> {
             for (var, slope) in &ode.equations {
                 real(*var)?;
                 require(seen.insert(*var), IllFormed::TwoDerivatives(*var))?;
-                require(!var.is_now() || slope.as_number().is_some_and(One::is_one), IllFormed::TimeSlope)?;
+                require(
+                    !var.is_now() || slope.as_number().is_some_and(One::is_one),
+                    IllFormed::TimeSlope,
+                )?;
             }
             require(!seen.is_empty(), IllFormed::TooFewParts)
         }
         Sequence(parts) | Choice(parts) => require(parts.len() > 1, IllFormed::TooFewParts),
-        Parallel(parts) => require(parts.len() > 1, IllFormed::TooFewParts).and_then(|()| check_separate(parts)),
+        Parallel(parts) => {
+            require(parts.len() > 1, IllFormed::TooFewParts).and_then(|()| check_separate(parts))
+        }
         Test(_) | Loop(_) => Ok(()),
     }
 }
@@ -124,7 +142,12 @@ fn is_state(var: Var) -> bool {
 fn check_separate(components: &[Program]) -> Result<(), IllFormed> {
     let mut writers = BTreeMap::new();
     for (index, component) in components.iter().enumerate() {
-        for var in component.effects().bound.iter().filter(|var| is_state(**var)) {
+        for var in component
+            .effects()
+            .bound
+            .iter()
+            .filter(|var| is_state(**var))
+        {
             writers.entry(*var).or_insert(index);
         }
     }
@@ -140,21 +163,41 @@ fn check_separate(components: &[Program]) -> Result<(), IllFormed> {
 }
 
 pub(crate) fn check_contract(program: &Program, contract: &Contract) -> Result<(), IllFormed> {
-    check_ac_formula(program, &contract.assume).and_then(|()| check_ac_formula(program, &contract.commit))
+    check_ac_formula(program, &contract.assume)
+        .and_then(|()| check_ac_formula(program, &contract.commit))
 }
 
 /// An assumption or commitment reads neither the state nor the time of its program.
 pub fn check_ac_formula(program: &Program, formula: &Formula) -> Result<(), IllFormed> {
     let changes = |var: &Var| var.sort() != Sort::Trace && program.effects().bound.contains(var);
-    formula.free().vars().find(changes).map_or(Ok(()), |var| Err(IllFormed::ContractReadsState(var)))
+    formula
+        .free()
+        .vars()
+        .find(changes)
+        .map_or(Ok(()), |var| Err(IllFormed::ContractReadsState(var)))
 }
 
 /// The other components of `whole` change nothing that `formula` reads, but for time and the channels of `component`.
-pub fn check_noninterference(whole: &Program, component: &Program, formula: &Formula) -> Result<(), IllFormed> {
+pub fn check_noninterference(
+    whole: &Program,
+    component: &Program,
+    formula: &Formula,
+) -> Result<(), IllFormed> {
     let (all, own) = (whole.effects(), component.effects());
-    for (var, channels) in formula.free().iter().filter(|(var, _)| all.bound.contains(var)) {
-        require(!is_state(var) || own.bound.contains(&var), IllFormed::InterferingState(var))?;
-        if let Some(channel) = channels.within(&all.channels).difference(&own.channels).next() {
+    for (var, channels) in formula
+        .free()
+        .iter()
+        .filter(|(var, _)| all.bound.contains(var))
+    {
+        require(
+            !is_state(var) || own.bound.contains(&var),
+            IllFormed::InterferingState(var),
+        )?;
+        if let Some(channel) = channels
+            .within(&all.channels)
+            .difference(&own.channels)
+            .next()
+        {
             return Err(IllFormed::InterferingChannel(*channel));
         }
     }

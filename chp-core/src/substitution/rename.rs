@@ -20,12 +20,21 @@ impl Renaming {
         channels: impl IntoIterator<Item = (Channel, Channel)>,
     ) -> Result<Renaming, IllFormed> {
         let vars = permutation(vars).map_err(|var| IllFormed::BadRenaming(var.name()))?;
-        let channels = permutation(channels).map_err(|channel| IllFormed::BadRenaming(channel.name()))?;
-        if let Some((var, _)) = vars.iter().find(|(from, to)| from.is_now() || from.sort() != to.sort()) {
+        let channels =
+            permutation(channels).map_err(|channel| IllFormed::BadRenaming(channel.name()))?;
+        if let Some((var, _)) = vars
+            .iter()
+            .find(|(from, to)| from.is_now() || from.sort() != to.sort())
+        {
             return Err(IllFormed::BadRenaming(var.name()));
         }
         let mask = vars.keys().fold(0, |mask, var| mask | var.bit());
-        Ok(Renaming { vars, channels, mask, in_hint: false })
+        Ok(Renaming {
+            vars,
+            channels,
+            mask,
+            in_hint: false,
+        })
     }
 
     /// The permutation that exchanges two variables.
@@ -36,7 +45,15 @@ impl Renaming {
     /// The permutation that undoes this one.
     pub fn inverse(&self) -> Renaming {
         let vars = self.vars.iter().map(|(from, to)| (*to, *from)).collect();
-        Renaming { vars, channels: self.channels.iter().map(|(from, to)| (*to, *from)).collect(), ..self.clone() }
+        Renaming {
+            vars,
+            channels: self
+                .channels
+                .iter()
+                .map(|(from, to)| (*to, *from))
+                .collect(),
+            ..self.clone()
+        }
     }
 
     fn misses(&self, shape: Shape) -> bool {
@@ -45,7 +62,9 @@ impl Renaming {
 }
 
 /// Extends an injective map to a permutation without its fixed points, or returns a name where it is not one.
-fn permutation<T: Copy + Ord>(pairs: impl IntoIterator<Item = (T, T)>) -> Result<BTreeMap<T, T>, T> {
+fn permutation<T: Copy + Ord>(
+    pairs: impl IntoIterator<Item = (T, T)>,
+) -> Result<BTreeMap<T, T>, T> {
     let (mut map, mut images) = (BTreeMap::new(), BTreeSet::new());
     for (from, to) in pairs {
         match map.insert(from, to) {
@@ -55,7 +74,11 @@ fn permutation<T: Copy + Ord>(pairs: impl IntoIterator<Item = (T, T)>) -> Result
         }
     }
     // Each chain `a → b → c` is closed by `c → a`.
-    let starts: Vec<T> = map.keys().filter(|from| !images.contains(from)).copied().collect();
+    let starts: Vec<T> = map
+        .keys()
+        .filter(|from| !images.contains(from))
+        .copied()
+        .collect();
     for start in starts {
         let mut end = start;
         while let Some(next) = map.get(&end) {
@@ -80,15 +103,27 @@ impl Rewrite for Renaming {
     }
 
     fn real(&mut self, term: &RealTerm) -> Rewritten<RealTerm> {
-        if self.misses(term.shape()) { Ok(term.clone()) } else { term.rebuild(self) }
+        if self.misses(term.shape()) {
+            Ok(term.clone())
+        } else {
+            term.rebuild(self)
+        }
     }
 
     fn trace(&mut self, term: &TraceTerm) -> Rewritten<TraceTerm> {
-        if self.misses(term.shape()) { Ok(term.clone()) } else { term.rebuild(self) }
+        if self.misses(term.shape()) {
+            Ok(term.clone())
+        } else {
+            term.rebuild(self)
+        }
     }
 
     fn formula(&mut self, formula: &Formula) -> Rewritten<Formula> {
-        if self.misses(formula.shape()) { Ok(formula.clone()) } else { formula.rebuild(self) }
+        if self.misses(formula.shape()) {
+            Ok(formula.clone())
+        } else {
+            formula.rebuild(self)
+        }
     }
 
     fn program(&mut self, program: &Program) -> Rewritten<Program> {

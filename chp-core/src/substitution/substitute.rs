@@ -28,7 +28,10 @@ impl Substitution {
     /// Each term for its variable.
     pub fn new(pairs: impl IntoIterator<Item = (Var, Term)>) -> Result<Substitution, IllFormed> {
         let mut entries = BTreeMap::new();
-        for (var, term) in pairs.into_iter().filter(|(var, term)| term.as_var() != Some(*var)) {
+        for (var, term) in pairs
+            .into_iter()
+            .filter(|(var, term)| term.as_var() != Some(*var))
+        {
             if term.sort() != Some(var.sort()) {
                 return Err(IllFormed::WrongSort(var));
             }
@@ -63,7 +66,9 @@ impl Substitution {
     fn block(&mut self, written: &BTreeSet<Var>) {
         for (var, entry) in &mut self.entries {
             let Entry::Live(live) = entry else { continue };
-            let cause = std::iter::once(*var).chain(live.1.vars()).find(|read| written.contains(read));
+            let cause = std::iter::once(*var)
+                .chain(live.1.vars())
+                .find(|read| written.contains(read));
             if let Some(cause) = cause {
                 *entry = Entry::Blocked(cause);
             }
@@ -78,21 +83,35 @@ impl Substitution {
 
     fn quantified(&self, quantifier: Quantifier, var: Var, body: &Formula) -> Rewritten<Formula> {
         let mut inner = self.clone();
-        inner.entries.retain(|key, _| *key != var && body.free().contains(*key));
-        let inserts =
-            |var| inner.entries.values().any(|entry| matches!(entry, Entry::Live(live) if live.1.contains(var)));
+        inner
+            .entries
+            .retain(|key, _| *key != var && body.free().contains(*key));
+        let inserts = |var| {
+            inner
+                .entries
+                .values()
+                .any(|entry| matches!(entry, Entry::Live(live) if live.1.contains(var)))
+        };
         if !inserts(var) {
             return Formula::quantified(quantifier, var, inner.formula(body)?);
         }
         let other = var.variant(|other| inserts(other) || body.free().contains(other));
-        Formula::quantified(quantifier, other, inner.formula(&Renaming::swap(var, other)?.formula(body)?)?)
+        Formula::quantified(
+            quantifier,
+            other,
+            inner.formula(&Renaming::swap(var, other)?.formula(body)?)?,
+        )
     }
 
     fn choice(&mut self, branches: &[Program]) -> Rewritten<Program> {
         let mut after = vec![self.clone(); branches.len()];
-        let rebuilt = branches.iter().zip(&mut after).map(|(branch, state)| state.program(branch));
+        let rebuilt = branches
+            .iter()
+            .zip(&mut after)
+            .map(|(branch, state)| state.program(branch));
         let choice = Program::new(ProgramKind::Choice(rebuilt.collect::<Rewritten<_>>()?))?;
-        self.entries.retain(|var, _| after.iter().any(|state| state.entries.contains_key(var)));
+        self.entries
+            .retain(|var, _| after.iter().any(|state| state.entries.contains_key(var)));
         self.block(&choice.effects().bound);
         Ok(choice)
     }
@@ -102,7 +121,9 @@ impl Substitution {
         let bound = &program.effects().bound;
         match program.kind() {
             ProgramKind::Sequence(_) => return program.rebuild(self),
-            ProgramKind::Choice(branches) => return Ok(self.choice(branches)?.located(program.location())),
+            ProgramKind::Choice(branches) => {
+                return Ok(self.choice(branches)?.located(program.location()));
+            }
             ProgramKind::Parallel(_) => {
                 // Components share no state, so passing them in a row can only block more than is needed.
                 self.fix([Var::now()])?;
@@ -135,7 +156,10 @@ macro_rules! substitute_sort {
             if term.shape().mask & self.mask == 0 {
                 return Ok(term.clone());
             }
-            match Part::$variant(term).as_var().map_or(Ok(None), |var| self.lookup(var))? {
+            match Part::$variant(term)
+                .as_var()
+                .map_or(Ok(None), |var| self.lookup(var))?
+            {
                 Some(Term::$variant(replacement)) => Ok(replacement.clone()),
                 _ => term.rebuild(self),
             }
@@ -149,27 +173,45 @@ impl Rewrite for Substitution {
     substitute_sort!(trace, TraceTerm, Trace);
 
     fn formula(&mut self, formula: &Formula) -> Rewritten<Formula> {
-        if formula.shape().mask & self.mask == 0 || !formula.free().vars().any(|var| self.entries.contains_key(&var)) {
+        if formula.shape().mask & self.mask == 0
+            || !formula
+                .free()
+                .vars()
+                .any(|var| self.entries.contains_key(&var))
+        {
             return Ok(formula.clone());
         }
         let result = deep(|| match formula.kind() {
-            FormulaKind::Quantified(kind, var, body) => {
-                Ok(self.quantified(*kind, *var, body)?.located(formula.location()))
-            }
+            FormulaKind::Quantified(kind, var, body) => Ok(self
+                .quantified(*kind, *var, body)?
+                .located(formula.location())),
             FormulaKind::Box(program, contract, post) => {
-                let contract = contract.as_ref().map(|c| c.rebuild(&mut self.blocked_by(program))).transpose()?;
+                let contract = contract
+                    .as_ref()
+                    .map(|c| c.rebuild(&mut self.blocked_by(program)))
+                    .transpose()?;
                 let mut state = self.clone();
-                Ok(Formula::boxed(state.program(program)?, contract, state.formula(post)?)?.located(formula.location()))
+                Ok(
+                    Formula::boxed(state.program(program)?, contract, state.formula(post)?)?
+                        .located(formula.location()),
+                )
             }
             _ => formula.rebuild(self),
         })?;
         let Shape { size, depth, .. } = result.shape();
-        if size > 2 * limits::SIZE || depth > 4 * limits::DEPTH { Err(IllFormed::TooLarge) } else { Ok(result) }
+        if size > 2 * limits::SIZE || depth > 4 * limits::DEPTH {
+            Err(IllFormed::TooLarge)
+        } else {
+            Ok(result)
+        }
     }
 
     fn program(&mut self, program: &Program) -> Rewritten<Program> {
-        let hints =
-            if program.hints().is_empty() { Hints::NONE } else { self.blocked_by(program).hints(program.hints()) };
+        let hints = if program.hints().is_empty() {
+            Hints::NONE
+        } else {
+            self.blocked_by(program).hints(program.hints())
+        };
         Ok(deep(|| self.statement(program))?.with_hints(hints))
     }
 }

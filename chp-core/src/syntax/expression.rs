@@ -8,7 +8,9 @@ use syn::buffer::Cursor;
 const STATEMENT_WORDS: [&str; 6] = ["skip", "loop", "ode", "if", "else", "while"];
 
 pub(super) fn is_statement_word(cursor: Cursor<'_>) -> bool {
-    cursor.ident().is_some_and(|(ident, _)| STATEMENT_WORDS.iter().any(|word| ident == word))
+    cursor
+        .ident()
+        .is_some_and(|(ident, _)| STATEMENT_WORDS.iter().any(|word| ident == word))
 }
 
 fn starts_term(cursor: Cursor<'_>) -> bool {
@@ -28,14 +30,20 @@ impl Parser<'_> {
         }
         let right = self.implication()?;
         if self.sees("<->") {
-            return Err(self.fault(self.here(), "`<->` does not chain").help("add parentheses"));
+            return Err(self
+                .fault(self.here(), "`<->` does not chain")
+                .help("add parentheses"));
         }
         Ok(self.node(Form::Iff, start, vec![left, right]))
     }
 
     fn implication(&mut self) -> Parse {
-        let conjunction = |parser: &mut Self| parser.joined(Form::And, |parser| parser.eat("&&"), Self::operand);
-        let (start, left) = (self.here(), self.joined(Form::Or, |parser| parser.eat("||"), conjunction)?);
+        let conjunction =
+            |parser: &mut Self| parser.joined(Form::And, |parser| parser.eat("&&"), Self::operand);
+        let (start, left) = (
+            self.here(),
+            self.joined(Form::Or, |parser| parser.eat("||"), conjunction)?,
+        );
         if !self.eat("->") {
             return Ok(left);
         }
@@ -53,12 +61,21 @@ impl Parser<'_> {
         } else if self.sees_group(Delimiter::Bracket) {
             self.boxed()
         } else if self.sees_word("forall") || self.sees_word("exists") {
-            let form = if self.ident("")? == "forall" { Form::Forall } else { Form::Exists };
+            let form = if self.ident("")? == "forall" {
+                Form::Forall
+            } else {
+                Form::Exists
+            };
             if !self.eat("|") {
-                return Err(self.expected("`|`").help("a quantifier is written `forall |x| …` or `exists |i: nat| …`"));
+                return Err(self
+                    .expected("`|`")
+                    .help("a quantifier is written `forall |x| …` or `exists |i: nat| …`"));
             }
             let quantified = self.binders(form)?;
-            Ok(Syntax { span: start.to(self.last), ..quantified })
+            Ok(Syntax {
+                span: start.to(self.last),
+                ..quantified
+            })
         } else {
             self.comparison()
         }
@@ -72,7 +89,9 @@ impl Parser<'_> {
             // `a > 0 <- b > 0` would silently be the chain `a > 0 < -b > 0`.
             if let Some(at) = std::mem::replace(&mut arrow, (is_arrow && count > 0).then_some(at)) {
                 let help = "write `g -> f` for `f <- g`, or `< -` with a space to compare with a negative term";
-                parser.faults.push(parser.fault(at, "`<-` is not an implication").help(help));
+                parser
+                    .faults
+                    .push(parser.fault(at, "`<-` is not an implication").help(help));
             }
             count += 1;
             Some(symbol)
@@ -81,21 +100,37 @@ impl Parser<'_> {
     }
 
     fn sees_reverse_arrow(&self) -> bool {
-        self.sees("<-") && self.cursor.punct().is_some_and(|(first, _)| first.spacing() == Spacing::Joint)
+        self.sees("<-")
+            && self
+                .cursor
+                .punct()
+                .is_some_and(|(first, _)| first.spacing() == Spacing::Joint)
     }
 
     fn binders(&mut self, form: Form) -> Parse {
         let (start, binder) = (self.here(), self.variable()?);
-        let sort = if self.eat(":") { spelling(&self.ident("a sort")?) } else { "real".into() };
+        let sort = if self.eat(":") {
+            spelling(&self.ident("a sort")?)
+        } else {
+            "real".into()
+        };
         if !["real", "nat", "trace"].contains(&sort.as_str()) {
-            let fault = self.fault(self.last, format!("`{sort}` is not a sort that can be quantified over"));
+            let fault = self.fault(
+                self.last,
+                format!("`{sort}` is not a sort that can be quantified over"),
+            );
             return Err(fault.help("write `real`, `nat` or `trace`"));
         }
         let body = self.nested(|parser| match parser.eat(",") {
             true => parser.binders(form),
             false => parser.expect("|").and_then(|()| parser.expression()),
         })?;
-        Ok(Syntax::named(form, &sort, start.to(self.last), vec![binder, body]))
+        Ok(Syntax::named(
+            form,
+            &sort,
+            start.to(self.last),
+            vec![binder, body],
+        ))
     }
 
     fn boxed(&mut self) -> Parse {
@@ -103,17 +138,34 @@ impl Parser<'_> {
         let mut parts = vec![self.group(Delimiter::Bracket, Self::program)?];
         if self.sees_group(Delimiter::Brace) {
             let contract = self.group(Delimiter::Brace, Self::contract)?;
-            parts.extend(if contract.form == Form::Error { vec![contract.clone(), contract] } else { contract.parts });
+            parts.extend(if contract.form == Form::Error {
+                vec![contract.clone(), contract]
+            } else {
+                contract.parts
+            });
         }
         parts.push(self.nested(Self::operand)?);
         let arrow = ["->", "<->"].into_iter().find(|symbol| self.sees(symbol));
-        let boxed = Syntax::named(Form::Box, arrow.unwrap_or_default(), start.to(self.last), parts);
+        let boxed = Syntax::named(
+            Form::Box,
+            arrow.unwrap_or_default(),
+            start.to(self.last),
+            parts,
+        );
         if let Some(symbol) = ["&&", "||"].into_iter().find(|symbol| self.sees(symbol)) {
-            let fault = self.fault(self.here(), format!("`{symbol}` after a box needs parentheses"));
-            let help =
-                format!("write `[p] (f {symbol} g)` if `g` is about the final state, or `([p] f) {symbol} g` if not");
+            let fault = self.fault(
+                self.here(),
+                format!("`{symbol}` after a box needs parentheses"),
+            );
+            let help = format!(
+                "write `[p] (f {symbol} g)` if `g` is about the final state, or `([p] f) {symbol} g` if not"
+            );
             // An enclosing box would find the same token.
-            if self.faults.last().is_none_or(|last| last.labels != fault.labels) {
+            if self
+                .faults
+                .last()
+                .is_none_or(|last| last.labels != fault.labels)
+            {
                 self.faults.push(fault.help(help));
             }
         }
@@ -124,8 +176,13 @@ impl Parser<'_> {
         let start = self.here();
         let mut parts = [None, None];
         self.commas(Form::Box, |parser| {
-            let Some(slot) = ["assume", "commit"].iter().position(|word| parser.eat_word(word)) else {
-                return Err(parser.expected("`assume` or `commit`").help("a postcondition is grouped with `( )`"));
+            let Some(slot) = ["assume", "commit"]
+                .iter()
+                .position(|word| parser.eat_word(word))
+            else {
+                return Err(parser
+                    .expected("`assume` or `commit`")
+                    .help("a postcondition is grouped with `( )`"));
             };
             if parts[slot].is_some() {
                 return Err(parser
@@ -135,19 +192,30 @@ impl Parser<'_> {
             parts[slot] = Some(parser.expression()?);
             Ok(parser.node(Form::Box, start, vec![]))
         })?;
-        let parts = parts.map(|part| part.unwrap_or_else(|| Syntax::named(Form::Name, "true", start, vec![])));
+        let parts = parts
+            .map(|part| part.unwrap_or_else(|| Syntax::named(Form::Name, "true", start, vec![])));
         Ok(self.node(Form::Box, start, parts.into()))
     }
 
     fn relation(&mut self) -> Option<&'static str> {
         let closes = self.context.in_angles
-            && past(self.cursor, ">").is_some_and(|rest| !starts_term(rest) && past(rest, "=").is_none());
-        if closes || self.sees("<->") || self.sees("=>") || self.context.opener == Some(self.position) {
+            && past(self.cursor, ">")
+                .is_some_and(|rest| !starts_term(rest) && past(rest, "=").is_none());
+        if closes
+            || self.sees("<->")
+            || self.sees("=>")
+            || self.context.opener == Some(self.position)
+        {
             return None;
         }
-        let known = ["==", "!=", "<=", ">=", "<", ">"].into_iter().find(|symbol| self.eat(symbol));
+        let known = ["==", "!=", "<=", ">=", "<", ">"]
+            .into_iter()
+            .find(|symbol| self.eat(symbol));
         if known.is_none() && self.eat("=") {
-            self.faults.push(self.fault(self.last, "`=` is not a comparison").help("equality is written `==`"));
+            self.faults.push(
+                self.fault(self.last, "`=` is not a comparison")
+                    .help("equality is written `==`"),
+            );
             return Some("==");
         }
         known
@@ -165,14 +233,27 @@ impl Parser<'_> {
         loop {
             let at = self.here();
             let Some(symbol) = operator(self) else { break };
-            parts.push(Syntax::named(Form::Operator, symbol, at.to(self.last), vec![]));
+            parts.push(Syntax::named(
+                Form::Operator,
+                symbol,
+                at.to(self.last),
+                vec![],
+            ));
             parts.push(operand(self)?);
         }
-        Ok(if parts.len() == 1 { parts.remove(0) } else { self.node(form, start, parts) })
+        Ok(if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            self.node(form, start, parts)
+        })
     }
 
     fn concatenation(&mut self) -> Parse {
-        self.joined(Form::Concat, |parser| !parser.context.in_program && parser.eat("++"), Self::sum)
+        self.joined(
+            Form::Concat,
+            |parser| !parser.context.in_program && parser.eat("++"),
+            Self::sum,
+        )
     }
 
     /// A real or integer term.
@@ -181,9 +262,14 @@ impl Parser<'_> {
             true => None,
             false => ["+", "-"].into_iter().find(|symbol| parser.eat(symbol)),
         };
-        let multiplicative =
-            |parser: &mut Self| ["*", "/"].into_iter().find(|symbol| !parser.sees("**") && parser.eat(symbol));
-        self.chain(Form::Arithmetic, additive, |parser| parser.chain(Form::Arithmetic, multiplicative, Self::signed))
+        let multiplicative = |parser: &mut Self| {
+            ["*", "/"]
+                .into_iter()
+                .find(|symbol| !parser.sees("**") && parser.eat(symbol))
+        };
+        self.chain(Form::Arithmetic, additive, |parser| {
+            parser.chain(Form::Arithmetic, multiplicative, Self::signed)
+        })
     }
 
     fn signed(&mut self) -> Parse {
@@ -193,7 +279,10 @@ impl Parser<'_> {
             return Ok(self.node(Form::Negate, start, vec![inner]));
         }
         let primary = self.primary()?;
-        let base = self.suffixes(Syntax { span: start.to(self.last), ..primary })?;
+        let base = self.suffixes(Syntax {
+            span: start.to(self.last),
+            ..primary
+        })?;
         if !self.eat("^") {
             return Ok(base);
         }
@@ -208,10 +297,16 @@ impl Parser<'_> {
             self.node(Form::Index, start, vec![base, index])
         } else if self.eat(".") {
             if !self.eat_word("on") {
-                return Err(self.expected("`on`").help("a trace is projected with `t.on(a, b)`"));
+                return Err(self
+                    .expected("`on`")
+                    .help("a trace is projected with `t.on(a, b)`"));
             }
             let channels = self.arguments()?;
-            self.node(Form::Project, start, std::iter::once(base).chain(channels).collect())
+            self.node(
+                Form::Project,
+                start,
+                std::iter::once(base).chain(channels).collect(),
+            )
         } else {
             return Ok(base);
         };
@@ -220,8 +315,14 @@ impl Parser<'_> {
 
     /// A list in parentheses. If it does not parse, it is the one error node.
     pub(super) fn arguments(&mut self) -> Parse<Vec<Syntax>> {
-        let list = self.group(Delimiter::Parenthesis, |parser| parser.commas(Form::Call, Self::expression))?;
-        Ok(if list.form == Form::Error { vec![list] } else { list.parts })
+        let list = self.group(Delimiter::Parenthesis, |parser| {
+            parser.commas(Form::Call, Self::expression)
+        })?;
+        Ok(if list.form == Form::Error {
+            vec![list]
+        } else {
+            list.parts
+        })
     }
 
     fn primary(&mut self) -> Parse {
@@ -234,7 +335,9 @@ impl Parser<'_> {
             // A literal that a macro passes on may come with its sign.
             return match super::number_value(text.trim_start_matches('-')) {
                 Ok(_) => Ok(Syntax::named(Form::Number, &text, self.last, vec![])),
-                Err(help) => Err(self.fault(self.last, "this literal cannot be read as a number").help(help)),
+                Err(help) => Err(self
+                    .fault(self.last, "this literal cannot be read as a number")
+                    .help(help)),
             };
         }
         if self.sees_group(Delimiter::Parenthesis) {
@@ -253,7 +356,11 @@ impl Parser<'_> {
     /// A name or a splice.
     pub(super) fn variable(&mut self) -> Parse {
         let start = self.here();
-        let form = if self.eat("#") { Form::Splice } else { Form::Name };
+        let form = if self.eat("#") {
+            Form::Splice
+        } else {
+            Form::Name
+        };
         let ident = self.ident("a name")?;
         let mut text = spelling(&ident);
         if form == Form::Splice {
@@ -273,11 +380,23 @@ impl Parser<'_> {
             return Ok(name);
         }
         let parts = self.arguments()?;
-        Ok(Syntax { form: Form::Call, text: name.text, span: name.span.to(self.last), parts })
+        Ok(Syntax {
+            form: Form::Call,
+            text: name.text,
+            span: name.span.to(self.last),
+            parts,
+        })
     }
 
     /// A formula inside a program.
     pub(super) fn condition(&mut self, opener: Option<usize>) -> Parse {
-        self.within(Context { in_program: true, opener, ..self.context }, Self::expression)
+        self.within(
+            Context {
+                in_program: true,
+                opener,
+                ..self.context
+            },
+            Self::expression,
+        )
     }
 }

@@ -33,13 +33,18 @@ impl Parser<'_> {
     }
 
     fn model(&mut self) -> Parse {
-        let (start, mut attributes, mut visibility) = (self.here(), TokenStream::new(), TokenStream::new());
+        let (start, mut attributes, mut visibility) =
+            (self.here(), TokenStream::new(), TokenStream::new());
         if let Some(hint) = self.attributes(&mut attributes)?.first() {
             self.report(self.fault(hint.span, "a hint cannot stand on a model"));
         }
         if self.sees_word("pub") {
             visibility.extend(self.bump());
-            visibility.extend(self.sees_group(Delimiter::Parenthesis).then(|| self.bump()).flatten());
+            visibility.extend(
+                self.sees_group(Delimiter::Parenthesis)
+                    .then(|| self.bump())
+                    .flatten(),
+            );
         }
         if !self.eat_word("model") {
             return Err(self
@@ -47,9 +52,18 @@ impl Parser<'_> {
                 .help("declarations, processes and theorems stand in `model name { … }`"));
         }
         let (ident, name) = self.new_name("the name of the model")?;
-        self.headers.push(Header { span: name.span, path: vec![ident], attributes, visibility });
+        self.headers.push(Header {
+            span: name.span,
+            path: vec![ident],
+            attributes,
+            visibility,
+        });
         let items = self.group(Delimiter::Brace, Self::items)?;
-        Ok(self.node(Form::Model, start, std::iter::once(name).chain(items.parts).collect()))
+        Ok(self.node(
+            Form::Model,
+            start,
+            std::iter::once(name).chain(items.parts).collect(),
+        ))
     }
 
     fn items(&mut self) -> Parse {
@@ -74,7 +88,9 @@ impl Parser<'_> {
     }
 
     fn skip_to_item(&mut self) {
-        while !(self.sees_declaration() || self.sees_attribute() || DEFINITIONS.iter().any(|word| self.sees_word(word)))
+        while !(self.sees_declaration()
+            || self.sees_attribute()
+            || DEFINITIONS.iter().any(|word| self.sees_word(word)))
         {
             if self.bump().is_none() {
                 return;
@@ -83,7 +99,10 @@ impl Parser<'_> {
     }
 
     fn sees_declaration(&self) -> bool {
-        let followed = self.cursor.ident().is_some_and(|(_, rest)| rest.ident().is_some());
+        let followed = self
+            .cursor
+            .ident()
+            .is_some_and(|(_, rest)| rest.ident().is_some());
         followed && DECLARATIONS.iter().any(|word| self.sees_word(word))
     }
 
@@ -96,24 +115,40 @@ impl Parser<'_> {
         let takes_hints = self.sees_word("process") || self.sees_word("theorem");
         if let Some(hint) = hints.first().filter(|_| !takes_hints) {
             self.report(
-                self.fault(hint.span, "this hint has nothing to stand on").help("put it on a process or theorem"),
+                self.fault(hint.span, "this hint has nothing to stand on")
+                    .help("put it on a process or theorem"),
             );
         }
         if DECLARATIONS.iter().any(|word| self.sees_word(word)) {
             self.declaration()
         } else if self.eat_word("use") {
             self.import(start)
-        } else if let Some(form) = [("let", Form::Let), ("process", Form::Process), ("theorem", Form::Theorem)]
-            .into_iter()
-            .find_map(|(word, form)| self.eat_word(word).then_some(form))
+        } else if let Some(form) = [
+            ("let", Form::Let),
+            ("process", Form::Process),
+            ("theorem", Form::Theorem),
+        ]
+        .into_iter()
+        .find_map(|(word, form)| self.eat_word(word).then_some(form))
         {
-            self.definition(form, start, if takes_hints { hints } else { vec![] }, attributes)
+            self.definition(
+                form,
+                start,
+                if takes_hints { hints } else { vec![] },
+                attributes,
+            )
         } else {
             let words = || DECLARATIONS.into_iter().chain(DEFINITIONS);
-            let guess = self.cursor.ident().and_then(|(ident, _)| nearest(&ident.to_string(), words()));
+            let guess = self
+                .cursor
+                .ident()
+                .and_then(|(ident, _)| nearest(&ident.to_string(), words()));
             Err(self.expected("an item").help(match guess {
                 Some(word) => format!("did you mean `{word}`?"),
-                None => format!("an item starts with one of `{}`", words().collect::<Vec<_>>().join("`, `")),
+                None => format!(
+                    "an item starts with one of `{}`",
+                    words().collect::<Vec<_>>().join("`, `")
+                ),
             }))
         }
     }
@@ -127,18 +162,33 @@ impl Parser<'_> {
         }
         if !self.eat(";") {
             let fault = self.expected("`,` or `;`");
-            let help = "a declaration gives no value: state it in the precondition, or name it with `let`";
-            self.report(if self.sees("=") { fault.help(help) } else { fault });
+            let help =
+                "a declaration gives no value: state it in the precondition, or name it with `let`";
+            self.report(if self.sees("=") {
+                fault.help(help)
+            } else {
+                fault
+            });
             self.skip_to_item();
         }
-        Ok(Syntax::named(Form::Declaration, &word, start.to(self.last), names))
+        Ok(Syntax::named(
+            Form::Declaration,
+            &word,
+            start.to(self.last),
+            names,
+        ))
     }
 
     fn import(&mut self, start: Span) -> Parse {
         let (mut path, mut parts) = (Vec::new(), Vec::new());
         loop {
             let ident = self.ident("the path of a model")?;
-            parts.push(Syntax::named(Form::Name, &spelling(&ident), self.last, vec![]));
+            parts.push(Syntax::named(
+                Form::Name,
+                &spelling(&ident),
+                self.last,
+                vec![],
+            ));
             path.push(ident);
             if !self.eat("::") || self.eat("*") {
                 break;
@@ -155,29 +205,53 @@ impl Parser<'_> {
         Ok(import)
     }
 
-    fn definition(&mut self, form: Form, start: Span, mut hints: Vec<Syntax>, attributes: TokenStream) -> Parse {
+    fn definition(
+        &mut self,
+        form: Form,
+        start: Span,
+        mut hints: Vec<Syntax>,
+        attributes: TokenStream,
+    ) -> Parse {
         let (ident, name) = self.new_name("a name")?;
-        let description = if form == Form::Theorem { doc_text(&attributes) } else { String::new() };
-        self.headers.push(Header { span: name.span, path: vec![ident], attributes, visibility: TokenStream::new() });
-        let mut parts = vec![name];
-        let mut body = self.definition_body(form, &mut parts).unwrap_or_else(|fault| {
-            let error = self.report(fault);
-            self.skip_to_item();
-            error
+        let description = if form == Form::Theorem {
+            doc_text(&attributes)
+        } else {
+            String::new()
+        };
+        self.headers.push(Header {
+            span: name.span,
+            path: vec![ident],
+            attributes,
+            visibility: TokenStream::new(),
         });
+        let mut parts = vec![name];
+        let mut body = self
+            .definition_body(form, &mut parts)
+            .unwrap_or_else(|fault| {
+                let error = self.report(fault);
+                self.skip_to_item();
+                error
+            });
         if !hints.is_empty() {
             let span = body.span;
             hints.push(body);
             body = Syntax::new(Form::Attributed, span, hints);
         }
         parts.push(body);
-        Ok(Syntax::named(form, &description, start.to(self.last), parts))
+        Ok(Syntax::named(
+            form,
+            &description,
+            start.to(self.last),
+            parts,
+        ))
     }
 
     fn definition_body(&mut self, form: Form, parts: &mut Vec<Syntax>) -> Parse {
         if form != Form::Theorem && self.sees_group(Delimiter::Parenthesis) {
             let parameter = |parser: &mut Self| Ok(parser.new_name("the name of a parameter")?.1);
-            let list = self.group(Delimiter::Parenthesis, |parser| parser.commas(Form::Call, parameter))?;
+            let list = self.group(Delimiter::Parenthesis, |parser| {
+                parser.commas(Form::Call, parameter)
+            })?;
             if list.form == Form::Error {
                 self.skip_to_item();
                 return Ok(list);
@@ -199,7 +273,11 @@ impl Parser<'_> {
         let start = self.here();
         let mut parts = self.attributes(&mut TokenStream::new())?;
         parts.push(self.expression()?);
-        Ok(if parts.len() == 1 { parts.remove(0) } else { self.node(Form::Attributed, start, parts) })
+        Ok(if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            self.node(Form::Attributed, start, parts)
+        })
     }
 
     /// A program or formula outside a model, after any declarations.
@@ -216,9 +294,17 @@ impl Parser<'_> {
 /// The text of the doc comments among some attributes.
 fn doc_text(attributes: &TokenStream) -> String {
     let line = |token| {
-        let TokenTree::Group(attribute) = token else { return None };
-        let text: syn::LitStr = syn::parse2(attribute.stream().into_iter().skip(2).collect()).ok()?;
+        let TokenTree::Group(attribute) = token else {
+            return None;
+        };
+        let text: syn::LitStr =
+            syn::parse2(attribute.stream().into_iter().skip(2).collect()).ok()?;
         Some(text.value().trim().to_string())
     };
-    attributes.clone().into_iter().filter_map(line).collect::<Vec<_>>().join("\n")
+    attributes
+        .clone()
+        .into_iter()
+        .filter_map(line)
+        .collect::<Vec<_>>()
+        .join("\n")
 }

@@ -173,12 +173,22 @@ impl Syntax {
     /// A node without text.
     pub fn new(form: Form, span: Span, parts: Vec<Syntax>) -> Syntax {
         static EMPTY: std::sync::LazyLock<Name> = std::sync::LazyLock::new(|| Name::new(""));
-        Syntax { form, text: *EMPTY, span, parts }
+        Syntax {
+            form,
+            text: *EMPTY,
+            span,
+            parts,
+        }
     }
 
     /// A node with text.
     pub fn named(form: Form, text: &str, span: Span, parts: Vec<Syntax>) -> Syntax {
-        Syntax { form, text: Name::new(text), span, parts }
+        Syntax {
+            form,
+            text: Name::new(text),
+            span,
+            parts,
+        }
     }
 
     /// This node and all below it, parents first and from left to right.
@@ -198,19 +208,33 @@ impl Syntax {
 }
 
 /// Words that cannot name anything.
-pub const RESERVED: [&str; 13] =
-    ["now", "history", "empty", "true", "false", "skip", "loop", "ode", "if", "else", "while", "forall", "exists"];
+pub const RESERVED: [&str; 13] = [
+    "now", "history", "empty", "true", "false", "skip", "loop", "ode", "if", "else", "while",
+    "forall", "exists",
+];
 
 /// The built-in functions.
-pub const FUNCTIONS: [&str; 10] = ["abs", "min", "max", "val", "time", "chan", "len", "event", "prefix", "old"];
+pub const FUNCTIONS: [&str; 10] = [
+    "abs", "min", "max", "val", "time", "chan", "len", "event", "prefix", "old",
+];
 
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let length = word.chars().count();
     // Any two names of one letter are one slip apart.
     let reach = (length / 3).max(usize::from(length > 1));
-    let close = |candidate: &&str| word.len() <= 100 && candidate.len().abs_diff(word.len()) <= 4 * reach.max(1);
-    let distance = |candidate: &str| strsim::damerau_levenshtein(&word.to_lowercase(), &candidate.to_lowercase());
-    let ranked = candidates.into_iter().filter(close).map(|candidate| (distance(candidate), candidate));
-    ranked.min().filter(|(distance, _)| *distance <= reach).map(|(_, candidate)| candidate)
+    let close = |candidate: &&str| {
+        word.len() <= 100 && candidate.len().abs_diff(word.len()) <= 4 * reach.max(1)
+    };
+    let distance = |candidate: &str| {
+        strsim::damerau_levenshtein(&word.to_lowercase(), &candidate.to_lowercase())
+    };
+    let ranked = candidates
+        .into_iter()
+        .filter(close)
+        .map(|candidate| (distance(candidate), candidate));
+    ranked
+        .min()
+        .filter(|(distance, _)| *distance <= reach)
+        .map(|(_, candidate)| candidate)
 }

@@ -5,11 +5,20 @@ use super::tokens::{Context, Parse, Parser, past, spelling};
 use super::{Form, Syntax, nearest};
 use proc_macro2::{Delimiter, TokenTree};
 
-const HINTS: [&str; 6] = ["invariant", "requires", "assumes", "commits", "ensures", "ghost"];
+const HINTS: [&str; 6] = [
+    "invariant",
+    "requires",
+    "assumes",
+    "commits",
+    "ensures",
+    "ghost",
+];
 
 /// Whether the brackets of an attribute come next that has no bearing on what a model means.
 pub(super) fn is_for_rust(cursor: syn::buffer::Cursor<'_>) -> bool {
-    let word = cursor.group(Delimiter::Bracket).and_then(|(inside, ..)| inside.ident());
+    let word = cursor
+        .group(Delimiter::Bracket)
+        .and_then(|(inside, ..)| inside.ident());
     word.is_some_and(|(word, _)| word == "doc" || word == "allow" || word == "deprecated")
 }
 
@@ -18,12 +27,17 @@ impl Parser<'_> {
         if self.cursor.eof() {
             return Ok(Syntax::new(Form::Skip, self.here(), vec![]));
         }
-        let choice = |parser: &mut Self| parser.joined(Form::Choice, |parser| parser.eat("++"), Self::sequence);
+        let choice = |parser: &mut Self| {
+            parser.joined(Form::Choice, |parser| parser.eat("++"), Self::sequence)
+        };
         self.joined(Form::Parallel, |parser| parser.eat("||"), choice)
     }
 
     fn ends_sequence(&self) -> bool {
-        self.cursor.eof() || self.sees("++") || self.sees("||") || (self.context.in_angles && self.sees(">"))
+        self.cursor.eof()
+            || self.sees("++")
+            || self.sees("||")
+            || (self.context.in_angles && self.sees(">"))
     }
 
     fn sequence(&mut self) -> Parse {
@@ -110,9 +124,20 @@ impl Parser<'_> {
         if head.form == Form::Splice && self.sees_group(Delimiter::Parenthesis) {
             recorder = self.arguments()?;
         }
-        let subject = || Syntax { form: if head.form == Form::Call { Form::Name } else { head.form }, ..head.clone() };
+        let subject = || Syntax {
+            form: if head.form == Form::Call {
+                Form::Name
+            } else {
+                head.form
+            },
+            ..head.clone()
+        };
         let (form, operand) = if head.form != Form::Call && self.eat(":=") {
-            if self.eat("*") { (Form::Havoc, None) } else { (Form::Assign, Some(self.sum()?)) }
+            if self.eat("*") {
+                (Form::Havoc, None)
+            } else {
+                (Form::Assign, Some(self.sum()?))
+            }
         } else if !self.sees("!=") && self.eat("!") {
             (Form::Send, Some(self.sum()?))
         } else if self.eat("?") {
@@ -122,7 +147,9 @@ impl Parser<'_> {
         } else if ["==", "!=", "<"].iter().any(|symbol| self.sees(symbol))
             || (self.sees(">") && !self.context.in_angles)
         {
-            return Err(self.fault(self.here(), "a comparison is not a statement").help("a test is written `?x > 0`"));
+            return Err(self
+                .fault(self.here(), "a comparison is not a statement")
+                .help("a test is written `?x > 0`"));
         } else if self.sees("=") || self.sees("+=") || self.sees("-=") {
             return Err(self
                 .fault(self.here(), "this is not how a variable is assigned")
@@ -130,18 +157,35 @@ impl Parser<'_> {
         } else if head.form == Form::Splice && !recorder.is_empty() {
             return Err(self.expected("`!` or `?`"));
         } else {
-            return Ok(Syntax { parts: recorder, ..head });
+            return Ok(Syntax {
+                parts: recorder,
+                ..head
+            });
         };
-        if recorder.len() > 1 || (!recorder.is_empty() && matches!(form, Form::Assign | Form::Havoc)) {
-            return Err(self.fault(recorder[0].span, "only a channel takes a recorder, and only one"));
+        if recorder.len() > 1
+            || (!recorder.is_empty() && matches!(form, Form::Assign | Form::Havoc))
+        {
+            return Err(self.fault(
+                recorder[0].span,
+                "only a channel takes a recorder, and only one",
+            ));
         }
-        Ok(self.node(form, start, std::iter::once(subject()).chain(operand).chain(recorder).collect()))
+        Ok(self.node(
+            form,
+            start,
+            std::iter::once(subject())
+                .chain(operand)
+                .chain(recorder)
+                .collect(),
+        ))
     }
 
     fn equation(&mut self) -> Parse {
         let start = self.here();
         if !self.eat_word("der") {
-            return Err(self.expected("`der`").help("an equation is written `der(x) = v`"));
+            return Err(self
+                .expected("`der`")
+                .help("an equation is written `der(x) = v`"));
         }
         let var = self.group(Delimiter::Parenthesis, Self::variable)?;
         self.expect("=")?;
@@ -169,7 +213,11 @@ impl Parser<'_> {
     fn conditional(&mut self) -> Parse<Vec<Syntax>> {
         let mut parts = vec![self.condition(self.angle_opener())?, self.body()?];
         if self.eat_word("else") {
-            parts.push(if self.sees_word("if") { self.statement()? } else { self.body()? });
+            parts.push(if self.sees_word("if") {
+                self.statement()?
+            } else {
+                self.body()?
+            });
         }
         Ok(parts)
     }
@@ -178,7 +226,13 @@ impl Parser<'_> {
         if !self.eat("<") {
             return self.block();
         }
-        let body = self.within(Context { in_angles: true, ..Context::default() }, Self::program)?;
+        let body = self.within(
+            Context {
+                in_angles: true,
+                ..Context::default()
+            },
+            Self::program,
+        )?;
         self.expect(">").map(|()| body)
     }
 
@@ -189,13 +243,19 @@ impl Parser<'_> {
         let (mut cursor, mut opener, mut after_operand) = (self.cursor, None, false);
         for position in self.position.. {
             let sees = |symbol| past(cursor, symbol).is_some();
-            let Some((token, rest)) = cursor.token_tree() else { break };
+            let Some((token, rest)) = cursor.token_tree() else {
+                break;
+            };
             if cursor.group(Delimiter::Brace).is_some() {
                 return opener.filter(|_| !after_operand);
             }
             let sends = after_operand && sees("!") && !sees("!=");
             let attribute = sees("#") && rest.group(Delimiter::Bracket).is_some();
-            if sends || attribute || is_statement_word(cursor) || [":=", "?", ";", "++"].into_iter().any(sees) {
+            if sends
+                || attribute
+                || is_statement_word(cursor)
+                || [":=", "?", ";", "++"].into_iter().any(sees)
+            {
                 break;
             }
             if sees("<") && !sees("<=") && !sees("<->") {
@@ -211,7 +271,10 @@ impl Parser<'_> {
     }
 
     /// The hints among the attributes that come next. Those that Rust knows go to `passed`.
-    pub(super) fn attributes(&mut self, passed: &mut proc_macro2::TokenStream) -> Parse<Vec<Syntax>> {
+    pub(super) fn attributes(
+        &mut self,
+        passed: &mut proc_macro2::TokenStream,
+    ) -> Parse<Vec<Syntax>> {
         let mut hints = Vec::new();
         while self.sees_attribute() {
             let (start, hash) = (self.here(), self.bump());
@@ -219,7 +282,10 @@ impl Parser<'_> {
                 passed.extend(hash.into_iter().chain(self.bump()));
             } else {
                 let hint = self.group(Delimiter::Bracket, Self::hint)?;
-                hints.push(Syntax { span: start.to(self.last), ..hint });
+                hints.push(Syntax {
+                    span: start.to(self.last),
+                    ..hint
+                });
             }
         }
         Ok(hints)
@@ -232,7 +298,9 @@ impl Parser<'_> {
                 Some(known) => format!("did you mean `{known}`?"),
                 None => format!("the hints are `{}`", HINTS.join("`, `")),
             };
-            return Err(self.fault(self.last, format!("there is no hint `{name}`")).help(help));
+            return Err(self
+                .fault(self.last, format!("there is no hint `{name}`"))
+                .help(help));
         }
         let list = self.group(Delimiter::Parenthesis, |parser| match name.as_str() {
             "ghost" if parser.sees_word("der") => parser.commas(Form::Sequence, Self::equation),
@@ -244,7 +312,11 @@ impl Parser<'_> {
             Form::Attribute,
             &name,
             span,
-            if list.form == Form::Sequence { list.parts } else { vec![list] },
+            if list.form == Form::Sequence {
+                list.parts
+            } else {
+                vec![list]
+            },
         ))
     }
 }

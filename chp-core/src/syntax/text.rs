@@ -10,7 +10,12 @@ use std::sync::Arc;
 /// The text of a file in UTF-8, in UTF-16, or failing those in Latin-1, with `\n` for every line end.
 pub fn decode(bytes: &[u8]) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.chunks(2).map(|pair| unit([pair[0], pair[pair.len() - 1]])).collect::<Vec<_>>())
+        String::from_utf16_lossy(
+            &bytes
+                .chunks(2)
+                .map(|pair| unit([pair[0], pair[pair.len() - 1]]))
+                .collect::<Vec<_>>(),
+        )
     };
     let text = match bytes {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(u16::from_le_bytes),
@@ -22,20 +27,33 @@ pub fn decode(bytes: &[u8]) -> String {
                 Ok(line) => line.to_string(),
                 Err(_) => line.iter().map(|byte| char::from(*byte)).collect(),
             };
-            bytes.split_inclusive(|byte| *byte == b'\n').map(line).collect()
+            bytes
+                .split_inclusive(|byte| *byte == b'\n')
+                .map(line)
+                .collect()
         }
     };
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// The refusal of a text past the limit.
 pub fn too_long(name: &str) -> Error {
-    Diagnostic::new(format!("{name} is larger than {} MiB", limits::TEXT_BYTES >> 20)).into()
+    Diagnostic::new(format!(
+        "{name} is larger than {} MiB",
+        limits::TEXT_BYTES >> 20
+    ))
+    .into()
 }
 
 /// Parses text, and returns the tree with the syntax errors that the parser could go on after.
-pub fn parse_text(name: &str, text: &str, grammar: Grammar) -> Result<(Arc<Source>, Syntax, Vec<Diagnostic>), Error> {
+pub fn parse_text(
+    name: &str,
+    text: &str,
+    grammar: Grammar,
+) -> Result<(Arc<Source>, Syntax, Vec<Diagnostic>), Error> {
     if text.len() > limits::TEXT_BYTES {
         return Err(too_long(name));
     }
@@ -50,8 +68,17 @@ pub fn parse_text(name: &str, text: &str, grammar: Grammar) -> Result<(Arc<Sourc
     };
     // The lexer keeps every text in a table of its thread, so it gets a thread that ends.
     let outcome = std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, parse);
-        thread.map_or_else(|_| parse(), |thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        let thread = std::thread::Builder::new()
+            .stack_size(16 << 20)
+            .spawn_scoped(scope, parse);
+        thread.map_or_else(
+            |_| parse(),
+            |thread| {
+                thread
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            },
+        )
     });
     let (syntax, faults) = outcome?;
     Ok((source, syntax, faults))
@@ -70,7 +97,10 @@ const HABITS: [(&str, &str); 20] = [
     ("¬", "write `!`"),
     ("→⇒", "write `->`"),
     ("↔⇔", "write `<->`"),
-    ("∀∃\\", "a quantifier is written `forall |x| …` or `exists |x| …`"),
+    (
+        "∀∃\\",
+        "a quantifier is written `forall |x| …` or `exists |x| …`",
+    ),
     ("≔", "write `:=`"),
     ("·×⋅", "write `*`, or `++` between traces"),
     ("−–", "write `-`"),
@@ -78,23 +108,41 @@ const HABITS: [(&str, &str); 20] = [
     ("↓", "a projection is written `t.on(a, b)`"),
     ("⪯≼", "write `prefix(s, t)`"),
     ("∗", "repetition is written `loop { … }`"),
-    ("\u{a0}\u{200b}\u{202f}\u{feff}", "this only looks like a space: replace it with one"),
+    (
+        "\u{a0}\u{200b}\u{202f}\u{feff}",
+        "this only looks like a space: replace it with one",
+    ),
 ];
 
 fn lexical_fault(source: &Arc<Source>, text: &str, start: Point) -> Diagnostic {
-    let line = text.lines().nth((start.line as usize).saturating_sub(1)).unwrap_or_default();
+    let line = text
+        .lines()
+        .nth((start.line as usize).saturating_sub(1))
+        .unwrap_or_default();
     let found = line.chars().nth(start.column as usize);
     let message = match found {
         Some(c @ ('(' | '[' | '{')) => format!("this `{c}` is never closed"),
         Some(c @ (')' | ']' | '}')) => format!("this `{c}` does not match the last open bracket"),
         Some('/') => "this comment is never closed".into(),
         Some(c) if c.is_ascii_digit() => "this number cannot be read".into(),
-        Some(c) => format!("the character `{c}` (U+{:04X}) has no meaning here", u32::from(c)),
+        Some(c) => format!(
+            "the character `{c}` (U+{:04X}) has no meaning here",
+            u32::from(c)
+        ),
         None => "the text cannot be read from here on".into(),
     };
-    let span = Span { start, end: Point { column: start.column + 1, ..start } };
+    let span = Span {
+        start,
+        end: Point {
+            column: start.column + 1,
+            ..start
+        },
+    };
     let fault = Diagnostic::new(message).at(Location::new(source, span));
-    match HABITS.iter().find(|(characters, _)| found.is_some_and(|c| characters.contains(c))) {
+    match HABITS
+        .iter()
+        .find(|(characters, _)| found.is_some_and(|c| characters.contains(c)))
+    {
         Some((_, help)) => fault.help(*help),
         None => fault,
     }

@@ -38,9 +38,17 @@ pub(super) struct Parser<'a> {
 }
 
 /// Runs `rule` over the whole stream.
-pub(super) fn parse_with(source: &Arc<Source>, stream: TokenStream, rule: impl FnOnce(&mut Parser) -> Parse) -> Parsed {
+pub(super) fn parse_with(
+    source: &Arc<Source>,
+    stream: TokenStream,
+    rule: impl FnOnce(&mut Parser) -> Parse,
+) -> Parsed {
     let (end, too_deep) = survey(&stream);
-    let buffer = TokenBuffer::new2(if too_deep.is_some() { TokenStream::new() } else { stream });
+    let buffer = TokenBuffer::new2(if too_deep.is_some() {
+        TokenStream::new()
+    } else {
+        stream
+    });
     let mut parser = Parser {
         cursor: buffer.begin(),
         position: 0,
@@ -53,13 +61,24 @@ pub(super) fn parse_with(source: &Arc<Source>, stream: TokenStream, rule: impl F
         splices: Vec::new(),
         headers: Vec::new(),
     };
-    let syntax = parser.all(|parser| too_deep.map_or_else(|| rule(parser), |span| Err(too_nested(source, span))));
-    Parsed { syntax, faults: parser.faults, splices: parser.splices, headers: parser.headers }
+    let syntax = parser
+        .all(|parser| too_deep.map_or_else(|| rule(parser), |span| Err(too_nested(source, span))));
+    Parsed {
+        syntax,
+        faults: parser.faults,
+        splices: parser.splices,
+        headers: parser.headers,
+    }
 }
 
 /// The last token, and the first bracket past the limit. syn's buffer would recurse into it unchecked.
 fn survey(stream: &TokenStream) -> (Span, Option<Span>) {
-    let end = stream.clone().into_iter().last().map(|token| token.span().into()).unwrap_or_default();
+    let end = stream
+        .clone()
+        .into_iter()
+        .last()
+        .map(|token| token.span().into())
+        .unwrap_or_default();
     let mut open = vec![stream.clone().into_iter()];
     while let Some(tokens) = open.last_mut() {
         match tokens.next() {
@@ -75,14 +94,22 @@ fn survey(stream: &TokenStream) -> (Span, Option<Span>) {
 }
 
 fn too_nested(source: &Arc<Source>, span: Span) -> Diagnostic {
-    Diagnostic::new(format!("this is nested more than {} levels deep", limits::NESTING))
-        .at(Location::new(source, span))
-        .help("name inner parts with `let` or `process`")
+    Diagnostic::new(format!(
+        "this is nested more than {} levels deep",
+        limits::NESTING
+    ))
+    .at(Location::new(source, span))
+    .help("name inner parts with `let` or `process`")
 }
 
 /// The cursor after `symbol`. Spacing is ignored, since macros do not always keep it and no operator needs it.
 pub(super) fn past<'a>(cursor: Cursor<'a>, symbol: &str) -> Option<Cursor<'a>> {
-    symbol.chars().try_fold(cursor, |cursor, c| cursor.punct().filter(|(p, _)| p.as_char() == c).map(|(_, rest)| rest))
+    symbol.chars().try_fold(cursor, |cursor, c| {
+        cursor
+            .punct()
+            .filter(|(p, _)| p.as_char() == c)
+            .map(|(_, rest)| rest)
+    })
 }
 
 impl<'a> Parser<'a> {
@@ -108,16 +135,25 @@ impl<'a> Parser<'a> {
                 Delimiter::Bracket => "`[`".into(),
                 _ => "`(`".into(),
             },
-            Some((token, _)) => format!("`{}`", token.to_string().chars().take(40).collect::<String>()),
+            Some((token, _)) => format!(
+                "`{}`",
+                token.to_string().chars().take(40).collect::<String>()
+            ),
         };
         let habits = [
             ("&&", "`&&` joins formulas"),
-            ("&", "a conjunction is `&&`, and the domain of an `ode` follows `while`"),
+            (
+                "&",
+                "a conjunction is `&&`, and the domain of an `ode` follows `while`",
+            ),
             ("||", "`||` joins programs or formulas"),
             ("|", "a disjunction is `||`"),
             ("**", "a power is written `x^2`"),
             ("*", "repetition is written `loop { … }`"),
-            ("@", "an invariant is written `#[invariant(…)]`, before its `loop` or `ode`"),
+            (
+                "@",
+                "an invariant is written `#[invariant(…)]`, before its `loop` or `ode`",
+            ),
             ("=>", "an implication is `->`"),
             ("'", "a derivative is written `ode { der(x) = v }`"),
         ];
@@ -156,7 +192,11 @@ impl<'a> Parser<'a> {
     }
 
     pub fn expect(&mut self, symbol: &str) -> Parse<()> {
-        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+        if self.eat(symbol) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{symbol}`")))
+        }
     }
 
     pub fn sees_word(&self, word: &str) -> bool {
@@ -178,7 +218,10 @@ impl<'a> Parser<'a> {
         let ident = self.ident(what)?;
         let text = spelling(&ident);
         if RESERVED.contains(&text.as_str()) {
-            let fault = self.fault(self.last, format!("`{text}` is built in, so it cannot be declared"));
+            let fault = self.fault(
+                self.last,
+                format!("`{text}` is built in, so it cannot be declared"),
+            );
             return Err(fault.help("choose another name"));
         }
         Ok((ident, Syntax::named(Form::Name, &text, self.last, vec![])))
@@ -187,10 +230,15 @@ impl<'a> Parser<'a> {
     /// Whether an `$e:expr` of a declarative macro comes next that has operators, and so has to keep its grouping.
     /// It has to be asked first, since all other looks at the cursor see through such a group.
     pub fn sees_fragment(&self) -> bool {
-        let insides = std::iter::successors(Some(self.cursor), |cursor| Some(cursor.group(Delimiter::None)?.0));
+        let insides = std::iter::successors(Some(self.cursor), |cursor| {
+            Some(cursor.group(Delimiter::None)?.0)
+        });
         insides.skip(1).any(|inside| {
-            let mut tokens = std::iter::successors(inside.token_tree(), |(_, rest)| rest.token_tree());
-            tokens.any(|(token, _)| matches!(token, TokenTree::Punct(punct) if punct.as_char() != ':'))
+            let mut tokens =
+                std::iter::successors(inside.token_tree(), |(_, rest)| rest.token_tree());
+            tokens.any(
+                |(token, _)| matches!(token, TokenTree::Punct(punct) if punct.as_char() != ':'),
+            )
         })
     }
 
@@ -214,7 +262,11 @@ impl<'a> Parser<'a> {
         result
     }
 
-    pub fn within<T>(&mut self, context: Context, rule: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
+    pub fn within<T>(
+        &mut self,
+        context: Context,
+        rule: impl FnOnce(&mut Self) -> Parse<T>,
+    ) -> Parse<T> {
         let outer = std::mem::replace(&mut self.context, context);
         let result = rule(self);
         self.context = outer;
@@ -231,8 +283,11 @@ impl<'a> Parser<'a> {
             }));
         };
         let outer = (self.end, self.position);
-        (self.cursor, self.position, self.last, self.end) = (inside, 0, span.open().into(), span.close().into());
-        let syntax = self.within(Context::default(), |parser| Ok(parser.all(|parser| parser.nested(rule))));
+        (self.cursor, self.position, self.last, self.end) =
+            (inside, 0, span.open().into(), span.close().into());
+        let syntax = self.within(Context::default(), |parser| {
+            Ok(parser.all(|parser| parser.nested(rule)))
+        });
         (self.end, self.position) = outer;
         self.advance(rest, span.close());
         syntax
@@ -285,5 +340,6 @@ impl<'a> Parser<'a> {
 
 pub(super) fn spelling(ident: &Ident) -> String {
     let text = ident.to_string();
-    text.strip_prefix("r#").map_or_else(|| text.clone(), String::from)
+    text.strip_prefix("r#")
+        .map_or_else(|| text.clone(), String::from)
 }

@@ -91,7 +91,10 @@ pub struct Contract {
 impl Contract {
     /// The contract that makes an ac-box a plain one.
     pub fn trivial() -> Contract {
-        Contract { assume: Formula::bool(true), commit: Formula::bool(true) }
+        Contract {
+            assume: Formula::bool(true),
+            commit: Formula::bool(true),
+        }
     }
 }
 
@@ -118,7 +121,10 @@ impl Formula {
                 has_quantifier: true,
                 ..Shape::default()
             },
-            kind => Shape { has_box: matches!(kind, FormulaKind::Box(..)), ..Shape::default() },
+            kind => Shape {
+                has_box: matches!(kind, FormulaKind::Box(..)),
+                ..Shape::default()
+            },
         };
         let shape = own.over(kind.children());
         Formula(Node::new(kind, shape, Extra::default()))
@@ -137,14 +143,22 @@ impl Formula {
     }
 
     pub fn located(self, location: Option<&Location>) -> Formula {
-        let Some(location) = location else { return self };
-        let extra = Extra { location: Some(location.clone()), free: OnceLock::new() };
+        let Some(location) = location else {
+            return self;
+        };
+        let extra = Extra {
+            location: Some(location.clone()),
+            free: OnceLock::new(),
+        };
         Formula(Node::new(self.kind().clone(), self.shape(), extra))
     }
 
     /// Its free variables, and the channels that it reads of each.
     pub fn free(&self) -> &Free {
-        self.0.extra().free.get_or_init(|| statics::of_formula(self))
+        self.0
+            .extra()
+            .free
+            .get_or_init(|| statics::of_formula(self))
     }
 
     pub fn bool(value: bool) -> Formula {
@@ -156,7 +170,11 @@ impl Formula {
     }
 
     /// `left relation right`. Integers that are all literals become reals, since that is how they read back.
-    pub fn compare(relation: Relation, left: impl Into<Term>, right: impl Into<Term>) -> Result<Formula, IllFormed> {
+    pub fn compare(
+        relation: Relation,
+        left: impl Into<Term>,
+        right: impl Into<Term>,
+    ) -> Result<Formula, IllFormed> {
         let (left, right) = (left.into(), right.into());
         statics::check_comparison(relation, &left, &right)?;
         if let (Term::Int(a), Term::Int(b)) = (&left, &right)
@@ -192,7 +210,11 @@ impl Formula {
         many: fn(Vec<Formula>) -> FormulaKind,
     ) -> Formula {
         let mut parts: Vec<Formula> = parts.into_iter().collect();
-        if parts.len() > 1 { Formula::new(many(parts)) } else { parts.pop().unwrap_or_else(|| Formula::bool(unit)) }
+        if parts.len() > 1 {
+            Formula::new(many(parts))
+        } else {
+            parts.pop().unwrap_or_else(|| Formula::bool(unit))
+        }
     }
 
     pub fn implies(self, conclusion: Formula) -> Formula {
@@ -203,7 +225,11 @@ impl Formula {
         Formula::new(FormulaKind::Iff(self, other))
     }
 
-    pub fn quantified(quantifier: Quantifier, var: Var, body: Formula) -> Result<Formula, IllFormed> {
+    pub fn quantified(
+        quantifier: Quantifier,
+        var: Var,
+        body: Formula,
+    ) -> Result<Formula, IllFormed> {
         if var.is_now() {
             return Err(IllFormed::BindsTime);
         }
@@ -224,7 +250,11 @@ impl Formula {
     }
 
     /// A box, which is an ac-box if there is a contract.
-    pub fn boxed(program: Program, contract: Option<Contract>, post: Formula) -> Result<Formula, IllFormed> {
+    pub fn boxed(
+        program: Program,
+        contract: Option<Contract>,
+        post: Formula,
+    ) -> Result<Formula, IllFormed> {
         if let Some(contract) = &contract {
             statics::check_contract(&program, contract)?;
         }

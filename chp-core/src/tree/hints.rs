@@ -69,9 +69,22 @@ impl Hints {
     }
 
     pub(super) fn mask(&self) -> u64 {
-        let formulas = self.lists().into_iter().flat_map(|(_, list)| list).map(|formula| formula.shape().mask);
-        let equations = self.ghost_equations.iter().map(|(var, term)| var.bit() | term.shape().mask);
-        let sends = self.ghost_sends.iter().map(|send| send.recorder.bit() | send.value.shape().mask);
-        formulas.chain(equations).chain(sends).fold(0, |mask, bits| mask | bits)
+        let formulas = self
+            .lists()
+            .into_iter()
+            .flat_map(|(_, list)| list)
+            .map(|formula| formula.shape().mask);
+        let equations = self
+            .ghost_equations
+            .iter()
+            .map(|(var, term)| var.bit() | term.shape().mask);
+        let sends = self
+            .ghost_sends
+            .iter()
+            .map(|send| send.recorder.bit() | send.value.shape().mask);
+        formulas
+            .chain(equations)
+            .chain(sends)
+            .fold(0, |mask, bits| mask | bits)
     }
 }

@@ -16,6 +16,7 @@ pub use node::Shape;
 pub use program::{Ode, Program, ProgramKind};
 pub use rewrite::{Rewrite, Rewritten};
 pub use term::{
-    Access, ChanTerm, Field, IntKind, IntTerm, Operator, Rational, RealKind, RealTerm, Term, TraceKind, TraceTerm,
+    Access, ChanTerm, Field, IntKind, IntTerm, Operator, Rational, RealKind, RealTerm, Term,
+    TraceKind, TraceTerm,
 };
 pub use walk::Part;

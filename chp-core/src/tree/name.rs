@@ -22,7 +22,11 @@ struct Interned {
 impl Name {
     /// The name spelt `text`. As in Rust, `é` is the same letter whether it is one character or `e` with an accent.
     pub fn new(text: &str) -> Name {
-        if text.is_ascii() { Name::intern(text) } else { Name::intern(&text.nfc().collect::<String>()) }
+        if text.is_ascii() {
+            Name::intern(text)
+        } else {
+            Name::intern(&text.nfc().collect::<String>())
+        }
     }
 
     fn intern(text: &str) -> Name {
@@ -32,8 +36,14 @@ impl Name {
             return name;
         }
         let text: &'static str = String::from(text).leak();
-        let head = u64::from_be_bytes(std::array::from_fn(|i| text.as_bytes().get(i).copied().unwrap_or(0)));
-        let name = Name(Box::leak(Box::new(Interned { text, head, hash: FxBuildHasher.hash_one(text) })));
+        let head = u64::from_be_bytes(std::array::from_fn(|i| {
+            text.as_bytes().get(i).copied().unwrap_or(0)
+        }));
+        let name = Name(Box::leak(Box::new(Interned {
+            text,
+            head,
+            hash: FxBuildHasher.hash_one(text),
+        })));
         names.insert(text, name);
         name
     }
@@ -57,7 +67,10 @@ impl Ord for Name {
         if self == other {
             return Ordering::Equal;
         }
-        self.0.head.cmp(&other.0.head).then_with(|| self.0.text.cmp(other.0.text))
+        self.0
+            .head
+            .cmp(&other.0.head)
+            .then_with(|| self.0.text.cmp(other.0.text))
     }
 }
 
@@ -133,7 +146,11 @@ impl Var {
 #[doc(hidden)]
 impl Var {
     pub fn new(name: Name, sort: Sort) -> Var {
-        Var { name, sort, version: Version::Written }
+        Var {
+            name,
+            sort,
+            version: Version::Written,
+        }
     }
 
     pub fn name(self) -> Name {
@@ -150,7 +167,10 @@ impl Var {
 
     /// The variable that a hint writes as `old(self)`.
     pub fn old(self) -> Var {
-        Var { version: Version::Old, ..self }
+        Var {
+            version: Version::Old,
+            ..self
+        }
     }
 
     pub fn is_old(self) -> bool {
@@ -159,12 +179,19 @@ impl Var {
 
     /// A variable of the same name and sort that no source text can mention.
     pub fn fresh(self, number: u32) -> Var {
-        Var { version: Version::Fresh(number), ..self }
+        Var {
+            version: Version::Fresh(number),
+            ..self
+        }
     }
 
     /// The number given to [`Var::fresh`].
     pub fn fresh_number(self) -> Option<u32> {
-        if let Version::Fresh(number) = self.version { Some(number) } else { None }
+        if let Version::Fresh(number) = self.version {
+            Some(number)
+        } else {
+            None
+        }
     }
 
     /// The variable that this one is an old or fresh version of.
@@ -186,7 +213,12 @@ impl Var {
 
     /// This variable's bit in [`Shape::mask`](super::Shape::mask).
     pub fn bit(self) -> u64 {
-        1 << (self.name.0.hash.wrapping_add(self.fresh_number().unwrap_or(0).into()) % 64)
+        1 << (self
+            .name
+            .0
+            .hash
+            .wrapping_add(self.fresh_number().unwrap_or(0).into())
+            % 64)
     }
 }
 

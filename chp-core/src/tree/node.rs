@@ -34,7 +34,11 @@ impl Shape {
             self.has_box |= child.has_box;
             self.has_quantifier |= child.has_quantifier;
         }
-        Shape { size: self.size.saturating_add(1), depth: self.depth + 1, ..self }
+        Shape {
+            size: self.size.saturating_add(1),
+            depth: self.depth + 1,
+            ..self
+        }
     }
 }
 
@@ -57,7 +61,12 @@ struct Cell<K: Kind> {
 
 impl<K: Kind> Node<K> {
     pub(super) fn new(kind: K, shape: Shape, extra: K::Extra) -> Self {
-        Node(Arc::new(Cell { hash: FxBuildHasher.hash_one(&kind), kind, shape, extra }))
+        Node(Arc::new(Cell {
+            hash: FxBuildHasher.hash_one(&kind),
+            kind,
+            shape,
+            extra,
+        }))
     }
 
     pub(super) fn kind(&self) -> &K {
@@ -81,7 +90,8 @@ impl<K: Kind> Clone for Node<K> {
 
 impl<K: Kind> PartialEq for Node<K> {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || (self.0.hash == other.0.hash && deep(|| self.0.kind == other.0.kind))
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.0.hash == other.0.hash && deep(|| self.0.kind == other.0.kind))
     }
 }
 

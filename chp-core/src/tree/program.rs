@@ -80,8 +80,15 @@ impl Program {
     }
 
     fn unchecked(kind: ProgramKind) -> Program {
-        let mask = kind.targets().iter().fold(Var::now().bit(), |mask, var| mask | var.bit());
-        let shape = Shape { mask, ..Shape::default() }.over(kind.children());
+        let mask = kind
+            .targets()
+            .iter()
+            .fold(Var::now().bit(), |mask, var| mask | var.bit());
+        let shape = Shape {
+            mask,
+            ..Shape::default()
+        }
+        .over(kind.children());
         Program(Node::new(kind, shape, Extra::default()))
     }
 
@@ -104,11 +111,16 @@ impl Program {
 
     /// The variables that it reads and writes, and the channels that it names.
     pub fn effects(&self) -> &Effects {
-        self.0.extra().effects.get_or_init(|| statics::of_program(self))
+        self.0
+            .extra()
+            .effects
+            .get_or_init(|| statics::of_program(self))
     }
 
     pub fn located(self, location: Option<&Location>) -> Program {
-        let Some(location) = location else { return self };
+        let Some(location) = location else {
+            return self;
+        };
         self.annotated(Some(location.clone()), self.0.extra().hints.clone())
     }
 
@@ -117,12 +129,26 @@ impl Program {
         if hints.is_empty() && self.hints().is_empty() {
             return self;
         }
-        self.annotated(self.location().cloned(), (!hints.is_empty()).then(|| Arc::new(hints)))
+        self.annotated(
+            self.location().cloned(),
+            (!hints.is_empty()).then(|| Arc::new(hints)),
+        )
     }
 
     fn annotated(&self, location: Option<Location>, hints: Option<Arc<Hints>>) -> Program {
-        let shape = Shape { mask: self.shape().mask | hints.as_ref().map_or(0, |hints| hints.mask()), ..self.shape() };
-        Program(Node::new(self.kind().clone(), shape, Extra { location, hints, effects: OnceLock::new() }))
+        let shape = Shape {
+            mask: self.shape().mask | hints.as_ref().map_or(0, |hints| hints.mask()),
+            ..self.shape()
+        };
+        Program(Node::new(
+            self.kind().clone(),
+            shape,
+            Extra {
+                location,
+                hints,
+                effects: OnceLock::new(),
+            },
+        ))
     }
 
     pub fn skip() -> Program {
@@ -148,7 +174,11 @@ impl Program {
     }
 
     /// `if condition { then } else { otherwise }`
-    pub fn conditional(condition: Formula, then: Program, otherwise: Option<Program>) -> Result<Program, IllFormed> {
+    pub fn conditional(
+        condition: Formula,
+        then: Program,
+        otherwise: Option<Program>,
+    ) -> Result<Program, IllFormed> {
         let test = |formula| Ok(Program::test(formula)?.located(condition.location()));
         let taken = Program::sequence([test(condition.clone())?, then]);
         let passed = Program::sequence(std::iter::once(test(!condition.clone())?).chain(otherwise));
@@ -157,12 +187,18 @@ impl Program {
 
     /// The condition and branches, if this has the form that [`Program::conditional`] builds.
     pub fn as_conditional(&self) -> Option<(&Formula, &Program, Option<&Program>)> {
-        let ProgramKind::Choice(branches) = self.kind() else { return None };
-        let [taken, passed] = &branches[..] else { return None };
+        let ProgramKind::Choice(branches) = self.kind() else {
+            return None;
+        };
+        let [taken, passed] = &branches[..] else {
+            return None;
+        };
         let (condition, then) = taken.as_guarded()?;
         let (negation, otherwise) = match passed.kind() {
             ProgramKind::Test(negation) => (negation, None),
-            _ => passed.as_guarded().map(|(negation, otherwise)| (negation, Some(otherwise)))?,
+            _ => passed
+                .as_guarded()
+                .map(|(negation, otherwise)| (negation, Some(otherwise)))?,
         };
         matches!(negation.kind(), FormulaKind::Not(negated) if negated == condition)
             .then_some((condition, then, otherwise))
@@ -170,15 +206,31 @@ impl Program {
 
     /// The parts of `?f; p`.
     pub fn as_guarded(&self) -> Option<(&Formula, &Program)> {
-        let ProgramKind::Sequence(parts) = self.kind() else { return None };
-        let [test, body] = &parts[..] else { return None };
-        if let ProgramKind::Test(condition) = test.kind() { Some((condition, body)) } else { None }
+        let ProgramKind::Sequence(parts) = self.kind() else {
+            return None;
+        };
+        let [test, body] = &parts[..] else {
+            return None;
+        };
+        if let ProgramKind::Test(condition) = test.kind() {
+            Some((condition, body))
+        } else {
+            None
+        }
     }
 
     /// The components of a parallel composition. A nested one counts as one component only if it has a contract.
     pub fn components(&self) -> Vec<Program> {
-        let ProgramKind::Parallel(parts) = self.kind() else { return vec![self.clone()] };
-        let flat = |part: &Program| if part.hints().has_contract() { vec![part.clone()] } else { part.components() };
+        let ProgramKind::Parallel(parts) = self.kind() else {
+            return vec![self.clone()];
+        };
+        let flat = |part: &Program| {
+            if part.hints().has_contract() {
+                vec![part.clone()]
+            } else {
+                part.components()
+            }
+        };
         crate::limits::deep(|| parts.iter().flat_map(flat).collect())
     }
 }

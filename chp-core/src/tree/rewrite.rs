@@ -68,7 +68,10 @@ fn each<T>(parts: &[T], rewrite: impl FnMut(&T) -> Rewritten<T>) -> Rewritten<Ve
 
 impl Access {
     fn rebuild(&self, with: &mut impl Rewrite) -> Rewritten<Access> {
-        Ok(Access { trace: with.trace(&self.trace)?, index: self.index.as_ref().map(|i| with.int(i)).transpose()? })
+        Ok(Access {
+            trace: with.trace(&self.trace)?,
+            index: self.index.as_ref().map(|i| with.int(i)).transpose()?,
+        })
     }
 }
 
@@ -81,7 +84,9 @@ impl RealTerm {
                 RealKind::Number(_) => self.clone(),
                 RealKind::Neg(a) => -with.real(a)?,
                 RealKind::Abs(a) => with.real(a)?.abs(),
-                RealKind::Binary(operator, a, b) => RealTerm::binary(*operator, with.real(a)?, with.real(b)?),
+                RealKind::Binary(operator, a, b) => {
+                    RealTerm::binary(*operator, with.real(a)?, with.real(b)?)
+                }
                 RealKind::Power(a, exponent) => with.real(a)?.pow(*exponent),
                 RealKind::Read(field, access) => RealTerm::read(*field, access.rebuild(with)?),
             })
@@ -116,7 +121,9 @@ impl TraceTerm {
                     TraceTerm::event(with.channel(*c), with.real(value)?, with.real(time)?)?
                 }
                 TraceKind::Concat(s, t) => with.trace(s)?.concat(with.trace(t)?),
-                TraceKind::Project(t, channels) => with.trace(t)?.on(channels.iter().map(|c| with.channel(*c))),
+                TraceKind::Project(t, channels) => {
+                    with.trace(t)?.on(channels.iter().map(|c| with.channel(*c)))
+                }
             })
         })
     }
@@ -125,7 +132,10 @@ impl TraceTerm {
 impl Contract {
     /// The contract of its rewritten parts.
     pub fn rebuild(&self, with: &mut impl Rewrite) -> Rewritten<Contract> {
-        Ok(Contract { assume: with.formula(&self.assume)?, commit: with.formula(&self.commit)? })
+        Ok(Contract {
+            assume: with.formula(&self.assume)?,
+            commit: with.formula(&self.commit)?,
+        })
     }
 }
 
@@ -135,15 +145,22 @@ impl Formula {
         deep(|| {
             let rebuilt = match self.kind() {
                 FormulaKind::Bool(_) => return Ok(self.clone()),
-                FormulaKind::Compare(relation, a, b) => Formula::compare(*relation, with.term(a)?, with.term(b)?)?,
+                FormulaKind::Compare(relation, a, b) => {
+                    Formula::compare(*relation, with.term(a)?, with.term(b)?)?
+                }
                 FormulaKind::Not(f) => !with.formula(f)?,
                 FormulaKind::And(parts) => Formula::and(each(parts, |f| with.formula(f))?),
                 FormulaKind::Or(parts) => Formula::or(each(parts, |f| with.formula(f))?),
                 FormulaKind::Implies(f, g) => with.formula(f)?.implies(with.formula(g)?),
                 FormulaKind::Iff(f, g) => with.formula(f)?.iff(with.formula(g)?),
-                FormulaKind::Quantified(kind, var, f) => Formula::quantified(*kind, with.var(*var), with.formula(f)?)?,
+                FormulaKind::Quantified(kind, var, f) => {
+                    Formula::quantified(*kind, with.var(*var), with.formula(f)?)?
+                }
                 FormulaKind::Box(program, contract, post) => {
-                    let contract = contract.as_ref().map(|contract| contract.rebuild(with)).transpose()?;
+                    let contract = contract
+                        .as_ref()
+                        .map(|contract| contract.rebuild(with))
+                        .transpose()?;
                     Formula::boxed(with.program(program)?, contract, with.formula(post)?)?
                 }
             };
@@ -163,11 +180,19 @@ impl Program {
                 Havoc(var) => Havoc(with.var(*var)),
                 Test(condition) => Test(with.formula(condition)?),
                 Ode(ode) => Ode(super::Ode {
-                    equations: each(&ode.equations, |(var, term)| Ok((with.var(*var), with.real(term)?)))?,
+                    equations: each(&ode.equations, |(var, term)| {
+                        Ok((with.var(*var), with.real(term)?))
+                    })?,
                     domain: with.formula(&ode.domain)?,
                 }),
-                Send(channel, recorder, term) => Send(with.channel(*channel), with.var(*recorder), with.real(term)?),
-                Receive(channel, recorder, var) => Receive(with.channel(*channel), with.var(*recorder), with.var(*var)),
+                Send(channel, recorder, term) => Send(
+                    with.channel(*channel),
+                    with.var(*recorder),
+                    with.real(term)?,
+                ),
+                Receive(channel, recorder, var) => {
+                    Receive(with.channel(*channel), with.var(*recorder), with.var(*var))
+                }
                 Sequence(parts) => Sequence(each(parts, |p| with.program(p))?),
                 Choice(parts) => Choice(each(parts, |p| with.program(p))?),
                 Parallel(parts) => Parallel(each(parts, |p| with.program(p))?),
@@ -183,10 +208,17 @@ impl Hints {
     pub fn rebuild(&self, with: &mut impl Rewrite) -> Rewritten<Hints> {
         Ok(Hints {
             invariants: each(&self.invariants, |f| with.formula(f))?,
-            ghost_equations: each(&self.ghost_equations, |(var, term)| Ok((with.var(*var), with.real(term)?)))?,
+            ghost_equations: each(&self.ghost_equations, |(var, term)| {
+                Ok((with.var(*var), with.real(term)?))
+            })?,
             ghost_sends: each(&self.ghost_sends, |send| {
                 let (channel, recorder) = (with.channel(send.channel), with.var(send.recorder));
-                Ok(GhostSend { channel, recorder, value: with.real(&send.value)?, location: send.location.clone() })
+                Ok(GhostSend {
+                    channel,
+                    recorder,
+                    value: with.real(&send.value)?,
+                    location: send.location.clone(),
+                })
             })?,
             requires: each(&self.requires, |f| with.formula(f))?,
             assumes: each(&self.assumes, |f| with.formula(f))?,

@@ -142,8 +142,16 @@ macro_rules! term_type {
 
         impl $term {
             fn new(kind: $kind) -> Self {
-                let mask = if let $kind::Var(var) = kind { var.bit() } else { 0 };
-                let own = Shape { mask, beyond_reals: Sort::$sort != Sort::Real, ..Shape::default() };
+                let mask = if let $kind::Var(var) = kind {
+                    var.bit()
+                } else {
+                    0
+                };
+                let own = Shape {
+                    mask,
+                    beyond_reals: Sort::$sort != Sort::Real,
+                    ..Shape::default()
+                };
                 let shape = own.over(kind.children());
                 $term(Node::new(kind, shape, ()))
             }
@@ -186,7 +194,11 @@ impl RealTerm {
     /// # Panics
     /// If the denominator is 0.
     pub fn number(value: Rational) -> Self {
-        let reduced = if value.denom().is_one() { value } else { value.reduced() };
+        let reduced = if value.denom().is_one() {
+            value
+        } else {
+            value.reduced()
+        };
         Self::new(RealKind::Number(reduced))
     }
 
@@ -197,13 +209,19 @@ impl RealTerm {
 
     /// Its value, if it is a number.
     pub fn as_number(&self) -> Option<&Rational> {
-        if let RealKind::Number(value) = self.kind() { Some(value) } else { None }
+        if let RealKind::Number(value) = self.kind() {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     /// `left operator right`. A quotient of numbers becomes a number, since that is how one is printed.
     pub fn binary(operator: Operator, left: RealTerm, right: RealTerm) -> Self {
         match (operator, left.as_number(), right.as_number()) {
-            (Operator::Div, Some(above), Some(below)) if !below.is_zero() => Self::number(above / below),
+            (Operator::Div, Some(above), Some(below)) if !below.is_zero() => {
+                Self::number(above / below)
+            }
             _ => Self::new(RealKind::Binary(operator, left, right)),
         }
     }
@@ -314,7 +332,13 @@ impl TraceTerm {
 
     /// `val(self)` or `time(self)`
     pub fn last(self, field: Field) -> RealTerm {
-        RealTerm::read(field, Access { trace: self, index: None })
+        RealTerm::read(
+            field,
+            Access {
+                trace: self,
+                index: None,
+            },
+        )
     }
 }
 

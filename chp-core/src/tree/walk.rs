@@ -45,7 +45,13 @@ impl<'a> Part<'a> {
 
     /// The programs at and below this node.
     pub fn programs(self) -> impl Iterator<Item = &'a Program> {
-        self.descendants().filter_map(|part| if let Part::Program(program) = part { Some(program) } else { None })
+        self.descendants().filter_map(|part| {
+            if let Part::Program(program) = part {
+                Some(program)
+            } else {
+                None
+            }
+        })
     }
 
     /// Its size and traits.
@@ -53,7 +59,11 @@ impl<'a> Part<'a> {
         match self {
             Part::Real(term) => term.shape(),
             Part::Int(term) => term.shape(),
-            Part::Chan(_) => Shape { beyond_reals: true, ..Shape::default() }.over(self.children()),
+            Part::Chan(_) => Shape {
+                beyond_reals: true,
+                ..Shape::default()
+            }
+            .over(self.children()),
             Part::Trace(term) => term.shape(),
             Part::Formula(formula) => formula.shape(),
             Part::Program(program) => program.shape(),
@@ -110,7 +120,9 @@ impl<'a> Part<'a> {
                 _ => vec![],
             },
             Part::Program(program) => match program.kind() {
-                ProgramKind::Send(channel, ..) | ProgramKind::Receive(channel, ..) => vec![*channel],
+                ProgramKind::Send(channel, ..) | ProgramKind::Receive(channel, ..) => {
+                    vec![*channel]
+                }
                 _ => vec![],
             },
             _ => vec![],
@@ -131,7 +143,9 @@ impl<'a> From<&'a Term> for Part<'a> {
 
 impl Access {
     fn children(&self) -> Vec<Part<'_>> {
-        std::iter::once(Part::Trace(&self.trace)).chain(self.index.iter().map(Part::Int)).collect()
+        std::iter::once(Part::Trace(&self.trace))
+            .chain(self.index.iter().map(Part::Int))
+            .collect()
     }
 }
 
@@ -174,11 +188,20 @@ impl FormulaKind {
             FormulaKind::Bool(_) => vec![],
             FormulaKind::Compare(_, a, b) => vec![a.into(), b.into()],
             FormulaKind::Not(f) | FormulaKind::Quantified(_, _, f) => vec![Part::Formula(f)],
-            FormulaKind::And(parts) | FormulaKind::Or(parts) => parts.iter().map(Part::Formula).collect(),
-            FormulaKind::Implies(f, g) | FormulaKind::Iff(f, g) => vec![Part::Formula(f), Part::Formula(g)],
+            FormulaKind::And(parts) | FormulaKind::Or(parts) => {
+                parts.iter().map(Part::Formula).collect()
+            }
+            FormulaKind::Implies(f, g) | FormulaKind::Iff(f, g) => {
+                vec![Part::Formula(f), Part::Formula(g)]
+            }
             FormulaKind::Box(program, contract, post) => {
-                let formulas = contract.iter().flat_map(|contract| [&contract.assume, &contract.commit]).chain([post]);
-                std::iter::once(Part::Program(program)).chain(formulas.map(Part::Formula)).collect()
+                let formulas = contract
+                    .iter()
+                    .flat_map(|contract| [&contract.assume, &contract.commit])
+                    .chain([post]);
+                std::iter::once(Part::Program(program))
+                    .chain(formulas.map(Part::Formula))
+                    .collect()
             }
         }
     }
@@ -190,12 +213,14 @@ impl ProgramKind {
             ProgramKind::Havoc(_) | ProgramKind::Receive(..) => vec![],
             ProgramKind::Assign(_, term) | ProgramKind::Send(_, _, term) => vec![Part::Real(term)],
             ProgramKind::Test(condition) => vec![Part::Formula(condition)],
-            ProgramKind::Ode(Ode { equations, domain }) => {
-                equations.iter().map(|(_, term)| Part::Real(term)).chain([Part::Formula(domain)]).collect()
-            }
-            ProgramKind::Sequence(parts) | ProgramKind::Choice(parts) | ProgramKind::Parallel(parts) => {
-                parts.iter().map(Part::Program).collect()
-            }
+            ProgramKind::Ode(Ode { equations, domain }) => equations
+                .iter()
+                .map(|(_, term)| Part::Real(term))
+                .chain([Part::Formula(domain)])
+                .collect(),
+            ProgramKind::Sequence(parts)
+            | ProgramKind::Choice(parts)
+            | ProgramKind::Parallel(parts) => parts.iter().map(Part::Program).collect(),
             ProgramKind::Loop(body) => vec![Part::Program(body)],
         }
     }
@@ -203,7 +228,9 @@ impl ProgramKind {
     /// The variables that this statement itself names as written.
     pub fn targets(&self) -> Vec<Var> {
         match self {
-            ProgramKind::Assign(var, _) | ProgramKind::Havoc(var) | ProgramKind::Send(_, var, _) => vec![*var],
+            ProgramKind::Assign(var, _)
+            | ProgramKind::Havoc(var)
+            | ProgramKind::Send(_, var, _) => vec![*var],
             ProgramKind::Receive(_, recorder, var) => vec![*recorder, *var],
             ProgramKind::Ode(ode) => ode.equations.iter().map(|(var, _)| *var).collect(),
             _ => vec![],

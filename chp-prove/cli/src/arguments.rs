@@ -7,7 +7,11 @@ use std::time::Duration;
 
 /// Checks, proves and simulates communicating hybrid programs (.chp) and KeYmaera X archives (.kyx).
 #[derive(Parser)]
-#[command(name = "chp", version, after_help = "Exit status: 0 all proved, 1 something not proved, 2 bad input.")]
+#[command(
+    name = "chp",
+    version,
+    after_help = "Exit status: 0 all proved, 1 something not proved, 2 bad input."
+)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -88,6 +92,10 @@ pub struct Simulate {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds")
+    let time = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero())
+        .ok_or("expected a positive number of seconds")
 }

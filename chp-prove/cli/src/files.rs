@@ -20,12 +20,18 @@ pub fn read(files: &[PathBuf]) -> Result<Vec<Vec<Entry>>, BadInput> {
     let (mut entries, mut errors) = (Vec::new(), Vec::new());
     for file in files {
         match chp_prove::read_file(file) {
-            Ok(found) if found.is_empty() => errors.push(BadInput::new(format!("{} has no theorem", file.display())).0),
+            Ok(found) if found.is_empty() => {
+                errors.push(BadInput::new(format!("{} has no theorem", file.display())).0)
+            }
             Ok(found) => entries.push(found),
             Err(error) => errors.push(error.to_string()),
         }
     }
-    if errors.is_empty() { Ok(entries) } else { Err(BadInput(errors.join("\n\n"))) }
+    if errors.is_empty() {
+        Ok(entries)
+    } else {
+        Err(BadInput(errors.join("\n\n")))
+    }
 }
 
 pub fn select(Selection { files, only }: &Selection) -> Result<Vec<Entry>, BadInput> {
@@ -36,30 +42,63 @@ pub fn select(Selection { files, only }: &Selection) -> Result<Vec<Entry>, BadIn
         let exact = entries.iter().any(|entry| is_named(entry.name()));
         let matches: Vec<bool> = entries
             .iter()
-            .map(|entry| if exact { is_named(entry.name()) } else { entry.name().contains(wanted) })
+            .map(|entry| {
+                if exact {
+                    is_named(entry.name())
+                } else {
+                    entry.name().contains(wanted)
+                }
+            })
             .collect();
         if !matches.contains(&true) {
-            let names = entries.iter().flat_map(|entry| entry.name().split("::").chain([entry.name()]));
-            let guess = nearest(wanted, names).map(|name| format!("; did you mean `{name}`?")).unwrap_or_default();
-            return Err(BadInput::new(format!("`--only {wanted}` matches no theorem{guess}")));
+            let names = entries
+                .iter()
+                .flat_map(|entry| entry.name().split("::").chain([entry.name()]));
+            let guess = nearest(wanted, names)
+                .map(|name| format!("; did you mean `{name}`?"))
+                .unwrap_or_default();
+            return Err(BadInput::new(format!(
+                "`--only {wanted}` matches no theorem{guess}"
+            )));
         }
-        chosen.iter_mut().zip(matches).for_each(|(chosen, matches)| *chosen |= matches);
+        chosen
+            .iter_mut()
+            .zip(matches)
+            .for_each(|(chosen, matches)| *chosen |= matches);
     }
-    Ok(entries.into_iter().zip(chosen).filter_map(|(entry, chosen)| chosen.then_some(entry)).collect())
+    Ok(entries
+        .into_iter()
+        .zip(chosen)
+        .filter_map(|(entry, chosen)| chosen.then_some(entry))
+        .collect())
 }
 
 /// Checks before any work that a result can be written, and that it would not replace an input.
 pub fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<(), BadInput> {
-    let is_model =
-        path.extension().is_some_and(|extension| ["chp", "kyx", "kya", "key"].iter().any(|known| extension == *known));
-    if is_model
-        || inputs
+    let is_model = path.extension().is_some_and(|extension| {
+        ["chp", "kyx", "kya", "key"]
             .iter()
-            .any(|input| input.canonicalize().ok().is_some_and(|input| path.canonicalize().ok() == Some(input)))
+            .any(|known| extension == *known)
+    });
+    if is_model
+        || inputs.iter().any(|input| {
+            input
+                .canonicalize()
+                .ok()
+                .is_some_and(|input| path.canonicalize().ok() == Some(input))
+        })
     {
-        return Err(BadInput::new(format!("{} is a model, and will not be overwritten with a result", path.display())));
+        return Err(BadInput::new(format!(
+            "{} is a model, and will not be overwritten with a result",
+            path.display()
+        )));
     }
-    std::fs::File::options().append(true).create(true).open(path).map(drop).map_err(|cause| cannot_write(path, &cause))
+    std::fs::File::options()
+        .append(true)
+        .create(true)
+        .open(path)
+        .map(drop)
+        .map_err(|cause| cannot_write(path, &cause))
 }
 
 pub fn write(path: &Path, content: &str) -> Result<(), BadInput> {

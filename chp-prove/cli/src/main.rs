@@ -31,7 +31,9 @@ fn main() -> ExitCode {
 
 /// Warns of an entry that is not a claim, and returns the text of the warning.
 fn warn(entry: &Entry) -> Option<String> {
-    let Entry::Unsupported { name, reason, .. } = entry else { return None };
+    let Entry::Unsupported { name, reason, .. } = entry else {
+        return None;
+    };
     let warning = printable(&format!("`{name}` is unsupported: {reason}")).replace('\n', " ");
     eprintln!("warning: {warning}");
     Some(warning)
@@ -42,7 +44,11 @@ fn warn_of_readings(entries: &[Entry]) {
     let mut shown = HashSet::new();
     for entry in entries {
         let Entry::Claim(claim) = entry else { continue };
-        for warning in claim.warnings().iter().map(|warning| warning.render("warning")) {
+        for warning in claim
+            .warnings()
+            .iter()
+            .map(|warning| warning.render("warning"))
+        {
             if shown.insert(warning.clone()) {
                 eprintln!("{warning}");
             }
@@ -58,19 +64,34 @@ fn check(paths: &[PathBuf]) -> Result<bool, BadInput> {
         warn_of_readings(&entries);
         let supported = entries.len() - entries.iter().filter_map(warn).count();
         if supported == 0 {
-            eprintln!("{}", BadInput::new(format!("every entry of {} is unsupported", path.display())).0);
+            eprintln!(
+                "{}",
+                BadInput::new(format!("every entry of {} is unsupported", path.display())).0
+            );
             all_have_one = false;
         }
         total += supported;
     }
-    say(&format!("{total} {} well-formed", if total == 1 { "theorem is" } else { "theorems are" }))?;
+    say(&format!(
+        "{total} {} well-formed",
+        if total == 1 {
+            "theorem is"
+        } else {
+            "theorems are"
+        }
+    ))?;
     Ok(all_have_one)
 }
 
 fn simulate(options: &Simulate) -> Result<bool, BadInput> {
     let claim = match &files::select(&options.selection)?[..] {
         [Entry::Claim(claim)] => claim.clone(),
-        [other] => return Err(BadInput::new(format!("`{}` is unsupported, as `chp check` explains", other.name()))),
+        [other] => {
+            return Err(BadInput::new(format!(
+                "`{}` is unsupported, as `chp check` explains",
+                other.name()
+            )));
+        }
         several => {
             return Err(BadInput::new(format!(
                 "there are {} theorems: choose one, as in `--only '{}'`",
@@ -79,7 +100,11 @@ fn simulate(options: &Simulate) -> Result<bool, BadInput> {
             )));
         }
     };
-    options.csv.iter().chain(&options.svg).try_for_each(|path| files::check_output(path, &options.selection.files))?;
+    options
+        .csv
+        .iter()
+        .chain(&options.svg)
+        .try_for_each(|path| files::check_output(path, &options.selection.files))?;
     let prover = Prover::new().time_limit(options.timeout);
     prover.check_setup().map_err(BadInput::new)?;
     let run = match prover.simulate(claim, options.seed, options.steps) {
@@ -89,10 +114,23 @@ fn simulate(options: &Simulate) -> Result<bool, BadInput> {
             return Ok(false);
         }
     };
-    options.csv.iter().try_for_each(|path| files::write(path, &run.to_csv()))?;
-    options.svg.iter().try_for_each(|path| files::write(path, &run.to_svg()))?;
-    say(&format!("{run}{}", if run.is_finished() { "the run has finished" } else { "the run is unfinished" }))
-        .map(|()| true)
+    options
+        .csv
+        .iter()
+        .try_for_each(|path| files::write(path, &run.to_csv()))?;
+    options
+        .svg
+        .iter()
+        .try_for_each(|path| files::write(path, &run.to_svg()))?;
+    say(&format!(
+        "{run}{}",
+        if run.is_finished() {
+            "the run has finished"
+        } else {
+            "the run is unfinished"
+        }
+    ))
+    .map(|()| true)
 }
 
 fn convert(selection: &Selection) -> Result<bool, BadInput> {
@@ -106,7 +144,13 @@ fn convert(selection: &Selection) -> Result<bool, BadInput> {
         };
         let plain = identifier(claim.name());
         let name = (1..)
-            .map(|number| if number == 1 { plain.clone() } else { format!("{plain}_{number}") })
+            .map(|number| {
+                if number == 1 {
+                    plain.clone()
+                } else {
+                    format!("{plain}_{number}")
+                }
+            })
             .find(|name| names.insert(name.clone()));
         say(&format!(
             "// {}\n{}",

@@ -12,8 +12,13 @@ use std::time::Duration;
 /// Returns whether everything was proved.
 pub fn run(options: &Prove) -> Result<bool, BadInput> {
     let entries = files::select(&options.selection)?;
-    options.html.iter().try_for_each(|path| files::check_output(path, &options.selection.files))?;
-    let mut prover = Prover::new().time_limit(options.timeout).hints(!options.no_hints);
+    options
+        .html
+        .iter()
+        .try_for_each(|path| files::check_output(path, &options.selection.files))?;
+    let mut prover = Prover::new()
+        .time_limit(options.timeout)
+        .hints(!options.no_hints);
     if let Some(jobs) = options.jobs {
         prover = prover.threads(jobs.get());
     }
@@ -37,13 +42,23 @@ pub fn run(options: &Prove) -> Result<bool, BadInput> {
         let (status, line) = match entry {
             Entry::Claim(claim) => {
                 let verdict = prover.prove(claim);
-                let shown =
-                    (verdict.status().to_string(), if options.json { as_json(&verdict) } else { as_text(&verdict) });
+                let shown = (
+                    verdict.status().to_string(),
+                    if options.json {
+                        as_json(&verdict)
+                    } else {
+                        as_text(&verdict)
+                    },
+                );
                 options.html.iter().for_each(|_| page.add(verdict.clone()));
                 shown
             }
             other => {
-                let reason = if let Entry::Unsupported { reason, .. } = other { reason } else { "" };
+                let reason = if let Entry::Unsupported { reason, .. } = other {
+                    reason
+                } else {
+                    ""
+                };
                 page.add_unsupported(other.name(), reason);
                 let line = json!({ "name": other.name(), "verdict": "unsupported", "seconds": 0.0, "reason": reason });
                 (
@@ -64,10 +79,17 @@ pub fn run(options: &Prove) -> Result<bool, BadInput> {
     if !options.json {
         say(&format!(
             "\n{}",
-            counts.iter().map(|(status, count)| format!("{count} {status}")).collect::<Vec<_>>().join(", ")
+            counts
+                .iter()
+                .map(|(status, count)| format!("{count} {status}"))
+                .collect::<Vec<_>>()
+                .join(", ")
         ))?;
     }
-    options.html.iter().try_for_each(|path| files::write(path, &page.to_string()))?;
+    options
+        .html
+        .iter()
+        .try_for_each(|path| files::write(path, &page.to_string()))?;
     Ok(counts.get("proved") == Some(&entries.len()))
 }
 
@@ -78,7 +100,10 @@ fn as_text(verdict: &Verdict) -> String {
         printable(verdict.claim().name()),
         verdict.elapsed().as_secs_f64()
     );
-    verdict.details().lines().fold(heading, |text, line| format!("{text}\n    {line}"))
+    verdict
+        .details()
+        .lines()
+        .fold(heading, |text, line| format!("{text}\n    {line}"))
 }
 
 fn as_json(verdict: &Verdict) -> String {
@@ -93,9 +118,12 @@ fn as_json(verdict: &Verdict) -> String {
     if let Some(check) = verdict.cross_check() {
         line["cross_check"] = json!({ "steps": check.steps, "confirmed": check.confirmed });
     }
-    for (key, list) in [("warnings", verdict.warnings()), ("inferred", verdict.inferred())]
-        .into_iter()
-        .filter(|(_, list)| !list.is_empty())
+    for (key, list) in [
+        ("warnings", verdict.warnings()),
+        ("inferred", verdict.inferred()),
+    ]
+    .into_iter()
+    .filter(|(_, list)| !list.is_empty())
     {
         line[key] = list.into();
     }

@@ -36,8 +36,11 @@ impl Folder {
 
     #[track_caller]
     fn output(&self, arguments: &str, status: i32) -> Output {
-        let output =
-            Command::new(env!("CARGO_BIN_EXE_chp")).args(arguments.split(' ')).current_dir(&self.0).output().unwrap();
+        let output = Command::new(env!("CARGO_BIN_EXE_chp"))
+            .args(arguments.split(' '))
+            .current_dir(&self.0)
+            .output()
+            .unwrap();
         assert_eq!(output.status.code(), Some(status), "{output:?}");
         output
     }
@@ -46,7 +49,12 @@ impl Folder {
     #[track_caller]
     fn run(&self, arguments: &str, status: i32) -> String {
         let output = self.output(arguments, status);
-        String::from_utf8(if status == 2 { output.stderr } else { output.stdout }).unwrap()
+        String::from_utf8(if status == 2 {
+            output.stderr
+        } else {
+            output.stdout
+        })
+        .unwrap()
     }
 
     #[track_caller]
@@ -58,12 +66,22 @@ impl Folder {
 #[test]
 fn json_has_a_line_for_every_theorem() {
     let output = Folder::new("json").run("prove m.chp a.kyx --json --jobs 1 --timeout 60", 1);
-    let lines: Vec<Value> = output.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    let verdicts: Vec<[&str; 2]> =
-        lines.iter().map(|line| ["name", "verdict"].map(|key| line[key].as_str().unwrap())).collect();
+    let lines: Vec<Value> = output
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    let verdicts: Vec<[&str; 2]> = lines
+        .iter()
+        .map(|line| ["name", "verdict"].map(|key| line[key].as_str().unwrap()))
+        .collect();
     assert_eq!(
         verdicts,
-        [["m::good", "proved"], ["m::bad", "refuted"], ["a game", "unsupported"], ["decay", "proved"]]
+        [
+            ["m::good", "proved"],
+            ["m::bad", "refuted"],
+            ["a game", "unsupported"],
+            ["decay", "proved"]
+        ]
     );
     assert!(lines.iter().all(|line| line["seconds"].is_f64()));
 }
@@ -71,21 +89,44 @@ fn json_has_a_line_for_every_theorem() {
 #[test]
 fn only_selects() {
     let folder = Folder::new("only");
-    assert!(folder.run("prove m.chp --only good --no-hints", 0).ends_with("1 proved\n"));
-    assert!(folder.run("prove m.chp --only goood", 2).contains("did you mean `good`?"));
+    assert!(
+        folder
+            .run("prove m.chp --only good --no-hints", 0)
+            .ends_with("1 proved\n")
+    );
+    assert!(
+        folder
+            .run("prove m.chp --only goood", 2)
+            .contains("did you mean `good`?")
+    );
 }
 
 #[test]
 fn bad_input_names_its_cause_and_place() {
     let folder = Folder::new("bad");
     folder.write("empty.chp", "model m { var x; }");
-    folder.write("shared.chp", "model m {\n    var x;\n    theorem t { [x := 1 || x := 2] true }\n}");
+    folder.write(
+        "shared.chp",
+        "model m {\n    var x;\n    theorem t { [x := 1 || x := 2] true }\n}",
+    );
     assert!(folder.run("check m.chp a.kyx", 0).contains("3 theorems"));
     assert!(folder.run("check shared.chp", 2).contains("shared.chp:3:"));
     assert!(folder.run("prove empty.chp", 2).contains("has no theorem"));
-    assert!(folder.run("prove missing.chp", 2).contains("cannot read missing.chp"));
-    assert!(folder.run("prove m.chp --timeout 0", 2).contains("positive"));
-    assert!(folder.run("prove m.chp --html m.chp", 2).contains("will not be overwritten"));
+    assert!(
+        folder
+            .run("prove missing.chp", 2)
+            .contains("cannot read missing.chp")
+    );
+    assert!(
+        folder
+            .run("prove m.chp --timeout 0", 2)
+            .contains("positive")
+    );
+    assert!(
+        folder
+            .run("prove m.chp --html m.chp", 2)
+            .contains("will not be overwritten")
+    );
     assert_eq!(folder.read("m.chp"), MODELS);
 }
 
@@ -93,7 +134,11 @@ fn bad_input_names_its_cause_and_place() {
 fn a_converted_archive_proves_alike() {
     let folder = Folder::new("convert");
     folder.write("converted.chp", &folder.run("convert a.kyx", 0));
-    assert!(folder.run("prove converted.chp", 0).contains("decay::problem"));
+    assert!(
+        folder
+            .run("prove converted.chp", 0)
+            .contains("decay::problem")
+    );
 }
 
 #[test]
@@ -101,10 +146,19 @@ fn results_are_written() {
     let folder = Folder::new("results");
     folder.run("prove m.chp --html out.html --dump-queries queries", 1);
     assert!(folder.read("out.html").contains("1 of 2 proved"));
-    assert!(folder.read("queries/m_bad-0001.smt2").contains("(check-sat)"));
+    assert!(
+        folder
+            .read("queries/m_bad-0001.smt2")
+            .contains("(check-sat)")
+    );
     assert!(folder.run("simulate m.chp", 2).contains("--only"));
-    folder.run("simulate m.chp --only bad --seed 7 --csv run.csv --svg run.svg", 0);
-    assert!(folder.read("run.csv").starts_with("now,x\n") && folder.read("run.svg").starts_with("<svg"));
+    folder.run(
+        "simulate m.chp --only bad --seed 7 --csv run.csv --svg run.svg",
+        0,
+    );
+    assert!(
+        folder.read("run.csv").starts_with("now,x\n") && folder.read("run.svg").starts_with("<svg")
+    );
 }
 
 #[cfg(unix)]
@@ -114,26 +168,48 @@ fn a_second_solver_confirms_or_withdraws() {
     folder.write("agrees", "echo unsat");
     folder.write("objects", "echo sat");
     let line = |solver: &str, status| -> Value {
-        let arguments = format!("prove m.chp --only good --json --dump-queries . --cross-check sh\t{solver}");
+        let arguments =
+            format!("prove m.chp --only good --json --dump-queries . --cross-check sh\t{solver}");
         serde_json::from_str(&folder.run(&arguments, status)).unwrap()
     };
     let confirmed = &line("agrees", 0)["cross_check"];
-    assert!(confirmed["steps"] != 0 && confirmed["steps"] == confirmed["confirmed"], "{confirmed}");
+    assert!(
+        confirmed["steps"] != 0 && confirmed["steps"] == confirmed["confirmed"],
+        "{confirmed}"
+    );
     let withdrawn = line("objects", 1);
     assert!(
-        withdrawn["verdict"] == "unknown" && withdrawn["reason"].as_str().unwrap().contains(".smt2"),
+        withdrawn["verdict"] == "unknown"
+            && withdrawn["reason"].as_str().unwrap().contains(".smt2"),
         "{withdrawn}"
     );
-    assert!(folder.run("prove m.chp --cross-check no-such-solver", 2).contains("no program `no-such-solver`"));
+    assert!(
+        folder
+            .run("prove m.chp --cross-check no-such-solver", 2)
+            .contains("no program `no-such-solver`")
+    );
 }
 
 #[test]
 fn text_with_two_readings_is_warned_of() {
     let folder = Folder::new("readings");
-    folder.write("xor.chp", "model m { var x, y; theorem t { x < 0 != y < 0 -> x < 0 } }");
+    folder.write(
+        "xor.chp",
+        "model m { var x, y; theorem t { x < 0 != y < 0 -> x < 0 } }",
+    );
     let line: Value = serde_json::from_str(&folder.run("prove xor.chp --json", 0)).unwrap();
-    assert!(line["warnings"][0].as_str().unwrap().contains("xor.chp:1:33"), "{line}");
-    assert!(folder.errors("check xor.chp", 0).contains("read as a chain"));
+    assert!(
+        line["warnings"][0]
+            .as_str()
+            .unwrap()
+            .contains("xor.chp:1:33"),
+        "{line}"
+    );
+    assert!(
+        folder
+            .errors("check xor.chp", 0)
+            .contains("read as a chain")
+    );
 }
 
 #[test]
@@ -141,7 +217,11 @@ fn an_archive_is_known_by_its_name_or_its_start() {
     let folder = Folder::new("kinds");
     for name in ["a.kya", "a.KEY", "a.txt"] {
         folder.write(name, ARCHIVE);
-        assert!(folder.run(&format!("prove {name} --only decay"), 0).ends_with("1 proved\n"));
+        assert!(
+            folder
+                .run(&format!("prove {name} --only decay"), 0)
+                .ends_with("1 proved\n")
+        );
     }
     folder.write("models.key", MODELS);
     assert!(folder.run("check models.key", 0).contains("2 theorems"));
@@ -153,5 +233,9 @@ fn an_archive_is_known_by_its_name_or_its_start() {
 fn a_file_of_only_unsupported_entries_fails_the_check() {
     let folder = Folder::new("unsupported");
     folder.write("games.kyx", ARCHIVE.lines().next().unwrap());
-    assert!(folder.errors("check a.kyx games.kyx", 1).contains("every entry of games.kyx is unsupported"));
+    assert!(
+        folder
+            .errors("check a.kyx games.kyx", 1)
+            .contains("every entry of games.kyx is unsupported")
+    );
 }

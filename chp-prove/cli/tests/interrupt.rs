@@ -22,13 +22,22 @@ fn ctrl_c_ends_a_proof_that_is_inside_z3() {
     // A shell makes its background jobs ignore the signal, and their children inherit that.
     let mut chp = Command::new("env");
     chp.args(["--default-signal=INT", env!("CARGO_BIN_EXE_chp")]);
-    chp.args(["prove", "m.chp", "--timeout", "20", "--dump-queries", "."]).current_dir(&folder).stdout(Stdio::null());
+    chp.args(["prove", "m.chp", "--timeout", "20", "--dump-queries", "."])
+        .current_dir(&folder)
+        .stdout(Stdio::null());
     let mut chp = chp.spawn().unwrap();
     // A query is written just before Z3 gets it.
     while !folder.join("m_t-0001.smt2").exists() && chp.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(50));
     }
     std::thread::sleep(Duration::from_millis(500));
-    assert!(Command::new("sh").arg("-c").arg(format!("kill -INT {}", chp.id())).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .arg("-c")
+            .arg(format!("kill -INT {}", chp.id()))
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_eq!(chp.wait().unwrap().signal(), Some(SIGINT));
 }

@@ -10,8 +10,16 @@ use chp_core::internal::logic::*;
 impl Partial {
     /// The parts of the box that a goal is about.
     pub fn principal(&self, g: usize) -> Checked<(Program, Option<Contract>, Formula)> {
-        match self.goals().get(g).ok_or(Refusal::Missing("goal"))?.get(Side::Right, 0)?.kind() {
-            FormulaKind::Box(program, contract, post) => Ok((program.clone(), contract.clone(), post.clone())),
+        match self
+            .goals()
+            .get(g)
+            .ok_or(Refusal::Missing("goal"))?
+            .get(Side::Right, 0)?
+            .kind()
+        {
+            FormulaKind::Box(program, contract, post) => {
+                Ok((program.clone(), contract.clone(), post.clone()))
+            }
             _ => Err(Refusal::Shape("a box as the first formula on the right")),
         }
     }
@@ -24,16 +32,29 @@ impl Partial {
 
     /// Closes a goal that needs no more than putting in definitions.
     pub fn evident(&mut self, g: usize) -> Checked<usize> {
-        self.apply(g, Rule::Arithmetic(Effort { time: std::time::Duration::from_secs(2), thorough: false }))
+        self.apply(
+            g,
+            Rule::Arithmetic(Effort {
+                time: std::time::Duration::from_secs(2),
+                thorough: false,
+            }),
+        )
     }
 
     /// `Γ, name = term ⊢ Δ`, for a fresh name.
     pub fn define(&mut self, g: usize, name: Var, term: Term) -> Checked<()> {
-        self.have(g, Formula::exists(name, Formula::compare(Relation::Eq, name, term.clone())?)?)?;
+        self.have(
+            g,
+            Formula::exists(name, Formula::compare(Relation::Eq, name, term.clone())?)?,
+        )?;
         self.apply(g, Rule::Instantiate(Side::Right, 0, term))?;
         self.apply(g, Rule::Keep(vec![], vec![1]))?;
         self.evident(g)?;
-        self.apply(g, Rule::Open(Side::Left, self.last(g), name.fresh(u32::MAX))).map(drop)
+        self.apply(
+            g,
+            Rule::Open(Side::Left, self.last(g), name.fresh(u32::MAX)),
+        )
+        .map(drop)
     }
 
     /// `Γ, ¬φ ⊢ Δ` for `Γ ⊢ φ, Δ`, where φ is at `index`.
@@ -50,15 +71,23 @@ impl Partial {
         let Some(Contract { assume, commit }) = contract.clone() else {
             return self.apply(g, Rule::Monotone(None, stronger)).map(drop);
         };
-        self.have(g, Formula::boxed(program, contract.clone(), stronger.clone())?)?;
+        self.have(
+            g,
+            Formula::boxed(program, contract.clone(), stronger.clone())?,
+        )?;
         let g = g + 1;
         self.unfold_at(g, Side::Left, self.last(g), Axiom::Weak)?;
         self.left(g)?;
         self.unfold(g, Axiom::Weak)?;
         self.right(g)?;
         self.identity(g)?;
-        self.apply(g, Rule::Monotone(contract, Formula::and([commit, assume.implies(stronger)])))?;
-        [g + 3, g + 2, g].into_iter().try_for_each(|g| self.identity(g).map(drop))?;
+        self.apply(
+            g,
+            Rule::Monotone(contract, Formula::and([commit, assume.implies(stronger)])),
+        )?;
+        [g + 3, g + 2, g]
+            .into_iter()
+            .try_for_each(|g| self.identity(g).map(drop))?;
         self.left(g)?;
         self.right(g)?;
         self.identity(g)?;
@@ -93,10 +122,16 @@ impl Partial {
     /// For an ac-box: `Γ ⊢ C` and `Γ, C, A ⊢ I` and `Γ̂, C ∧ I ⊢ [α]{A,C} I` and `Γ̂, C, C ∧ I, A ⊢ ψ`.
     pub fn by_invariant(&mut self, g: usize, invariant: Formula) -> Checked<()> {
         let Some(contract) = self.principal(g)?.1 else {
-            return self.derive(g, "loop", |this| this.strengthen(g, invariant).and_then(|()| this.induction(g)));
+            return self.derive(g, "loop", |this| {
+                this.strengthen(g, invariant)
+                    .and_then(|()| this.induction(g))
+            });
         };
         self.derive(g, "acLoop", |this| {
-            this.strengthen(g, Formula::and([contract.commit.clone(), invariant.clone()]))?;
+            this.strengthen(
+                g,
+                Formula::and([contract.commit.clone(), invariant.clone()]),
+            )?;
             this.have(g, contract.commit)?;
             this.induction(g + 1)?;
             this.strengthen(g + 3, invariant)?;
@@ -113,14 +148,18 @@ impl Partial {
             return Ok(());
         }
         match self.goal(g).get(Side::Right, 0)?.kind() {
-            FormulaKind::And(_) => (0..self.right(g)?).try_for_each(|_| chp_core::internal::deep(|| self.assumed(g))),
+            FormulaKind::And(_) => {
+                (0..self.right(g)?).try_for_each(|_| chp_core::internal::deep(|| self.assumed(g)))
+            }
             _ => self.identity(g).map(drop),
         }
     }
 
     /// acLoop as the paper states it: `Γ ⊢ C ∧ I` and `Γ̂, C, I ⊢ [α]{A,C} I` and `Γ̂, C, I, A ⊢ ψ`.
     pub fn ac_loop(&mut self, g: usize, invariant: Formula) -> Checked<()> {
-        let Some(contract) = self.principal(g)?.1 else { return self.by_invariant(g, invariant) };
+        let Some(contract) = self.principal(g)?.1 else {
+            return self.by_invariant(g, invariant);
+        };
         self.have(g, Formula::and([contract.commit, invariant.clone()]))?;
         let g = g + 1;
         self.left(g)?;
@@ -129,25 +168,40 @@ impl Partial {
         self.identity(g)?;
         self.left(g)?;
         self.apply(g + 1, Rule::Connective(Side::Left, self.last(g + 1) - 1))?;
-        [g, g + 1].into_iter().try_for_each(|g| self.without_repeats(g))
+        [g, g + 1]
+            .into_iter()
+            .try_for_each(|g| self.without_repeats(g))
     }
 
     /// Drops each formula on the left that an earlier one equals.
     pub fn without_repeats(&mut self, g: usize) -> Checked<()> {
         let mut seen = rustc_hash::FxHashSet::default();
-        let first: Vec<bool> = self.goal(g).left.iter().map(|formula| seen.insert(formula.clone())).collect();
+        let first: Vec<bool> = self
+            .goal(g)
+            .left
+            .iter()
+            .map(|formula| seen.insert(formula.clone()))
+            .collect();
         self.retain(g, Side::Left, |index| first[index])
     }
 
     /// acInvariant: `Γ̂, I ⊢ [α]{A,C} I`, for `Γ, I ⊢ [α*]{A,C} I`.
     pub fn ac_invariant(&mut self, g: usize) -> Checked<()> {
         let (program, contract, invariant) = self.principal(g)?;
-        let (ProgramKind::Loop(body), Some(contract), true) =
-            (program.kind(), contract, self.goal(g).left.contains(&invariant))
-        else {
-            return Err(Refusal::Shape("an ac-box of a loop whose postcondition is on the left"));
+        let (ProgramKind::Loop(body), Some(contract), true) = (
+            program.kind(),
+            contract,
+            self.goal(g).left.contains(&invariant),
+        ) else {
+            return Err(Refusal::Shape(
+                "an ac-box of a loop whose postcondition is on the left",
+            ));
         };
-        let step = invariant.clone().implies(Formula::boxed(body.clone(), Some(contract.clone()), invariant)?);
+        let step = invariant.clone().implies(Formula::boxed(
+            body.clone(),
+            Some(contract.clone()),
+            invariant,
+        )?);
         self.derive(g, "acInvariant", |this| {
             // That the step holds after any number of rounds gives both halves of the induction axiom.
             this.have(g, Formula::after(program.clone(), step.clone()))?;
@@ -182,20 +236,31 @@ impl Partial {
 
     /// acParCompRight: `Γ ⊢ ∀h̄ (A ∧ ⋀Cⱼ → ⋀Aⱼ)` and each `Γ ⊢ [αⱼ]{Aⱼ,Cⱼ} ψⱼ`, for `Γ ⊢ [α₁ || …]{A, ⋀Cⱼ} ⋀ψⱼ`.
     pub fn ac_parallel(&mut self, g: usize, assumptions: Vec<Formula>) -> Checked<()> {
-        if !matches!(self.principal(g)?.0.kind(), ProgramKind::Parallel(parts) if parts.len() == assumptions.len()) {
-            return Err(Refusal::Shape("a parallel composition, and an assumption for each component"));
+        if !matches!(self.principal(g)?.0.kind(), ProgramKind::Parallel(parts) if parts.len() == assumptions.len())
+        {
+            return Err(Refusal::Shape(
+                "a parallel composition, and an assumption for each component",
+            ));
         }
         self.derive(g, "acParCompRight", |this| {
             this.unfold(g, Axiom::Assumption(Formula::and(assumptions.clone())))?;
             this.right(g)?;
             this.unfold(g + 1, Axiom::BoxesDist)?;
             if this.right(g + 1)? != assumptions.len() {
-                return Err(Refusal::Shape("a commitment and a postcondition with one conjunct for each component"));
+                return Err(Refusal::Shape(
+                    "a commitment and a postcondition with one conjunct for each component",
+                ));
             }
             for (component, assume) in assumptions.into_iter().enumerate() {
                 let g = g + 1 + component;
                 let (_, contract, post) = this.principal(g)?;
-                this.apply(g, Rule::Monotone(contract.map(|contract| Contract { assume, ..contract }), post))?;
+                this.apply(
+                    g,
+                    Rule::Monotone(
+                        contract.map(|contract| Contract { assume, ..contract }),
+                        post,
+                    ),
+                )?;
                 this.identity(g + 3)?;
                 this.left(g + 2)?;
                 this.identity(g + 2)?;
@@ -208,7 +273,11 @@ impl Partial {
 
     /// `Γ, h₀ = h ++ event ⊢ ψ(h₀)`, for `Γ ⊢ [c(h) ! θ] ψ(h)` and a fresh h₀.
     pub fn send_right(&mut self, g: usize, fresh: Var) -> Checked<()> {
-        if self.goal(g).formulas().any(|formula| formula.free().contains(fresh)) {
+        if self
+            .goal(g)
+            .formulas()
+            .any(|formula| formula.free().contains(fresh))
+        {
             return Err(Refusal::NotFresh(fresh));
         }
         self.unfold(g, Axiom::Send(fresh))?;

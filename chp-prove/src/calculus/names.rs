@@ -5,13 +5,16 @@ use chp_core::internal::logic::*;
 
 pub(super) fn of(rule: &Rule, goal: &Sequent) -> &'static str {
     let kind = |side, index| goal.get(side, index).ok().map(Formula::kind);
-    let sided = |side, [left, right]: [&'static str; 2]| if side == Side::Left { left } else { right };
+    let sided =
+        |side, [left, right]: [&'static str; 2]| if side == Side::Left { left } else { right };
     let has_contract = matches!(kind(Side::Right, 0), Some(FormulaKind::Box(_, Some(_), _)));
     match rule {
         Rule::Identity if goal.right.iter().any(Formula::is_true) => "trueR",
         Rule::Identity if goal.right.iter().any(|formula| goal.left.contains(formula)) => "Id",
         Rule::Identity => "falseL",
-        Rule::Arithmetic(_) if goal.formulas().any(|formula| formula.shape().beyond_reals) => "TA, PA, real",
+        Rule::Arithmetic(_) if goal.formulas().any(|formula| formula.shape().beyond_reals) => {
+            "TA, PA, real"
+        }
         Rule::Arithmetic(_) => "real",
         Rule::Positivity(_) => "sumOfSquares",
         Rule::Cut(_) => "Cut",
@@ -71,11 +74,18 @@ pub(super) fn of(rule: &Rule, goal: &Sequent) -> &'static str {
 }
 
 fn subformula<'a>(goal: &'a Sequent, at: &Position) -> Option<&'a Formula> {
-    at.path.iter().try_fold(goal.get(at.side, at.index).ok()?, |formula, step| subformulas(formula).get(*step).copied())
+    at.path
+        .iter()
+        .try_fold(goal.get(at.side, at.index).ok()?, |formula, step| {
+            subformulas(formula).get(*step).copied()
+        })
 }
 
 fn axiom(axiom: &Axiom, left_side: Option<&Formula>) -> &'static str {
-    let has_contract = matches!(left_side.map(Formula::kind), Some(FormulaKind::Box(_, Some(_), _)));
+    let has_contract = matches!(
+        left_side.map(Formula::kind),
+        Some(FormulaKind::Box(_, Some(_), _))
+    );
     let either = |ac, plain| if has_contract { ac } else { plain };
     match axiom {
         Axiom::Assign => "assign",

@@ -21,7 +21,9 @@ pub struct Partial {
 
 impl Partial {
     pub fn new(goal: Sequent, solver: &Solver) -> Partial {
-        let record = Record { steps: vec![Step::open(&goal)] };
+        let record = Record {
+            steps: vec![Step::open(&goal)],
+        };
         Partial {
             derivation: Derivation::new(goal),
             record,
@@ -50,12 +52,23 @@ impl Partial {
 
     /// Applies a rule, and returns the number of its premises.
     pub fn apply(&mut self, goal: usize, rule: Rule) -> Checked<usize> {
-        let name = self.goals().get(goal).map(|sequent| names::of(&rule, sequent)).unwrap_or_default();
-        let arithmetic = self.goals().get(goal).and_then(|sequent| ArithmeticStep::of(&rule, sequent));
+        let name = self
+            .goals()
+            .get(goal)
+            .map(|sequent| names::of(&rule, sequent))
+            .unwrap_or_default();
+        let arithmetic = self
+            .goals()
+            .get(goal)
+            .and_then(|sequent| ArithmeticStep::of(&rule, sequent));
         let count = self.derivation.apply(goal, &rule, &self.solver)?;
         self.arithmetic.extend(arithmetic);
         let premises = self.record.steps.len()..self.record.steps.len() + count;
-        self.record.steps.extend(self.derivation.goals()[goal..goal + count].iter().map(Step::open));
+        self.record.steps.extend(
+            self.derivation.goals()[goal..goal + count]
+                .iter()
+                .map(Step::open),
+        );
         let step = &mut self.record.steps[self.open[goal]];
         (step.rule, step.below) = (name.into(), Below::Premises(premises.clone()));
         self.open.splice(goal..=goal, premises);
@@ -82,8 +95,16 @@ impl Partial {
     }
 
     /// Applies a derived rule. The record shows its name before the steps of its derivation.
-    pub fn derive<T>(&mut self, goal: usize, name: &str, steps: impl FnOnce(&mut Partial) -> Checked<T>) -> Checked<T> {
-        let step = *self.open.get(goal).ok_or(crate::kernel::Refusal::Missing("goal"))?;
+    pub fn derive<T>(
+        &mut self,
+        goal: usize,
+        name: &str,
+        steps: impl FnOnce(&mut Partial) -> Checked<T>,
+    ) -> Checked<T> {
+        let step = *self
+            .open
+            .get(goal)
+            .ok_or(crate::kernel::Refusal::Missing("goal"))?;
         let result = steps(self)?;
         let rule = &mut self.record.steps[step].rule;
         *rule = format!("{name}: {rule}").into();
@@ -91,8 +112,24 @@ impl Partial {
     }
 
     /// Unfolds an axiom at a whole formula.
-    pub fn unfold_at(&mut self, goal: usize, side: Side, index: usize, axiom: Axiom) -> Checked<usize> {
-        self.apply(goal, Rule::Unfold(axiom, Position { side, index, path: vec![] }))
+    pub fn unfold_at(
+        &mut self,
+        goal: usize,
+        side: Side,
+        index: usize,
+        axiom: Axiom,
+    ) -> Checked<usize> {
+        self.apply(
+            goal,
+            Rule::Unfold(
+                axiom,
+                Position {
+                    side,
+                    index,
+                    path: vec![],
+                },
+            ),
+        )
     }
 
     /// Unfolds an axiom at the first formula on the right.
@@ -122,8 +159,13 @@ impl Partial {
     /// Keeps the formulas on one side that pass a test of their place.
     pub fn retain(&mut self, goal: usize, side: Side, keep: impl Fn(usize) -> bool) -> Checked<()> {
         let Sequent { left, right } = self.goal(goal);
-        let kept = |own: Side, count: usize| (0..count).filter(|index| own != side || keep(*index)).collect::<Vec<_>>();
-        let (kept_left, kept_right) = (kept(Side::Left, left.len()), kept(Side::Right, right.len()));
+        let kept = |own: Side, count: usize| {
+            (0..count)
+                .filter(|index| own != side || keep(*index))
+                .collect::<Vec<_>>()
+        };
+        let (kept_left, kept_right) =
+            (kept(Side::Left, left.len()), kept(Side::Right, right.len()));
         if kept_left.len() + kept_right.len() < left.len() + right.len() {
             self.apply(goal, Rule::Keep(kept_left, kept_right))?;
         }

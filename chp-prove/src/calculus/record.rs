@@ -39,8 +39,16 @@ pub struct Inferred {
 impl Step {
     pub(super) fn open(goal: &Sequent) -> Step {
         let elided = goal.left.len().saturating_sub(16);
-        let goal = Sequent { left: goal.left[elided..].to_vec(), right: goal.right.clone() };
-        Step { rule: "".into(), goal, elided, below: Below::Premises(0..0) }
+        let goal = Sequent {
+            left: goal.left[elided..].to_vec(),
+            right: goal.right.clone(),
+        };
+        Step {
+            rule: "".into(),
+            goal,
+            elided,
+            below: Below::Premises(0..0),
+        }
     }
 }
 
@@ -56,7 +64,9 @@ impl Record {
                     Below::Premises(premises) => {
                         let forks = premises.len() > 1;
                         pending.extend(
-                            premises.clone().rev().map(|premise| (record, premise, depth + usize::from(forks), forks)),
+                            premises.clone().rev().map(|premise| {
+                                (record, premise, depth + usize::from(forks), forks)
+                            }),
                         );
                         return Some((depth, branches, &record.steps[index]));
                     }

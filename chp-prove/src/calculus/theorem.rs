@@ -22,7 +22,10 @@ impl ArithmeticStep {
             Rule::Positivity(_) => false,
             _ => return None,
         };
-        Some(Arc::new(ArithmeticStep { goal: goal.clone(), thorough }))
+        Some(Arc::new(ArithmeticStep {
+            goal: goal.clone(),
+            thorough,
+        }))
     }
 }
 
@@ -37,7 +40,14 @@ impl Theorem {
     pub(super) fn new(checked: kernel::Theorem, steps: &[Arc<ArithmeticStep>]) -> Theorem {
         // A lemma that is used many times was proved once.
         let mut seen = HashSet::new();
-        Theorem { checked, arithmetic: steps.iter().filter(|step| seen.insert(Arc::as_ptr(step))).cloned().collect() }
+        Theorem {
+            checked,
+            arithmetic: steps
+                .iter()
+                .filter(|step| seen.insert(Arc::as_ptr(step)))
+                .cloned()
+                .collect(),
+        }
     }
 
     /// What it states.

@@ -34,10 +34,15 @@ pub struct SolverCommand {
 impl SolverCommand {
     /// Splits a command line as a shell would, without running one, and finds its program.
     pub fn find(line: &str) -> Result<SolverCommand, String> {
-        let mut arguments = shlex::split(line).ok_or("a quote in it is not closed")?.into_iter();
+        let mut arguments = shlex::split(line)
+            .ok_or("a quote in it is not closed")?
+            .into_iter();
         let name = arguments.next().ok_or("it is empty")?;
         let program = which::which(&name).map_err(|_| format!("there is no program `{name}`"))?;
-        Ok(SolverCommand { program, arguments: arguments.collect() })
+        Ok(SolverCommand {
+            program,
+            arguments: arguments.collect(),
+        })
     }
 
     /// Some solvers read a file and others their input, so the query is both the last argument and the input.
@@ -47,7 +52,10 @@ impl SolverCommand {
         let errors = tempfile::tempfile()?;
         let mut command = Command::new(&self.program);
         command.args(&self.arguments).arg(query);
-        command.stdin(File::open(query)?).stdout(output.try_clone()?).stderr(errors.try_clone()?);
+        command
+            .stdin(File::open(query)?)
+            .stdout(output.try_clone()?)
+            .stderr(errors.try_clone()?);
         let status = wait(command.spawn()?, deadline)?;
         let output = start_of(output)?;
         // Some commands repeat the name of the file beside the answer.
@@ -57,8 +65,14 @@ impl SolverCommand {
             (None, None) => Reply::OutOfTime,
             (None, Some(status)) => {
                 let errors = start_of(errors)?;
-                let said = output.lines().chain(errors.lines()).find(|line| !line.trim().is_empty());
-                Reply::Failed(said.map_or_else(|| status.to_string(), |line| line.chars().take(QUOTED).collect()))
+                let said = output
+                    .lines()
+                    .chain(errors.lines())
+                    .find(|line| !line.trim().is_empty());
+                Reply::Failed(said.map_or_else(
+                    || status.to_string(),
+                    |line| line.chars().take(QUOTED).collect(),
+                ))
             }
         })
     }
@@ -85,12 +99,16 @@ fn start_of(mut file: File) -> io::Result<String> {
 
 /// The first line that is an answer. One that follows an error is about some other query than ours, and does not count.
 fn answer(output: &str) -> Option<Reply> {
-    output.lines().map(str::trim).take_while(|line| !line.starts_with("(error")).find_map(|line| match line {
-        "unsat" => Some(Reply::Unsat),
-        "sat" => Some(Reply::Sat),
-        "unknown" | "timeout" => Some(Reply::Unknown),
-        _ => None,
-    })
+    output
+        .lines()
+        .map(str::trim)
+        .take_while(|line| !line.starts_with("(error"))
+        .find_map(|line| match line {
+            "unsat" => Some(Reply::Unsat),
+            "sat" => Some(Reply::Sat),
+            "unknown" | "timeout" => Some(Reply::Unknown),
+            _ => None,
+        })
 }
 
 #[cfg(test)]
@@ -99,7 +117,10 @@ mod tests {
 
     #[test]
     fn only_an_answer_to_the_whole_query_counts() {
-        assert_eq!(answer("success\r\n; a remark on unsat\r\nsat\r\nunsat\r\n"), Some(Reply::Sat));
+        assert_eq!(
+            answer("success\r\n; a remark on unsat\r\nsat\r\nunsat\r\n"),
+            Some(Reply::Sat)
+        );
         assert_eq!(answer("unsupported\nunsat\n"), Some(Reply::Unsat));
         assert_eq!(answer("(error \"line 3\")\nsat\n"), None);
         assert_eq!(answer("unsatisfied dependency\n"), None);

@@ -38,8 +38,14 @@ pub struct Opinion {
 pub enum Objection {
     #[error("the second solver `{command}` cannot be run: {cause}")]
     Unavailable { command: String, cause: String },
-    #[error("the proof is withdrawn, since `{command}` answers `sat` to one of its arithmetic steps")]
-    Disputed { command: String, step: Arc<ArithmeticStep>, query: PathBuf },
+    #[error(
+        "the proof is withdrawn, since `{command}` answers `sat` to one of its arithmetic steps"
+    )]
+    Disputed {
+        command: String,
+        step: Arc<ArithmeticStep>,
+        query: PathBuf,
+    },
 }
 
 /// A script, and the steps that have it.
@@ -60,12 +66,24 @@ impl SecondSolver {
 
     /// The opinion before any query is asked.
     pub fn no_opinion(&self, theorem: &Theorem) -> Opinion {
-        let count = CrossCheck { steps: theorem.arithmetic().len(), confirmed: 0 };
-        Opinion { command: self.0.clone(), count, failure: None }
+        let count = CrossCheck {
+            steps: theorem.arithmetic().len(),
+            confirmed: 0,
+        };
+        Opinion {
+            command: self.0.clone(),
+            count,
+            failure: None,
+        }
     }
 
     /// Asks about each step. A disputed query is kept in `folder`, or else among the temporary files.
-    pub fn check(&self, theorem: &Theorem, folder: Option<&Path>, deadline: Deadline) -> Result<Opinion, Objection> {
+    pub fn check(
+        &self,
+        theorem: &Theorem,
+        folder: Option<&Path>,
+        deadline: Deadline,
+    ) -> Result<Opinion, Objection> {
         let command = self.command()?;
         let mut opinion = self.no_opinion(theorem);
         let mut pending = queries(theorem, deadline);
@@ -78,8 +96,12 @@ impl SecondSolver {
                 let remaining = deadline.remaining();
                 let fair_share = remaining / u32::try_from(waiting).unwrap_or(u32::MAX);
                 let time = fair_share.max(FIRST_TURN).min(longest).min(remaining);
-                let file = write(&query.text, &std::env::temp_dir()).map_err(|cause| self.unavailable(cause))?;
-                match command.ask(&file, Deadline::after(time)).map_err(|cause| self.unavailable(cause))? {
+                let file = write(&query.text, &std::env::temp_dir())
+                    .map_err(|cause| self.unavailable(cause))?;
+                match command
+                    .ask(&file, Deadline::after(time))
+                    .map_err(|cause| self.unavailable(cause))?
+                {
                     Reply::Unsat => opinion.count.confirmed += query.steps.len(),
                     Reply::Sat => return Err(self.dispute(&query, file, folder)),
                     Reply::Unknown => {}
@@ -97,15 +119,30 @@ impl SecondSolver {
     }
 
     fn unavailable(&self, cause: impl ToString) -> Objection {
-        Objection::Unavailable { command: self.0.clone(), cause: cause.to_string() }
+        Objection::Unavailable {
+            command: self.0.clone(),
+            cause: cause.to_string(),
+        }
     }
 
-    fn dispute(&self, query: &Query, asked: tempfile::TempPath, folder: Option<&Path>) -> Objection {
-        let copy =
-            folder.and_then(|folder| std::fs::create_dir_all(folder).and_then(|()| write(&query.text, folder)).ok());
+    fn dispute(
+        &self,
+        query: &Query,
+        asked: tempfile::TempPath,
+        folder: Option<&Path>,
+    ) -> Objection {
+        let copy = folder.and_then(|folder| {
+            std::fs::create_dir_all(folder)
+                .and_then(|()| write(&query.text, folder))
+                .ok()
+        });
         let mut file = copy.unwrap_or(asked);
         file.disable_cleanup(true);
-        Objection::Disputed { command: self.0.clone(), step: query.steps[0].clone(), query: file.to_path_buf() }
+        Objection::Disputed {
+            command: self.0.clone(),
+            step: query.steps[0].clone(),
+            query: file.to_path_buf(),
+        }
     }
 }
 
@@ -114,9 +151,14 @@ fn queries(theorem: &Theorem, deadline: Deadline) -> Vec<Query> {
     let mut queries: Vec<Query> = Vec::new();
     let mut places = HashMap::new();
     for step in theorem.arithmetic() {
-        let Some(text) = script(&step.goal.left, &step.goal.right, step.thorough, deadline) else { continue };
+        let Some(text) = script(&step.goal.left, &step.goal.right, step.thorough, deadline) else {
+            continue;
+        };
         let place = *places.entry(text).or_insert_with_key(|text| {
-            queries.push(Query { text: text.clone(), steps: Vec::new() });
+            queries.push(Query {
+                text: text.clone(),
+                steps: Vec::new(),
+            });
             queries.len() - 1
         });
         queries[place].steps.push(step.clone());
@@ -125,7 +167,10 @@ fn queries(theorem: &Theorem, deadline: Deadline) -> Vec<Query> {
 }
 
 fn write(text: &str, folder: &Path) -> io::Result<tempfile::TempPath> {
-    let mut file = tempfile::Builder::new().prefix("chp-step-").suffix(".smt2").tempfile_in(folder)?;
+    let mut file = tempfile::Builder::new()
+        .prefix("chp-step-")
+        .suffix(".smt2")
+        .tempfile_in(folder)?;
     file.write_all(text.as_bytes())?;
     Ok(file.into_temp_path())
 }

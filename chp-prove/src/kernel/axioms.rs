@@ -62,66 +62,120 @@ impl Axiom {
     /// The right side of the instance whose left side is `formula`.
     pub fn unfold(&self, formula: &Formula, deadline: Deadline) -> Checked<Formula> {
         use ProgramKind::*;
-        let FormulaKind::Box(program, contract, post) = formula.kind() else { return self.first_order(formula) };
-        let boxed = |program: &Program, post: Formula| Formula::boxed(program.clone(), contract.clone(), post);
+        let FormulaKind::Box(program, contract, post) = formula.kind() else {
+            return self.first_order(formula);
+        };
+        let boxed = |program: &Program, post: Formula| {
+            Formula::boxed(program.clone(), contract.clone(), post)
+        };
         let post = || post.clone();
         Ok(match (self, program.kind(), contract) {
-            (Axiom::Assign, Assign(x, e), None) => Substitution::new([(*x, e.clone().into())])?.apply(&post())?,
+            (Axiom::Assign, Assign(x, e), None) => {
+                Substitution::new([(*x, e.clone().into())])?.apply(&post())?
+            }
             (Axiom::NondetAssign, Havoc(x), None) => Formula::forall(*x, post())?,
             (Axiom::Test, Test(condition), None) => condition.clone().implies(post()),
-            (Axiom::BoxesDual, _, None) => Formula::boxed(program.clone(), Some(Contract::trivial()), post())?,
+            (Axiom::BoxesDual, _, None) => {
+                Formula::boxed(program.clone(), Some(Contract::trivial()), post())?
+            }
             (Axiom::Composition(first), Sequence(parts), _) if (1..parts.len()).contains(first) => {
-                let [before, after] =
-                    [&parts[..*first], &parts[*first..]].map(|parts| Program::sequence(parts.to_vec()));
+                let [before, after] = [&parts[..*first], &parts[*first..]]
+                    .map(|parts| Program::sequence(parts.to_vec()));
                 boxed(&before, boxed(&after, post())?)?
             }
-            (Axiom::Choice, Choice(branches), _) => {
-                Formula::and(branches.iter().map(|branch| boxed(branch, post())).collect::<Result<Vec<_>, _>>()?)
-            }
-            (Axiom::Iteration, Loop(body), _) => {
-                Formula::and([boxed(&Program::skip(), post())?, boxed(body, formula.clone())?])
-            }
+            (Axiom::Choice, Choice(branches), _) => Formula::and(
+                branches
+                    .iter()
+                    .map(|branch| boxed(branch, post()))
+                    .collect::<Result<Vec<_>, _>>()?,
+            ),
+            (Axiom::Iteration, Loop(body), _) => Formula::and([
+                boxed(&Program::skip(), post())?,
+                boxed(body, formula.clone())?,
+            ]),
             (Axiom::Induction, Loop(body), _) => {
-                let assumed = contract.clone().map(|contract| Contract { commit: Formula::bool(true), ..contract });
-                let step = Formula::boxed(program.clone(), assumed, post().implies(boxed(body, post())?))?;
+                let assumed = contract.clone().map(|contract| Contract {
+                    commit: Formula::bool(true),
+                    ..contract
+                });
+                let step = Formula::boxed(
+                    program.clone(),
+                    assumed,
+                    post().implies(boxed(body, post())?),
+                )?;
                 Formula::and([boxed(&Program::skip(), post())?, step])
             }
             (Axiom::GlobalTime, Ode(ode), None) => {
-                let timed = self::Ode { equations: ode.with_time(), domain: ode.domain.clone() };
-                Formula::after(Program::new(Ode(timed))?.with_hints(program.hints().clone()), post())
+                let timed = self::Ode {
+                    equations: ode.with_time(),
+                    domain: ode.domain.clone(),
+                };
+                Formula::after(
+                    Program::new(Ode(timed))?.with_hints(program.hints().clone()),
+                    post(),
+                )
             }
-            (Axiom::Solution(flow), Ode(ode), None) => flow.axiom(formula, ode, &post(), deadline)?,
+            (Axiom::Solution(flow), Ode(ode), None) => {
+                flow.axiom(formula, ode, &post(), deadline)?
+            }
             (Axiom::Send(fresh), Send(channel, recorder, value), None) => {
                 require_fresh(*fresh, Sort::Trace, [formula])?;
                 let event = TraceTerm::event(*channel, value.clone(), RealTerm::var(Var::now()))?;
-                let recorded = Formula::compare(Relation::Eq, *fresh, TraceTerm::var(*recorder).concat(event))?;
-                Formula::forall(*fresh, recorded.implies(Renaming::swap(*recorder, *fresh)?.formula(&post())?))?
+                let recorded = Formula::compare(
+                    Relation::Eq,
+                    *fresh,
+                    TraceTerm::var(*recorder).concat(event),
+                )?;
+                Formula::forall(
+                    *fresh,
+                    recorded.implies(Renaming::swap(*recorder, *fresh)?.formula(&post())?),
+                )?
             }
-            (Axiom::Communication, Send(..), Some(contract)) => {
-                owing(contract, Formula::after(program.clone(), owing(contract, post())))
-            }
+            (Axiom::Communication, Send(..), Some(contract)) => owing(
+                contract,
+                Formula::after(program.clone(), owing(contract, post())),
+            ),
             (Axiom::ComDual, Receive(channel, recorder, x), _) => {
-                let send = Program::new(Send(*channel, *recorder, RealTerm::var(*x)))?.located(program.location());
+                let send = Program::new(Send(*channel, *recorder, RealTerm::var(*x)))?
+                    .located(program.location());
                 Formula::after(Program::new(Havoc(*x))?, boxed(&send, post())?)
             }
-            (Axiom::NoCommunication, _, Some(contract)) => match program.effects().channels.first() {
+            (Axiom::NoCommunication, _, Some(contract)) => match program.effects().channels.first()
+            {
                 Some(channel) => return Err(Refusal::Communicates(*channel)),
                 None => owing(contract, Formula::after(program.clone(), post())),
             },
-            (Axiom::Weak, _, Some(contract)) => {
-                Formula::and([contract.commit.clone(), boxed(program, owing(contract, post()))?])
-            }
+            (Axiom::Weak, _, Some(contract)) => Formula::and([
+                contract.commit.clone(),
+                boxed(program, owing(contract, post()))?,
+            ]),
             (Axiom::BoxesDist, ..) => distribute(program, contract, &post())?,
             (Axiom::Assumption(stronger), _, Some(Contract { assume, commit })) => {
-                let mut justified = Formula::and([assume.clone(), commit.clone()]).implies(stronger.clone());
-                for recorder in program.effects().bound.iter().filter(|var| var.sort() == Sort::Trace) {
+                let mut justified =
+                    Formula::and([assume.clone(), commit.clone()]).implies(stronger.clone());
+                for recorder in program
+                    .effects()
+                    .bound
+                    .iter()
+                    .filter(|var| var.sort() == Sort::Trace)
+                {
                     justified = Formula::forall(*recorder, justified)?;
                 }
-                let contract = Contract { assume: stronger.clone(), commit: commit.clone() };
-                Formula::and([justified, Formula::boxed(program.clone(), Some(contract), post())?])
+                let contract = Contract {
+                    assume: stronger.clone(),
+                    commit: commit.clone(),
+                };
+                Formula::and([
+                    justified,
+                    Formula::boxed(program.clone(), Some(contract), post())?,
+                ])
             }
             (Axiom::DropComponents(kept), Parallel(components), _) if *kept < components.len() => {
-                for part in contract.iter().flat_map(|contract| [&contract.assume, &contract.commit]).chain([&post()]) {
+                for part in contract
+                    .iter()
+                    .flat_map(|contract| [&contract.assume, &contract.commit])
+                    .chain([&post()])
+                {
                     check_noninterference(program, &components[*kept], part)?;
                 }
                 boxed(&components[*kept], post())?
@@ -132,12 +186,16 @@ impl Axiom {
     }
 
     fn first_order(&self, formula: &Formula) -> Checked<Formula> {
-        if let (Axiom::OnePoint, FormulaKind::Quantified(Quantifier::Forall, var, body)) = (self, formula.kind())
+        if let (Axiom::OnePoint, FormulaKind::Quantified(Quantifier::Forall, var, body)) =
+            (self, formula.kind())
             && let FormulaKind::Implies(equation, post) = body.kind()
             && let FormulaKind::Compare(Relation::Eq, left, term) = equation.kind()
             && left.as_var() == Some(*var)
         {
-            require(var.sort() != Sort::Nat && !Free::of(term.into()).contains(*var), || Refusal::NotFresh(*var))?;
+            require(
+                var.sort() != Sort::Nat && !Free::of(term.into()).contains(*var),
+                || Refusal::NotFresh(*var),
+            )?;
             return Ok(Substitution::new([(*var, term.clone())])?.apply(post)?);
         }
         Err(self.mismatch())
@@ -157,7 +215,9 @@ impl Axiom {
             Axiom::Communication => "an ac-box of a send",
             Axiom::ComDual => "a box of a receive",
             Axiom::NoCommunication | Axiom::Weak | Axiom::Assumption(_) => "an ac-box",
-            Axiom::BoxesDist => "a box whose postcondition, and commitment if any, are conjunctions of one length",
+            Axiom::BoxesDist => {
+                "a box whose postcondition, and commitment if any, are conjunctions of one length"
+            }
             Axiom::DropComponents(_) => "a box of a parallel composition with that component",
             Axiom::Regroup(_) => "a box of a program with the same parallel components",
             Axiom::OnePoint => "a formula `forall |z| z == e -> f`",
@@ -167,27 +227,49 @@ impl Axiom {
 
 /// `C ∧ (A → ψ)`
 fn owing(contract: &Contract, post: Formula) -> Formula {
-    Formula::and([contract.commit.clone(), contract.assume.clone().implies(post)])
+    Formula::and([
+        contract.commit.clone(),
+        contract.assume.clone().implies(post),
+    ])
 }
 
 fn distribute(program: &Program, contract: &Option<Contract>, post: &Formula) -> Checked<Formula> {
-    let FormulaKind::And(posts) = post.kind() else { return Err(Axiom::BoxesDist.mismatch()) };
-    let share = |index: usize| match contract.as_ref().map(|contract| (&contract.assume, contract.commit.kind())) {
+    let FormulaKind::And(posts) = post.kind() else {
+        return Err(Axiom::BoxesDist.mismatch());
+    };
+    let share = |index: usize| match contract
+        .as_ref()
+        .map(|contract| (&contract.assume, contract.commit.kind()))
+    {
         None => Ok(None),
         Some((assume, FormulaKind::And(commits))) if commits.len() == posts.len() => {
-            Ok(Some(Contract { assume: assume.clone(), commit: commits[index].clone() }))
+            Ok(Some(Contract {
+                assume: assume.clone(),
+                commit: commits[index].clone(),
+            }))
         }
         Some(_) => Err(Axiom::BoxesDist.mismatch()),
     };
-    let boxes =
-        posts.iter().enumerate().map(|(index, post)| Ok(Formula::boxed(program.clone(), share(index)?, post.clone())?));
+    let boxes = posts.iter().enumerate().map(|(index, post)| {
+        Ok(Formula::boxed(
+            program.clone(),
+            share(index)?,
+            post.clone(),
+        )?)
+    });
     boxes.collect::<Checked<Vec<_>>>().map(Formula::and)
 }
 
 fn same_components(one: &Program, other: &Program) -> bool {
-    fn count(program: &Program, step: isize, counts: &mut std::collections::HashMap<Program, isize>) {
+    fn count(
+        program: &Program,
+        step: isize,
+        counts: &mut std::collections::HashMap<Program, isize>,
+    ) {
         match program.kind() {
-            ProgramKind::Parallel(parts) => deep(|| parts.iter().for_each(|part| count(part, step, counts))),
+            ProgramKind::Parallel(parts) => {
+                deep(|| parts.iter().for_each(|part| count(part, step, counts)))
+            }
             _ => *counts.entry(program.clone()).or_default() += step,
         }
     }

@@ -13,18 +13,26 @@ pub(super) fn principal_box(goal: &Sequent) -> Checked<(&Program, &Option<Contra
     }
 }
 
-pub(super) fn monotone(goal: &Sequent, known: &Option<Contract>, known_post: &Formula) -> Checked<Vec<Sequent>> {
+pub(super) fn monotone(
+    goal: &Sequent,
+    known: &Option<Contract>,
+    known_post: &Formula,
+) -> Checked<Vec<Sequent>> {
     let (program, contract, post) = principal_box(goal)?;
     let kept = goal.kept_by(program);
     let entails = |premise: &Formula, conclusion: &Formula| {
         Sequent::new(kept.iter().chain([premise]).cloned(), conclusion.clone())
     };
     let stronger = Formula::boxed(program.clone(), known.clone(), known_post.clone())?;
-    let mut premises = vec![goal.replacing(Side::Right, 0, [stronger]), entails(known_post, post)];
+    let mut premises = vec![
+        goal.replacing(Side::Right, 0, [stronger]),
+        entails(known_post, post),
+    ];
     match (known, contract) {
-        (Some(known), Some(wanted)) => {
-            premises.extend([entails(&wanted.assume, &known.assume), entails(&known.commit, &wanted.commit)])
-        }
+        (Some(known), Some(wanted)) => premises.extend([
+            entails(&wanted.assume, &known.assume),
+            entails(&known.commit, &wanted.commit),
+        ]),
         (None, None) => {}
         _ => return Err(Refusal::Shape("two plain boxes or two ac-boxes")),
     }
@@ -33,14 +41,23 @@ pub(super) fn monotone(goal: &Sequent, known: &Option<Contract>, known_post: &Fo
 
 pub(super) fn generalise(goal: &Sequent) -> Checked<Sequent> {
     let (program, contract, post) = principal_box(goal)?;
-    let owed = contract.iter().map(|contract| &contract.commit).chain([post]);
-    Ok(Sequent::new(goal.kept_by(program), Formula::and(owed.cloned())))
+    let owed = contract
+        .iter()
+        .map(|contract| &contract.commit)
+        .chain([post]);
+    Ok(Sequent::new(
+        goal.kept_by(program),
+        Formula::and(owed.cloned()),
+    ))
 }
 
 pub(super) fn remember(goal: &Sequent, pairs: &[(Var, Var)]) -> Checked<Sequent> {
-    let mut premise = Retirement::new(goal, pairs)?.around(goal, Side::Right, 0, goal.get(Side::Right, 0)?);
+    let mut premise =
+        Retirement::new(goal, pairs)?.around(goal, Side::Right, 0, goal.get(Side::Right, 0)?);
     for (var, fresh) in pairs {
-        premise.left.push(Formula::compare(Relation::Eq, *var, *fresh)?);
+        premise
+            .left
+            .push(Formula::compare(Relation::Eq, *var, *fresh)?);
     }
     Ok(premise)
 }
@@ -52,20 +69,42 @@ pub(super) fn assign(goal: &Sequent, fresh: Var) -> Checked<Sequent> {
     };
     let mut retirement = Retirement::new(goal, &[(*var, fresh)])?;
     let mut premise = retirement.around(goal, Side::Right, 0, post);
-    premise.left.push(Formula::reals(RealTerm::var(*var), Relation::Eq, retirement.term(term)?));
+    premise.left.push(Formula::reals(
+        RealTerm::var(*var),
+        Relation::Eq,
+        retirement.term(term)?,
+    ));
     Ok(premise)
 }
 
 /// No run depends on what a recorder holds. So if the postcondition does not either, the box holds for all histories.
-pub(super) fn ghost(goal: &Sequent, recorder: Var, fresh: Var, messages: &[(Channel, RealTerm)]) -> Checked<Sequent> {
-    let (_, None, post) = principal_box(goal)? else { return Err(Refusal::Shape("a plain box")) };
-    require(recorder.sort() == Sort::Trace, || IllFormed::NotARecorder(recorder).into())?;
-    require(!post.free().contains(recorder), || Refusal::ReadsRecorder(recorder))?;
-    let mut premise = Retirement::new(goal, &[(recorder, fresh)])?.around(goal, Side::Right, 0, &goal.right[0]);
+pub(super) fn ghost(
+    goal: &Sequent,
+    recorder: Var,
+    fresh: Var,
+    messages: &[(Channel, RealTerm)],
+) -> Checked<Sequent> {
+    let (_, None, post) = principal_box(goal)? else {
+        return Err(Refusal::Shape("a plain box"));
+    };
+    require(recorder.sort() == Sort::Trace, || {
+        IllFormed::NotARecorder(recorder).into()
+    })?;
+    require(!post.free().contains(recorder), || {
+        Refusal::ReadsRecorder(recorder)
+    })?;
+    let mut premise =
+        Retirement::new(goal, &[(recorder, fresh)])?.around(goal, Side::Right, 0, &goal.right[0]);
     let mut history = TraceTerm::var(fresh);
     for (channel, value) in messages {
-        history = history.concat(TraceTerm::event(*channel, value.clone(), RealTerm::var(Var::now()))?);
+        history = history.concat(TraceTerm::event(
+            *channel,
+            value.clone(),
+            RealTerm::var(Var::now()),
+        )?);
     }
-    premise.left.push(Formula::compare(Relation::Eq, recorder, history)?);
+    premise
+        .left
+        .push(Formula::compare(Relation::Eq, recorder, history)?);
     Ok(premise)
 }

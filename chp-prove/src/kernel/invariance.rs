@@ -25,42 +25,84 @@ pub(super) fn ode_box(goal: &Sequent) -> Checked<(&Program, &Ode, &Formula)> {
 }
 
 /// `Γ̂, χ, given ⊢ claim`: the claim holds at every moment of a run at which `given` does.
-pub(super) fn throughout(goal: &Sequent, given: impl IntoIterator<Item = Formula>, claim: Formula) -> Checked<Sequent> {
+pub(super) fn throughout(
+    goal: &Sequent,
+    given: impl IntoIterator<Item = Formula>,
+    claim: Formula,
+) -> Checked<Sequent> {
     let (program, ode, _) = ode_box(goal)?;
-    Ok(Sequent::new(goal.kept_by(program).into_iter().chain([ode.domain.clone()]).chain(given), claim))
+    Ok(Sequent::new(
+        goal.kept_by(program)
+            .into_iter()
+            .chain([ode.domain.clone()])
+            .chain(given),
+        claim,
+    ))
 }
 
 pub(super) fn cut(goal: &Sequent, cut: &Formula) -> Checked<Vec<Sequent>> {
     let (program, ode, post) = ode_box(goal)?;
-    let narrowed = Ode { equations: ode.equations.clone(), domain: Formula::and([ode.domain.clone(), cut.clone()]) };
+    let narrowed = Ode {
+        equations: ode.equations.clone(),
+        domain: Formula::and([ode.domain.clone(), cut.clone()]),
+    };
     let narrowed = Program::new(ProgramKind::Ode(narrowed))?.located(program.location());
-    let boxes = [Formula::after(program.clone(), cut.clone()), Formula::after(narrowed, post.clone())];
-    Ok(boxes.map(|boxed| goal.replacing(Side::Right, 0, [boxed])).into())
+    let boxes = [
+        Formula::after(program.clone(), cut.clone()),
+        Formula::after(narrowed, post.clone()),
+    ];
+    Ok(boxes
+        .map(|boxed| goal.replacing(Side::Right, 0, [boxed]))
+        .into())
 }
 
 /// A linear equation with continuous coefficients has a solution for as long as the others do.
-pub(super) fn ghost(goal: &Sequent, ghost: Var, slope: &RealTerm, deadline: Deadline) -> Checked<Vec<Sequent>> {
+pub(super) fn ghost(
+    goal: &Sequent,
+    ghost: Var,
+    slope: &RealTerm,
+    deadline: Deadline,
+) -> Checked<Vec<Sequent>> {
     let (program, ode, post) = ode_box(goal)?;
     require_fresh(ghost, Sort::Real, [&goal.right[0]])?;
     let mut extended = ode.clone();
     extended.equations.push((ghost, slope.clone()));
     let mut ring = Ring::new(extended.with_time(), deadline);
     let (own, polynomial) = (ring.number(&RealTerm::var(ghost)), ring.polynomial(slope)?);
-    let others = polynomial.atoms().into_iter().filter(|atom| *atom != own).map(|atom| ring.atom(atom));
-    let hidden = others.chain(ring.divisors()).any(|term| Free::of(Part::Real(term)).contains(ghost));
-    require(!hidden && polynomial.partial(own).partial(own).is_zero(), || Refusal::NotLinear(ghost))?;
-    let haunted = Formula::after(Program::new(ProgramKind::Ode(extended))?.located(program.location()), post.clone());
+    let others = polynomial
+        .atoms()
+        .into_iter()
+        .filter(|atom| *atom != own)
+        .map(|atom| ring.atom(atom));
+    let hidden = others
+        .chain(ring.divisors())
+        .any(|term| Free::of(Part::Real(term)).contains(ghost));
+    require(
+        !hidden && polynomial.partial(own).partial(own).is_zero(),
+        || Refusal::NotLinear(ghost),
+    )?;
+    let haunted = Formula::after(
+        Program::new(ProgramKind::Ode(extended))?.located(program.location()),
+        post.clone(),
+    );
     Ok(vec![
         goal.replacing(Side::Right, 0, [Formula::exists(ghost, haunted)?]),
         throughout(goal, [], ring.is_defined())?,
     ])
 }
 
-pub(super) fn invariant(goal: &Sequent, method: &Method, deadline: Deadline) -> Checked<Vec<Sequent>> {
+pub(super) fn invariant(
+    goal: &Sequent,
+    method: &Method,
+    deadline: Deadline,
+) -> Checked<Vec<Sequent>> {
     use Relation::*;
     let (_, ode, post) = ode_box(goal)?;
     let mut ring = Ring::new(ode.with_time(), deadline);
-    let mut premises = vec![goal.replacing(Side::Right, 0, [post.clone()]).with(Side::Left, [ode.domain.clone()])];
+    let mut premises = vec![
+        goal.replacing(Side::Right, 0, [post.clone()])
+            .with(Side::Left, [ode.domain.clone()]),
+    ];
     match method {
         Method::Derivative => {
             let mut signs = Vec::new();
@@ -69,7 +111,10 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, deadline: Deadline) -> 
                 if ring.evolves(Part::Formula(atom)) {
                     let (p, relation) = ring.normal(atom, negated)?;
                     let derivative = ring.derivative(&p)?;
-                    signs.push(ring.sign(&derivative, if matches!(relation, Eq | Ne) { Eq } else { Ge }));
+                    signs.push(ring.sign(
+                        &derivative,
+                        if matches!(relation, Eq | Ne) { Eq } else { Ge },
+                    ));
                 }
                 Ok(atom.clone())
             })?;
@@ -77,23 +122,38 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, deadline: Deadline) -> 
         }
         Method::Darboux(cofactor) => {
             let (p, relation) = ring.normal(post, false)?;
-            let excess = ring.derivative(&p)?.plus(-1, &ring.polynomial(cofactor)?.times(&p, deadline)?);
+            let excess = ring
+                .derivative(&p)?
+                .plus(-1, &ring.polynomial(cofactor)?.times(&p, deadline)?);
             // Grönwall's inequality is needed only up to the first zero of p, or from the last one on.
             let (region, bound) = match relation {
                 Gt => (Gt, Ge),
                 Ge => (Lt, Ge),
                 _ => (Ne, Eq),
             };
-            premises.push(throughout(goal, [ring.sign(&p, region)], ring.sign(&excess, bound))?);
+            premises.push(throughout(
+                goal,
+                [ring.sign(&p, region)],
+                ring.sign(&excess, bound),
+            )?);
         }
         Method::Barrier => {
             let (p, relation) = ring.normal(post, false)?;
-            require(matches!(relation, Gt | Ge), || Refusal::Shape("an inequality"))?;
+            require(matches!(relation, Gt | Ge), || {
+                Refusal::Shape("an inequality")
+            })?;
             let derivative = ring.derivative(&p)?;
-            premises.push(throughout(goal, [ring.sign(&p, Eq)], ring.sign(&derivative, Gt))?);
+            premises.push(throughout(
+                goal,
+                [ring.sign(&p, Eq)],
+                ring.sign(&derivative, Gt),
+            )?);
         }
         Method::Induction(order, ranks) => {
-            let ranks = ranks.iter().map(|rank| rank.check(&mut ring)).collect::<Checked<Vec<_>>>()?;
+            let ranks = ranks
+                .iter()
+                .map(|rank| rank.check(&mut ring))
+                .collect::<Checked<Vec<_>>>()?;
             // No run leaves ψ: not right after a moment in it, and not by arriving at a first moment outside.
             for backward in [false, true] {
                 let mut stays = |formula, negated, order| {
@@ -101,10 +161,18 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, deadline: Deadline) -> 
                         stays(&mut ring, atom, negated, backward, order, &ranks)
                     })
                 };
-                let (leaves_domain, keeps) = (stays(&ode.domain, true, 1)?, stays(post, backward, *order)?);
+                let (leaves_domain, keeps) =
+                    (stays(&ode.domain, true, 1)?, stays(post, backward, *order)?);
                 premises.push(throughout(
                     goal,
-                    [if backward { !post.clone() } else { post.clone() }, !leaves_domain],
+                    [
+                        if backward {
+                            !post.clone()
+                        } else {
+                            post.clone()
+                        },
+                        !leaves_domain,
+                    ],
                     keeps,
                 )?);
             }
@@ -119,10 +187,17 @@ impl Rank {
         let polynomial = ring.polynomial(&self.polynomial)?;
         let (mut derivative, mut sum) = (polynomial.clone(), Polynomial::default());
         for cofactor in &self.cofactors {
-            sum = sum.plus(1, &ring.polynomial(cofactor)?.times(&derivative, ring.deadline)?);
+            sum = sum.plus(
+                1,
+                &ring
+                    .polynomial(cofactor)?
+                    .times(&derivative, ring.deadline)?,
+            );
             derivative = ring.derivative(&derivative)?;
         }
-        require(derivative == sum, || Refusal::WrongRank(self.polynomial.clone()))?;
+        require(derivative == sum, || {
+            Refusal::WrongRank(self.polynomial.clone())
+        })?;
         Ok((polynomial, self.cofactors.len()))
     }
 }
@@ -140,9 +215,17 @@ fn map_atoms(
         FormulaKind::Implies(f, g) => (vec![(f, !negated), (g, negated)], negated),
         _ => return map(formula, negated),
     };
-    let parts =
-        deep(|| parts.into_iter().map(|(part, negated)| map_atoms(part, negated, map)).collect::<Checked<Vec<_>>>())?;
-    Ok(if conjunction { Formula::and(parts) } else { Formula::or(parts) })
+    let parts = deep(|| {
+        parts
+            .into_iter()
+            .map(|(part, negated)| map_atoms(part, negated, map))
+            .collect::<Checked<Vec<_>>>()
+    })?;
+    Ok(if conjunction {
+        Formula::and(parts)
+    } else {
+        Formula::or(parts)
+    })
 }
 
 /// A sufficient condition for an atom to hold for a while right after this moment, or right before it.
@@ -158,9 +241,13 @@ fn stays(
     if !ring.evolves(Part::Formula(atom)) {
         return Ok(if negated { !atom.clone() } else { atom.clone() });
     }
-    let Ok((mut p, relation)) = ring.normal(atom, negated) else { return Ok(Formula::bool(false)) };
-    let rank =
-        ranks.iter().find(|(known, _)| *known == p || known.clone().plus(1, &p).is_zero()).map(|(_, rank)| *rank);
+    let Ok((mut p, relation)) = ring.normal(atom, negated) else {
+        return Ok(Formula::bool(false));
+    };
+    let rank = ranks
+        .iter()
+        .find(|(known, _)| *known == p || known.clone().plus(1, &p).is_zero())
+        .map(|(_, rank)| *rank);
     let (mut zeros, mut cases) = (Vec::new(), Vec::new());
     for step in 0..rank.unwrap_or(order + 1) {
         if step > 0 {
@@ -170,8 +257,12 @@ fn stays(
             }
         }
         if relation != Eq {
-            cases
-                .push(Formula::and(zeros.iter().cloned().chain([ring.sign(&p, if relation == Ne { Ne } else { Gt })])));
+            cases.push(Formula::and(
+                zeros
+                    .iter()
+                    .cloned()
+                    .chain([ring.sign(&p, if relation == Ne { Ne } else { Gt })]),
+            ));
         }
         zeros.push(ring.sign(&p, Eq));
     }

@@ -48,25 +48,39 @@ impl Law {
         use TraceKind::*;
         let compare = |relation, right: Term| Ok(Formula::compare(relation, term.clone(), right)?);
         let equals = |right: TraceTerm| compare(Relation::Eq, right.into());
-        let unfit = Err(Refusal::Shape("a term of the form that the law starts with"));
+        let unfit = Err(Refusal::Shape(
+            "a term of the form that the law starts with",
+        ));
         match term {
             Term::Trace(trace) => match (self, trace.kind()) {
                 (Law::PrefixRefl, _) => compare(Relation::Prefix, term.clone()),
-                (Law::PrefixConcat, Concat(s, _)) => Ok(Formula::compare(Relation::Prefix, s.clone(), term.clone())?),
+                (Law::PrefixConcat, Concat(s, _)) => {
+                    Ok(Formula::compare(Relation::Prefix, s.clone(), term.clone())?)
+                }
                 (_, Project(inner, kept)) => match (self, inner.kind()) {
-                    (Law::ConcatDist, Concat(s, t)) => {
-                        equals(s.clone().on(kept.clone()).concat(t.clone().on(kept.clone())))
-                    }
+                    (Law::ConcatDist, Concat(s, t)) => equals(
+                        s.clone()
+                            .on(kept.clone())
+                            .concat(t.clone().on(kept.clone())),
+                    ),
                     (Law::ProjIn | Law::ProjNotIn, Event(channel, ..)) => {
-                        require(kept.contains(channel) == (self == Law::ProjIn), || Refusal::Projection(*channel))?;
-                        equals(if self == Law::ProjIn { inner.clone() } else { TraceTerm::empty() })
+                        require(kept.contains(channel) == (self == Law::ProjIn), || {
+                            Refusal::Projection(*channel)
+                        })?;
+                        equals(if self == Law::ProjIn {
+                            inner.clone()
+                        } else {
+                            TraceTerm::empty()
+                        })
                     }
                     (Law::ProjCut, Project(t, first)) => equals(t.clone().on(first & kept)),
                     (Law::ProjNeutral, Empty) => equals(TraceTerm::empty()),
                     _ => unfit,
                 },
                 (_, Concat(left, right)) => match (self, left.kind(), right.kind()) {
-                    (Law::ConcatAssoc, Concat(s, t), _) => equals(s.clone().concat(t.clone().concat(right.clone()))),
+                    (Law::ConcatAssoc, Concat(s, t), _) => {
+                        equals(s.clone().concat(t.clone().concat(right.clone())))
+                    }
                     (Law::ConcatNeutral, _, Empty) => equals(left.clone()),
                     (Law::ConcatNeutral, Empty, _) => equals(right.clone()),
                     _ => unfit,
@@ -74,11 +88,15 @@ impl Law {
                 _ => unfit,
             },
             Term::Int(length) => {
-                let IntKind::Len(trace) = length.kind() else { return unfit };
+                let IntKind::Len(trace) = length.kind() else {
+                    return unfit;
+                };
                 match (self, trace.kind()) {
                     (Law::NonNegative, _) => compare(Relation::Ge, IntTerm::number(0).into()),
                     (Law::LenEmpty, Empty) => compare(Relation::Eq, IntTerm::number(0).into()),
-                    (Law::LenConcat, Concat(s, t)) => compare(Relation::Eq, (s.clone().len() + t.clone().len()).into()),
+                    (Law::LenConcat, Concat(s, t)) => {
+                        compare(Relation::Eq, (s.clone().len() + t.clone().len()).into())
+                    }
                     (Law::Unroll, Concat(t, e)) if matches!(e.kind(), Event(..)) => {
                         compare(Relation::Eq, (t.clone().len() + IntTerm::number(1)).into())
                     }
@@ -87,7 +105,9 @@ impl Law {
             }
             Term::Chan(ChanTerm::Of(access)) => self.access(term, None, access).unwrap_or(unfit),
             Term::Real(real) => match real.kind() {
-                RealKind::Read(field, access) => self.access(term, Some(*field), access).unwrap_or(unfit),
+                RealKind::Read(field, access) => {
+                    self.access(term, Some(*field), access).unwrap_or(unfit)
+                }
                 _ => unfit,
             },
             Term::Chan(_) => unfit,
@@ -95,18 +115,31 @@ impl Law {
     }
 
     /// The laws about one event. Without a field, its channel is read.
-    fn access(self, term: &Term, field: Option<Field>, Access { trace, index }: &Access) -> Option<Checked<Formula>> {
-        let index = index.clone().unwrap_or_else(|| trace.clone().len() - IntTerm::number(1));
+    fn access(
+        self,
+        term: &Term,
+        field: Option<Field>,
+        Access { trace, index }: &Access,
+    ) -> Option<Checked<Formula>> {
+        let index = index
+            .clone()
+            .unwrap_or_else(|| trace.clone().len() - IntTerm::number(1));
         let read = |trace: TraceTerm, index: IntTerm| -> Term {
-            let access = Access { trace, index: Some(index) };
+            let access = Access {
+                trace,
+                index: Some(index),
+            };
             match field {
                 Some(field) => RealTerm::read(field, access).into(),
                 None => ChanTerm::Of(access).into(),
             }
         };
         let index_is = |relation, bound: IntTerm| Formula::compare(relation, index.clone(), bound);
-        let last =
-            if let TraceKind::Concat(front, last) = trace.kind() { Some((front.clone(), last.kind())) } else { None };
+        let last = if let TraceKind::Concat(front, last) = trace.kind() {
+            Some((front.clone(), last.kind()))
+        } else {
+            None
+        };
         let (condition, value) = match (self, last) {
             (Law::AccessBase, Some((front, TraceKind::Event(channel, value, time)))) => {
                 let part = match field {
@@ -116,9 +149,10 @@ impl Law {
                 };
                 (index_is(Relation::Eq, front.len()), part)
             }
-            (Law::AccessInd, Some((front, TraceKind::Event(..)))) => {
-                (index_is(Relation::Lt, front.clone().len()), read(front, index.clone()))
-            }
+            (Law::AccessInd, Some((front, TraceKind::Event(..)))) => (
+                index_is(Relation::Lt, front.clone().len()),
+                read(front, index.clone()),
+            ),
             (Law::OutOfRange, _) => {
                 let outside = [
                     index_is(Relation::Lt, IntTerm::number(0)).ok()?,
@@ -135,7 +169,9 @@ impl Law {
         };
         Some(
             condition
-                .and_then(|condition| Ok(condition.implies(Formula::compare(Relation::Eq, term.clone(), value)?)))
+                .and_then(|condition| {
+                    Ok(condition.implies(Formula::compare(Relation::Eq, term.clone(), value)?))
+                })
                 .map_err(Refusal::from),
         )
     }

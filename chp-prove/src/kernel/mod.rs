@@ -52,7 +52,10 @@ pub struct Derivation {
 impl Derivation {
     /// The derivation of a sequent from itself.
     pub fn new(conclusion: Sequent) -> Derivation {
-        Derivation { goals: vec![conclusion.clone()], conclusion }
+        Derivation {
+            goals: vec![conclusion.clone()],
+            conclusion,
+        }
     }
 
     /// The open goals.
@@ -62,7 +65,10 @@ impl Derivation {
 
     /// Replaces a goal by the premises of a rule, and returns how many there are.
     pub fn apply(&mut self, goal: usize, rule: &Rule, solver: &Solver) -> Checked<usize> {
-        let premises = rule.premises(self.goals.get(goal).ok_or(Refusal::Missing("goal"))?, solver)?;
+        let premises = rule.premises(
+            self.goals.get(goal).ok_or(Refusal::Missing("goal"))?,
+            solver,
+        )?;
         let count = premises.len();
         self.goals.splice(goal..=goal, premises);
         Ok(count)
@@ -79,7 +85,11 @@ impl Derivation {
 
     /// The theorem, if no goal is open and the conclusion is one formula.
     pub fn theorem(&self) -> Option<Theorem> {
-        match (&self.goals[..], &self.conclusion.left[..], &self.conclusion.right[..]) {
+        match (
+            &self.goals[..],
+            &self.conclusion.left[..],
+            &self.conclusion.right[..],
+        ) {
             ([], [], [formula]) => Some(Theorem(formula.clone())),
             _ => None,
         }

@@ -17,8 +17,16 @@ pub struct Monomial {
 
 impl Monomial {
     pub fn new(mut exponents: Vec<u32>) -> Monomial {
-        exponents.truncate(exponents.iter().rposition(|exponent| *exponent > 0).map_or(0, |last| last + 1));
-        Monomial { degree: exponents.iter().sum(), exponents }
+        exponents.truncate(
+            exponents
+                .iter()
+                .rposition(|exponent| *exponent > 0)
+                .map_or(0, |last| last + 1),
+        );
+        Monomial {
+            degree: exponents.iter().sum(),
+            exponents,
+        }
     }
 
     pub fn atom(atom: usize) -> Monomial {
@@ -35,7 +43,11 @@ impl Monomial {
 
     /// The atoms in it, with their exponents.
     pub fn powers(&self) -> impl Iterator<Item = (usize, u32)> {
-        self.exponents.iter().copied().enumerate().filter(|(_, exponent)| *exponent > 0)
+        self.exponents
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|(_, exponent)| *exponent > 0)
     }
 
     pub fn times(&self, other: &Monomial) -> Monomial {
@@ -45,7 +57,11 @@ impl Monomial {
     /// Combines the exponents of each atom.
     pub fn zip(&self, other: &Monomial, combine: impl Fn(u32, u32) -> u32) -> Monomial {
         let atoms = 0..self.exponents.len().max(other.exponents.len());
-        Monomial::new(atoms.map(|atom| combine(self.exponent(atom), other.exponent(atom))).collect())
+        Monomial::new(
+            atoms
+                .map(|atom| combine(self.exponent(atom), other.exponent(atom)))
+                .collect(),
+        )
     }
 }
 
@@ -59,7 +75,12 @@ impl Polynomial {
     const BITS: u64 = 100_000;
 
     pub fn term(coefficient: Rational, monomial: Monomial) -> Polynomial {
-        Polynomial((!coefficient.is_zero()).then_some((monomial, coefficient)).into_iter().collect())
+        Polynomial(
+            (!coefficient.is_zero())
+                .then_some((monomial, coefficient))
+                .into_iter()
+                .collect(),
+        )
     }
 
     pub fn constant(value: Rational) -> Polynomial {
@@ -71,7 +92,9 @@ impl Polynomial {
     }
 
     /// Its terms, from the least monomial to the greatest.
-    pub fn terms(&self) -> impl DoubleEndedIterator<Item = (&Monomial, &Rational)> + ExactSizeIterator + Clone {
+    pub fn terms(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (&Monomial, &Rational)> + ExactSizeIterator + Clone {
         self.0.iter()
     }
 
@@ -84,15 +107,31 @@ impl Polynomial {
     }
 
     pub fn atoms(&self) -> std::collections::BTreeSet<usize> {
-        self.0.keys().flat_map(Monomial::powers).map(|(atom, _)| atom).collect()
+        self.0
+            .keys()
+            .flat_map(Monomial::powers)
+            .map(|(atom, _)| atom)
+            .collect()
     }
 
     /// Adds `coefficient * monomial * other`.
-    pub fn add_multiple(&mut self, coefficient: &Rational, monomial: &Monomial, other: &Polynomial) {
+    pub fn add_multiple(
+        &mut self,
+        coefficient: &Rational,
+        monomial: &Monomial,
+        other: &Polynomial,
+    ) {
         for (factor, value) in other.terms() {
             let product = monomial.times(factor);
-            let value = if coefficient.is_one() { value.clone() } else { coefficient * value };
-            let sum = self.0.remove(&product).map_or(value.clone(), |present| present + value);
+            let value = if coefficient.is_one() {
+                value.clone()
+            } else {
+                coefficient * value
+            };
+            let sum = self
+                .0
+                .remove(&product)
+                .map_or(value.clone(), |present| present + value);
             if !sum.is_zero() {
                 self.0.insert(product, sum);
             }
@@ -101,30 +140,43 @@ impl Polynomial {
 
     /// `self + factor * other`
     pub fn plus(mut self, factor: i32, other: &Polynomial) -> Polynomial {
-        self.add_multiple(&Rational::from_integer(factor.into()), &Monomial::default(), other);
+        self.add_multiple(
+            &Rational::from_integer(factor.into()),
+            &Monomial::default(),
+            other,
+        );
         self
     }
 
     pub fn times(&self, other: &Polynomial, deadline: Deadline) -> Checked<Polynomial> {
         let mut product = Polynomial::default();
-        require(self.degree() + other.degree() <= Self::DEGREE, || Refusal::Exhausted)?;
+        require(self.degree() + other.degree() <= Self::DEGREE, || {
+            Refusal::Exhausted
+        })?;
         for (monomial, coefficient) in self.terms() {
             let small = coefficient.numer().bits() + coefficient.denom().bits() <= Self::BITS;
-            require(small && product.0.len() <= Self::TERMS && !deadline.passed(), || Refusal::Exhausted)?;
+            require(
+                small && product.0.len() <= Self::TERMS && !deadline.passed(),
+                || Refusal::Exhausted,
+            )?;
             product.add_multiple(coefficient, monomial, other);
         }
         Ok(product)
     }
 
     pub fn power(&self, exponent: u32, deadline: Deadline) -> Checked<Polynomial> {
-        (0..exponent).try_fold(Polynomial::constant(Rational::one()), |power, _| power.times(self, deadline))
+        (0..exponent).try_fold(Polynomial::constant(Rational::one()), |power, _| {
+            power.times(self, deadline)
+        })
     }
 
     /// The partial derivative by one atom.
     pub fn partial(&self, atom: usize) -> Polynomial {
         let once = Monomial::atom(atom);
-        let lowered =
-            self.terms().filter(|(monomial, _)| monomial.exponent(atom) > 0).map(|(monomial, coefficient)| {
+        let lowered = self
+            .terms()
+            .filter(|(monomial, _)| monomial.exponent(atom) > 0)
+            .map(|(monomial, coefficient)| {
                 (
                     monomial.zip(&once, |a, b| a - b),
                     coefficient * Rational::from_integer(monomial.exponent(atom).into()),
@@ -134,12 +186,19 @@ impl Polynomial {
     }
 
     /// The polynomial with others put in for some atoms, all at once.
-    pub fn compose(&self, values: &BTreeMap<usize, Polynomial>, deadline: Deadline) -> Checked<Polynomial> {
+    pub fn compose(
+        &self,
+        values: &BTreeMap<usize, Polynomial>,
+        deadline: Deadline,
+    ) -> Checked<Polynomial> {
         let mut result = Polynomial::default();
         for (monomial, coefficient) in self.terms() {
             let mut product = Polynomial::constant(coefficient.clone());
             for (atom, exponent) in monomial.powers() {
-                let value = values.get(&atom).cloned().unwrap_or_else(|| Polynomial::atom(atom));
+                let value = values
+                    .get(&atom)
+                    .cloned()
+                    .unwrap_or_else(|| Polynomial::atom(atom));
                 product = product.times(&value.power(exponent, deadline)?, deadline)?;
             }
             result = result.plus(1, &product);

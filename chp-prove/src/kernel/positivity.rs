@@ -14,23 +14,40 @@ pub struct Multiple {
     pub squares: Vec<(Rational, RealTerm)>,
 }
 
-pub(super) fn contradiction(goal: &Sequent, multiples: &[Multiple], deadline: Deadline) -> Checked<()> {
+pub(super) fn contradiction(
+    goal: &Sequent,
+    multiples: &[Multiple],
+    deadline: Deadline,
+) -> Checked<()> {
     // Nothing evolves in this ring, so a quotient is an atom and each term equals its polynomial everywhere.
     let (mut ring, mut sum) = (Ring::new([], deadline), Polynomial::default());
     for Multiple { facts, squares } in multiples {
         let (mut product, mut is_zero) = (Polynomial::default(), false);
         for (weight, root) in squares {
-            product.add_multiple(weight, &Default::default(), &ring.polynomial(root)?.power(2, deadline)?);
+            product.add_multiple(
+                weight,
+                &Default::default(),
+                &ring.polynomial(root)?.power(2, deadline)?,
+            );
         }
         for (side, index) in facts {
             let (p, relation) = ring.normal(goal.get(*side, *index)?, *side == Side::Right)?;
-            require(relation != Relation::Ne, || Refusal::Shape("equations and inequalities, without `!=`"))?;
-            (product, is_zero) = (p.times(&product, deadline)?, is_zero || relation == Relation::Eq);
+            require(relation != Relation::Ne, || {
+                Refusal::Shape("equations and inequalities, without `!=`")
+            })?;
+            (product, is_zero) = (
+                p.times(&product, deadline)?,
+                is_zero || relation == Relation::Eq,
+            );
         }
         let is_signed = is_zero || squares.iter().all(|(weight, _)| !weight.is_negative());
-        require(is_signed, || Refusal::Shape("weights that are not negative"))?;
+        require(is_signed, || {
+            Refusal::Shape("weights that are not negative")
+        })?;
         sum = sum.plus(1, &product);
     }
     let is_negative = sum.degree() == 0 && sum.terms().any(|(_, number)| number.is_negative());
-    require(is_negative, || Refusal::Shape("multiples that add up to a negative number"))
+    require(is_negative, || {
+        Refusal::Shape("multiples that add up to a negative number")
+    })
 }

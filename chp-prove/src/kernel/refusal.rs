@@ -45,8 +45,15 @@ pub(super) fn require(holds: bool, otherwise: impl FnOnce() -> Refusal) -> Check
 }
 
 /// Checks that `var` has this sort, is not `now`, and is free in none of the formulas.
-pub(super) fn require_fresh<'a>(var: Var, sort: Sort, formulas: impl IntoIterator<Item = &'a Formula>) -> Checked<()> {
-    let occurs =
-        formulas.into_iter().any(|formula| formula.shape().mask & var.bit() != 0 && formula.free().contains(var));
-    require(var.sort() == sort && !var.is_now() && !occurs, || Refusal::NotFresh(var))
+pub(super) fn require_fresh<'a>(
+    var: Var,
+    sort: Sort,
+    formulas: impl IntoIterator<Item = &'a Formula>,
+) -> Checked<()> {
+    let occurs = formulas
+        .into_iter()
+        .any(|formula| formula.shape().mask & var.bit() != 0 && formula.free().contains(var));
+    require(var.sort() == sort && !var.is_now() && !occurs, || {
+        Refusal::NotFresh(var)
+    })
 }

@@ -24,12 +24,21 @@ impl Ring {
     /// The ring in which these variables evolve with these slopes.
     pub fn new(slopes: impl IntoIterator<Item = (Var, RealTerm)>, deadline: Deadline) -> Ring {
         let (atoms, numbers, derivatives, divisors) = Default::default();
-        Ring { slopes: slopes.into_iter().collect(), atoms, numbers, derivatives, divisors, deadline }
+        Ring {
+            slopes: slopes.into_iter().collect(),
+            atoms,
+            numbers,
+            derivatives,
+            divisors,
+            deadline,
+        }
     }
 
     /// Whether the ODE may change its value.
     pub fn evolves(&self, part: Part<'_>) -> bool {
-        Free::of(part).vars().any(|var| self.slopes.contains_key(&var))
+        Free::of(part)
+            .vars()
+            .any(|var| self.slopes.contains_key(&var))
     }
 
     /// The term that an atom stands for.
@@ -53,7 +62,9 @@ impl Ring {
     /// That none of them is 0.
     pub fn is_defined(&self) -> Formula {
         Formula::and(
-            self.divisors.iter().map(|divisor| Formula::reals(divisor.clone(), Relation::Ne, RealTerm::integer(0))),
+            self.divisors
+                .iter()
+                .map(|divisor| Formula::reals(divisor.clone(), Relation::Ne, RealTerm::integer(0))),
         )
     }
 
@@ -63,14 +74,24 @@ impl Ring {
             RealKind::Number(value) => Ok(Polynomial::constant(value.clone())),
             RealKind::Neg(a) => Ok(Polynomial::default().plus(-1, &self.polynomial(a)?)),
             RealKind::Power(a, exponent) => self.polynomial(a)?.power(*exponent, deadline),
-            RealKind::Binary(Operator::Add, a, b) => Ok(self.polynomial(a)?.plus(1, &self.polynomial(b)?)),
-            RealKind::Binary(Operator::Sub, a, b) => Ok(self.polynomial(a)?.plus(-1, &self.polynomial(b)?)),
-            RealKind::Binary(Operator::Mul, a, b) => self.polynomial(a)?.times(&self.polynomial(b)?, deadline),
+            RealKind::Binary(Operator::Add, a, b) => {
+                Ok(self.polynomial(a)?.plus(1, &self.polynomial(b)?))
+            }
+            RealKind::Binary(Operator::Sub, a, b) => {
+                Ok(self.polynomial(a)?.plus(-1, &self.polynomial(b)?))
+            }
+            RealKind::Binary(Operator::Mul, a, b) => {
+                self.polynomial(a)?.times(&self.polynomial(b)?, deadline)
+            }
             RealKind::Binary(Operator::Div, a, b) => {
                 let below = self.polynomial(b)?;
                 let inverse = match below.terms().next_back() {
-                    Some((monomial, value)) if monomial.degree() == 0 => Polynomial::constant(value.recip()),
-                    _ if !self.evolves(Part::Real(term)) => return Ok(Polynomial::atom(self.number(term))),
+                    Some((monomial, value)) if monomial.degree() == 0 => {
+                        Polynomial::constant(value.recip())
+                    }
+                    _ if !self.evolves(Part::Real(term)) => {
+                        return Ok(Polynomial::atom(self.number(term)));
+                    }
                     _ => {
                         if !self.divisors.contains(b) {
                             self.divisors.push(b.clone());
@@ -82,10 +103,13 @@ impl Ring {
             }
             RealKind::Var(_) => Ok(Polynomial::atom(self.number(term))),
             _ if !self.evolves(Part::Real(term)) => Ok(Polynomial::atom(self.number(term))),
-            RealKind::Abs(a) => self.polynomial(a).map(|_| Polynomial::atom(self.number(term))),
-            RealKind::Binary(_, a, b) => {
-                self.polynomial(a).and(self.polynomial(b)).map(|_| Polynomial::atom(self.number(term)))
-            }
+            RealKind::Abs(a) => self
+                .polynomial(a)
+                .map(|_| Polynomial::atom(self.number(term))),
+            RealKind::Binary(_, a, b) => self
+                .polynomial(a)
+                .and(self.polynomial(b))
+                .map(|_| Polynomial::atom(self.number(term))),
             RealKind::Read(..) => Err(Refusal::NotSmooth(term.clone())),
         })
     }
@@ -94,7 +118,12 @@ impl Ring {
     pub fn derivative(&mut self, polynomial: &Polynomial) -> Checked<Polynomial> {
         let mut sum = Polynomial::default();
         for atom in polynomial.atoms() {
-            sum = sum.plus(1, &self.atom_derivative(atom)?.times(&polynomial.partial(atom), self.deadline)?);
+            sum = sum.plus(
+                1,
+                &self
+                    .atom_derivative(atom)?
+                    .times(&polynomial.partial(atom), self.deadline)?,
+            );
         }
         Ok(sum)
     }
@@ -108,7 +137,10 @@ impl Ring {
             _ if !self.evolves(Part::Real(&term)) => Polynomial::default(),
             RealKind::Var(var) => self.polynomial(&self.slopes[var].clone())?,
             RealKind::Binary(Operator::Div, _, below) => {
-                let square = Polynomial::term(-Rational::one(), Monomial::atom(atom).times(&Monomial::atom(atom)));
+                let square = Polynomial::term(
+                    -Rational::one(),
+                    Monomial::atom(atom).times(&Monomial::atom(atom)),
+                );
                 let below = self.polynomial(below)?;
                 square.times(&deep(|| self.derivative(&below))?, self.deadline)?
             }
@@ -120,19 +152,40 @@ impl Ring {
 
     /// The polynomial as a term.
     pub fn term(&self, polynomial: &Polynomial) -> RealTerm {
-        let summands = polynomial.terms().rev().enumerate().map(|(index, (monomial, coefficient))| {
-            let (subtracted, coefficient) = (
-                index > 0 && coefficient.is_negative(),
-                if index > 0 { coefficient.abs() } else { coefficient.clone() },
-            );
-            let number = (!coefficient.is_one()).then(|| RealTerm::number(coefficient));
-            let powers = monomial
-                .powers()
-                .map(|(atom, n)| if n == 1 { self.atoms[atom].clone() } else { self.atoms[atom].clone().pow(n) });
-            (subtracted, number.into_iter().chain(powers).reduce(|a, b| a * b).unwrap_or_else(|| RealTerm::integer(1)))
+        let summands =
+            polynomial
+                .terms()
+                .rev()
+                .enumerate()
+                .map(|(index, (monomial, coefficient))| {
+                    let (subtracted, coefficient) = (
+                        index > 0 && coefficient.is_negative(),
+                        if index > 0 {
+                            coefficient.abs()
+                        } else {
+                            coefficient.clone()
+                        },
+                    );
+                    let number = (!coefficient.is_one()).then(|| RealTerm::number(coefficient));
+                    let powers = monomial.powers().map(|(atom, n)| {
+                        if n == 1 {
+                            self.atoms[atom].clone()
+                        } else {
+                            self.atoms[atom].clone().pow(n)
+                        }
+                    });
+                    (
+                        subtracted,
+                        number
+                            .into_iter()
+                            .chain(powers)
+                            .reduce(|a, b| a * b)
+                            .unwrap_or_else(|| RealTerm::integer(1)),
+                    )
+                });
+        let sum = summands.reduce(|(_, sum), (subtracted, term)| {
+            (false, if subtracted { sum - term } else { sum + term })
         });
-        let sum =
-            summands.reduce(|(_, sum), (subtracted, term)| (false, if subtracted { sum - term } else { sum + term }));
         sum.map_or_else(|| RealTerm::integer(0), |(_, sum)| sum)
     }
 
@@ -147,10 +200,12 @@ impl Ring {
             return Err(Refusal::Shape("a comparison of reals"));
         };
         let (a, b) = (self.polynomial(a)?, self.polynomial(b)?);
-        Ok(match relation.negated().filter(|_| negated).unwrap_or(*relation) {
-            Relation::Lt => (b.plus(-1, &a), Relation::Gt),
-            Relation::Le => (b.plus(-1, &a), Relation::Ge),
-            relation => (a.plus(-1, &b), relation),
-        })
+        Ok(
+            match relation.negated().filter(|_| negated).unwrap_or(*relation) {
+                Relation::Lt => (b.plus(-1, &a), Relation::Gt),
+                Relation::Le => (b.plus(-1, &a), Relation::Ge),
+                relation => (a.plus(-1, &b), relation),
+            },
+        )
     }
 }

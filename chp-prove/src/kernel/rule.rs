@@ -4,8 +4,8 @@
 
 use super::refusal::require;
 use super::{
-    Axiom, Checked, Flow, Law, Multiple, Position, Rank, Refusal, Sequent, Side, Theorem, dynamic, first_order,
-    invariance, positivity,
+    Axiom, Checked, Flow, Law, Multiple, Position, Rank, Refusal, Sequent, Side, Theorem, dynamic,
+    first_order, invariance, positivity,
 };
 use crate::solver::{Answer, Effort, Solver};
 use chp_core::internal::logic::*;
@@ -30,7 +30,13 @@ pub enum Rule {
     /// ∀L and ∃R: adds the instance at this term. For a natural variable, the term also has to be shown natural.
     Instantiate(Side, usize, Term),
     /// With `l = r` at this place on the left, replaces `φ(l)` by `φ(r)` or back, where φ is a formula with a hole.
-    Replace { equation: usize, side: Side, index: usize, hole: Var, template: Formula },
+    Replace {
+        equation: usize,
+        side: Side,
+        index: usize,
+        hole: Var,
+        template: Formula,
+    },
     /// Renames the whole goal uniformly.
     Rename(Renaming),
     /// Adds a theorem on the left.
@@ -52,7 +58,11 @@ pub enum Rule {
     /// `Γ(x) ⊢ [x := e(x)] ψ, Δ(x)` from `Γ(x₀), x = e(x₀) ⊢ ψ, Δ(x₀)`, with this fresh x₀.
     Assign(Var),
     /// CG: `Γ(h) ⊢ [α] ψ, Δ(h)` from `Γ(h₀), h = h₀ ++ events ⊢ [α] ψ, Δ(h₀)`, if h is not free in ψ.
-    Ghost { recorder: Var, fresh: Var, messages: Vec<(Channel, RealTerm)> },
+    Ghost {
+        recorder: Var,
+        fresh: Var,
+        messages: Vec<(Channel, RealTerm)>,
+    },
     /// The solution axiom and [`Rule::Assign`] in one, with a fresh variable for the start of each that evolves.
     Solve(Flow, Vec<Var>),
     /// `Γ ⊢ [x' = θ & χ] ψ, Δ` from `Γ, χ ⊢ [x' = θ & χ] ψ, Δ`.
@@ -96,55 +106,102 @@ impl Rule {
                 return positivity::contradiction(goal, multiples, deadline).map(|()| vec![]);
             }
             Rule::Cut(formula) => {
-                let right = std::iter::once(formula).chain(&goal.right).cloned().collect();
-                return Ok(vec![Sequent { left: goal.left.clone(), right }, goal.with(Side::Left, [formula.clone()])]);
+                let right = std::iter::once(formula)
+                    .chain(&goal.right)
+                    .cloned()
+                    .collect();
+                return Ok(vec![
+                    Sequent {
+                        left: goal.left.clone(),
+                        right,
+                    },
+                    goal.with(Side::Left, [formula.clone()]),
+                ]);
             }
             Rule::Keep(left, right) => {
                 let pick = |side, places: &[usize]| {
-                    places.iter().map(|at| goal.get(side, *at).cloned()).collect::<Checked<_>>()
+                    places
+                        .iter()
+                        .map(|at| goal.get(side, *at).cloned())
+                        .collect::<Checked<_>>()
                 };
-                Sequent { left: pick(Side::Left, left)?, right: pick(Side::Right, right)? }
+                Sequent {
+                    left: pick(Side::Left, left)?,
+                    right: pick(Side::Right, right)?,
+                }
             }
             Rule::Connective(side, index) => return first_order::connective(goal, *side, *index),
             Rule::Open(side, index, fresh) => first_order::open(goal, *side, *index, *fresh)?,
-            Rule::Instantiate(side, index, term) => return first_order::instantiate(goal, *side, *index, term),
-            Rule::Replace { equation, side, index, hole, template } => goal.replacing(
+            Rule::Instantiate(side, index, term) => {
+                return first_order::instantiate(goal, *side, *index, term);
+            }
+            Rule::Replace {
+                equation,
+                side,
+                index,
+                hole,
+                template,
+            } => goal.replacing(
                 *side,
                 *index,
-                [first_order::replace(goal.get(Side::Left, *equation)?, goal.get(*side, *index)?, *hole, template)?],
+                [first_order::replace(
+                    goal.get(Side::Left, *equation)?,
+                    goal.get(*side, *index)?,
+                    *hole,
+                    template,
+                )?],
             ),
             Rule::Rename(renaming) => {
                 let rename = |side: &[Formula]| {
-                    side.iter().map(|formula| renaming.clone().formula(formula)).collect::<Result<_, _>>()
+                    side.iter()
+                        .map(|formula| renaming.clone().formula(formula))
+                        .collect::<Result<_, _>>()
                 };
-                Sequent { left: rename(&goal.left)?, right: rename(&goal.right)? }
+                Sequent {
+                    left: rename(&goal.left)?,
+                    right: rename(&goal.right)?,
+                }
             }
             Rule::Lemma(theorem) => goal.with(Side::Left, [theorem.formula().clone()]),
             Rule::Law(law, term) => goal.with(Side::Left, [law.instance(term)?]),
             Rule::Unfold(axiom, at) => goal.rewriting(at, |formula, side| {
-                require(!axiom.is_implication() || side == Some(Side::Right), || Refusal::Polarity)?;
+                require(!axiom.is_implication() || side == Some(Side::Right), || {
+                    Refusal::Polarity
+                })?;
                 axiom.unfold(formula, deadline)
             })?,
             Rule::Fold(axiom, at, folded) => goal.rewriting(at, |formula, side| {
-                require(!axiom.is_implication() || side == Some(Side::Left), || Refusal::Polarity)?;
+                require(!axiom.is_implication() || side == Some(Side::Left), || {
+                    Refusal::Polarity
+                })?;
                 require(axiom.unfold(folded, deadline)? == *formula, || {
                     Refusal::Shape("the axiom's right side at this position")
                 })?;
                 Ok(folded.clone())
             })?,
-            Rule::Discard(at) => {
-                goal.rewriting(at, |_, side| Ok(Formula::bool(side.ok_or(Refusal::Polarity)? == Side::Left)))?
-            }
+            Rule::Discard(at) => goal.rewriting(at, |_, side| {
+                Ok(Formula::bool(side.ok_or(Refusal::Polarity)? == Side::Left))
+            })?,
             Rule::Monotone(contract, post) => return dynamic::monotone(goal, contract, post),
             Rule::Generalise => dynamic::generalise(goal)?,
             Rule::Remember(pairs) => dynamic::remember(goal, pairs)?,
             Rule::Assign(fresh) => dynamic::assign(goal, *fresh)?,
-            Rule::Ghost { recorder, fresh, messages } => dynamic::ghost(goal, *recorder, *fresh, messages)?,
+            Rule::Ghost {
+                recorder,
+                fresh,
+                messages,
+            } => dynamic::ghost(goal, *recorder, *fresh, messages)?,
             Rule::Solve(flow, starts) => return flow.rule(goal, starts, deadline),
-            Rule::DomainAtStart => goal.with(Side::Left, [invariance::ode_box(goal)?.1.domain.clone()]),
-            Rule::DifferentialWeakening => invariance::throughout(goal, [], invariance::ode_box(goal)?.2.clone())?,
+            Rule::DomainAtStart => {
+                goal.with(Side::Left, [invariance::ode_box(goal)?.1.domain.clone()])
+            }
+            Rule::DifferentialWeakening => {
+                invariance::throughout(goal, [], invariance::ode_box(goal)?.2.clone())?
+            }
             Rule::DifferentialCut(cut) => return invariance::cut(goal, cut),
-            Rule::DifferentialGhost(ghost, slope) => return invariance::ghost(goal, *ghost, slope, deadline),
+            Rule::DifferentialGhost(ghost, slope) => {
+                return invariance::ghost(goal, *ghost, slope, deadline);
+            }
             Rule::Invariant(method) => return invariance::invariant(goal, method, deadline),
         };
         Ok(vec![premise])

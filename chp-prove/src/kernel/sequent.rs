@@ -20,7 +20,11 @@ pub enum Side {
 
 impl Side {
     pub fn other(self) -> Side {
-        if self == Side::Left { Side::Right } else { Side::Left }
+        if self == Side::Left {
+            Side::Right
+        } else {
+            Side::Left
+        }
     }
 }
 
@@ -35,7 +39,10 @@ pub struct Position {
 impl Sequent {
     /// `left ⊢ goal`
     pub fn new(left: impl IntoIterator<Item = Formula>, goal: Formula) -> Sequent {
-        Sequent { left: left.into_iter().collect(), right: vec![goal] }
+        Sequent {
+            left: left.into_iter().collect(),
+            right: vec![goal],
+        }
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = &Formula> + Clone {
@@ -43,11 +50,21 @@ impl Sequent {
     }
 
     pub fn get(&self, side: Side, index: usize) -> Checked<&Formula> {
-        if side == Side::Left { &self.left } else { &self.right }.get(index).ok_or(Refusal::Missing("formula"))
+        if side == Side::Left {
+            &self.left
+        } else {
+            &self.right
+        }
+        .get(index)
+        .ok_or(Refusal::Missing("formula"))
     }
 
     pub(super) fn side(&mut self, side: Side) -> &mut Vec<Formula> {
-        if side == Side::Left { &mut self.left } else { &mut self.right }
+        if side == Side::Left {
+            &mut self.left
+        } else {
+            &mut self.right
+        }
     }
 
     /// A copy with more formulas at the end of one side.
@@ -58,7 +75,12 @@ impl Sequent {
     }
 
     /// A copy with any number of formulas in place of one that exists.
-    pub(super) fn replacing(&self, side: Side, index: usize, by: impl IntoIterator<Item = Formula>) -> Sequent {
+    pub(super) fn replacing(
+        &self,
+        side: Side,
+        index: usize,
+        by: impl IntoIterator<Item = Formula>,
+    ) -> Sequent {
         let mut sequent = self.clone();
         sequent.side(side).splice(index..=index, by);
         sequent
@@ -66,7 +88,11 @@ impl Sequent {
 
     /// The assumptions that hold throughout every run of `program`.
     pub fn kept_by(&self, program: &Program) -> Vec<Formula> {
-        self.left.iter().filter(|formula| program.effects().preserves(formula.free())).cloned().collect()
+        self.left
+            .iter()
+            .filter(|formula| program.effects().preserves(formula.free()))
+            .cloned()
+            .collect()
     }
 
     /// A copy with the subformula at `at` rewritten. `rewrite` is told on which side that subformula acts, if on one.
@@ -75,7 +101,12 @@ impl Sequent {
         at: &Position,
         rewrite: impl FnOnce(&Formula, Option<Side>) -> Checked<Formula>,
     ) -> Checked<Sequent> {
-        let rewritten = rewrite_below(self.get(at.side, at.index)?, &at.path, Some(at.side), rewrite)?;
+        let rewritten = rewrite_below(
+            self.get(at.side, at.index)?,
+            &at.path,
+            Some(at.side),
+            rewrite,
+        )?;
         Ok(self.replacing(at.side, at.index, [rewritten]))
     }
 }
@@ -84,7 +115,9 @@ impl Sequent {
 pub fn subformulas(formula: &Formula) -> Vec<&Formula> {
     match formula.kind() {
         FormulaKind::Bool(_) | FormulaKind::Compare(..) => vec![],
-        FormulaKind::Not(f) | FormulaKind::Quantified(_, _, f) | FormulaKind::Box(_, _, f) => vec![f],
+        FormulaKind::Not(f) | FormulaKind::Quantified(_, _, f) | FormulaKind::Box(_, _, f) => {
+            vec![f]
+        }
         FormulaKind::And(parts) | FormulaKind::Or(parts) => parts.iter().collect(),
         FormulaKind::Implies(f, g) | FormulaKind::Iff(f, g) => vec![f, g],
     }
@@ -96,7 +129,9 @@ fn rewrite_below(
     side: Option<Side>,
     rewrite: impl FnOnce(&Formula, Option<Side>) -> Checked<Formula>,
 ) -> Checked<Formula> {
-    let Some((&step, rest)) = path.split_first() else { return rewrite(formula, side) };
+    let Some((&step, rest)) = path.split_first() else {
+        return rewrite(formula, side);
+    };
     let mut parts: Vec<Formula> = subformulas(formula).into_iter().cloned().collect();
     let side = match (formula.kind(), step) {
         (FormulaKind::Iff(..), _) => None,
@@ -110,8 +145,12 @@ fn rewrite_below(
         FormulaKind::Or(_) => Formula::or(parts),
         FormulaKind::Implies(..) => parts.remove(0).implies(parts.remove(0)),
         FormulaKind::Iff(..) => parts.remove(0).iff(parts.remove(0)),
-        FormulaKind::Quantified(quantifier, var, _) => Formula::quantified(*quantifier, *var, parts.remove(0))?,
-        FormulaKind::Box(program, contract, _) => Formula::boxed(program.clone(), contract.clone(), parts.remove(0))?,
+        FormulaKind::Quantified(quantifier, var, _) => {
+            Formula::quantified(*quantifier, *var, parts.remove(0))?
+        }
+        FormulaKind::Box(program, contract, _) => {
+            Formula::boxed(program.clone(), contract.clone(), parts.remove(0))?
+        }
         _ => !parts.remove(0),
     })
 }

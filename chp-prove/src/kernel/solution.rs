@@ -30,10 +30,20 @@ impl Flow {
         let equations = ode.with_time();
         require_fresh(self.duration, Sort::Real, context.clone())?;
         require_fresh(self.moment, Sort::Real, context)?;
-        require(self.duration != self.moment, || Refusal::NotFresh(self.moment))?;
-        require(equations.len() == self.values.len(), || Refusal::Shape("a term for each variable that evolves"))?;
+        require(self.duration != self.moment, || {
+            Refusal::NotFresh(self.moment)
+        })?;
+        require(equations.len() == self.values.len(), || {
+            Refusal::Shape("a term for each variable that evolves")
+        })?;
         let (duration, moment) = (RealTerm::var(self.duration), RealTerm::var(self.moment));
-        let mut ring = Ring::new(equations.iter().cloned().chain([(self.duration, RealTerm::integer(1))]), deadline);
+        let mut ring = Ring::new(
+            equations
+                .iter()
+                .cloned()
+                .chain([(self.duration, RealTerm::integer(1))]),
+            deadline,
+        );
         let time = ring.number(&duration);
         let (mut values, mut slopes) = (BTreeMap::new(), Vec::new());
         for ((var, slope), value) in equations.iter().zip(&self.values) {
@@ -49,50 +59,92 @@ impl Flow {
             .flat_map(Polynomial::atoms)
             .map(|atom| ring.atom(atom));
         if let Some(atom) = atoms.chain(ring.divisors()).find(|atom| {
-            ring.evolves(Part::Real(atom)) && (Part::Real(atom).as_var().is_none() || ring.divisors().contains(atom))
+            ring.evolves(Part::Real(atom))
+                && (Part::Real(atom).as_var().is_none() || ring.divisors().contains(atom))
         }) {
             return Err(Refusal::NotSmooth(atom.clone()));
         }
         for (var, atom, slope) in &slopes {
-            let starts = values[atom].compose(&BTreeMap::from([(time, Polynomial::default())]), deadline)?
+            let starts = values[atom]
+                .compose(&BTreeMap::from([(time, Polynomial::default())]), deadline)?
                 == Polynomial::atom(*atom);
-            require(starts && values[atom].partial(time) == slope.compose(&values, deadline)?, || {
-                Refusal::NotASolution(*var)
-            })?;
+            require(
+                starts && values[atom].partial(time) == slope.compose(&values, deadline)?,
+                || Refusal::NotASolution(*var),
+            )?;
         }
-        let at_most = |a: &RealTerm, b: &RealTerm| Formula::reals(a.clone(), Relation::Le, b.clone());
+        let at_most =
+            |a: &RealTerm, b: &RealTerm| Formula::reals(a.clone(), Relation::Le, b.clone());
         let mut lasts = vec![at_most(&RealTerm::integer(0), &duration)];
         if !ode.domain.is_true() {
-            let between = Formula::and([at_most(&RealTerm::integer(0), &moment), at_most(&moment, &duration)]);
-            let domain = Substitution::new([(self.duration, moment.into())])?.apply(&self.after(ode, &ode.domain)?)?;
+            let between = Formula::and([
+                at_most(&RealTerm::integer(0), &moment),
+                at_most(&moment, &duration),
+            ]);
+            let domain = Substitution::new([(self.duration, moment.into())])?
+                .apply(&self.after(ode, &ode.domain)?)?;
             lasts.push(Formula::forall(self.moment, between.implies(domain))?);
         }
         Ok([Formula::and(lasts), ring.is_defined()])
     }
 
     fn after(&self, ode: &Ode, formula: &Formula) -> Checked<Formula> {
-        let pairs = ode.with_time().into_iter().zip(&self.values).map(|((var, _), value)| (var, value.clone().into()));
+        let pairs = ode
+            .with_time()
+            .into_iter()
+            .zip(&self.values)
+            .map(|((var, _), value)| (var, value.clone().into()));
         Ok(Substitution::new(pairs)?.apply(formula)?)
     }
 
-    pub(super) fn axiom(&self, formula: &Formula, ode: &Ode, post: &Formula, deadline: Deadline) -> Checked<Formula> {
+    pub(super) fn axiom(
+        &self,
+        formula: &Formula,
+        ode: &Ode,
+        post: &Formula,
+        deadline: Deadline,
+    ) -> Checked<Formula> {
         let [lasts, defined] = self.check(ode, std::iter::once(formula), deadline)?;
-        require(defined.is_true(), || Refusal::Shape("an `ode` that does not divide what evolves by a variable"))?;
-        Ok(Formula::forall(self.duration, lasts.implies(self.after(ode, post)?))?)
+        require(defined.is_true(), || {
+            Refusal::Shape("an `ode` that does not divide what evolves by a variable")
+        })?;
+        Ok(Formula::forall(
+            self.duration,
+            lasts.implies(self.after(ode, post)?),
+        )?)
     }
 
     /// From `Γ(x₀), 0 ≤ t, ∀s (0 ≤ s ≤ t → χ(y(x₀, s))), x = y(x₀, t) ⊢ ψ, Δ(x₀)` and `Γ, χ ⊢` no divisor is 0.
-    pub(super) fn rule(&self, goal: &Sequent, starts: &[Var], deadline: Deadline) -> Checked<Vec<Sequent>> {
+    pub(super) fn rule(
+        &self,
+        goal: &Sequent,
+        starts: &[Var],
+        deadline: Deadline,
+    ) -> Checked<Vec<Sequent>> {
         let (_, ode, post) = ode_box(goal)?;
         let [lasts, defined] = self.check(ode, goal.formulas(), deadline)?;
-        require(starts.len() == self.values.len(), || Refusal::Shape("a fresh variable for each that evolves"))?;
-        let pairs: Vec<(Var, Var)> = ode.with_time().iter().map(|(var, _)| *var).zip(starts.iter().copied()).collect();
+        require(starts.len() == self.values.len(), || {
+            Refusal::Shape("a fresh variable for each that evolves")
+        })?;
+        let pairs: Vec<(Var, Var)> = ode
+            .with_time()
+            .iter()
+            .map(|(var, _)| *var)
+            .zip(starts.iter().copied())
+            .collect();
         let mut retirement = Retirement::new(&goal.with(Side::Left, [lasts.clone()]), &pairs)?;
         let mut premise = retirement.around(goal, Side::Right, 0, post);
         premise.left.push(retirement.formula(&lasts)?);
         for ((var, _), value) in pairs.iter().zip(&self.values) {
-            premise.left.push(Formula::reals(RealTerm::var(*var), Relation::Eq, retirement.term(value)?));
+            premise.left.push(Formula::reals(
+                RealTerm::var(*var),
+                Relation::Eq,
+                retirement.term(value)?,
+            ));
         }
-        Ok(vec![premise, Sequent::new(goal.left.iter().chain([&ode.domain]).cloned(), defined)])
+        Ok(vec![
+            premise,
+            Sequent::new(goal.left.iter().chain([&ode.domain]).cloned(), defined),
+        ])
     }
 }

@@ -10,7 +10,9 @@ fn formula(text: &str) -> Formula {
 }
 
 fn real(text: &str) -> RealTerm {
-    let Ok(Term::Real(term)) = text.parse() else { panic!("{text}") };
+    let Ok(Term::Real(term)) = text.parse() else {
+        panic!("{text}")
+    };
     term
 }
 
@@ -27,14 +29,29 @@ fn step(goal: Sequent, rule: Rule) -> Checked<Vec<Sequent>> {
 }
 
 fn root(side: Side) -> Position {
-    Position { side, index: 0, path: vec![] }
+    Position {
+        side,
+        index: 0,
+        path: vec![],
+    }
 }
 
 /// The values of `x` and `now`, in the order in which the kernel wants them.
 fn flow([duration, moment]: [&str; 2], x: &str, now: &str) -> Flow {
-    let ode = Ode { equations: vec![(Var::real("x"), real("1"))], domain: Formula::bool(true) };
-    let values = ode.with_time().iter().map(|(var, _)| real(if var.is_now() { now } else { x })).collect();
-    Flow { duration: Var::real(duration), moment: Var::real(moment), values }
+    let ode = Ode {
+        equations: vec![(Var::real("x"), real("1"))],
+        domain: Formula::bool(true),
+    };
+    let values = ode
+        .with_time()
+        .iter()
+        .map(|(var, _)| real(if var.is_now() { now } else { x }))
+        .collect();
+    Flow {
+        duration: Var::real(duration),
+        moment: Var::real(moment),
+        values,
+    }
 }
 
 #[test]
@@ -47,48 +64,94 @@ fn only_a_closed_derivation_of_one_formula_is_a_theorem() {
     };
     assert!(closed(sequent(&[], "true")).is_some());
     assert!(closed(sequent(&["x > 0"], "x > 0")).is_none());
-    assert!(closed(Sequent { left: vec![], right: vec![formula("false"), formula("true")] }).is_none());
+    assert!(
+        closed(Sequent {
+            left: vec![],
+            right: vec![formula("false"), formula("true")]
+        })
+        .is_none()
+    );
 }
 
 #[test]
 fn a_graft_has_to_conclude_the_goal() {
     let mut derivation = Derivation::new(sequent(&[], "x > 0"));
-    assert!(derivation.graft(0, Derivation::new(sequent(&["x > 0"], "x > 0"))).is_err());
-    assert!(derivation.graft(0, Derivation::new(sequent(&[], "x > 0"))).is_ok());
+    assert!(
+        derivation
+            .graft(0, Derivation::new(sequent(&["x > 0"], "x > 0")))
+            .is_err()
+    );
+    assert!(
+        derivation
+            .graft(0, Derivation::new(sequent(&[], "x > 0")))
+            .is_ok()
+    );
 }
 
 #[test]
 fn a_solution_is_checked() {
-    let unfold = |claim, flow| step(sequent(&[], claim), Rule::Unfold(Axiom::Solution(flow), root(Side::Right)));
+    let unfold = |claim, flow| {
+        step(
+            sequent(&[], claim),
+            Rule::Unfold(Axiom::Solution(flow), root(Side::Right)),
+        )
+    };
     let claim = "[ode { der(x) = v while y > 0 }] x > 0";
     assert!(unfold(claim, flow(["t", "s"], "x + v * t", "now + t")).is_ok());
-    for (x, now, wrong) in [("v * t", "now + t", "x"), ("x + t", "now + t", "x"), ("x + v * t", "now", "now")] {
+    for (x, now, wrong) in [
+        ("v * t", "now + t", "x"),
+        ("x + t", "now + t", "x"),
+        ("x + v * t", "now", "now"),
+    ] {
         assert!(
             matches!(unfold(claim, flow(["t", "s"], x, now)), Err(Refusal::NotASolution(var)) if var.to_string() == wrong)
         );
     }
     for (times, stale) in [(["y", "s"], "y"), (["t", "y"], "y"), (["t", "t"], "t")] {
-        let flow = flow(times, &format!("x + v * {}", times[0]), &format!("now + {}", times[0]));
-        assert_eq!(unfold(claim, flow), Err(Refusal::NotFresh(Var::real(stale))));
+        let flow = flow(
+            times,
+            &format!("x + v * {}", times[0]),
+            &format!("now + {}", times[0]),
+        );
+        assert_eq!(
+            unfold(claim, flow),
+            Err(Refusal::NotFresh(Var::real(stale)))
+        );
     }
-    let short = Flow { values: vec![], ..flow(["t", "s"], "x", "now") };
+    let short = Flow {
+        values: vec![],
+        ..flow(["t", "s"], "x", "now")
+    };
     assert!(matches!(unfold(claim, short), Err(Refusal::Shape(_))));
-    let kinked = unfold("[ode { der(x) = abs(x) }] x > 0", flow(["t", "s"], "x + abs(x) * t", "now + t"));
+    let kinked = unfold(
+        "[ode { der(x) = abs(x) }] x > 0",
+        flow(["t", "s"], "x + abs(x) * t", "now + t"),
+    );
     assert!(matches!(kinked, Err(Refusal::NotSmooth(_))));
-    let divided =
-        unfold("[ode { der(x) = now / m }] x > 0", flow(["t", "s"], "x + (now * t + t^2 / 2) / m", "now + t"));
+    let divided = unfold(
+        "[ode { der(x) = now / m }] x > 0",
+        flow(["t", "s"], "x + (now * t + t^2 / 2) / m", "now + t"),
+    );
     assert!(matches!(divided, Err(Refusal::Shape(_))));
 }
 
 #[test]
 fn starts_of_a_solution_are_fresh_and_distinct() {
     let solve = |starts: &[&str]| {
-        let rule =
-            Rule::Solve(flow(["t", "s"], "x + t", "now + t"), starts.iter().map(|name| Var::real(name)).collect());
+        let rule = Rule::Solve(
+            flow(["t", "s"], "x + t", "now + t"),
+            starts.iter().map(|name| Var::real(name)).collect(),
+        );
         step(sequent(&["y > 0"], "[ode { der(x) = 1 }] x > 0"), rule)
     };
     assert!(solve(&["p", "q"]).is_ok());
-    for starts in [&["p"][..], &["p", "p"], &["p", "y"], &["p", "t"], &["now", "p"]] {
+    for starts in [
+        &["p"][..],
+        &["p", "p"],
+        &["p", "y"],
+        &["p", "t"],
+        &["now", "p"],
+    ] {
         assert!(solve(starts).is_err(), "{starts:?}");
     }
 }
@@ -105,7 +168,10 @@ fn replacing_needs_an_equation_and_a_matching_template() {
         };
         step(sequent(&[equation], "x > 0"), rule)
     };
-    assert_eq!(replace("x == y", "z > 0"), Ok(vec![sequent(&["x == y"], "y > 0")]));
+    assert_eq!(
+        replace("x == y", "z > 0"),
+        Ok(vec![sequent(&["x == y"], "y > 0")])
+    );
     assert!(replace("x >= y", "z > 0").is_err());
     assert!(replace("x == y", "z >= 0").is_err());
 }
@@ -113,38 +179,68 @@ fn replacing_needs_an_equation_and_a_matching_template() {
 #[test]
 fn discarding_follows_the_polarity() {
     let discard = |claim, step_in| {
-        step(sequent(&[], claim), Rule::Discard(Position { path: vec![step_in], ..root(Side::Right) }))
+        step(
+            sequent(&[], claim),
+            Rule::Discard(Position {
+                path: vec![step_in],
+                ..root(Side::Right)
+            }),
+        )
     };
-    assert_eq!(discard("x > 0 -> y > 0", 0), Ok(vec![sequent(&[], "true -> y > 0")]));
-    assert_eq!(discard("x > 0 -> y > 0", 1), Ok(vec![sequent(&[], "x > 0 -> false")]));
+    assert_eq!(
+        discard("x > 0 -> y > 0", 0),
+        Ok(vec![sequent(&[], "true -> y > 0")])
+    );
+    assert_eq!(
+        discard("x > 0 -> y > 0", 1),
+        Ok(vec![sequent(&[], "x > 0 -> false")])
+    );
     assert_eq!(discard("!(x > 0)", 0), Ok(vec![sequent(&[], "!true")]));
     assert_eq!(discard("x > 0 <-> y > 0", 0), Err(Refusal::Polarity));
 }
 
 #[test]
 fn an_undecided_goal_stays_open() {
-    let effort = crate::solver::Effort { time: Duration::ZERO, thorough: false };
-    assert_eq!(step(sequent(&["x > 1"], "x * y > 1"), Rule::Arithmetic(effort)), Err(Refusal::Undecided));
+    let effort = crate::solver::Effort {
+        time: Duration::ZERO,
+        thorough: false,
+    };
+    assert_eq!(
+        step(sequent(&["x > 1"], "x * y > 1"), Rule::Arithmetic(effort)),
+        Err(Refusal::Undecided)
+    );
 }
 
 #[test]
 fn a_ghost_needs_a_recorder() {
-    let rule = Rule::Ghost { recorder: Var::real("x"), fresh: Var::real("z"), messages: vec![] };
-    assert_eq!(step(sequent(&[], "[skip] true"), rule), Err(IllFormed::NotARecorder(Var::real("x")).into()));
+    let rule = Rule::Ghost {
+        recorder: Var::real("x"),
+        fresh: Var::real("z"),
+        messages: vec![],
+    };
+    assert_eq!(
+        step(sequent(&[], "[skip] true"), rule),
+        Err(IllFormed::NotARecorder(Var::real("x")).into())
+    );
 }
 
 #[test]
 fn solving_asks_that_no_divisor_is_zero() {
     let flow = flow(["t", "s"], "x + (now * t + t^2 / 2) / m", "now + t");
-    let premises =
-        step(sequent(&[], "[ode { der(x) = now / m }] true"), Rule::Solve(flow, vec![Var::real("p"), Var::real("q")]));
+    let premises = step(
+        sequent(&[], "[ode { der(x) = now / m }] true"),
+        Rule::Solve(flow, vec![Var::real("p"), Var::real("q")]),
+    );
     assert_eq!(premises.unwrap()[1].right, [formula("m != 0")]);
 }
 
 #[test]
 fn a_cofactor_reads_no_trace_that_evolves() {
     let rule = Rule::Invariant(Method::Darboux(real("val(event(a, 1 / x, 0))")));
-    assert!(matches!(step(sequent(&[], "[ode { der(x) = -1 }] x > 0"), rule), Err(Refusal::NotSmooth(_))));
+    assert!(matches!(
+        step(sequent(&[], "[ode { der(x) = -1 }] x > 0"), rule),
+        Err(Refusal::NotSmooth(_))
+    ));
 }
 
 #[test]
@@ -155,16 +251,34 @@ fn multiples_close_a_goal_only_if_none_can_be_negative_and_their_sum_is() {
             facts: vec![(side, 0)],
             squares: vec![(Rational::from_integer(weight.into()), real(root))],
         };
-        let multiples = vec![multiple(Side::Left, weight, root), multiple(Side::Right, 1, "1")];
+        let multiples = vec![
+            multiple(Side::Left, weight, root),
+            multiple(Side::Right, 1, "1"),
+        ];
         step(sequent(&[fact], claim), Rule::Positivity(multiples)).is_ok()
     };
     assert!(closes("x >= 0", (2, "y"), "2 * x * y^2 > -1"));
     assert!(closes("x == 0", (-2, "y"), "2 * x * y^2 < 1"));
-    assert!(!closes("x >= 0", (-2, "y"), "2 * x * y^2 < 1"), "a negative weight");
-    assert!(!closes("x != 0", (2, "y"), "2 * x * y^2 > -1"), "a fact without a sign");
-    assert!(!closes("x >= 0", (1, "1"), "x == -1"), "a claim whose negation has no sign");
+    assert!(
+        !closes("x >= 0", (-2, "y"), "2 * x * y^2 < 1"),
+        "a negative weight"
+    );
+    assert!(
+        !closes("x != 0", (2, "y"), "2 * x * y^2 > -1"),
+        "a fact without a sign"
+    );
+    assert!(
+        !closes("x >= 0", (1, "1"), "x == -1"),
+        "a claim whose negation has no sign"
+    );
     assert!(!closes("x >= 0", (1, "1"), "x > 0"), "a sum of 0");
     assert!(!closes("x >= 0", (1, "1"), "x > 1"), "a positive sum");
-    assert!(!closes("x >= 0", (1, "1"), "x > -1 - y"), "a sum that varies");
-    assert!(!closes("x >= 0", (1, "1"), "x * y / y > -1"), "a divisor that may be 0");
+    assert!(
+        !closes("x >= 0", (1, "1"), "x > -1 - y"),
+        "a sum that varies"
+    );
+    assert!(
+        !closes("x >= 0", (1, "1"), "x * y / y > -1"),
+        "a divisor that may be 0"
+    );
 }

@@ -15,20 +15,38 @@ pub struct At {
 
 /// The place of a formula on a side. A negative one counts from the end, with -1 for the last.
 pub(super) fn place(goal: &Sequent, side: Side, index: isize) -> Checked<usize> {
-    let count = if side == Side::Left { goal.left.len() } else { goal.right.len() };
-    let place = if index < 0 { count.checked_add_signed(index) } else { Some(index.unsigned_abs()) };
-    place.filter(|place| *place < count).ok_or(Refusal::Missing("formula"))
+    let count = if side == Side::Left {
+        goal.left.len()
+    } else {
+        goal.right.len()
+    };
+    let place = if index < 0 {
+        count.checked_add_signed(index)
+    } else {
+        Some(index.unsigned_abs())
+    };
+    place
+        .filter(|place| *place < count)
+        .ok_or(Refusal::Missing("formula"))
 }
 
 impl At {
     /// An assumption, from 0. A negative index counts from the end, with -1 for the last.
     pub fn left(index: isize) -> At {
-        At { side: Side::Left, index, path: vec![] }
+        At {
+            side: Side::Left,
+            index,
+            path: vec![],
+        }
     }
 
     /// A claim, counted in the same way.
     pub fn right(index: isize) -> At {
-        At { side: Side::Right, index, path: vec![] }
+        At {
+            side: Side::Right,
+            index,
+            path: vec![],
+        }
     }
 
     /// An operand of the formula at this place, from 0. The one operand of a box is its postcondition.
@@ -42,9 +60,15 @@ impl At {
         let formula = self
             .path
             .iter()
-            .try_fold(goal.get(self.side, index)?, |formula, step| subformulas(formula).get(*step).copied());
+            .try_fold(goal.get(self.side, index)?, |formula, step| {
+                subformulas(formula).get(*step).copied()
+            });
         Ok((
-            Position { side: self.side, index, path: self.path.clone() },
+            Position {
+                side: self.side,
+                index,
+                path: self.path.clone(),
+            },
             formula.ok_or(Refusal::Missing("subformula"))?.clone(),
         ))
     }
@@ -97,7 +121,11 @@ pub enum Axiom {
 }
 
 impl Axiom {
-    pub(super) fn for_kernel(self, left_side: &Formula, partial: &Partial) -> Checked<kernel::Axiom> {
+    pub(super) fn for_kernel(
+        self,
+        left_side: &Formula,
+        partial: &Partial,
+    ) -> Checked<kernel::Axiom> {
         use kernel::Axiom as Kernel;
         Ok(match self {
             Axiom::Assign => Kernel::Assign,
@@ -109,13 +137,25 @@ impl Axiom {
             Axiom::AcIteration => Kernel::Iteration,
             Axiom::AcInduction => Kernel::Induction,
             Axiom::Gtime => Kernel::GlobalTime,
-            Axiom::Solution(duration) if duration.sort() != Sort::Real => return Err(Refusal::NotFresh(duration)),
+            Axiom::Solution(duration) if duration.sort() != Sort::Real => {
+                return Err(Refusal::NotFresh(duration));
+            }
             Axiom::Solution(duration) => {
                 let ode = crate::search::shapes::outer_programs(left_side)
                     .first()
-                    .and_then(|program| if let ProgramKind::Ode(ode) = program.kind() { Some(ode) } else { None });
-                let solved = ode.and_then(|ode| crate::search::taylor(ode, duration, partial.solver.deadline()));
-                let (values, _) = solved.ok_or(Refusal::Shape("a plain box of an `ode` with a polynomial solution"))?;
+                    .and_then(|program| {
+                        if let ProgramKind::Ode(ode) = program.kind() {
+                            Some(ode)
+                        } else {
+                            None
+                        }
+                    });
+                let solved = ode.and_then(|ode| {
+                    crate::search::taylor(ode, duration, partial.solver.deadline())
+                });
+                let (values, _) = solved.ok_or(Refusal::Shape(
+                    "a plain box of an `ode` with a polynomial solution",
+                ))?;
                 Kernel::Solution(Flow {
                     duration,
                     moment: duration.variant(|var| left_side.free().contains(var)),

@@ -76,11 +76,18 @@ impl Proof {
     /// The proof whose one goal is the claim.
     pub fn new(claim: impl Into<Claim>) -> Proof {
         let claim: Claim = claim.into();
-        Proof::finished(Partial::new(Sequent::new([], claim.formula().clone()), &Prover::new().solver("")))
+        Proof::finished(Partial::new(
+            Sequent::new([], claim.formula().clone()),
+            &Prover::new().solver(""),
+        ))
     }
 
     pub(crate) fn finished(partial: Partial) -> Proof {
-        Proof { partial: Arc::new(partial), current: 0, prover: Prover::new() }
+        Proof {
+            partial: Arc::new(partial),
+            current: 0,
+            prover: Prover::new(),
+        }
     }
 
     pub(crate) fn record(&self) -> &Record {
@@ -114,15 +121,26 @@ impl Proof {
     pub fn axiom(&mut self, axiom: Axiom, at: At) -> Result<&mut Proof, Error> {
         self.step(&axiom.clone(), move |partial, g| {
             let (at, formula) = at.locate(partial.goal(g))?;
-            partial.apply(g, kernel::Rule::Unfold(axiom.for_kernel(&formula, partial)?, at))
+            partial.apply(
+                g,
+                kernel::Rule::Unfold(axiom.for_kernel(&formula, partial)?, at),
+            )
         })
     }
 
     /// Replaces the right side of an axiom by its left side, which has to be given since the right does not fix it.
-    pub fn axiom_backward(&mut self, axiom: Axiom, at: At, left_side: Formula) -> Result<&mut Proof, Error> {
+    pub fn axiom_backward(
+        &mut self,
+        axiom: Axiom,
+        at: At,
+        left_side: Formula,
+    ) -> Result<&mut Proof, Error> {
         self.step(&axiom.clone(), move |partial, g| {
-            let rule =
-                kernel::Rule::Fold(axiom.for_kernel(&left_side, partial)?, at.locate(partial.goal(g))?.0, left_side);
+            let rule = kernel::Rule::Fold(
+                axiom.for_kernel(&left_side, partial)?,
+                at.locate(partial.goal(g))?.0,
+                left_side,
+            );
             partial.apply(g, rule)
         })
     }
@@ -134,13 +152,17 @@ impl Proof {
 
     /// Assumes the instance of a trace law whose first term is `term`.
     pub fn law(&mut self, law: Law, term: Term) -> Result<&mut Proof, Error> {
-        self.step(&law, move |partial, g| partial.apply(g, kernel::Rule::Law(law, term)))
+        self.step(&law, move |partial, g| {
+            partial.apply(g, kernel::Rule::Law(law, term))
+        })
     }
 
     /// Assumes a theorem.
     pub fn lemma(&mut self, theorem: &Theorem) -> Result<&mut Proof, Error> {
         let theorem = theorem.clone();
-        self.step(&format_args!("lemma"), move |partial, g| partial.lemma(g, &theorem))
+        self.step(&format_args!("lemma"), move |partial, g| {
+            partial.lemma(g, &theorem)
+        })
     }
 
     /// Hands the current goal to the automatic prover.
@@ -148,10 +170,13 @@ impl Proof {
         let prover = self.prover.clone();
         self.attempt("auto", move |partial, g| {
             let (goal, solver) = (partial.goal(g).clone(), partial.solver.clone());
-            let search = |depth, time| prover.search(&goal, depth, solver.within(time), &Arc::default());
-            let outcome = search(Depth::Hinted, solver.deadline().remaining() / 2).or_else(|failure| {
-                search(Depth::Inferring, solver.deadline().remaining() * 4 / 5).map_err(|_| failure)
-            });
+            let search =
+                |depth, time| prover.search(&goal, depth, solver.within(time), &Arc::default());
+            let outcome =
+                search(Depth::Hinted, solver.deadline().remaining() / 2).or_else(|failure| {
+                    search(Depth::Inferring, solver.deadline().remaining() * 4 / 5)
+                        .map_err(|_| failure)
+                });
             let whole = Formula::or(goal.formulas().cloned());
             let closed = outcome.map_err(|failure| {
                 failure
@@ -160,14 +185,22 @@ impl Proof {
                     .map(|open| format!("\n{}", Explanation::of(open, &whole, Some(&solver))))
                     .unwrap_or_default()
             })?;
-            partial.close(g, closed).map_err(|refusal| refusal.to_string())
+            partial
+                .close(g, closed)
+                .map_err(|refusal| refusal.to_string())
         })
     }
 
     /// The theorem, once no goal is open. If the prover has a [second solver](Prover::cross_check), it must not object.
     pub fn qed(&self) -> Result<Theorem, Error> {
-        let theorem = self.partial.theorem().ok_or_else(|| Error(format!("the proof is not finished:\n{self}")))?;
-        match self.prover.second_opinion(&theorem, self.prover.solver("").deadline()) {
+        let theorem = self
+            .partial
+            .theorem()
+            .ok_or_else(|| Error(format!("the proof is not finished:\n{self}")))?;
+        match self
+            .prover
+            .second_opinion(&theorem, self.prover.solver("").deadline())
+        {
             Ok(_) => Ok(theorem),
             Err(objection) => Err(Error(Explanation::objected(&objection).to_string())),
         }
@@ -178,8 +211,15 @@ impl Proof {
         name: &impl fmt::Debug,
         steps: impl FnOnce(&mut Partial, usize) -> Checked<T> + Send + 'static,
     ) -> Result<&mut Proof, Error> {
-        let name: String = format!("{name:?}").chars().take_while(char::is_ascii_alphanumeric).collect();
-        self.attempt(&name, |partial, g| steps(partial, g).map(drop).map_err(|refusal| refusal.to_string()))
+        let name: String = format!("{name:?}")
+            .chars()
+            .take_while(char::is_ascii_alphanumeric)
+            .collect();
+        self.attempt(&name, |partial, g| {
+            steps(partial, g)
+                .map(drop)
+                .map_err(|refusal| refusal.to_string())
+        })
     }
 
     /// Takes steps on a copy, under the time limit, and keeps the copy if all of them apply.
@@ -197,8 +237,16 @@ impl Proof {
                 .on_worker(move || steps(&mut partial, g).map(|()| partial))
                 .unwrap_or_else(|interruption| Err(interruption.to_string())),
         };
-        let goal = || self.partial.goals().get(g).map(sequent_text).unwrap_or_default();
-        self.partial = Arc::new(outcome.map_err(|why| Error(format!("{name} does not apply: {why}\n{}", goal())))?);
+        let goal = || {
+            self.partial
+                .goals()
+                .get(g)
+                .map(sequent_text)
+                .unwrap_or_default()
+        };
+        self.partial = Arc::new(
+            outcome.map_err(|why| Error(format!("{name} does not apply: {why}\n{}", goal())))?,
+        );
         self.current = if g < self.partial.goals().len() { g } else { 0 };
         Ok(self)
     }
@@ -209,8 +257,17 @@ impl fmt::Display for Proof {
         if self.partial.goals().is_empty() {
             return f.write_str(&tree_text(self.record()));
         }
-        let mark = |index| if index == self.current { " (current)" } else { "" };
-        self.goals().iter().enumerate().try_for_each(|(index, goal)| write!(f, "goal {index}{}\n{goal}", mark(index)))
+        let mark = |index| {
+            if index == self.current {
+                " (current)"
+            } else {
+                ""
+            }
+        };
+        self.goals()
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, goal)| write!(f, "goal {index}{}\n{goal}", mark(index)))
     }
 }
 

@@ -102,7 +102,11 @@ pub enum Rule {
 }
 
 fn real(term: Term) -> Checked<RealTerm> {
-    if let Term::Real(term) = term { Ok(term) } else { Err(Refusal::Shape("a real term")) }
+    if let Term::Real(term) = term {
+        Ok(term)
+    } else {
+        Err(Refusal::Shape("a real term"))
+    }
 }
 
 impl Rule {
@@ -122,24 +126,75 @@ impl Rule {
             Rule::Id => Kernel::Identity,
             Rule::Real => return arithmetic(proof, g),
             Rule::Cut(formula) => Kernel::Cut(formula),
-            Rule::WL(index) => return left(index).and_then(|gone| proof.retain(g, Side::Left, |index| index != gone)),
+            Rule::WL(index) => {
+                return left(index)
+                    .and_then(|gone| proof.retain(g, Side::Left, |index| index != gone));
+            }
             Rule::WR(index) => {
                 return place(&goal, Side::Right, index)
                     .and_then(|gone| proof.retain(g, Side::Right, |index| index != gone));
             }
             Rule::Exchange(index) => return to_front(proof, g, place(&goal, Side::Right, index)?),
-            Rule::NotL(index) => connective(Side::Left, index, |kind| matches!(kind, Is::Not(_)), "a negation")?,
-            Rule::NotR => connective(Side::Right, 0, |kind| matches!(kind, Is::Not(_)), "a negation")?,
-            Rule::AndL(index) => connective(Side::Left, index, |kind| matches!(kind, Is::And(_)), "a conjunction")?,
-            Rule::AndR => connective(Side::Right, 0, |kind| matches!(kind, Is::And(_)), "a conjunction")?,
-            Rule::OrL(index) => connective(Side::Left, index, |kind| matches!(kind, Is::Or(_)), "a disjunction")?,
-            Rule::OrR => connective(Side::Right, 0, |kind| matches!(kind, Is::Or(_)), "a disjunction")?,
-            Rule::ImplL(index) => {
-                connective(Side::Left, index, |kind| matches!(kind, Is::Implies(..)), "an implication")?
-            }
-            Rule::ImplR => connective(Side::Right, 0, |kind| matches!(kind, Is::Implies(..)), "an implication")?,
-            Rule::EquivL(index) => connective(Side::Left, index, |kind| matches!(kind, Is::Iff(..)), "an equivalence")?,
-            Rule::EquivR => connective(Side::Right, 0, |kind| matches!(kind, Is::Iff(..)), "an equivalence")?,
+            Rule::NotL(index) => connective(
+                Side::Left,
+                index,
+                |kind| matches!(kind, Is::Not(_)),
+                "a negation",
+            )?,
+            Rule::NotR => connective(
+                Side::Right,
+                0,
+                |kind| matches!(kind, Is::Not(_)),
+                "a negation",
+            )?,
+            Rule::AndL(index) => connective(
+                Side::Left,
+                index,
+                |kind| matches!(kind, Is::And(_)),
+                "a conjunction",
+            )?,
+            Rule::AndR => connective(
+                Side::Right,
+                0,
+                |kind| matches!(kind, Is::And(_)),
+                "a conjunction",
+            )?,
+            Rule::OrL(index) => connective(
+                Side::Left,
+                index,
+                |kind| matches!(kind, Is::Or(_)),
+                "a disjunction",
+            )?,
+            Rule::OrR => connective(
+                Side::Right,
+                0,
+                |kind| matches!(kind, Is::Or(_)),
+                "a disjunction",
+            )?,
+            Rule::ImplL(index) => connective(
+                Side::Left,
+                index,
+                |kind| matches!(kind, Is::Implies(..)),
+                "an implication",
+            )?,
+            Rule::ImplR => connective(
+                Side::Right,
+                0,
+                |kind| matches!(kind, Is::Implies(..)),
+                "an implication",
+            )?,
+            Rule::EquivL(index) => connective(
+                Side::Left,
+                index,
+                |kind| matches!(kind, Is::Iff(..)),
+                "an equivalence",
+            )?,
+            Rule::EquivR => connective(
+                Side::Right,
+                0,
+                |kind| matches!(kind, Is::Iff(..)),
+                "an equivalence",
+            )?,
             Rule::ForallL(index, term) => instance(&goal, Side::Left, left(index)?, term)?,
             Rule::ExistsR(term) => {
                 proof.apply(g, instance(&goal, Side::Right, 0, term)?)?;
@@ -147,18 +202,24 @@ impl Rule {
             }
             Rule::ForallR(name) => return open(proof, g, Side::Right, 0, name),
             Rule::ExistsL(index, name) => return open(proof, g, Side::Left, left(index)?, name),
-            Rule::SubsL(equation, index) => replacement(&goal, left(equation)?, Side::Left, left(index)?)?,
+            Rule::SubsL(equation, index) => {
+                replacement(&goal, left(equation)?, Side::Left, left(index)?)?
+            }
             Rule::SubsR(equation) => replacement(&goal, left(equation)?, Side::Right, 0)?,
             Rule::Rename(one, other) => Kernel::Rename(Renaming::swap(one, other)?),
             Rule::AssignR(fresh) => Kernel::Assign(fresh),
             Rule::Remember(var, fresh) => Kernel::Remember(vec![(var, fresh)]),
             Rule::Mono(post) => Kernel::Monotone(None, post),
-            Rule::AcMono(assume, commit, post) => Kernel::Monotone(Some(Contract { assume, commit }), post),
+            Rule::AcMono(assume, commit, post) => {
+                Kernel::Monotone(Some(Contract { assume, commit }), post)
+            }
             Rule::AcG => Kernel::Generalise,
             Rule::CG(send, fresh) => match send.kind() {
-                ProgramKind::Send(channel, recorder, value) => {
-                    Kernel::Ghost { recorder: *recorder, fresh, messages: vec![(*channel, value.clone())] }
-                }
+                ProgramKind::Send(channel, recorder, value) => Kernel::Ghost {
+                    recorder: *recorder,
+                    fresh,
+                    messages: vec![(*channel, value.clone())],
+                },
                 _ => return Err(Refusal::Shape("one send as the ghost")),
             },
             Rule::AcLoop(invariant) => return proof.ac_loop(g, invariant),
@@ -194,7 +255,10 @@ fn to_front(proof: &mut Partial, g: usize, claim: usize) -> Checked<()> {
     proof
         .apply(
             g,
-            kernel::Rule::Keep((0..proof.goal(g).left.len()).collect(), std::iter::once(claim).chain(others).collect()),
+            kernel::Rule::Keep(
+                (0..proof.goal(g).left.len()).collect(),
+                std::iter::once(claim).chain(others).collect(),
+            ),
         )
         .map(drop)
 }
@@ -219,29 +283,68 @@ fn instance(goal: &kernel::Sequent, side: Side, index: usize, term: Term) -> Che
 /// The kernel renames the context and keeps the quantified name. Swapping the two back gives the usual rule.
 fn open(proof: &mut Partial, g: usize, side: Side, index: usize, name: Var) -> Checked<()> {
     let var = binder(proof.goal(g), side, index)?;
-    if proof.goal(g).formulas().any(|formula| formula.free().contains(name)) {
+    if proof
+        .goal(g)
+        .formulas()
+        .any(|formula| formula.free().contains(name))
+    {
         return Err(Refusal::NotFresh(name));
     }
-    proof.apply(g, kernel::Rule::Open(side, index, if name == var { var.fresh(u32::MAX) } else { name }))?;
-    if name == var { Ok(()) } else { proof.apply(g, kernel::Rule::Rename(Renaming::swap(var, name)?)).map(drop) }
+    proof.apply(
+        g,
+        kernel::Rule::Open(
+            side,
+            index,
+            if name == var {
+                var.fresh(u32::MAX)
+            } else {
+                name
+            },
+        ),
+    )?;
+    if name == var {
+        Ok(())
+    } else {
+        proof
+            .apply(g, kernel::Rule::Rename(Renaming::swap(var, name)?))
+            .map(drop)
+    }
 }
 
-fn replacement(goal: &kernel::Sequent, equation: usize, side: Side, index: usize) -> Checked<kernel::Rule> {
+fn replacement(
+    goal: &kernel::Sequent,
+    equation: usize,
+    side: Side,
+    index: usize,
+) -> Checked<kernel::Rule> {
     let FormulaKind::Compare(Relation::Eq, from, _) = goal.get(Side::Left, equation)?.kind() else {
         return Err(Refusal::Shape("an equation"));
     };
     let target = goal.get(side, index)?;
-    let hole =
-        Var::new(Name::new("hole"), from.sort().ok_or(Refusal::Shape("an equation of reals, integers or traces"))?)
-            .fresh(u32::MAX);
+    let hole = Var::new(
+        Name::new("hole"),
+        from.sort()
+            .ok_or(Refusal::Shape("an equation of reals, integers or traces"))?,
+    )
+    .fresh(u32::MAX);
     let template = match from.as_var() {
         Some(var) => Substitution::new([(var, hole.into())])?.apply(target)?,
-        None => Replacing(|term: &Term| (term == from).then(|| hole.into()), vec![]).formula(target)?,
+        None => {
+            Replacing(|term: &Term| (term == from).then(|| hole.into()), vec![]).formula(target)?
+        }
     };
     if !template.free().contains(hole) {
-        return Err(Refusal::Shape("a formula that holds the left side of the equation"));
+        return Err(Refusal::Shape(
+            "a formula that holds the left side of the equation",
+        ));
     }
-    Ok(kernel::Rule::Replace { equation, side, index, hole, template })
+    Ok(kernel::Rule::Replace {
+        equation,
+        side,
+        index,
+        hole,
+        template,
+    })
 }
 
 fn arithmetic(proof: &mut Partial, g: usize) -> Checked<()> {
@@ -249,11 +352,19 @@ fn arithmetic(proof: &mut Partial, g: usize) -> Checked<()> {
     let mut plain = Partial::new(goal.clone(), &proof.solver);
     plain.retain(0, Side::Left, |index| !goal.left[index].shape().has_box)?;
     plain.retain(0, Side::Right, |index| !goal.right[index].shape().has_box)?;
-    let search = Search::new(&goal, Depth::Hinted, &[], 1, proof.solver.clone(), Default::default());
-    let closed =
-        search.finish(plain).map_err(|failure| match failure.0.iter().all(|open| open.cause == Cause::Falsified) {
+    let search = Search::new(
+        &goal,
+        Depth::Hinted,
+        &[],
+        1,
+        proof.solver.clone(),
+        Default::default(),
+    );
+    let closed = search.finish(plain).map_err(|failure| {
+        match failure.0.iter().all(|open| open.cause == Cause::Falsified) {
             true => Refusal::Falsifiable,
             false => Refusal::Undecided,
-        })?;
+        }
+    })?;
     proof.close(g, closed)
 }

@@ -32,7 +32,10 @@ pub struct Refuter {
 
 impl Refuter {
     pub fn new(formula: &Formula) -> Refuter {
-        Refuter { formula: formula.clone(), rounds: Some(0) }
+        Refuter {
+            formula: formula.clone(),
+            rounds: Some(0),
+        }
     }
 
     /// Searches until the solver's deadline, and with at most `most` rounds of each loop.

@@ -44,16 +44,21 @@ impl Names {
     }
 
     fn substitution(&self, part: Part<'_>) -> Substitution {
-        Substitution::new(Free::of(part).vars().map(|var| (var, self.of(var).into()))).unwrap_or_default()
+        Substitution::new(Free::of(part).vars().map(|var| (var, self.of(var).into())))
+            .unwrap_or_default()
     }
 
     pub fn term(&self, term: &RealTerm) -> RealTerm {
-        self.substitution(Part::Real(term)).real(term).unwrap_or_else(|_| term.clone())
+        self.substitution(Part::Real(term))
+            .real(term)
+            .unwrap_or_else(|_| term.clone())
     }
 
     /// A formula without boxes, about the present values.
     pub fn formula(&self, formula: &Formula) -> Formula {
-        self.substitution(Part::Formula(formula)).formula(formula).unwrap_or_else(|_| Formula::bool(false))
+        self.substitution(Part::Formula(formula))
+            .formula(formula)
+            .unwrap_or_else(|_| Formula::bool(false))
     }
 }
 
@@ -72,7 +77,8 @@ pub(super) struct Path {
 impl Path {
     /// Leaves the run unfinished after its last message.
     pub fn stop(&mut self) {
-        self.plan.push(Plan::Known(Decision::StopAfter(self.messages.len())));
+        self.plan
+            .push(Plan::Known(Decision::StopAfter(self.messages.len())));
     }
 }
 
@@ -132,13 +138,20 @@ impl<'a> Explorer<'a> {
     /// Gives a variable a new name, which equals `value` if there is one.
     fn assign(&self, path: &mut Path, var: Var, value: Option<RealTerm>) -> Var {
         let name = self.fresh(var);
-        path.facts.extend(value.map(|value| equal(RealTerm::var(name), value)));
+        path.facts
+            .extend(value.map(|value| equal(RealTerm::var(name), value)));
         path.names.0.insert(var, name);
         name
     }
 
     /// Calls `next` with each way to go on from `path`.
-    pub fn walk(&self, program: &Program, mut path: Path, until: Until, next: &mut dyn FnMut(Path) -> Flow) -> Flow {
+    pub fn walk(
+        &self,
+        program: &Program,
+        mut path: Path,
+        until: Until,
+        next: &mut dyn FnMut(Path) -> Flow,
+    ) -> Flow {
         if self.solver.deadline().passed() {
             return Flow::Break(());
         } else if until == Until::Message && program.effects().channels.is_empty() {
@@ -173,8 +186,12 @@ impl<'a> Explorer<'a> {
                 });
             }
             ProgramKind::Ode(ode) => self.flow(program, ode, &mut path),
-            ProgramKind::Sequence(parts) => return deep(|| self.sequence(parts, path, until, next)),
-            ProgramKind::Choice(branches) if is_straight(program) => self.merged(program, branches, &mut path),
+            ProgramKind::Sequence(parts) => {
+                return deep(|| self.sequence(parts, path, until, next));
+            }
+            ProgramKind::Choice(branches) if is_straight(program) => {
+                self.merged(program, branches, &mut path)
+            }
             ProgramKind::Choice(branches) => {
                 return branches.iter().enumerate().try_for_each(|(index, branch)| {
                     let mut path = path.clone();
@@ -183,7 +200,9 @@ impl<'a> Explorer<'a> {
                 });
             }
             ProgramKind::Loop(body) => return self.repeat(program, body, 0, path, until, next),
-            ProgramKind::Parallel(components) => return deep(|| self.parallel(components, path, until, next)),
+            ProgramKind::Parallel(components) => {
+                return deep(|| self.parallel(components, path, until, next));
+            }
         }
         next(path)
     }
@@ -200,16 +219,25 @@ impl<'a> Explorer<'a> {
                 self.walk(first, path.clone(), until, next)?;
             }
             if !is_straight(first) {
-                return self.walk(first, path, Until::End, &mut |path| deep(|| self.sequence(rest, path, until, next)));
+                return self.walk(first, path, Until::End, &mut |path| {
+                    deep(|| self.sequence(rest, path, until, next))
+                });
             }
             (path, parts) = (self.only(first, path), rest);
         }
-        if until == Until::End { next(path) } else { Flow::Continue(()) }
+        if until == Until::End {
+            next(path)
+        } else {
+            Flow::Continue(())
+        }
     }
 
     /// The one path of a straight program.
     fn only(&self, program: &Program, path: Path) -> Path {
-        let mut only = Path { facts: vec![Formula::bool(false)], ..Path::default() };
+        let mut only = Path {
+            facts: vec![Formula::bool(false)],
+            ..Path::default()
+        };
         let _ = self.walk(program, path, Until::End, &mut |path| {
             only = path;
             Flow::Continue(())
@@ -220,15 +248,28 @@ impl<'a> Explorer<'a> {
     /// A silent, discrete choice as one disjunction, so that choices in a row do not multiply.
     fn merged(&self, choice: &Program, branches: &[Program], path: &mut Path) {
         let (before, taken) = (path.names.clone(), self.fresh(Var::real("branch")));
-        let joined: Vec<(Var, Var)> =
-            choice.effects().bound.iter().map(|var| (*var, self.assign(path, *var, None))).collect();
+        let joined: Vec<(Var, Var)> = choice
+            .effects()
+            .bound
+            .iter()
+            .map(|var| (*var, self.assign(path, *var, None)))
+            .collect();
         let (mut cases, mut plans) = (Vec::new(), Vec::new());
         for (index, branch) in (0..).zip(branches) {
-            let mut case = deep(|| self.only(branch, Path { names: before.clone(), ..Path::default() }));
-            case.facts.push(equal(RealTerm::var(taken), RealTerm::integer(index)));
-            case.facts.extend(
-                joined.iter().map(|(var, name)| equal(RealTerm::var(*name), RealTerm::var(case.names.of(*var)))),
-            );
+            let mut case = deep(|| {
+                self.only(
+                    branch,
+                    Path {
+                        names: before.clone(),
+                        ..Path::default()
+                    },
+                )
+            });
+            case.facts
+                .push(equal(RealTerm::var(taken), RealTerm::integer(index)));
+            case.facts.extend(joined.iter().map(|(var, name)| {
+                equal(RealTerm::var(*name), RealTerm::var(case.names.of(*var)))
+            }));
             cases.push(Formula::and(case.facts));
             plans.push(case.plan);
         }
@@ -249,7 +290,8 @@ impl<'a> Explorer<'a> {
             let mut path = path.clone();
             path.plan.push(Plan::Known(Decision::Again(again)));
             path.rounds = path.rounds.max(round + usize::from(again));
-            path.entered.extend((again && round == 0).then(|| whole.clone()));
+            path.entered
+                .extend((again && round == 0).then(|| whole.clone()));
             path
         };
         if until == Until::End && !self.eager {
@@ -265,14 +307,28 @@ impl<'a> Explorer<'a> {
         } else {
             self.could_go_on.set(true);
         }
-        if until == Until::End && self.eager { next(decided(false)) } else { Flow::Continue(()) }
+        if until == Until::End && self.eager {
+            next(decided(false))
+        } else {
+            Flow::Continue(())
+        }
     }
 
     fn flow(&self, program: &Program, ode: &Ode, path: &mut Path) {
-        let (parameter, deadline, zero) =
-            (Var::real("duration").fresh(0), self.solver.deadline(), RealTerm::integer(0));
-        let solve = || taylor(ode, parameter, deadline).map(|(values, _)| (values, is_convex(ode, deadline)));
-        let solution = self.solutions.borrow_mut().entry(program.clone()).or_insert_with(solve).clone();
+        let (parameter, deadline, zero) = (
+            Var::real("duration").fresh(0),
+            self.solver.deadline(),
+            RealTerm::integer(0),
+        );
+        let solve = || {
+            taylor(ode, parameter, deadline).map(|(values, _)| (values, is_convex(ode, deadline)))
+        };
+        let solution = self
+            .solutions
+            .borrow_mut()
+            .entry(program.clone())
+            .or_insert_with(solve)
+            .clone();
         let duration = self.fresh(parameter);
         path.plan.push(Plan::Number(duration));
         path.facts.push(path.names.formula(&ode.domain));
@@ -281,7 +337,8 @@ impl<'a> Explorer<'a> {
             self.incomplete.set(true);
             return path.facts.push(equal(RealTerm::var(duration), zero));
         };
-        let at_most = |a: &RealTerm, b: &RealTerm| Formula::reals(a.clone(), Relation::Le, b.clone());
+        let at_most =
+            |a: &RealTerm, b: &RealTerm| Formula::reals(a.clone(), Relation::Le, b.clone());
         let after = |time: Var| {
             let mut names = path.names.clone();
             names.0.insert(parameter, time);
@@ -293,19 +350,23 @@ impl<'a> Explorer<'a> {
         };
         let (ends, moment) = (after(duration), self.fresh(Var::real("moment")));
         if !convex {
-            let between = after(moment).into_iter().map(|(var, value)| (var, Term::from(value)));
+            let between = after(moment)
+                .into_iter()
+                .map(|(var, value)| (var, Term::from(value)));
             let others = ode
                 .domain
                 .free()
                 .vars()
                 .filter(|var| !program.effects().bound.contains(var))
                 .map(|var| (var, path.names.of(var).into()));
-            let domain = Substitution::new(between.chain(others)).and_then(|values| values.apply(&ode.domain));
+            let domain = Substitution::new(between.chain(others))
+                .and_then(|values| values.apply(&ode.domain));
             let during = Formula::and([
                 at_most(&zero, &RealTerm::var(moment)),
                 at_most(&RealTerm::var(moment), &RealTerm::var(duration)),
             ]);
-            path.facts.extend(domain.and_then(|domain| Formula::forall(moment, during.implies(domain))));
+            path.facts
+                .extend(domain.and_then(|domain| Formula::forall(moment, during.implies(domain))));
         }
         path.facts.push(at_most(&zero, &RealTerm::var(duration)));
         for (var, value) in ends {
@@ -317,14 +378,18 @@ impl<'a> Explorer<'a> {
 
 /// Whether this is a box that depends on the order of messages on different channels.
 fn tells_orders_apart(formula: &Formula) -> bool {
-    let FormulaKind::Box(_, contract, post) = formula.kind() else { return false };
+    let FormulaKind::Box(_, contract, post) = formula.kind() else {
+        return false;
+    };
     let is_mixed = |part| matches!(part, Part::Trace(trace) if matches!(trace.kind(), TraceKind::Project(_, kept) if kept.len() > 1));
-    let reads_mixed =
-        post.free().iter().any(|(_, read)| *read == Channels::All) || Part::Formula(post).descendants().any(is_mixed);
+    let reads_mixed = post.free().iter().any(|(_, read)| *read == Channels::All)
+        || Part::Formula(post).descendants().any(is_mixed);
     // A contract is read after every message, so even two channels read one by one show their order.
     let several = |contract: &Contract| {
         let both = Formula::and([contract.assume.clone(), contract.commit.clone()]);
-        both.free().iter().any(|(_, read)| !matches!(read, Channels::Only(read) if read.len() <= 1))
+        both.free()
+            .iter()
+            .any(|(_, read)| !matches!(read, Channels::Only(read) if read.len() <= 1))
     };
     reads_mixed || contract.iter().any(several)
 }
@@ -335,7 +400,9 @@ fn is_straight(program: &Program) -> bool {
     effects.channels.is_empty()
         && !effects.bound.contains(&Var::now())
         && !shapes::has_loop(program)
-        && !Part::Program(program).programs().any(|part| matches!(part.kind(), ProgramKind::Parallel(_)))
+        && !Part::Program(program)
+            .programs()
+            .any(|part| matches!(part.kind(), ProgramKind::Parallel(_)))
 }
 
 /// The script of a plan, given the value of each name.
@@ -343,11 +410,21 @@ pub(super) fn script(plan: &[Plan], value: &impl Fn(Var) -> Rational) -> Script 
     let decisions = plan.iter().flat_map(|step| match step {
         Plan::Number(name) => vec![Decision::Number(value(*name))],
         Plan::Known(decision) => vec![decision.clone()],
-        Plan::Fork(plans) => vec![Decision::Fork(plans.iter().map(|plan| deep(|| script(plan, value))).collect())],
+        Plan::Fork(plans) => vec![Decision::Fork(
+            plans
+                .iter()
+                .map(|plan| deep(|| script(plan, value)))
+                .collect(),
+        )],
         Plan::Open(name, plans) => {
-            let index =
-                (0..plans.len()).find(|index| value(*name) == Rational::from_integer((*index).into())).unwrap_or(0);
-            [vec![Decision::Branch(index)], deep(|| script(&plans[index], value))].concat()
+            let index = (0..plans.len())
+                .find(|index| value(*name) == Rational::from_integer((*index).into()))
+                .unwrap_or(0);
+            [
+                vec![Decision::Branch(index)],
+                deep(|| script(&plans[index], value)),
+            ]
+            .concat()
         }
     });
     decisions.collect()
@@ -358,10 +435,13 @@ pub(super) fn chosen(plan: &[Plan]) -> Vec<Var> {
     let names = plan.iter().flat_map(|step| match step {
         Plan::Number(name) => vec![*name],
         Plan::Known(_) => vec![],
-        Plan::Fork(plans) => plans.iter().flat_map(|plan| deep(|| chosen(plan))).collect(),
-        Plan::Open(name, plans) => {
-            std::iter::once(*name).chain(plans.iter().flat_map(|plan| deep(|| chosen(plan)))).collect()
-        }
+        Plan::Fork(plans) => plans
+            .iter()
+            .flat_map(|plan| deep(|| chosen(plan)))
+            .collect(),
+        Plan::Open(name, plans) => std::iter::once(*name)
+            .chain(plans.iter().flat_map(|plan| deep(|| chosen(plan))))
+            .collect(),
     });
     names.collect()
 }

@@ -32,12 +32,24 @@ impl Explorer<'_> {
     ) -> Flow {
         let mut options = Vec::new();
         for component in components {
-            let start = Path { names: before.names.clone(), ..Path::default() };
-            let mut paths = if until == Until::Message { vec![start.clone()] } else { vec![] };
+            let start = Path {
+                names: before.names.clone(),
+                ..Path::default()
+            };
+            let mut paths = if until == Until::Message {
+                vec![start.clone()]
+            } else {
+                vec![]
+            };
             let _ = self.walk(component, start, until, &mut |path| {
                 paths.push(path);
-                self.incomplete.set(self.incomplete.get() || paths.len() >= MOST);
-                if paths.len() < MOST { Flow::Continue(()) } else { Flow::Break(()) }
+                self.incomplete
+                    .set(self.incomplete.get() || paths.len() >= MOST);
+                if paths.len() < MOST {
+                    Flow::Continue(())
+                } else {
+                    Flow::Break(())
+                }
             });
             if until == Until::Message {
                 paths.iter_mut().for_each(Path::stop);
@@ -47,7 +59,16 @@ impl Explorer<'_> {
             }
             options.push(paths);
         }
-        self.choose(&Product { components, options, before: &before, until }, &mut Vec::new(), next)
+        self.choose(
+            &Product {
+                components,
+                options,
+                before: &before,
+                until,
+            },
+            &mut Vec::new(),
+            next,
+        )
     }
 
     /// Picks a path for the next component that has the same messages as its partners so far.
@@ -57,16 +78,24 @@ impl Explorer<'_> {
         chosen: &mut Vec<&'p Path>,
         next: &mut dyn FnMut(Path) -> Flow,
     ) -> Flow {
-        let Some(options) = product.options.get(chosen.len()) else { return self.synchronise(product, chosen, next) };
+        let Some(options) = product.options.get(chosen.len()) else {
+            return self.synchronise(product, chosen, next);
+        };
         let own = &product.components[chosen.len()];
         let partners: Vec<usize> = (0..chosen.len())
-            .filter(|other| !own.effects().channels.is_disjoint(&product.components[*other].effects().channels))
+            .filter(|other| {
+                !own.effects()
+                    .channels
+                    .is_disjoint(&product.components[*other].effects().channels)
+            })
             .collect();
         if self.solver.deadline().passed() {
             return Flow::Break(());
         }
         for path in options {
-            if partners.iter().all(|other| shared(path, &product.components[*other]).eq(shared(chosen[*other], own))) {
+            if partners.iter().all(|other| {
+                shared(path, &product.components[*other]).eq(shared(chosen[*other], own))
+            }) {
                 chosen.push(path);
                 deep(|| self.choose(product, chosen, next))?;
                 chosen.pop();
@@ -75,20 +104,36 @@ impl Explorer<'_> {
         Flow::Continue(())
     }
 
-    fn synchronise(&self, product: &Product<'_>, chosen: &[&Path], next: &mut dyn FnMut(Path) -> Flow) -> Flow {
+    fn synchronise(
+        &self,
+        product: &Product<'_>,
+        chosen: &[&Path],
+        next: &mut dyn FnMut(Path) -> Flow,
+    ) -> Flow {
         if product.until == Until::Message && chosen.iter().all(|path| path.messages.is_empty()) {
             return Flow::Continue(());
         }
         let mut whole = product.before.clone();
         for path in chosen {
             whole.facts.extend(path.facts.iter().cloned());
-            whole.names.0.extend(path.names.0.iter().filter(|(var, name)| product.before.names.of(**var) != **name));
+            whole.names.0.extend(
+                path.names
+                    .0
+                    .iter()
+                    .filter(|(var, name)| product.before.names.of(**var) != **name),
+            );
             whole.rounds = whole.rounds.max(path.rounds);
             whole.entered.extend(path.entered.iter().cloned());
         }
-        whole.plan.push(Plan::Fork(chosen.iter().map(|path| path.plan.clone()).collect()));
+        whole.plan.push(Plan::Fork(
+            chosen.iter().map(|path| path.plan.clone()).collect(),
+        ));
         if product.until == Until::End {
-            whole.facts.extend(chosen.windows(2).map(|pair| equal(pair[1].names.now(), pair[0].names.now())));
+            whole.facts.extend(
+                chosen
+                    .windows(2)
+                    .map(|pair| equal(pair[1].names.now(), pair[0].names.now())),
+            );
         }
         self.interleave(product, chosen, vec![0; chosen.len()], whole, next)
     }
@@ -107,16 +152,28 @@ impl Explorer<'_> {
             let ready = |index: usize| {
                 let message: &Message = pending(index)?;
                 let partners: Vec<usize> = (0..chosen.len())
-                    .filter(|other| product.components[*other].effects().channels.contains(&message.channel))
+                    .filter(|other| {
+                        product.components[*other]
+                            .effects()
+                            .channels
+                            .contains(&message.channel)
+                    })
                     .collect();
-                let waits = |other: &usize| pending(*other).is_some_and(|theirs| theirs.channel == message.channel);
+                let waits = |other: &usize| {
+                    pending(*other).is_some_and(|theirs| theirs.channel == message.channel)
+                };
                 (partners[0] == index && partners.iter().all(waits)).then_some(partners)
             };
-            let mut options: Vec<Vec<usize>> =
-                (0..chosen.len()).filter_map(ready).take(if self.sees_order { usize::MAX } else { 1 }).collect();
+            let mut options: Vec<Vec<usize>> = (0..chosen.len())
+                .filter_map(ready)
+                .take(if self.sees_order { usize::MAX } else { 1 })
+                .collect();
             let fire = |partners: &[usize], used: &mut [usize], whole: &mut Path| {
                 let first = chosen[partners[0]].messages[used[partners[0]]].clone();
-                for other in partners[1..].iter().map(|other| &chosen[*other].messages[used[*other]]) {
+                for other in partners[1..]
+                    .iter()
+                    .map(|other| &chosen[*other].messages[used[*other]])
+                {
                     whole.facts.extend([
                         equal(other.value.clone(), first.value.clone()),
                         equal(other.time.clone(), first.time.clone()),
@@ -124,15 +181,19 @@ impl Explorer<'_> {
                 }
                 // Where the order does not matter, sorting by time gives a chronological one.
                 let earlier = whole.messages.last().filter(|_| self.sees_order);
-                whole.facts.extend(
-                    earlier.map(|earlier| Formula::reals(earlier.time.clone(), Relation::Le, first.time.clone())),
-                );
+                whole.facts.extend(earlier.map(|earlier| {
+                    Formula::reals(earlier.time.clone(), Relation::Le, first.time.clone())
+                }));
                 whole.messages.push(first);
                 partners.iter().for_each(|index| used[*index] += 1);
             };
             let Some(last) = options.pop() else {
                 let deadlocked = (0..chosen.len()).any(|index| pending(index).is_some());
-                return if deadlocked { Flow::Continue(()) } else { next(whole) };
+                return if deadlocked {
+                    Flow::Continue(())
+                } else {
+                    next(whole)
+                };
             };
             for partners in options {
                 let (mut used, mut whole) = (used.clone(), whole.clone());

@@ -24,19 +24,39 @@ impl Explorer<'_> {
     }
 
     /// Calls `next` with each way to give a formula the truth value `wanted`.
-    fn make(&self, formula: &Formula, wanted: bool, names: &Names, mut scenario: Scenario, next: Next<'_>) -> Flow {
+    fn make(
+        &self,
+        formula: &Formula,
+        wanted: bool,
+        names: &Names,
+        mut scenario: Scenario,
+        next: Next<'_>,
+    ) -> Flow {
         let needs_witness = formula.shape().has_box || formula.shape().has_quantifier;
         let parts: (Vec<(&Formula, bool)>, bool) = match formula.kind() {
             FormulaKind::Not(inner) if needs_witness => (vec![(inner, !wanted)], true),
-            FormulaKind::And(parts) if needs_witness => (parts.iter().map(|part| (part, wanted)).collect(), wanted),
-            FormulaKind::Or(parts) if needs_witness => (parts.iter().map(|part| (part, wanted)).collect(), !wanted),
-            FormulaKind::Implies(f, g) if needs_witness => (vec![(f, !wanted), (g, wanted)], !wanted),
+            FormulaKind::And(parts) if needs_witness => {
+                (parts.iter().map(|part| (part, wanted)).collect(), wanted)
+            }
+            FormulaKind::Or(parts) if needs_witness => {
+                (parts.iter().map(|part| (part, wanted)).collect(), !wanted)
+            }
+            FormulaKind::Implies(f, g) if needs_witness => {
+                (vec![(f, !wanted), (g, wanted)], !wanted)
+            }
             FormulaKind::Iff(f, g) if needs_witness => {
                 return [true, false].into_iter().try_for_each(|first| {
-                    self.all(&[(f, first), (g, first == wanted)], names, scenario.clone(), next)
+                    self.all(
+                        &[(f, first), (g, first == wanted)],
+                        names,
+                        scenario.clone(),
+                        next,
+                    )
                 });
             }
-            FormulaKind::Quantified(quantifier, var, body) if (*quantifier == Quantifier::Exists) == wanted => {
+            FormulaKind::Quantified(quantifier, var, body)
+                if (*quantifier == Quantifier::Exists) == wanted =>
+            {
                 let (mut names, witness) = (names.clone(), self.fresh(*var));
                 names.0.insert(*var, witness);
                 scenario.witnesses.push((*var, witness));
@@ -52,15 +72,25 @@ impl Explorer<'_> {
         };
         deep(|| match parts {
             (parts, true) => self.all(&parts, names, scenario, next),
-            (parts, false) => {
-                parts.into_iter().try_for_each(|(part, wanted)| self.make(part, wanted, names, scenario.clone(), next))
-            }
+            (parts, false) => parts.into_iter().try_for_each(|(part, wanted)| {
+                self.make(part, wanted, names, scenario.clone(), next)
+            }),
         })
     }
 
-    fn all(&self, parts: &[(&Formula, bool)], names: &Names, scenario: Scenario, next: Next<'_>) -> Flow {
-        let [(first, wanted), rest @ ..] = parts else { return next(scenario) };
-        self.make(first, *wanted, names, scenario, &mut |scenario| deep(|| self.all(rest, names, scenario, next)))
+    fn all(
+        &self,
+        parts: &[(&Formula, bool)],
+        names: &Names,
+        scenario: Scenario,
+        next: Next<'_>,
+    ) -> Flow {
+        let [(first, wanted), rest @ ..] = parts else {
+            return next(scenario);
+        };
+        self.make(first, *wanted, names, scenario, &mut |scenario| {
+            deep(|| self.all(rest, names, scenario, next))
+        })
     }
 
     /// That a formula has a truth value. If it has a box that arithmetic cannot express, the replay has to decide.
@@ -78,7 +108,10 @@ impl Explorer<'_> {
         scenario: &Scenario,
         next: Next<'_>,
     ) -> Flow {
-        let start = Path { names: names.clone(), ..Path::default() };
+        let start = Path {
+            names: names.clone(),
+            ..Path::default()
+        };
         // The scenario with the path taken and with the assumption up to `assumed` messages, and the names after all of them.
         let taken = |mut path: Path, assumed: usize| {
             let (mut scenario, mut before) = (scenario.clone(), names.clone());
@@ -86,14 +119,18 @@ impl Explorer<'_> {
             for count in 0..=path.messages.len() {
                 if let Some(message) = count.checked_sub(1).map(|index| &path.messages[index]) {
                     let longer = self.fresh(message.recorder);
-                    let recorded = TraceTerm::event(message.channel, message.value.clone(), message.time.clone())
-                        .and_then(|event| {
-                            Formula::compare(
-                                Relation::Eq,
-                                longer,
-                                TraceTerm::var(before.of(message.recorder)).concat(event),
-                            )
-                        });
+                    let recorded = TraceTerm::event(
+                        message.channel,
+                        message.value.clone(),
+                        message.time.clone(),
+                    )
+                    .and_then(|event| {
+                        Formula::compare(
+                            Relation::Eq,
+                            longer,
+                            TraceTerm::var(before.of(message.recorder)).concat(event),
+                        )
+                    });
                     scenario.facts.extend(recorded);
                     before.0.insert(message.recorder, longer);
                     path.names.0.insert(message.recorder, longer);

@@ -29,21 +29,37 @@ pub enum Vacuity {
 /// The formulas that are false exactly if some run reaches one of the conclusions.
 fn reachability(formula: &Formula) -> Vec<Formula> {
     let around = |inner: &Formula, wrap: &dyn Fn(Formula) -> Option<Formula>| {
-        deep(|| reachability(inner)).into_iter().filter_map(wrap).collect()
+        deep(|| reachability(inner))
+            .into_iter()
+            .filter_map(wrap)
+            .collect()
     };
     match formula.kind() {
-        FormulaKind::Implies(premise, conclusion) => around(conclusion, &|inner| Some(premise.clone().implies(inner))),
+        FormulaKind::Implies(premise, conclusion) => {
+            around(conclusion, &|inner| Some(premise.clone().implies(inner)))
+        }
         FormulaKind::Quantified(Quantifier::Forall, var, body) if formula.shape().has_box => {
             around(body, &|inner| Formula::forall(*var, inner).ok())
         }
-        FormulaKind::And(parts) if formula.shape().has_box => {
-            parts.iter().filter(|part| part.shape().has_box).flat_map(|part| deep(|| reachability(part))).collect()
-        }
+        FormulaKind::And(parts) if formula.shape().has_box => parts
+            .iter()
+            .filter(|part| part.shape().has_box)
+            .flat_map(|part| deep(|| reachability(part)))
+            .collect(),
         FormulaKind::Box(program, contract, post) => {
-            let assumed = contract.clone().map(|contract| Contract { commit: Formula::bool(true), ..contract });
+            let assumed = contract.clone().map(|contract| Contract {
+                commit: Formula::bool(true),
+                ..contract
+            });
             // What a postcondition supposes is its own affair.
-            let inner = if post.shape().has_box { post.clone() } else { Formula::bool(false) };
-            around(&inner, &|inner| Formula::boxed(program.clone(), assumed.clone(), inner).ok())
+            let inner = if post.shape().has_box {
+                post.clone()
+            } else {
+                Formula::bool(false)
+            };
+            around(&inner, &|inner| {
+                Formula::boxed(program.clone(), assumed.clone(), inner).ok()
+            })
         }
         _ => vec![Formula::bool(false)],
     }
@@ -55,21 +71,42 @@ pub fn examine(formula: &Formula, solver: &Solver) -> Vacuity {
     for target in reachability(formula).iter().take(4) {
         match witnesses(target, solver) {
             Vacuity::Witnessed(found) => runs.extend(found),
-            other => return if is_contradictory(target, solver) { Vacuity::Unsatisfiable } else { other },
+            other => {
+                return if is_contradictory(target, solver) {
+                    Vacuity::Unsatisfiable
+                } else {
+                    other
+                };
+            }
         }
     }
-    if runs.is_empty() { Vacuity::Unsure } else { Vacuity::Witnessed(runs) }
+    if runs.is_empty() {
+        Vacuity::Unsure
+    } else {
+        Vacuity::Witnessed(runs)
+    }
 }
 
 fn is_contradictory(mut target: &Formula, solver: &Solver) -> bool {
     let mut premises = Vec::new();
     while let FormulaKind::Implies(premise, conclusion) = target.kind() {
-        premises.extend(without_boxes(premise, solver).iter().flat_map(shapes::conjuncts));
+        premises.extend(
+            without_boxes(premise, solver)
+                .iter()
+                .flat_map(shapes::conjuncts),
+        );
         target = conclusion;
     }
     !premises.is_empty()
         && matches!(
-            solver.decide(&premises, &[], Effort { time: solver.deadline().remaining(), thorough: false }),
+            solver.decide(
+                &premises,
+                &[],
+                Effort {
+                    time: solver.deadline().remaining(),
+                    thorough: false
+                }
+            ),
             Answer::Valid
         )
 }
@@ -82,13 +119,21 @@ fn witnesses(target: &Formula, solver: &Solver) -> Vacuity {
     if !conclusion.shape().has_box {
         return Vacuity::Unsure;
     }
-    let mut waiting: Vec<&Program> =
-        Part::Formula(conclusion).programs().filter(|part| matches!(part.kind(), ProgramKind::Loop(_))).collect();
+    let mut waiting: Vec<&Program> = Part::Formula(conclusion)
+        .programs()
+        .filter(|part| matches!(part.kind(), ProgramKind::Loop(_)))
+        .collect();
     let (mut runs, mut unsure) = (Vec::new(), false);
     for bound in 1..=ROUNDS {
-        let explorer = Explorer { eager: true, ..Explorer::new(target, solver, bound) };
+        let explorer = Explorer {
+            eager: true,
+            ..Explorer::new(target, solver, bound)
+        };
         let stopped = explorer.scenarios(target, &mut |scenario| {
-            let is_news = runs.is_empty() || waiting.iter().any(|repeated| scenario.entered.contains(repeated));
+            let is_news = runs.is_empty()
+                || waiting
+                    .iter()
+                    .any(|repeated| scenario.entered.contains(repeated));
             if is_news && (scenario.rounds == bound || bound == 1) {
                 match explorer.realise(target, &scenario, false) {
                     Ok(run) => {

@@ -26,7 +26,10 @@ pub struct Explanation {
 fn head(place: &Location) -> Location {
     let mut span = place.span();
     if span.end.line > span.start.line {
-        span.end = chp_core::internal::Point { column: span.start.column + 4, ..span.start };
+        span.end = chp_core::internal::Point {
+            column: span.start.column + 4,
+            ..span.start
+        };
     }
     Location::new(place.source(), span)
 }
@@ -35,11 +38,16 @@ fn head(place: &Location) -> Location {
 fn diagnosis(open: &OpenGoal, marks: &[&Mark]) -> (String, &'static str, &'static str) {
     let owner = open.duty.owner.as_ref();
     let on_ode = matches!(owner.map(Program::kind), Some(ProgramKind::Ode(_)));
-    let of_owner = owner.map(|owner| format!(" of `{}`", label(owner))).unwrap_or_default();
-    let summary = marks
-        .iter()
-        .rev()
-        .find_map(|mark| if let Mark::Summary(program, known, _) = mark { Some((program, known)) } else { None });
+    let of_owner = owner
+        .map(|owner| format!(" of `{}`", label(owner)))
+        .unwrap_or_default();
+    let summary = marks.iter().rev().find_map(|mark| {
+        if let Mark::Summary(program, known, _) = mark {
+            Some((program, known))
+        } else {
+            None
+        }
+    });
     let plain = |message: &str, remark, help| (message.to_string(), remark, help);
     match open.duty.kind {
         DutyKind::InvariantAtStart => plain(
@@ -82,9 +90,11 @@ fn diagnosis(open: &OpenGoal, marks: &[&Mark]) -> (String, &'static str, &'stati
             "this may be false at the start",
             "strengthen the precondition",
         ),
-        DutyKind::Cut | DutyKind::Strongest => {
-            plain("a side condition does not hold", "this may be false", "state it in the precondition or the domain")
-        }
+        DutyKind::Cut | DutyKind::Strongest => plain(
+            "a side condition does not hold",
+            "this may be false",
+            "state it in the precondition or the domain",
+        ),
         DutyKind::Postcondition | DutyKind::Ensures => {
             let goal = if open.duty.kind == DutyKind::Ensures {
                 format!("the postcondition{of_owner}")
@@ -119,21 +129,32 @@ fn diagnosis(open: &OpenGoal, marks: &[&Mark]) -> (String, &'static str, &'stati
 
 impl Explanation {
     pub fn plain(claim: &Claim, message: &str) -> Explanation {
-        let main = claim.location().into_iter().fold(Diagnostic::new(message), |main, place| main.at(head(place)));
+        let main = claim
+            .location()
+            .into_iter()
+            .fold(Diagnostic::new(message), |main, place| main.at(head(place)));
         Explanation::placeless(main)
     }
 
     /// A reason that need not lie in the user's text.
     pub fn placeless(main: Diagnostic) -> Explanation {
-        Explanation { unused: vec![], main, rows: vec![], goal: None }
+        Explanation {
+            unused: vec![],
+            main,
+            rows: vec![],
+            goal: None,
+        }
     }
 
     /// Why a finished proof does not count.
     pub fn objected(objection: &Objection) -> Explanation {
         let mut main = Diagnostic::new(printable(&objection.to_string()));
-        let Objection::Disputed { step, query, .. } = objection else { return Explanation::placeless(main) };
+        let Objection::Disputed { step, query, .. } = objection else {
+            return Explanation::placeless(main);
+        };
         let place = step.goal.right.iter().find_map(Formula::location);
-        main.labels.extend(place.map(|place| (head(place), "the step shows this".into())));
+        main.labels
+            .extend(place.map(|place| (head(place), "the step shows this".into())));
         Explanation {
             unused: vec![],
             main: main.help("either that solver or chp is wrong about this query; please report it with the file"),
@@ -149,14 +170,20 @@ impl Explanation {
     /// With a solver, it shows a state that breaks the goal.
     pub fn of(open: &OpenGoal, theorem: &Formula, solver: Option<&Solver>) -> Explanation {
         let all = open.marks();
-        let start = all.iter().rposition(|mark| matches!(mark, Mark::Round(_) | Mark::Summary(..))).unwrap_or(0);
+        let start = all
+            .iter()
+            .rposition(|mark| matches!(mark, Mark::Round(_) | Mark::Summary(..)))
+            .unwrap_or(0);
         let marks = &all[start..];
         let (message, remark, help) = diagnosis(open, marks);
         let (mut main, remark) = match &open.cause {
             Cause::Falsified => (Diagnostic::new(message).help(help), remark),
             Cause::Undecided if solver.is_some_and(Solver::ran_out_of_memory) => (
-                Diagnostic::new(format!("the memory or the time ran out on this goal: {}", purpose(open)))
-                    .help("give hints that make the step smaller"),
+                Diagnostic::new(format!(
+                    "the memory or the time ran out on this goal: {}",
+                    purpose(open)
+                ))
+                .help("give hints that make the step smaller"),
                 "this was neither shown nor broken",
             ),
             Cause::Undecided => (
@@ -164,12 +191,22 @@ impl Explanation {
                     .help("raise the time limit, or give hints that make the step smaller"),
                 "this was neither shown nor broken",
             ),
-            Cause::Refused(refusal) => (Diagnostic::new(format!("no rule applies: {refusal}")), "while showing this"),
+            Cause::Refused(refusal) => (
+                Diagnostic::new(format!("no rule applies: {refusal}")),
+                "while showing this",
+            ),
         };
-        let claim = open.goal.right.first().cloned().unwrap_or_else(|| Formula::bool(false));
+        let claim = open
+            .goal
+            .right
+            .first()
+            .cloned()
+            .unwrap_or_else(|| Formula::bool(false));
         // The conjunct of a hint may be a `let`, and then the part of it that fails lies elsewhere.
-        let stated =
-            [open.subject.as_ref(), Some(&claim), Some(theorem)].into_iter().flatten().find_map(Formula::location);
+        let stated = [open.subject.as_ref(), Some(&claim), Some(theorem)]
+            .into_iter()
+            .flatten()
+            .find_map(Formula::location);
         let mut labels: Vec<(Option<&Location>, String)> = vec![(stated, remark.into())];
         let (mut path, mut unused) = (Vec::new(), Vec::new());
         for mark in marks {
@@ -180,25 +217,38 @@ impl Explanation {
                         branch
                             .as_guarded()
                             .filter(|_| branch.location().is_none())
-                            .map_or_else(|| label(branch), |(test, _)| format!("?{}", brief(test, 40)))
+                            .map_or_else(
+                                || label(branch),
+                                |(test, _)| format!("?{}", brief(test, 40))
+                            )
                     ));
                     labels.push((
-                        branch.location().or(branch.as_guarded().and_then(|(_, body)| body.location())),
+                        branch
+                            .location()
+                            .or(branch.as_guarded().and_then(|(_, body)| body.location())),
                         "along this branch".into(),
                     ));
                 }
-                Mark::Summary(program, known, _) => {
-                    labels.push(match known.iter().find_map(Formula::location).filter(|place| Some(*place) != stated) {
+                Mark::Summary(program, known, _) => labels.push(
+                    match known
+                        .iter()
+                        .find_map(Formula::location)
+                        .filter(|place| Some(*place) != stated)
+                    {
                         Some(hint) => (Some(hint), "this is what is known afterwards".into()),
                         None => (program.location(), "too little is known after this".into()),
-                    })
-                }
+                    },
+                ),
                 _ => {}
             }
         }
-        if let (DutyKind::Commitment, Some(Mark::Message(message))) =
-            (open.duty.kind, marks.iter().rev().find(|mark| matches!(mark, Mark::Message(_))))
-        {
+        if let (DutyKind::Commitment, Some(Mark::Message(message))) = (
+            open.duty.kind,
+            marks
+                .iter()
+                .rev()
+                .find(|mark| matches!(mark, Mark::Message(_))),
+        ) {
             labels.insert(1, (message.location(), "at this message".into()));
         }
         for (place, remark) in labels.into_iter().take(6) {
@@ -206,36 +256,61 @@ impl Explanation {
         }
         for mark in &all {
             if let Mark::Unused(place, why) = mark {
-                unused.push(
-                    place.iter().fold(Diagnostic::new(format!("a hint was not used: {why}")), |note, place| {
-                        note.at(head(place))
-                    }),
-                );
+                unused.push(place.iter().fold(
+                    Diagnostic::new(format!("a hint was not used: {why}")),
+                    |note, place| note.at(head(place)),
+                ));
             }
         }
         let step = Step::new(open, theorem);
         let said = |formula: &Formula| {
             brief(
-                &Mapping(|var: Var| if var.fresh_number().is_some() { var.old() } else { var })
-                    .formula(formula)
-                    .unwrap_or_else(|_| formula.clone()),
+                &Mapping(|var: Var| {
+                    if var.fresh_number().is_some() {
+                        var.old()
+                    } else {
+                        var
+                    }
+                })
+                .formula(formula)
+                .unwrap_or_else(|_| formula.clone()),
                 300,
             )
         };
-        let is_cut = matches!(open.duty.owner.as_ref().map(Program::kind), Some(ProgramKind::Ode(_)));
-        let mut rows = vec![("goal", said(open.subject.as_ref().filter(|_| is_cut).unwrap_or(&claim)))];
+        let is_cut = matches!(
+            open.duty.owner.as_ref().map(Program::kind),
+            Some(ProgramKind::Ode(_))
+        );
+        let mut rows = vec![(
+            "goal",
+            said(open.subject.as_ref().filter(|_| is_cut).unwrap_or(&claim)),
+        )];
         rows.extend((!path.is_empty()).then(|| ("path", path.join(", then "))));
-        let known: Vec<String> = step.known().iter().take(12).map(|fact| brief(fact, 120)).collect();
+        let known: Vec<String> = step
+            .known()
+            .iter()
+            .take(12)
+            .map(|fact| brief(fact, 120))
+            .collect();
         rows.extend((!known.is_empty()).then(|| ("known", known.join("\n"))));
-        if let Some([before, after]) =
-            solver.filter(|_| open.cause == Cause::Falsified).and_then(|solver| step.values(solver))
+        if let Some([before, after]) = solver
+            .filter(|_| open.cause == Cause::Falsified)
+            .and_then(|solver| step.values(solver))
         {
-            rows.extend(
-                (!before.is_empty()).then(|| (if after.is_empty() { "false at" } else { "from" }, before.join(", "))),
-            );
+            rows.extend((!before.is_empty()).then(|| {
+                (
+                    if after.is_empty() { "false at" } else { "from" },
+                    before.join(", "),
+                )
+            }));
             rows.extend((!after.is_empty()).then(|| ("to", after.join(", "))));
         }
-        Explanation { unused, main, rows, goal: Some(sequent_text(&open.goal)) }
+        Explanation {
+            unused,
+            main,
+            rows,
+            goal: Some(sequent_text(&open.goal)),
+        }
     }
 }
 
@@ -253,8 +328,12 @@ fn purpose(open: &OpenGoal) -> &'static str {
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.unused.iter().try_for_each(|note| writeln!(f, "{}", note.render("warning")))?;
+        self.unused
+            .iter()
+            .try_for_each(|note| writeln!(f, "{}", note.render("warning")))?;
         writeln!(f, "{}", self.main.render("reason"))?;
-        self.rows.iter().try_for_each(|(name, text)| writeln!(f, "{name:>9}: {}", text.replace('\n', "\n           ")))
+        self.rows.iter().try_for_each(|(name, text)| {
+            writeln!(f, "{name:>9}: {}", text.replace('\n', "\n           "))
+        })
     }
 }

@@ -20,12 +20,19 @@ pub use tree::{sequent_text, tree_text};
 use chp_core::internal::logic::{Formula, Hints, Program, Rewrite, Rewritten};
 
 pub fn indented(text: &str) -> String {
-    text.lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n")
+    text.lines()
+        .map(|line| format!("    {line}"))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// The text, cut to at most `width` characters.
 fn shortened(text: String, width: usize) -> String {
-    if text.chars().nth(width).is_none() { text } else { text.chars().take(width - 1).chain(['…']).collect() }
+    if text.chars().nth(width).is_none() {
+        text
+    } else {
+        text.chars().take(width - 1).chain(['…']).collect()
+    }
 }
 
 /// At most about `width` characters of something that may be huge.
@@ -35,7 +42,11 @@ fn start_of(item: impl std::fmt::Display, width: usize) -> String {
     impl Write for Limited {
         fn write_str(&mut self, text: &str) -> std::fmt::Result {
             self.0.push_str(text);
-            if self.0.len() > 4 * self.1 { Err(std::fmt::Error) } else { Ok(()) }
+            if self.0.len() > 4 * self.1 {
+                Err(std::fmt::Error)
+            } else {
+                Ok(())
+            }
         }
     }
     let mut limited = Limited(String::new(), width);
@@ -53,8 +64,9 @@ fn label(program: &Program) -> String {
 
 /// The start of a formula's text, without the hints in it.
 fn brief(formula: &Formula, width: usize) -> String {
-    let plain =
-        (formula.shape().has_box && formula.shape().size < 2_000).then(|| WithoutHints.formula(formula).ok()).flatten();
+    let plain = (formula.shape().has_box && formula.shape().size < 2_000)
+        .then(|| WithoutHints.formula(formula).ok())
+        .flatten();
     start_of(plain.as_ref().unwrap_or(formula), width)
 }
 

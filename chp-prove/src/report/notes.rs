@@ -18,9 +18,14 @@ pub fn inferred(found: &[Inferred]) -> Vec<String> {
             ProgramKind::Ode(_) if !hints.invariants.is_empty() => "the ode".into(),
             _ => format!("`{}`", label(program)),
         };
-        let place =
-            program.location().map(|place| format!(" at {}", printable(&place.to_string()))).unwrap_or_default();
-        let text = format!("// on {subject}{place}\n{}", hints.to_string().trim_end().replace(")] #[", ")]\n#["));
+        let place = program
+            .location()
+            .map(|place| format!(" at {}", printable(&place.to_string())))
+            .unwrap_or_default();
+        let text = format!(
+            "// on {subject}{place}\n{}",
+            hints.to_string().trim_end().replace(")] #[", ")]\n#[")
+        );
         texts.extend((!texts.contains(&text)).then_some(text));
     }
     texts
@@ -30,7 +35,11 @@ pub fn vacuity_warning(formula: &Formula, vacuity: &Vacuity) -> Option<Diagnosti
     let (message, place, help) = match vacuity {
         Vacuity::Witnessed(_) | Vacuity::Unsure => return None,
         Vacuity::Unsatisfiable => {
-            let premise = if let FormulaKind::Implies(premise, _) = formula.kind() { premise } else { formula };
+            let premise = if let FormulaKind::Implies(premise, _) = formula.kind() {
+                premise
+            } else {
+                formula
+            };
             (
                 "the proof is vacuous: no state meets the precondition".into(),
                 premise.location(),
@@ -38,31 +47,57 @@ pub fn vacuity_warning(formula: &Formula, vacuity: &Vacuity) -> Option<Diagnosti
             )
         }
         Vacuity::NoRun => (
-            if Part::Formula(formula).programs().any(|program| matches!(program.kind(), ProgramKind::Loop(_))) {
-                format!("the proof may be vacuous: no run finishes within {ROUNDS} rounds of each loop")
+            if Part::Formula(formula)
+                .programs()
+                .any(|program| matches!(program.kind(), ProgramKind::Loop(_)))
+            {
+                format!(
+                    "the proof may be vacuous: no run finishes within {ROUNDS} rounds of each loop"
+                )
             } else {
                 "the proof may be vacuous: no run finishes".into()
             },
-            shapes::outer_programs(formula).first().and_then(|program| program.location()),
+            shapes::outer_programs(formula)
+                .first()
+                .and_then(|program| program.location()),
             "a box says nothing of runs that never finish: look for a deadlock, a test that always fails, or components that cannot end at the same time",
         ),
         Vacuity::NeverEnters(repeated) => (
-            format!("the proof may be vacuous: no run that enters this loop finishes within {ROUNDS} rounds"),
+            format!(
+                "the proof may be vacuous: no run that enters this loop finishes within {ROUNDS} rounds"
+            ),
             repeated.location(),
             "look for a deadlock or a test that always fails in its body",
         ),
     };
-    Some(place.into_iter().fold(Diagnostic::new(message), |warning, place| warning.at(place.clone())).help(help))
+    Some(
+        place
+            .into_iter()
+            .fold(Diagnostic::new(message), |warning, place| {
+                warning.at(place.clone())
+            })
+            .help(help),
+    )
 }
 
 pub fn confirmation(opinion: &Opinion) -> String {
     let CrossCheck { steps, confirmed } = opinion.count;
     let noun = if steps == 1 { "step" } else { "steps" };
-    let rest = if confirmed < steps { ", and did not decide the rest" } else { "" };
-    printable(&format!("`{}` confirmed {confirmed} of {steps} arithmetic {noun}{rest}", opinion.command))
+    let rest = if confirmed < steps {
+        ", and did not decide the rest"
+    } else {
+        ""
+    };
+    printable(&format!(
+        "`{}` confirmed {confirmed} of {steps} arithmetic {noun}{rest}",
+        opinion.command
+    ))
 }
 
 pub fn failure_warning(opinion: &Opinion) -> Option<Diagnostic> {
     let said = opinion.failure.as_ref()?;
-    Some(Diagnostic::new(printable(&format!("`{}` ended without an answer: {said}", opinion.command))))
+    Some(Diagnostic::new(printable(&format!(
+        "`{}` ended without an answer: {said}",
+        opinion.command
+    ))))
 }

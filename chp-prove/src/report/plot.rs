@@ -44,12 +44,19 @@ struct Plot<'a> {
 }
 
 fn text(colour: &RGBColor, horizontal: HPos) -> TextStyle<'static> {
-    ("sans-serif", 15).into_font().color(colour).pos(Pos::new(horizontal, VPos::Center))
+    ("sans-serif", 15)
+        .into_font()
+        .color(colour)
+        .pos(Pos::new(horizontal, VPos::Center))
 }
 
 fn decimal(value: f64, places: i32) -> String {
     let scale = 10f64.powi(places);
-    if value.abs() >= 1e6 { format!("{value:.1e}") } else { format!("{}", (value * scale).round() / scale + 0.0) }
+    if value.abs() >= 1e6 {
+        format!("{value:.1e}")
+    } else {
+        format!("{}", (value * scale).round() / scale + 0.0)
+    }
 }
 
 /// The curve without the points that lie on a straight stretch, which whole pixels would make wobble.
@@ -58,23 +65,48 @@ fn corners(curve: &[(f64, f64)]) -> Vec<(f64, f64)> {
         let (before, after) = ((b.1 - a.1) * (c.0 - b.0), (c.1 - b.1) * (b.0 - a.0));
         a.0 == b.0 || b.0 == c.0 || (before - after).abs() > 1e-6 * before.abs()
     };
-    let inner = curve.windows(3).filter(|three| bends((three[0], three[1], three[2]))).map(|three| &three[1]);
-    curve.first().into_iter().chain(inner).chain(curve.last()).copied().collect()
+    let inner = curve
+        .windows(3)
+        .filter(|three| bends((three[0], three[1], three[2])))
+        .map(|three| &three[1]);
+    curve
+        .first()
+        .into_iter()
+        .chain(inner)
+        .chain(curve.last())
+        .copied()
+        .collect()
 }
 
 fn arrow(area: &Area<'_>, (x, from): Pixel, to: i32, colour: RGBAColor) -> Drawn {
     let back = if to > from { -8 } else { 8 };
-    area.draw(&PathElement::new([(x, from), (x, to + back)], colour.stroke_width(1)))?;
-    Ok(area.draw(&Polygon::new([(x, to), (x - 4, to + back), (x + 4, to + back)], colour.filled()))?)
+    area.draw(&PathElement::new(
+        [(x, from), (x, to + back)],
+        colour.stroke_width(1),
+    ))?;
+    Ok(area.draw(&Polygon::new(
+        [(x, to), (x - 4, to + back), (x + 4, to + back)],
+        colour.filled(),
+    ))?)
 }
 
 pub(super) fn draw(run: &Run) -> String {
     let samples = run.samples();
-    let (first, last) =
-        (samples.first().map_or(0.0, |sample| sample.time), samples.last().map_or(0.0, |sample| sample.time));
+    let (first, last) = (
+        samples.first().map_or(0.0, |sample| sample.time),
+        samples.last().map_or(0.0, |sample| sample.time),
+    );
     let timed = last > first && (last - first).is_finite();
-    let plot =
-        Plot { run, samples, timed, span: if timed { (first, last) } else { (0.0, run.moments.len().max(1) as f64) } };
+    let plot = Plot {
+        run,
+        samples,
+        timed,
+        span: if timed {
+            (first, last)
+        } else {
+            (0.0, run.moments.len().max(1) as f64)
+        },
+    };
     let changed: BTreeSet<Var> = run.moments.iter().flat_map(Run::changed).collect();
     let flows = run
         .moments
@@ -90,9 +122,17 @@ pub(super) fn draw(run: &Run) -> String {
             flows.contains(var) || flows.is_empty()
         }
     };
-    let present: Vec<Var> = plot.samples.last().map(|last| last.values.keys().copied().collect()).unwrap_or_default();
+    let present: Vec<Var> = plot
+        .samples
+        .last()
+        .map(|last| last.values.keys().copied().collect())
+        .unwrap_or_default();
     let main: Vec<Var> = present.iter().copied().filter(is_main).take(MOST).collect();
-    let others: Vec<Var> = changed.into_iter().filter(|var| !main.contains(var)).take(MOST).collect();
+    let others: Vec<Var> = changed
+        .into_iter()
+        .filter(|var| !main.contains(var))
+        .take(MOST)
+        .collect();
     let has_messages = run.moments.iter().any(|moment| moment.event.is_some());
     let lanes: Vec<(String, String)> = run
         .lanes()
@@ -103,12 +143,16 @@ pub(super) fn draw(run: &Run) -> String {
     let heights = [
         (!main.is_empty(), 290),
         (!others.is_empty(), 170),
-        (!lanes.is_empty(), LANE * (lanes.len().max(2) as u32 - 1) + 56),
+        (
+            !lanes.is_empty(),
+            LANE * (lanes.len().max(2) as u32 - 1) + 56,
+        ),
     ];
     let heights = heights.map(|(present, height)| if present { height } else { 0 });
     let mut svg = String::new();
     let drawn: Drawn = (|| {
-        let root = SVGBackend::with_string(&mut svg, (WIDTH, heights.iter().sum::<u32>() + 30)).into_drawing_area();
+        let root = SVGBackend::with_string(&mut svg, (WIDTH, heights.iter().sum::<u32>() + 30))
+            .into_drawing_area();
         root.fill(&WHITE)?;
         let (top, rest) = root.split_vertically(heights[0]);
         let (middle, rest) = rest.split_vertically(heights[1]);
@@ -118,10 +162,22 @@ pub(super) fn draw(run: &Run) -> String {
         plot.messages(&bottom, &lanes)?;
         let caption = format!(
             "{}{}",
-            if timed { "time" } else { "step (no time passes)" },
-            if run.is_numerical() { " (a numerical run)" } else { "" }
+            if timed {
+                "time"
+            } else {
+                "step (no time passes)"
+            },
+            if run.is_numerical() {
+                " (a numerical run)"
+            } else {
+                ""
+            }
         );
-        foot.draw_text(&caption, &text(&INK, HPos::Center), ((WIDTH + MARGINS.0 - MARGINS.1) as i32 / 2, 14))?;
+        foot.draw_text(
+            &caption,
+            &text(&INK, HPos::Center),
+            ((WIDTH + MARGINS.0 - MARGINS.1) as i32 / 2, 14),
+        )?;
         Ok(root.present()?)
     })();
     // Drawing into a string has nothing to fail at.
@@ -130,19 +186,33 @@ pub(super) fn draw(run: &Run) -> String {
 
 impl Plot<'_> {
     fn pixel(&self, time: f64, step: usize) -> i32 {
-        let part = (if self.timed { time } else { step as f64 } - self.span.0) / (self.span.1 - self.span.0);
+        let part = (if self.timed { time } else { step as f64 } - self.span.0)
+            / (self.span.1 - self.span.0);
         MARGINS.0 as i32 + (part * f64::from(WIDTH - MARGINS.0 - MARGINS.1 - 1)).round() as i32
     }
 
     fn curve(&self, var: Var) -> Vec<(f64, f64)> {
         let mut curve: Vec<(f64, f64)> = Vec::new();
         for (index, sample) in self.samples.iter().enumerate() {
-            let Some(value) = sample.values.get(&var).map(float).filter(|value| value.is_finite()) else { continue };
-            let x = if self.timed { sample.time } else { sample.step as f64 };
+            let Some(value) = sample
+                .values
+                .get(&var)
+                .map(float)
+                .filter(|value| value.is_finite())
+            else {
+                continue;
+            };
+            let x = if self.timed {
+                sample.time
+            } else {
+                sample.step as f64
+            };
             let before = curve.last().map(|(_, before)| *before);
             // Between its own samples, a variable that flows is not known at those of another component.
-            let is_stale =
-                self.timed && before == Some(value) && self.is_flowing(var, x) && index + 1 < self.samples.len();
+            let is_stale = self.timed
+                && before == Some(value)
+                && self.is_flowing(var, x)
+                && index + 1 < self.samples.len();
             curve.extend(before.filter(|_| !self.timed).map(|before| (x, before)));
             curve.extend((!is_stale).then_some((x, value)));
         }
@@ -153,17 +223,28 @@ impl Plot<'_> {
     fn is_flowing(&self, var: Var, time: f64) -> bool {
         let covers = |moment: &Moment| matches!(&moment.action, Action::Flow(duration, _) if float(&moment.time) < time && time < float(&(&moment.time + duration)));
         self.run.moments.len() < 2_000
-            && self.run.moments.iter().any(|moment| covers(moment) && Run::changed(moment).contains(&var))
+            && self
+                .run
+                .moments
+                .iter()
+                .any(|moment| covers(moment) && Run::changed(moment).contains(&var))
     }
 
     fn panel(&self, root: &Area<'_>, area: &Area<'_>, vars: &[Var], is_main: bool) -> Drawn {
         let curves: Vec<Vec<(f64, f64)>> = vars.iter().map(|var| self.curve(*var)).collect();
-        let Some((low, high)) =
-            curves.iter().flatten().map(|(_, y)| (*y, *y)).reduce(|(low, high), (y, _)| (low.min(y), high.max(y)))
+        let Some((low, high)) = curves
+            .iter()
+            .flatten()
+            .map(|(_, y)| (*y, *y))
+            .reduce(|(low, high), (y, _)| (low.min(y), high.max(y)))
         else {
             return Ok(());
         };
-        let room = ((high - low) * 0.08).max(if high - low > 1e-9 * high.abs() { 0.0 } else { 0.5 + high.abs() * 0.1 });
+        let room = ((high - low) * 0.08).max(if high - low > 1e-9 * high.abs() {
+            0.0
+        } else {
+            0.5 + high.abs() * 0.1
+        });
         if !(high - low + room).is_finite() {
             return Ok(());
         }
@@ -179,33 +260,60 @@ impl Plot<'_> {
             .bold_line_style(FAINT)
             .axis_style(INK)
             .label_style(("sans-serif", 14).into_font().color(&INK));
-        mesh.x_labels(if self.timed { 9 } else { self.run.moments.len().min(8) + 1 })
-            .y_labels(if is_main { 7 } else { 4 })
-            .x_label_formatter(&short)
-            .y_label_formatter(&short)
-            .draw()?;
+        mesh.x_labels(if self.timed {
+            9
+        } else {
+            self.run.moments.len().min(8) + 1
+        })
+        .y_labels(if is_main { 7 } else { 4 })
+        .x_label_formatter(&short)
+        .y_label_formatter(&short)
+        .draw()?;
         let mut ends = Vec::new();
-        for ((var, curve), colour) in
-            vars.iter().zip(&curves).zip(COLOURS.iter().cycle().skip(if is_main { 0 } else { 2 }))
+        for ((var, curve), colour) in vars
+            .iter()
+            .zip(&curves)
+            .zip(COLOURS.iter().cycle().skip(if is_main { 0 } else { 2 }))
         {
             chart.draw_series(LineSeries::new(corners(curve), colour.stroke_width(2)))?;
-            ends.extend(curve.last().map(|end| (chart.backend_coord(end), var, colour)));
+            ends.extend(
+                curve
+                    .last()
+                    .map(|end| (chart.backend_coord(end), var, colour)),
+            );
         }
         ends.sort_by_key(|((_, y), ..)| *y);
         let mut free = i32::MIN;
         for ((x, y), var, colour) in ends {
-            if is_main && self.run.breach.as_ref().is_some_and(|breach| breach.part.free().contains(*var)) {
+            if is_main
+                && self
+                    .run
+                    .breach
+                    .as_ref()
+                    .is_some_and(|breach| breach.part.free().contains(*var))
+            {
                 root.draw(&Circle::new((x, y), 6, ALARM.stroke_width(2)))?;
             }
             free = y.max(free.saturating_add(15));
-            root.draw_text(&shortened(var.to_string(), 12), &text(colour, HPos::Left), (x + 12, free))?;
+            root.draw_text(
+                &shortened(var.to_string(), 12),
+                &text(colour, HPos::Left),
+                (x + 12, free),
+            )?;
         }
         // As in a drawing by hand, a message also goes from its sender's curve to its receiver's.
         let height = |moment: &Moment| {
-            let owns =
-                |var: &Var| moment.lane.last().is_some_and(|(_, component)| component.effects().bound.contains(var));
+            let owns = |var: &Var| {
+                moment
+                    .lane
+                    .last()
+                    .is_some_and(|(_, component)| component.effects().bound.contains(var))
+            };
             let curve = &curves[vars.iter().position(owns)?];
-            curve.iter().rfind(|(time, _)| *time <= float(&moment.time)).map(|point| chart.backend_coord(point).1)
+            curve
+                .iter()
+                .rfind(|(time, _)| *time <= float(&moment.time))
+                .map(|point| chart.backend_coord(point).1)
         };
         for (x, parties) in self.events().into_iter().filter(|_| is_main && self.timed) {
             let mut heights = parties.into_iter().filter_map(height);
@@ -221,8 +329,19 @@ impl Plot<'_> {
     /// Each message with its pixel, and with those who take part, a sender first. Simultaneous ones stand side by side.
     fn events(&self) -> Vec<(i32, Vec<&Moment>)> {
         let mut events: Vec<(i32, Vec<&Moment>)> = Vec::new();
-        for (step, moment) in self.run.moments.iter().enumerate().filter(|(_, moment)| moment.event.is_some()) {
-            match events.iter_mut().rev().take(MOST).find(|(_, parties)| parties[0].event == moment.event) {
+        for (step, moment) in self
+            .run
+            .moments
+            .iter()
+            .enumerate()
+            .filter(|(_, moment)| moment.event.is_some())
+        {
+            match events
+                .iter_mut()
+                .rev()
+                .take(MOST)
+                .find(|(_, parties)| parties[0].event == moment.event)
+            {
                 Some((_, parties)) => parties.push(moment),
                 None => {
                     let x = self.pixel(float(&moment.time), step + 1);
@@ -246,7 +365,10 @@ impl Plot<'_> {
         let level = |index: usize| 20 + (LANE as usize * index) as i32;
         for (index, (_, name)) in lanes.iter().enumerate() {
             area.draw(&PathElement::new(
-                [(MARGINS.0 as i32, level(index)), ((WIDTH - MARGINS.1) as i32, level(index))],
+                [
+                    (MARGINS.0 as i32, level(index)),
+                    ((WIDTH - MARGINS.1) as i32, level(index)),
+                ],
                 INK.mix(0.35).stroke_width(3),
             ))?;
             area.draw_text(
@@ -263,26 +385,38 @@ impl Plot<'_> {
                 .filter_map(|moment| lanes.iter().position(|(key, _)| *key == lane(moment)))
                 .map(level)
                 .collect();
-            let (Some(&own), Action::Message(event)) = (levels.first(), &parties[0].action) else { continue };
+            let (Some(&own), Action::Message(event)) = (levels.first(), &parties[0].action) else {
+                continue;
+            };
             let outside = own + LANE as i32 / 2;
             let arrows = match (&levels[1..], parties[0].statement.kind()) {
                 ([], ProgramKind::Send(..)) => vec![(own, outside)],
                 ([], _) => vec![(outside, own)],
                 (others, _) => others.iter().map(|other| (own, *other)).collect(),
             };
-            arrows.iter().try_for_each(|(from, to)| arrow(area, (x, *from), *to, COLOURS[0].to_rgba()))?;
+            arrows
+                .iter()
+                .try_for_each(|(from, to)| arrow(area, (x, *from), *to, COLOURS[0].to_rgba()))?;
             area.draw(&Circle::new((x, arrows[0].0), 3, COLOURS[0].filled()))?;
             let (label, top) = (
-                shortened(format!("{} {}", event.channel, decimal(float(&event.value), 3)), 18),
+                shortened(
+                    format!("{} {}", event.channel, decimal(float(&event.value), 3)),
+                    18,
+                ),
                 arrows[0].0.min(arrows[0].1),
             );
-            if let Some(y) =
-                [29, 15, 43].map(|below| top + below).into_iter().find(|y| taken.get(y).is_none_or(|end| *end < x))
+            if let Some(y) = [29, 15, 43]
+                .map(|below| top + below)
+                .into_iter()
+                .find(|y| taken.get(y).is_none_or(|end| *end < x))
             {
                 taken.insert(y, x + 12 + 6 * label.len() as i32);
                 area.draw_text(
                     &label,
-                    &("sans-serif", 13).into_font().color(&INK).pos(Pos::new(HPos::Left, VPos::Center)),
+                    &("sans-serif", 13)
+                        .into_font()
+                        .color(&INK)
+                        .pos(Pos::new(HPos::Left, VPos::Center)),
                     (x + 7, y),
                 )?;
             }

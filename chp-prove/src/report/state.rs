@@ -22,24 +22,43 @@ impl<'a> Step<'a> {
     pub fn new(open: &'a OpenGoal, theorem: &Formula) -> Step<'a> {
         let marks = open.marks();
         let first = marks.iter().rev().find_map(|mark| {
-            if let Mark::Round(first) | Mark::Summary(_, _, first) = mark { Some(*first) } else { None }
+            if let Mark::Round(first) | Mark::Summary(_, _, first) = mark {
+                Some(*first)
+            } else {
+                None
+            }
         });
         let mut before = BTreeMap::new();
         // A variable gets a fresh name each time that it is written, so the least such name is its value before.
-        let names: BTreeSet<Var> = open.goal.formulas().flat_map(|formula| formula.free().vars()).collect();
-        for name in
-            names.into_iter().filter(|name| name.fresh_number().is_some_and(|number| number >= first.unwrap_or(0)))
-        {
+        let names: BTreeSet<Var> = open
+            .goal
+            .formulas()
+            .flat_map(|formula| formula.free().vars())
+            .collect();
+        for name in names.into_iter().filter(|name| {
+            name.fresh_number()
+                .is_some_and(|number| number >= first.unwrap_or(0))
+        }) {
             // An assumption is checked for any history, and not after a step.
             if open.duty.kind != DutyKind::Assumption {
                 before.entry(name.written()).or_insert(name);
             }
         }
-        let hints =
-            Part::Formula(theorem).programs().flat_map(|program| program.hints().lists()).flat_map(|(_, list)| list);
-        let own =
-            hints.chain([theorem]).flat_map(|formula| Part::Formula(formula).variables()).chain([Var::now()]).collect();
-        Step { open, facts: relevant(&open.goal.left, &open.goal.right), before, own }
+        let hints = Part::Formula(theorem)
+            .programs()
+            .flat_map(|program| program.hints().lists())
+            .flat_map(|(_, list)| list);
+        let own = hints
+            .chain([theorem])
+            .flat_map(|formula| Part::Formula(formula).variables())
+            .chain([Var::now()])
+            .collect();
+        Step {
+            open,
+            facts: relevant(&open.goal.left, &open.goal.right),
+            before,
+            own,
+        }
     }
 
     fn earlier(&self, var: Var) -> Var {
@@ -49,14 +68,22 @@ impl<'a> Step<'a> {
     /// The facts that hold before the step.
     pub fn known(&self) -> Vec<Formula> {
         let is_before = |fact: &&Formula| {
-            fact.free().vars().all(|var| self.own.contains(&var.written()) && self.earlier(var.written()) == var)
+            fact.free()
+                .vars()
+                .all(|var| self.own.contains(&var.written()) && self.earlier(var.written()) == var)
         };
-        let said = self.facts.iter().filter(is_before).filter_map(|fact| Mapping(Var::written).formula(fact).ok());
+        let said = self
+            .facts
+            .iter()
+            .filter(is_before)
+            .filter_map(|fact| Mapping(Var::written).formula(fact).ok());
         let mut known = shapes::distinct(said);
         let mirrored: Vec<Formula> = known
             .iter()
             .filter_map(|fact| match fact.kind() {
-                FormulaKind::Compare(Relation::Le, a, b) => Formula::compare(Relation::Ge, b.clone(), a.clone()).ok(),
+                FormulaKind::Compare(Relation::Le, a, b) => {
+                    Formula::compare(Relation::Ge, b.clone(), a.clone()).ok()
+                }
                 _ => None,
             })
             .collect();
@@ -70,15 +97,25 @@ impl<'a> Step<'a> {
         for formula in self.open.goal.right.iter().chain(&self.facts) {
             for part in Part::Formula(formula).descendants() {
                 let term: Term = match part {
-                    Part::Real(term) if matches!(term.kind(), RealKind::Var(_) | RealKind::Read(..)) => {
+                    Part::Real(term)
+                        if matches!(term.kind(), RealKind::Var(_) | RealKind::Read(..)) =>
+                    {
                         term.clone().into()
                     }
-                    Part::Int(term) if matches!(term.kind(), IntKind::Var(_) | IntKind::Len(_)) => term.clone().into(),
+                    Part::Int(term) if matches!(term.kind(), IntKind::Var(_) | IntKind::Len(_)) => {
+                        term.clone().into()
+                    }
                     _ => continue,
                 };
-                let is_free =
-                    part.variables().all(|var| formula.free().contains(var) && self.own.contains(&var.written()));
-                terms.extend(Mapping(Var::written).term(&term).ok().filter(|term| is_free && !terms.contains(term)));
+                let is_free = part
+                    .variables()
+                    .all(|var| formula.free().contains(var) && self.own.contains(&var.written()));
+                terms.extend(
+                    Mapping(Var::written)
+                        .term(&term)
+                        .ok()
+                        .filter(|term| is_free && !terms.contains(term)),
+                );
             }
         }
         terms.sort_by_key(|term| (term.as_var().is_none(), term.to_string()));
@@ -91,17 +128,36 @@ impl<'a> Step<'a> {
         let after = self.terms();
         let before: Vec<Term> = after
             .iter()
-            .map(|term| Mapping(|var| self.earlier(var)).term(term).unwrap_or_else(|_| term.clone()))
+            .map(|term| {
+                Mapping(|var| self.earlier(var))
+                    .term(term)
+                    .unwrap_or_else(|_| term.clone())
+            })
             .collect();
-        let facts: Vec<Formula> =
-            self.facts.iter().cloned().chain(self.open.goal.right.iter().map(|claim| !claim.clone())).collect();
+        let facts: Vec<Formula> = self
+            .facts
+            .iter()
+            .cloned()
+            .chain(self.open.goal.right.iter().map(|claim| !claim.clone()))
+            .collect();
         let terms = [&before[..], &after].concat();
-        let Answer::Falsified(found) =
-            solver.inspect(&facts, &[], &terms, Effort { time: Duration::from_millis(300), thorough: false })
-        else {
+        let Answer::Falsified(found) = solver.inspect(
+            &facts,
+            &[],
+            &terms,
+            Effort {
+                time: Duration::from_millis(300),
+                thorough: false,
+            },
+        ) else {
             return None;
         };
-        let values = crate::refute::round(&solver.within(Duration::from_millis(400)), &facts, &terms, found.0);
+        let values = crate::refute::round(
+            &solver.within(Duration::from_millis(400)),
+            &facts,
+            &terms,
+            found.0,
+        );
         let shown = |term: &Term, value: &Reading| match value {
             Reading::Exact(value) => Some(format!("{term} = {}", number(value))),
             Reading::Near(value) => Some(format!("{term} ≈ {:.4}", crate::numeric::float(value))),
@@ -114,6 +170,13 @@ impl<'a> Step<'a> {
             .zip(first)
             .filter(|((_, last), first)| last != first)
             .filter_map(|((term, last), _)| shown(term, last));
-        Some([after.iter().zip(first).filter_map(|(term, value)| shown(term, value)).collect(), changed.collect()])
+        Some([
+            after
+                .iter()
+                .zip(first)
+                .filter_map(|(term, value)| shown(term, value))
+                .collect(),
+            changed.collect(),
+        ])
     }
 }

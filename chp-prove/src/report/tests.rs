@@ -8,9 +8,22 @@ use chp_core::Formula;
 
 fn open_goal(name: &str) -> (OpenGoal, Formula) {
     let claims = chp_core::parse_models("failures.chp", include_str!("failures.chp")).unwrap();
-    let formula = claims.iter().find(|claim| claim.name().ends_with(name)).unwrap().formula().clone();
+    let formula = claims
+        .iter()
+        .find(|claim| claim.name().ends_with(name))
+        .unwrap()
+        .formula()
+        .clone();
     let (prover, goal) = (Prover::new().threads(1), Sequent::new([], formula.clone()));
-    let mut failure = prover.search(&goal, Depth::Hinted, prover.solver(name), &Default::default()).err().unwrap();
+    let mut failure = prover
+        .search(
+            &goal,
+            Depth::Hinted,
+            prover.solver(name),
+            &Default::default(),
+        )
+        .err()
+        .unwrap();
     (failure.0.remove(0), formula)
 }
 
@@ -38,7 +51,11 @@ fn each_failure_says_what_to_mend() {
 #[test]
 fn a_state_that_breaks_the_step_is_in_the_names_of_the_user() {
     let (open, formula) = open_goal("one_state");
-    insta::assert_snapshot!(Explanation::of(&open, &formula, Some(&Prover::new().solver(""))));
+    insta::assert_snapshot!(Explanation::of(
+        &open,
+        &formula,
+        Some(&Prover::new().solver(""))
+    ));
 }
 
 #[test]

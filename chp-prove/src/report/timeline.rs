@@ -10,12 +10,19 @@ use std::fmt;
 /// A number exactly, or near enough if that would be too long to read.
 pub(super) fn number(value: &Rational) -> String {
     let exact = number_text(value);
-    if exact.len() <= 24 { exact } else { format!("≈{:.6e}", float(value)) }
+    if exact.len() <= 24 {
+        exact
+    } else {
+        format!("≈{:.6e}", float(value))
+    }
 }
 
 /// The name of the component that a moment is in.
 pub(super) fn lane(moment: &Moment) -> String {
-    let name = |(index, program): &(usize, Program)| match program.location().and_then(|place| place.process()) {
+    let name = |(index, program): &(usize, Program)| match program
+        .location()
+        .and_then(|place| place.process())
+    {
         Some(name) => format!("{name}#{}", index + 1),
         None => format!("#{}", index + 1),
     };
@@ -28,18 +35,42 @@ impl Run {
         let mut lanes: Vec<(Vec<usize>, String)> = self
             .moments
             .iter()
-            .map(|moment| (moment.lane.iter().map(|(index, _)| *index).collect(), lane(moment)))
+            .map(|moment| {
+                (
+                    moment.lane.iter().map(|(index, _)| *index).collect(),
+                    lane(moment),
+                )
+            })
             .collect();
         lanes.sort();
         lanes.dedup();
         let bare = |lane: &str| {
-            lane.split('/').map(|part| part.split('#').next().unwrap_or(part)).collect::<Vec<_>>().join("/")
+            lane.split('/')
+                .map(|part| part.split('#').next().unwrap_or(part))
+                .collect::<Vec<_>>()
+                .join("/")
         };
         let is_clear = |lane: &str| {
             !bare(lane).split('/').any(str::is_empty)
-                && lanes.iter().filter(|(_, other)| bare(other) == bare(lane)).count() == 1
+                && lanes
+                    .iter()
+                    .filter(|(_, other)| bare(other) == bare(lane))
+                    .count()
+                    == 1
         };
-        lanes.iter().map(|(_, lane)| (lane.clone(), if is_clear(lane) { bare(lane) } else { lane.clone() })).collect()
+        lanes
+            .iter()
+            .map(|(_, lane)| {
+                (
+                    lane.clone(),
+                    if is_clear(lane) {
+                        bare(lane)
+                    } else {
+                        lane.clone()
+                    },
+                )
+            })
+            .collect()
     }
 
     fn value(&self, value: &Value) -> String {
@@ -53,7 +84,12 @@ impl Run {
             Value::Trace(events) if events.is_empty() => "empty".into(),
             Value::Trace(events) => {
                 let events = events.iter().map(|event| {
-                    format!("event({}, {}, {})", event.channel, self.number(&event.value), self.number(&event.time))
+                    format!(
+                        "event({}, {}, {})",
+                        event.channel,
+                        self.number(&event.value),
+                        self.number(&event.time)
+                    )
                 });
                 events.collect::<Vec<_>>().join(" ++ ")
             }
@@ -62,20 +98,34 @@ impl Run {
 
     fn deed(&self, moment: &Moment) -> String {
         match (&moment.action, moment.statement.kind()) {
-            (Action::Set(var, value), ProgramKind::Havoc(_)) => format!("chooses {var} = {}", self.number(value)),
+            (Action::Set(var, value), ProgramKind::Havoc(_)) => {
+                format!("chooses {var} = {}", self.number(value))
+            }
             (Action::Set(var, value), _) => format!("{var} := {}", self.number(value)),
             (Action::Message(event), ProgramKind::Receive(.., var)) => {
-                format!("receives {var} = {} on {}", self.number(&event.value), event.channel)
+                format!(
+                    "receives {var} = {} on {}",
+                    self.number(&event.value),
+                    event.channel
+                )
             }
-            (Action::Message(event), _) => format!("sends {} on {}", self.number(&event.value), event.channel),
+            (Action::Message(event), _) => {
+                format!("sends {} on {}", self.number(&event.value), event.channel)
+            }
             (Action::Branch(index), kind) => match (moment.statement.as_conditional(), kind) {
-                (Some((condition, ..)), _) => format!("finds {} {}", brief(condition, 60), *index == 0),
-                (None, ProgramKind::Choice(branches)) => format!("takes `{}`", label(&branches[*index])),
+                (Some((condition, ..)), _) => {
+                    format!("finds {} {}", brief(condition, 60), *index == 0)
+                }
+                (None, ProgramKind::Choice(branches)) => {
+                    format!("takes `{}`", label(&branches[*index]))
+                }
                 _ => String::new(),
             },
             (Action::Flow(duration, points), _) => {
                 let ends = points.last().into_iter().flat_map(|(_, end)| {
-                    Run::changed(moment).into_iter().map(|var| format!("{var} = {}", self.number(&end.number(var))))
+                    Run::changed(moment)
+                        .into_iter()
+                        .map(|var| format!("{var} = {}", self.number(&end.number(var))))
                 });
                 let ends: Vec<String> = ends.collect();
                 if ends.is_empty() {
@@ -90,7 +140,13 @@ impl Run {
     fn write_breach(
         &self,
         f: &mut fmt::Formatter<'_>,
-        Reason { part, holds, state, committed, .. }: &Reason,
+        Reason {
+            part,
+            holds,
+            state,
+            committed,
+            ..
+        }: &Reason,
     ) -> fmt::Result {
         let subject = if *committed { "the commitment " } else { "" };
         let when = if *committed && !self.moments.is_empty() {
@@ -101,10 +157,19 @@ impl Run {
             " at the end"
         };
         let mut values: Vec<String> = Vec::new();
-        for inner in Part::Formula(part).descendants().filter(|_| !part.shape().has_box) {
+        for inner in Part::Formula(part)
+            .descendants()
+            .filter(|_| !part.shape().has_box)
+        {
             let term: Term = match inner {
-                Part::Real(term) if matches!(term.kind(), RealKind::Var(_) | RealKind::Read(..)) => term.clone().into(),
-                Part::Int(term) if matches!(term.kind(), IntKind::Var(_) | IntKind::Len(_)) => term.clone().into(),
+                Part::Real(term)
+                    if matches!(term.kind(), RealKind::Var(_) | RealKind::Read(..)) =>
+                {
+                    term.clone().into()
+                }
+                Part::Int(term) if matches!(term.kind(), IntKind::Var(_) | IntKind::Len(_)) => {
+                    term.clone().into()
+                }
                 Part::Chan(term @ ChanTerm::Of(_)) => term.clone().into(),
                 Part::Formula(atom) => match atom.kind() {
                     FormulaKind::Compare(_, trace @ Term::Trace(_), _) => trace.clone(),
@@ -112,7 +177,9 @@ impl Run {
                 },
                 _ => continue,
             };
-            let value = state.term(&term).filter(|_| inner.variables().all(|var| part.free().contains(var)));
+            let value = state
+                .term(&term)
+                .filter(|_| inner.variables().all(|var| part.free().contains(var)));
             values.extend(
                 value
                     .map(|value| format!("{term} = {}", self.value(&value)))
@@ -123,9 +190,19 @@ impl Run {
         let remark = values.join(", ");
         match part.location() {
             Some(place) if place.source().read().is_some() => {
-                writeln!(f, "{}", Diagnostic::new(message).label(place.clone(), remark).render("broken"))
+                writeln!(
+                    f,
+                    "{}",
+                    Diagnostic::new(message)
+                        .label(place.clone(), remark)
+                        .render("broken")
+                )
             }
-            _ => writeln!(f, "broken: {message}{}{remark}", if remark.is_empty() { "" } else { ", with " }),
+            _ => writeln!(
+                f,
+                "broken: {message}{}{remark}",
+                if remark.is_empty() { "" } else { ", with " }
+            ),
         }
     }
 }
@@ -135,25 +212,55 @@ impl fmt::Display for Run {
         if self.is_numerical() {
             writeln!(f, "a numerical run: its values are approximate")?;
         }
-        let start: Vec<String> =
-            self.start.values.iter().map(|(var, value)| format!("{var} = {}", self.value(value))).collect();
+        let start: Vec<String> = self
+            .start
+            .values
+            .iter()
+            .map(|(var, value)| format!("{var} = {}", self.value(value)))
+            .collect();
         if !start.is_empty() {
             writeln!(f, "start: {}", start.join(", "))?;
         }
         let lanes = self.lanes();
-        let shown =
-            |moment: &Moment| lanes.iter().find(|(key, _)| *key == lane(moment)).map_or("", |(_, name)| name.as_str());
-        let times: Vec<String> = self.moments.iter().map(|moment| self.number(&moment.time)).collect();
-        let time_width = times.iter().map(|time| time.chars().count()).fold(4, usize::max);
-        let lane_width =
-            lanes.iter().map(|(_, name)| name.chars().count() + 2).filter(|width| *width > 2).max().unwrap_or(0);
+        let shown = |moment: &Moment| {
+            lanes
+                .iter()
+                .find(|(key, _)| *key == lane(moment))
+                .map_or("", |(_, name)| name.as_str())
+        };
+        let times: Vec<String> = self
+            .moments
+            .iter()
+            .map(|moment| self.number(&moment.time))
+            .collect();
+        let time_width = times
+            .iter()
+            .map(|time| time.chars().count())
+            .fold(4, usize::max);
+        let lane_width = lanes
+            .iter()
+            .map(|(_, name)| name.chars().count() + 2)
+            .filter(|width| *width > 2)
+            .max()
+            .unwrap_or(0);
         if !self.moments.is_empty() {
             writeln!(f, "  {:>time_width$}", "time")?;
         }
         for (index, (moment, time)) in self.moments.iter().zip(&times).enumerate() {
-            let time = if index > 0 && times[index - 1] == *time { "" } else { time };
-            writeln!(f, "  {time:>time_width$}  {:lane_width$}{}", shown(moment), self.deed(moment))?;
+            let time = if index > 0 && times[index - 1] == *time {
+                ""
+            } else {
+                time
+            };
+            writeln!(
+                f,
+                "  {time:>time_width$}  {:lane_width$}{}",
+                shown(moment),
+                self.deed(moment)
+            )?;
         }
-        self.breach.iter().try_for_each(|breach| self.write_breach(f, breach))
+        self.breach
+            .iter()
+            .try_for_each(|breach| self.write_breach(f, breach))
     }
 }

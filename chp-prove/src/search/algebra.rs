@@ -12,7 +12,10 @@ pub fn leading(polynomial: &Polynomial) -> Option<(&Monomial, &Rational)> {
 }
 
 fn quotient(above: &Monomial, below: &Monomial) -> Option<Monomial> {
-    below.powers().all(|(atom, exponent)| above.exponent(atom) >= exponent).then(|| above.zip(below, |a, b| a - b))
+    below
+        .powers()
+        .all(|(atom, exponent)| above.exponent(atom) >= exponent)
+        .then(|| above.zip(below, |a, b| a - b))
 }
 
 pub fn scaled(polynomial: &Polynomial, factor: &Rational) -> Polynomial {
@@ -23,11 +26,13 @@ pub fn scaled(polynomial: &Polynomial, factor: &Rational) -> Polynomial {
 
 /// The multiple with whole coefficients that have no common factor, and a positive leading one.
 pub fn primitive(polynomial: &Polynomial) -> Polynomial {
-    let Some((_, first)) = leading(polynomial) else { return Polynomial::default() };
+    let Some((_, first)) = leading(polynomial) else {
+        return Polynomial::default();
+    };
     let monic = scaled(polynomial, &first.recip());
-    let factor = monic
-        .terms()
-        .fold(Rational::one(), |factor, (_, value)| &factor * Rational::from((value * &factor).denom().clone()));
+    let factor = monic.terms().fold(Rational::one(), |factor, (_, value)| {
+        &factor * Rational::from((value * &factor).denom().clone())
+    });
     scaled(&monic, &factor.abs())
 }
 
@@ -39,7 +44,9 @@ pub fn divide(
 ) -> Option<(Vec<Polynomial>, Polynomial)> {
     let (mut rest, mut remainder) = (dividend.clone(), Polynomial::default());
     let mut quotients = vec![Polynomial::default(); divisors.len()];
-    while let Some((monomial, value)) = leading(&rest).map(|(monomial, value)| (monomial.clone(), value.clone())) {
+    while let Some((monomial, value)) =
+        leading(&rest).map(|(monomial, value)| (monomial.clone(), value.clone()))
+    {
         if deadline.passed() || value.numer().bits() > 20_000 {
             return None;
         }
@@ -50,7 +57,11 @@ pub fn divide(
         match fitting {
             Some((index, factor, scale)) => {
                 rest.add_multiple(&-&scale, &factor, divisors[index]);
-                quotients[index].add_multiple(&scale, &factor, &Polynomial::constant(Rational::one()));
+                quotients[index].add_multiple(
+                    &scale,
+                    &factor,
+                    &Polynomial::constant(Rational::one()),
+                );
             }
             None => {
                 let term = Polynomial::term(value, monomial);
@@ -65,9 +76,16 @@ pub fn divide(
 type Member = (Polynomial, Vec<Polynomial>);
 
 /// What is left of a member after division by a basis.
-fn reduce((polynomial, mut cofactors): Member, basis: &[Member], deadline: Deadline) -> Option<Member> {
-    let (quotients, remainder) =
-        divide(&polynomial, &basis.iter().map(|(known, _)| known).collect::<Vec<_>>(), deadline)?;
+fn reduce(
+    (polynomial, mut cofactors): Member,
+    basis: &[Member],
+    deadline: Deadline,
+) -> Option<Member> {
+    let (quotients, remainder) = divide(
+        &polynomial,
+        &basis.iter().map(|(known, _)| known).collect::<Vec<_>>(),
+        deadline,
+    )?;
     for (quotient, (_, known)) in quotients.iter().zip(basis) {
         for (cofactor, part) in cofactors.iter_mut().zip(known) {
             *cofactor = std::mem::take(cofactor).plus(-1, &quotient.times(part, deadline).ok()?);
@@ -77,7 +95,11 @@ fn reduce((polynomial, mut cofactors): Member, basis: &[Member], deadline: Deadl
 }
 
 /// Cofactors with `target = Σ cofactors[i] * generators[i]`, by Buchberger's algorithm, if they are found in time.
-pub fn membership(target: &Polynomial, generators: &[Polynomial], deadline: Deadline) -> Option<Vec<Polynomial>> {
+pub fn membership(
+    target: &Polynomial,
+    generators: &[Polynomial],
+    deadline: Deadline,
+) -> Option<Vec<Polynomial>> {
     let none = vec![Polynomial::default(); generators.len()];
     let unit = |index| {
         (0..generators.len())
@@ -90,17 +112,27 @@ pub fn membership(target: &Polynomial, generators: &[Polynomial], deadline: Dead
         .filter(|(_, p)| !p.is_zero())
         .map(|(index, p)| (p.clone(), unit(index)))
         .collect();
-    let mut pairs: Vec<(usize, usize)> = (0..basis.len()).flat_map(|j| (0..j).map(move |i| (i, j))).collect();
+    let mut pairs: Vec<(usize, usize)> = (0..basis.len())
+        .flat_map(|j| (0..j).map(move |i| (i, j)))
+        .collect();
     let mut rest = reduce((target.clone(), none.clone()), &basis, deadline)?;
     while !rest.0.is_zero() {
-        let multiple = |(i, j): (usize, usize)| Some(leading(&basis[i].0)?.0.zip(leading(&basis[j].0)?.0, u32::max));
+        let multiple = |(i, j): (usize, usize)| {
+            Some(
+                leading(&basis[i].0)?
+                    .0
+                    .zip(leading(&basis[j].0)?.0, u32::max),
+            )
+        };
         let (i, j) = pairs.swap_remove((0..pairs.len()).min_by_key(|pair| multiple(pairs[*pair]))?);
         let common = multiple((i, j))?;
         if common.degree() == basis[i].0.degree() + basis[j].0.degree() {
             continue;
         }
         let mut cancelled: Member = (Polynomial::default(), none.clone());
-        for (sign, (polynomial, cofactors)) in [(Rational::one(), &basis[i]), (-Rational::one(), &basis[j])] {
+        for (sign, (polynomial, cofactors)) in
+            [(Rational::one(), &basis[i]), (-Rational::one(), &basis[j])]
+        {
             let (first, scale) = leading(polynomial)?;
             let (factor, scale) = (quotient(&common, first)?, sign / scale);
             cancelled.0.add_multiple(&scale, &factor, polynomial);
@@ -117,7 +149,12 @@ pub fn membership(target: &Polynomial, generators: &[Polynomial], deadline: Dead
             rest = reduce(rest, &basis, deadline)?;
         }
     }
-    Some(rest.1.iter().map(|cofactor| Polynomial::default().plus(-1, cofactor)).collect())
+    Some(
+        rest.1
+            .iter()
+            .map(|cofactor| Polynomial::default().plus(-1, cofactor))
+            .collect(),
+    )
 }
 
 /// All monomials in these atoms up to a degree, in order.
@@ -125,9 +162,14 @@ pub fn monomials(atoms: &[usize], degree: u32) -> Vec<Monomial> {
     let mut all = vec![Monomial::default()];
     for atom in atoms {
         let powers = |start: &Monomial| {
-            std::iter::successors(Some(start.clone()), |power| Some(power.times(&Monomial::atom(*atom))))
+            std::iter::successors(Some(start.clone()), |power| {
+                Some(power.times(&Monomial::atom(*atom)))
+            })
         };
-        all = all.iter().flat_map(|start| powers(start).take_while(|power| power.degree() <= degree)).collect();
+        all = all
+            .iter()
+            .flat_map(|start| powers(start).take_while(|power| power.degree() <= degree))
+            .collect();
     }
     all.sort();
     all
@@ -135,12 +177,20 @@ pub fn monomials(atoms: &[usize], degree: u32) -> Vec<Monomial> {
 
 /// How many monomials [`monomials`] would give.
 pub fn monomial_count(atoms: usize, degree: u32) -> usize {
-    (1..=degree as usize).fold(1usize, |count, step| count.saturating_mul(atoms + step) / step)
+    (1..=degree as usize).fold(1usize, |count, step| {
+        count.saturating_mul(atoms + step) / step
+    })
 }
 
 /// A basis of the combinations of the first members of the pairs for which that of the second members is 0.
-pub fn kernel(pairs: impl IntoIterator<Item = (Polynomial, Polynomial)>, deadline: Deadline) -> Vec<Polynomial> {
-    let (mut pivots, mut basis) = (BTreeMap::<Monomial, (Polynomial, Polynomial)>::new(), Vec::new());
+pub fn kernel(
+    pairs: impl IntoIterator<Item = (Polynomial, Polynomial)>,
+    deadline: Deadline,
+) -> Vec<Polynomial> {
+    let (mut pivots, mut basis) = (
+        BTreeMap::<Monomial, (Polynomial, Polynomial)>::new(),
+        Vec::new(),
+    );
     for (mut source, mut image) in pairs.into_iter().take_while(|_| !deadline.passed()) {
         while let Some((pivot, scale)) = leading(&image).and_then(|(first, value)| {
             let pivot = pivots.get(first)?;

@@ -14,7 +14,8 @@ pub(super) struct Cancellation(Option<Arc<(AtomicBool, Cancellation)>>);
 
 impl Cancellation {
     pub fn is_set(&self) -> bool {
-        std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref()).any(|(flag, _)| flag.load(Relaxed))
+        std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref())
+            .any(|(flag, _)| flag.load(Relaxed))
     }
 }
 
@@ -33,8 +34,11 @@ impl Fork {
     /// Does the next task that nobody has taken. Returns whether there was one.
     fn work(&self) -> bool {
         let index = self.next.fetch_add(1, Relaxed);
-        let Some((search, goal, task)) = self.tasks.get(index) else { return false };
-        let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| task(search.clone(), goal)));
+        let Some((search, goal, task)) = self.tasks.get(index) else {
+            return false;
+        };
+        let result =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| task(search.clone(), goal)));
         let is_final = match &result {
             Ok(outcome) => outcome.is_err() && !search.surveying,
             Err(_panic) => true,
@@ -56,7 +60,9 @@ impl Fork {
                 return result.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             }
             if !self.work() {
-                let waiting = self.arrived.wait_while(lock(&self.results), |results| results[index].is_none());
+                let waiting = self
+                    .arrived
+                    .wait_while(lock(&self.results), |results| results[index].is_none());
                 drop(waiting.unwrap_or_else(PoisonError::into_inner));
             }
         }
@@ -66,7 +72,13 @@ impl Fork {
 impl Search {
     /// Closes the first goals of `proof`, each with its own search. The outcome does not depend on the threads.
     pub fn close(&self, proof: &mut Partial, searches: Vec<Search>) -> Outcome<()> {
-        self.close_by(proof, searches.into_iter().map(|search| (search, Search::prove as Task)).collect())
+        self.close_by(
+            proof,
+            searches
+                .into_iter()
+                .map(|search| (search, Search::prove as Task))
+                .collect(),
+        )
     }
 
     pub(super) fn close_by(&self, proof: &mut Partial, tasks: Vec<(Search, Task)>) -> Outcome<()> {
@@ -76,25 +88,55 @@ impl Search {
             .take(tasks.len())
             .filter(|goal| goal.right.iter().any(|claim| claim.shape().has_box))
             .count();
-        let observing = tasks.iter().any(|(search, _)| search.duty.observed.is_some());
-        let shares = weighty > 1 && !observing && workers::has_room() && self.shared.helpers.load(Relaxed) > 0;
+        let observing = tasks
+            .iter()
+            .any(|(search, _)| search.duty.observed.is_some());
+        let shares = weighty > 1
+            && !observing
+            && workers::has_room()
+            && self.shared.helpers.load(Relaxed) > 0;
         let cancelled = if shares {
-            Cancellation(Some(Arc::new((AtomicBool::new(false), self.cancelled.clone()))))
+            Cancellation(Some(Arc::new((
+                AtomicBool::new(false),
+                self.cancelled.clone(),
+            ))))
         } else {
             self.cancelled.clone()
         };
         let tasks: Vec<_> = tasks
             .into_iter()
             .zip(proof.goals())
-            .map(|((search, task), goal)| (Search { cancelled: cancelled.clone(), ..search }, goal.clone(), task))
+            .map(|((search, task), goal)| {
+                (
+                    Search {
+                        cancelled: cancelled.clone(),
+                        ..search
+                    },
+                    goal.clone(),
+                    task,
+                )
+            })
             .collect();
         let results = Mutex::new(tasks.iter().map(|_| None).collect());
-        let fork = Arc::new(Fork { tasks, next: AtomicUsize::new(0), results, arrived: Condvar::new() });
+        let fork = Arc::new(Fork {
+            tasks,
+            next: AtomicUsize::new(0),
+            results,
+            arrived: Condvar::new(),
+        });
         for _ in (1..weighty).take_while(|_| shares && workers::has_room()) {
-            if self.shared.helpers.fetch_update(Relaxed, Relaxed, |free| free.checked_sub(1)).is_ok() {
+            if self
+                .shared
+                .helpers
+                .fetch_update(Relaxed, Relaxed, |free| free.checked_sub(1))
+                .is_ok()
+            {
                 let (fork, shared) = (fork.clone(), self.shared.clone());
                 // If no thread can be had, this one does the work.
-                let _ = workers::spawn(move || while fork.work() {}, move |_| _ = shared.helpers.fetch_add(1, Relaxed));
+                let _ = workers::spawn(
+                    move || while fork.work() {},
+                    move |_| _ = shared.helpers.fetch_add(1, Relaxed),
+                );
             }
         }
         let (mut failure, mut skipped) = (Failure::default(), 0);
@@ -111,7 +153,11 @@ impl Search {
             }
         }
         fork.next.store(fork.tasks.len(), Relaxed);
-        cancelled.0.iter().filter(|_| shares).for_each(|link| link.0.store(true, Relaxed));
+        cancelled
+            .0
+            .iter()
+            .filter(|_| shares)
+            .for_each(|link| link.0.store(true, Relaxed));
         // An observed goal stays open without being a failure of its own.
         if skipped > 0 { Err(failure) } else { Ok(()) }
     }
@@ -136,14 +182,29 @@ mod tests {
             let solver = prover.solver("");
             let ended = prover.on_worker(move || {
                 let goal = Sequent::new([], formula! { ([x := 1] x > 0) && [y := 1] y > 0 });
-                let search = Search::new(&goal, Depth::Hinted, &[], threads, solver, Default::default());
+                let search = Search::new(
+                    &goal,
+                    Depth::Hinted,
+                    &[],
+                    threads,
+                    solver,
+                    Default::default(),
+                );
                 let mut proof = search.start(&goal);
                 proof.right(0).unwrap();
                 let faulty: Task = |_, _| panic!("a planted fault");
-                search.close_by(&mut proof, vec![(search.clone(), Search::prove), (search.clone(), faulty)]).is_ok()
+                search
+                    .close_by(
+                        &mut proof,
+                        vec![(search.clone(), Search::prove), (search.clone(), faulty)],
+                    )
+                    .is_ok()
             });
             let message = ended.unwrap_err().to_string();
-            assert!(message.contains("a bug in chp") && message.contains("a planted fault"), "{message}");
+            assert!(
+                message.contains("a bug in chp") && message.contains("a planted fault"),
+                "{message}"
+            );
         }
     }
 }

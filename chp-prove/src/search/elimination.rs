@@ -18,7 +18,9 @@ enum Remainder {
 
 fn formula_at(proof: &Partial, at: &Position) -> Checked<Formula> {
     let whole = proof.goal(0).get(at.side, at.index)?;
-    let found = at.path.iter().try_fold(whole, |formula, step| subformulas(formula).get(*step).copied());
+    let found = at.path.iter().try_fold(whole, |formula, step| {
+        subformulas(formula).get(*step).copied()
+    });
     found.cloned().ok_or(Refusal::Missing("subformula"))
 }
 
@@ -28,27 +30,60 @@ pub fn without_boxes(formula: &Formula, solver: &Solver) -> Option<Formula> {
         return Some(formula.clone());
     }
     let goal = Sequent::new([], formula.clone());
-    let mut search = Search::new(&goal, Depth::Hinted, &[], 1, solver.clone(), Default::default());
+    let mut search = Search::new(
+        &goal,
+        Depth::Hinted,
+        &[],
+        1,
+        solver.clone(),
+        Default::default(),
+    );
     let mut proof = search.start(&goal);
-    search.try_eliminate(&mut proof, Side::Right, 0).then(|| proof.goal(0).right[0].clone())
+    search
+        .try_eliminate(&mut proof, Side::Right, 0)
+        .then(|| proof.goal(0).right[0].clone())
 }
 
 impl Search {
     /// Turns a formula into an equivalent one without boxes, if that can be done.
     pub(super) fn try_eliminate(&mut self, proof: &mut Partial, side: Side, index: usize) -> bool {
-        let hopeless = |program: &Program| matches!(program.kind(), ProgramKind::Loop(_) | ProgramKind::Parallel(_));
-        if proof.goal(0).get(side, index).is_ok_and(|formula| Part::Formula(formula).programs().any(hopeless)) {
+        let hopeless = |program: &Program| {
+            matches!(
+                program.kind(),
+                ProgramKind::Loop(_) | ProgramKind::Parallel(_)
+            )
+        };
+        if proof
+            .goal(0)
+            .get(side, index)
+            .is_ok_and(|formula| Part::Formula(formula).programs().any(hopeless))
+        {
             return false;
         }
         let mut attempt = proof.clone();
-        let done = self.eliminate(&mut attempt, &mut Position { side, index, path: vec![] }, Remainder::Refuse).is_ok();
+        let done = self
+            .eliminate(
+                &mut attempt,
+                &mut Position {
+                    side,
+                    index,
+                    path: vec![],
+                },
+                Remainder::Refuse,
+            )
+            .is_ok();
         if done {
             *proof = attempt;
         }
         done
     }
 
-    fn eliminate(&mut self, proof: &mut Partial, at: &mut Position, remainder: Remainder) -> Checked<()> {
+    fn eliminate(
+        &mut self,
+        proof: &mut Partial,
+        at: &mut Position,
+        remainder: Remainder,
+    ) -> Checked<()> {
         let formula = formula_at(proof, at)?;
         if !formula.shape().has_box {
             return Ok(());
@@ -60,7 +95,9 @@ impl Search {
             deep(|| self.eliminate(proof, at, remainder))?;
             at.path.pop();
         }
-        let FormulaKind::Box(program, contract, _) = formula.kind() else { return Ok(()) };
+        let FormulaKind::Box(program, contract, _) = formula.kind() else {
+            return Ok(());
+        };
         let mut rest = remainder;
         let axiom = match (program.kind(), remainder) {
             (ProgramKind::Sequence(parts), _) => Some(Axiom::Composition(parts.len() / 2)),
@@ -74,16 +111,19 @@ impl Search {
             (ProgramKind::Send(..), _) if contract.is_some() => Some(Axiom::Communication),
             _ if contract.is_some() => Some(Axiom::NoCommunication),
             (ProgramKind::Send(_, recorder, _), _) => Some(Axiom::Send(self.fresh(*recorder))),
-            (ProgramKind::Ode(ode), _) => {
-                self.solution(ode).filter(|solved| !solved.divides).map(|solved| Axiom::Solution(solved.flow))
-            }
+            (ProgramKind::Ode(ode), _) => self
+                .solution(ode)
+                .filter(|solved| !solved.divides)
+                .map(|solved| Axiom::Solution(solved.flow)),
             (ProgramKind::Assign(..), _) => Some(Axiom::Assign),
             (ProgramKind::Havoc(_), _) => Some(Axiom::NondetAssign),
             (ProgramKind::Test(_), _) => Some(Axiom::Test),
         };
         let Some(axiom) = axiom else {
             return match remainder {
-                Remainder::Refuse => Err(Refusal::Shape("a program without loops, `||` and unsolved ODEs")),
+                Remainder::Refuse => Err(Refusal::Shape(
+                    "a program without loops, `||` and unsolved ODEs",
+                )),
                 Remainder::Discard(_) => proof.apply(0, Rule::Discard(at.clone())).map(drop),
             };
         };
@@ -100,17 +140,26 @@ impl Search {
         if self.try_eliminate(proof, Side::Left, index) {
             return Ok(Next::Continue);
         }
-        let (fact, claim) = (proof.goal(0).left[index].clone(), proof.goal(0).right[0].clone());
+        let (fact, claim) = (
+            proof.goal(0).left[index].clone(),
+            proof.goal(0).right[0].clone(),
+        );
         let rule = match (fact.kind(), claim.kind()) {
-            (FormulaKind::Not(_) | FormulaKind::Or(_) | FormulaKind::Implies(..) | FormulaKind::Iff(..), _) => {
-                Rule::Connective(Side::Left, index)
-            }
+            (
+                FormulaKind::Not(_)
+                | FormulaKind::Or(_)
+                | FormulaKind::Implies(..)
+                | FormulaKind::Iff(..),
+                _,
+            ) => Rule::Connective(Side::Left, index),
             // The claim may hold a box that matches this one, once it is taken apart.
-            (_, FormulaKind::And(_) | FormulaKind::Implies(..) | FormulaKind::Iff(..) | FormulaKind::Or(_))
-                if claim.shape().has_box =>
-            {
-                Rule::Connective(Side::Right, 0)
-            }
+            (
+                _,
+                FormulaKind::And(_)
+                | FormulaKind::Implies(..)
+                | FormulaKind::Iff(..)
+                | FormulaKind::Or(_),
+            ) if claim.shape().has_box => Rule::Connective(Side::Right, 0),
             _ => return self.approximate(proof, index),
         };
         proof.apply(0, rule)?;
@@ -122,7 +171,9 @@ impl Search {
         let goal = proof.goal(0).clone();
         if let Ok((program, contract, _)) = proof.principal(0) {
             let alike = goal.left.iter().filter_map(|fact| match fact.kind() {
-                FormulaKind::Box(same, known, post) if *same == program && known.is_some() == contract.is_some() => {
+                FormulaKind::Box(same, known, post)
+                    if *same == program && known.is_some() == contract.is_some() =>
+                {
                     Some((known, post))
                 }
                 _ => None,
@@ -132,19 +183,38 @@ impl Search {
             match (&known[..], &contract) {
                 ([], _) => {}
                 ([_, _, ..], None) => {
-                    attempt.apply(0, Rule::Monotone(None, Formula::and(posts.into_iter().cloned())))?;
+                    attempt.apply(
+                        0,
+                        Rule::Monotone(None, Formula::and(posts.into_iter().cloned())),
+                    )?;
                     attempt.unfold(0, Axiom::BoxesDist)?;
                     attempt.right(0)?;
                 }
-                ([known, ..], _) => drop(attempt.apply(0, Rule::Monotone((*known).clone(), posts[0].clone()))?),
+                ([known, ..], _) => {
+                    drop(attempt.apply(0, Rule::Monotone((*known).clone(), posts[0].clone()))?)
+                }
             }
-            if let Some(closed) = (!known.is_empty()).then(|| self.finish(attempt).ok()).flatten() {
+            if let Some(closed) = (!known.is_empty())
+                .then(|| self.finish(attempt).ok())
+                .flatten()
+            {
                 return Ok(proof.close(0, closed).map(|()| Next::Done)?);
             }
         }
         for rounds in [if self.is_inferring() { 8 } else { 3 }, 1] {
-            let (mut attempt, mut at) = (proof.clone(), Position { side: Side::Left, index, path: vec![] });
-            if self.within(self.remaining() / 8).eliminate(&mut attempt, &mut at, Remainder::Discard(rounds)).is_ok() {
+            let (mut attempt, mut at) = (
+                proof.clone(),
+                Position {
+                    side: Side::Left,
+                    index,
+                    path: vec![],
+                },
+            );
+            if self
+                .within(self.remaining() / 8)
+                .eliminate(&mut attempt, &mut at, Remainder::Discard(rounds))
+                .is_ok()
+            {
                 // The names that the attempt used are all bound, so they may be used again.
                 *proof = attempt;
                 return Ok(Next::Continue);

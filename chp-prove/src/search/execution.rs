@@ -20,9 +20,14 @@ impl Search {
             }
             (ProgramKind::Sequence(parts), _) => {
                 // Halves keep the boxes shallow. A run of silent statements owes its commitment only once.
-                let silent =
-                    parts.iter().take_while(|part| contract.is_some() && part.effects().channels.is_empty()).count();
-                proof.unfold(0, Axiom::Composition(if silent > 0 { silent } else { parts.len() / 2 }))?;
+                let silent = parts
+                    .iter()
+                    .take_while(|part| contract.is_some() && part.effects().channels.is_empty())
+                    .count();
+                proof.unfold(
+                    0,
+                    Axiom::Composition(if silent > 0 { silent } else { parts.len() / 2 }),
+                )?;
             }
             (ProgramKind::Choice(branches), _) => {
                 if contract.is_none() && self.join(proof, &program, &post)? {
@@ -30,7 +35,13 @@ impl Search {
                 }
                 proof.unfold(0, Axiom::Choice)?;
                 proof.right(0)?;
-                self.close(proof, branches.iter().map(|branch| self.past(Mark::Branch(branch.clone()))).collect())?;
+                self.close(
+                    proof,
+                    branches
+                        .iter()
+                        .map(|branch| self.past(Mark::Branch(branch.clone())))
+                        .collect(),
+                )?;
                 return Ok(Next::Done);
             }
             (ProgramKind::Loop(_), _) => return self.induct(proof).map(|()| Next::Done),
@@ -45,10 +56,15 @@ impl Search {
                 });
             }
             (ProgramKind::Send(_, recorder, _), None) => self.send(proof, &program, *recorder)?,
-            (ProgramKind::Assign(var, _), _) => drop(proof.apply(0, Rule::Assign(self.fresh(*var)))?),
+            (ProgramKind::Assign(var, _), _) => {
+                drop(proof.apply(0, Rule::Assign(self.fresh(*var)))?)
+            }
             (ProgramKind::Havoc(var), _) => {
                 proof.unfold(0, Axiom::NondetAssign)?;
-                proof.apply(0, Rule::Open(crate::kernel::Side::Right, 0, self.fresh(*var)))?;
+                proof.apply(
+                    0,
+                    Rule::Open(crate::kernel::Side::Right, 0, self.fresh(*var)),
+                )?;
             }
             (ProgramKind::Test(_), _) => {
                 proof.unfold(0, Axiom::Test)?;
@@ -69,7 +85,10 @@ impl Search {
     /// The search for the commitment of the box at hand.
     pub(super) fn for_commitment(&self, commit: &Formula) -> Search {
         let conjuncts = shapes::conjuncts(commit);
-        let known = self.commitment.clone().filter(|duty| duty.conjuncts == conjuncts);
+        let known = self
+            .commitment
+            .clone()
+            .filter(|duty| duty.conjuncts == conjuncts);
         self.owing(&known.unwrap_or_else(|| Duty::new(DutyKind::Commitment, None, conjuncts)))
     }
 
@@ -81,7 +100,10 @@ impl Search {
         then: impl FnOnce(&mut Search, &mut Partial) -> Outcome<Next>,
     ) -> Outcome<Next> {
         let mut broken = None;
-        if !shapes::conjuncts(&contract.commit).iter().all(|conjunct| proof.goal(0).left.contains(conjunct)) {
+        if !shapes::conjuncts(&contract.commit)
+            .iter()
+            .all(|conjunct| proof.goal(0).left.contains(conjunct))
+        {
             proof.have(0, contract.commit.clone())?;
             match self.close(proof, vec![self.for_commitment(&contract.commit)]) {
                 Err(failure) if !self.surveying => return Err(failure),
@@ -95,7 +117,9 @@ impl Search {
         proof.right(0)?;
         self.flatten(proof, 0)?;
         proof.without_repeats(0)?;
-        let Some(mut failure) = broken else { return then(self, proof) };
+        let Some(mut failure) = broken else {
+            return then(self, proof);
+        };
         // A survey goes on to learn what else fails.
         let rest = then(self, proof).and_then(|_| self.finish(proof.clone()));
         failure.0.extend(rest.err().unwrap_or_default().0);
@@ -105,9 +129,21 @@ impl Search {
     /// Applies ghost communication, or notes why it does not apply.
     pub(super) fn ghosts(&mut self, proof: &mut Partial, sends: &[GhostSend]) {
         for group in sends.chunk_by(|one, next| one.recorder == next.recorder) {
-            let (recorder, messages) =
-                (group[0].recorder, group.iter().map(|send| (send.channel, send.value.clone())).collect());
-            if let Err(refusal) = proof.apply(0, Rule::Ghost { recorder, fresh: self.fresh(recorder), messages }) {
+            let (recorder, messages) = (
+                group[0].recorder,
+                group
+                    .iter()
+                    .map(|send| (send.channel, send.value.clone()))
+                    .collect(),
+            );
+            if let Err(refusal) = proof.apply(
+                0,
+                Rule::Ghost {
+                    recorder,
+                    fresh: self.fresh(recorder),
+                    messages,
+                },
+            ) {
                 *self = self.past(Mark::Unused(
                     group[0].location.clone(),
                     format!("ghost communication does not apply: {refusal}"),

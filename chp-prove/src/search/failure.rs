@@ -37,7 +37,12 @@ pub struct Duty {
 
 impl Duty {
     pub fn new(kind: DutyKind, owner: Option<&Program>, conjuncts: Vec<Formula>) -> Arc<Duty> {
-        Arc::new(Duty { kind, owner: owner.cloned(), conjuncts, observed: None })
+        Arc::new(Duty {
+            kind,
+            owner: owner.cloned(),
+            conjuncts,
+            observed: None,
+        })
     }
 }
 
@@ -111,7 +116,9 @@ pub struct Failure(pub Vec<OpenGoal>);
 impl Failure {
     /// Takes out the goals of one duty, and returns the conjuncts that they blame.
     pub fn blamed(&mut self, duty: &Arc<Duty>) -> Vec<Formula> {
-        let own = self.0.extract_if(.., |open| Arc::ptr_eq(&open.duty, duty) && open.subject.is_some());
+        let own = self.0.extract_if(.., |open| {
+            Arc::ptr_eq(&open.duty, duty) && open.subject.is_some()
+        });
         own.filter_map(|open| open.subject).collect()
     }
 }
@@ -125,7 +132,13 @@ impl From<Refusal> for Failure {
             Cause::Refused(refusal)
         };
         let duty = Duty::new(DutyKind::Postcondition, None, vec![]);
-        Failure(vec![OpenGoal { goal: Sequent::default(), cause, duty, subject: None, trail: Trail::default() }])
+        Failure(vec![OpenGoal {
+            goal: Sequent::default(),
+            cause,
+            duty,
+            subject: None,
+            trail: Trail::default(),
+        }])
     }
 }
 

@@ -22,17 +22,32 @@ impl Starts {
         if !hint.free().vars().any(Var::is_old) {
             return hint.clone();
         }
-        let names = hint.free().vars().filter(|var| var.is_old()).map(|old| (old, self.of(old.written()).into()));
-        Substitution::new(names).and_then(|names| names.apply(hint)).unwrap_or_else(|_| hint.clone())
+        let names = hint
+            .free()
+            .vars()
+            .filter(|var| var.is_old())
+            .map(|old| (old, self.of(old.written()).into()));
+        Substitution::new(names)
+            .and_then(|names| names.apply(hint))
+            .unwrap_or_else(|_| hint.clone())
     }
 
     /// The formula as a hint would say it, unless it speaks of a value that has no name there.
     pub fn as_hint(&self, formula: &Formula) -> Option<Formula> {
-        let olds: BTreeMap<Var, Var> = self.0.iter().map(|(var, start)| (*start, var.old())).collect();
-        if formula.free().vars().any(|var| var.fresh_number().is_some() && !olds.contains_key(&var)) {
+        let olds: BTreeMap<Var, Var> = self
+            .0
+            .iter()
+            .map(|(var, start)| (*start, var.old()))
+            .collect();
+        if formula
+            .free()
+            .vars()
+            .any(|var| var.fresh_number().is_some() && !olds.contains_key(&var))
+        {
             return None;
         }
-        let (mut taken, mut names): (BTreeSet<Var>, _) = (Part::Formula(formula).variables().collect(), olds);
+        let (mut taken, mut names): (BTreeSet<Var>, _) =
+            (Part::Formula(formula).variables().collect(), olds);
         let name = |var: Var| match var.fresh_number() {
             None => var,
             Some(_) => *names.entry(var).or_insert_with(|| {
@@ -52,20 +67,37 @@ impl Search {
         // A composition takes as long as its slowest component, so even a silent one has to speak of time.
         let time = matches!(program.kind(), ProgramKind::Parallel(_)).then(Var::now);
         let changed: BTreeSet<Var> = effects.bound.iter().copied().chain(time).collect();
-        let pairs: Vec<(Var, Var)> = changed.into_iter().map(|var| (var, self.fresh(var))).collect();
-        let recorders: Vec<(Var, Var)> = pairs.iter().copied().filter(|(var, _)| var.sort() == Sort::Trace).collect();
+        let pairs: Vec<(Var, Var)> = changed
+            .into_iter()
+            .map(|var| (var, self.fresh(var)))
+            .collect();
+        let recorders: Vec<(Var, Var)> = pairs
+            .iter()
+            .copied()
+            .filter(|(var, _)| var.sort() == Sort::Trace)
+            .collect();
         let goal = proof.goal(0);
         // What is known of the program's other channels holds of the new history as well as of the old.
-        let records = |fact: &&Formula| recorders.iter().any(|(recorder, _)| fact.free().contains(*recorder));
-        let mut kept: Vec<Formula> =
-            goal.left.iter().filter(records).filter(|fact| effects.preserves(fact.free())).cloned().collect();
+        let records = |fact: &&Formula| {
+            recorders
+                .iter()
+                .any(|(recorder, _)| fact.free().contains(*recorder))
+        };
+        let mut kept: Vec<Formula> = goal
+            .left
+            .iter()
+            .filter(records)
+            .filter(|fact| effects.preserves(fact.free()))
+            .cloned()
+            .collect();
         if !recorders.is_empty() {
             let others: BTreeSet<Channel> = Part::Formula(&goal.right[0])
                 .channels()
                 .filter(|channel| !effects.channels.contains(channel))
                 .collect();
             for (recorder, start) in recorders.iter().filter(|_| !others.is_empty()) {
-                let [after, before] = [recorder, start].map(|trace| TraceTerm::var(*trace).on(others.clone()));
+                let [after, before] =
+                    [recorder, start].map(|trace| TraceTerm::var(*trace).on(others.clone()));
                 kept.push(Formula::compare(Relation::Eq, after, before)?);
             }
         }

@@ -10,11 +10,22 @@ const LISTED: u64 = 24;
 
 impl Search {
     /// Replaces a silent, discrete choice by a formula for all its outcomes. Returns whether it did.
-    pub(super) fn join(&mut self, proof: &mut Partial, choice: &Program, post: &Formula) -> Outcome<bool> {
+    pub(super) fn join(
+        &mut self,
+        proof: &mut Partial,
+        choice: &Program,
+        post: &Formula,
+    ) -> Outcome<bool> {
         let own = shapes::paths(choice);
-        let all = shapes::outer_programs(post).into_iter().map(shapes::paths).fold(own, u64::saturating_mul);
+        let all = shapes::outer_programs(post)
+            .into_iter()
+            .map(shapes::paths)
+            .fold(own, u64::saturating_mul);
         let discrete = |part: &Program| {
-            !matches!(part.kind(), ProgramKind::Loop(_) | ProgramKind::Ode(_) | ProgramKind::Parallel(_))
+            !matches!(
+                part.kind(),
+                ProgramKind::Loop(_) | ProgramKind::Ode(_) | ProgramKind::Parallel(_)
+            )
         };
         if all <= LISTED
             || own > LISTED
@@ -26,12 +37,19 @@ impl Search {
         let starts = self.remember(proof, choice)?;
         let start_facts = proof.goal(0).left[proof.goal(0).left.len() - starts.0.len()..].to_vec();
         let outcomes = self.outcomes(&start_facts, choice, false).ends;
-        let hull = choice.effects().bound.iter().filter_map(|var| self.hull(*var, &outcomes));
+        let hull = choice
+            .effects()
+            .bound
+            .iter()
+            .filter_map(|var| self.hull(*var, &outcomes));
         let joined = Formula::and(std::iter::once(Formula::or(outcomes.clone())).chain(hull));
         proof.strengthen(0, joined)?;
         let first = proof.goal(0).left.len() - start_facts.len();
         proof.retain(0, Side::Left, |index| index >= first)?;
-        let alone = Search { surveying: false, ..self.owing(&Duty::new(DutyKind::Strongest, Some(choice), vec![])) };
+        let alone = Search {
+            surveying: false,
+            ..self.owing(&Duty::new(DutyKind::Strongest, Some(choice), vec![]))
+        };
         alone.close(proof, vec![alone.clone()])?;
         Ok(true)
     }
@@ -42,20 +60,31 @@ impl Search {
     fn hull(&self, var: Var, outcomes: &[Formula]) -> Option<Formula> {
         let mut ring = Ring::new([], self.solver.deadline());
         let value = |outcome: &Formula| {
-            let found = shapes::conjuncts(outcome).into_iter().find_map(|fact| match shapes::definition(&fact)? {
-                (defined, Term::Real(term)) if defined == var => Some(term.clone()),
-                _ => None,
+            let found = shapes::conjuncts(outcome).into_iter().find_map(|fact| {
+                match shapes::definition(&fact)? {
+                    (defined, Term::Real(term)) if defined == var => Some(term.clone()),
+                    _ => None,
+                }
             });
             ring.polynomial(&found?).ok()
         };
         let values: Vec<_> = outcomes.iter().map(value).collect::<Option<_>>()?;
         let offset = |value: &crate::kernel::Polynomial| {
             let difference = value.clone().plus(-1, &values[0]);
-            (difference.degree() == 0).then(|| difference.terms().map(|(_, number)| number.clone()).sum::<Rational>())
+            (difference.degree() == 0).then(|| {
+                difference
+                    .terms()
+                    .map(|(_, number)| number.clone())
+                    .sum::<Rational>()
+            })
         };
         let offsets: Vec<Rational> = values.iter().map(offset).collect::<Option<_>>()?;
         let bound = |offset: &Rational| {
-            ring.term(&values[0].clone().plus(1, &crate::kernel::Polynomial::constant(offset.clone())))
+            ring.term(
+                &values[0]
+                    .clone()
+                    .plus(1, &crate::kernel::Polynomial::constant(offset.clone())),
+            )
         };
         let (least, most) = (bound(offsets.iter().min()?), bound(offsets.iter().max()?));
         Some(Formula::and([

@@ -17,41 +17,72 @@ fn spine(mut formula: &Formula) -> (Vec<&Formula>, &Formula) {
 
 /// A renaming that makes the program of a lemma the given one.
 fn matching(lemma: &Theorem, program: &Program, goal: &Sequent) -> Option<Renaming> {
-    let FormulaKind::Box(known, ..) = spine(lemma.formula()).1.kind() else { return None };
+    let FormulaKind::Box(known, ..) = spine(lemma.formula()).1.kind() else {
+        return None;
+    };
     if known.shape().size != program.shape().size {
         return None;
     }
-    let vars = Part::Program(known).variables().zip(Part::Program(program).variables());
-    let channels = Part::Program(known).channels().zip(Part::Program(program).channels());
+    let vars = Part::Program(known)
+        .variables()
+        .zip(Part::Program(program).variables());
+    let channels = Part::Program(known)
+        .channels()
+        .zip(Part::Program(program).channels());
     // Names that only the contract has follow from the claim, if it has the same form.
-    let (proved, wanted) = (Part::Formula(spine(lemma.formula()).1), Part::Formula(&goal.right[0]));
-    let whole = Renaming::new(proved.variables().zip(wanted.variables()), proved.channels().zip(wanted.channels()));
-    if let Some(whole) = whole
-        .ok()
-        .filter(|whole| whole.clone().formula(spine(lemma.formula()).1).is_ok_and(|renamed| renamed == goal.right[0]))
-    {
+    let (proved, wanted) = (
+        Part::Formula(spine(lemma.formula()).1),
+        Part::Formula(&goal.right[0]),
+    );
+    let whole = Renaming::new(
+        proved.variables().zip(wanted.variables()),
+        proved.channels().zip(wanted.channels()),
+    );
+    if let Some(whole) = whole.ok().filter(|whole| {
+        whole
+            .clone()
+            .formula(spine(lemma.formula()).1)
+            .is_ok_and(|renamed| renamed == goal.right[0])
+    }) {
         return Some(whole);
     }
-    Renaming::new(vars, channels)
-        .ok()
-        .filter(|renaming| renaming.clone().program(known).is_ok_and(|renamed| renamed == *program))
+    Renaming::new(vars, channels).ok().filter(|renaming| {
+        renaming
+            .clone()
+            .program(known)
+            .is_ok_and(|renamed| renamed == *program)
+    })
 }
 
 impl Search {
     /// The first lemma about this program, as it reads under the program's names.
     pub(super) fn lemma_for(&self, goal: &Sequent) -> Option<(&Theorem, Renaming)> {
-        let FormulaKind::Box(program, ..) = goal.right.first()?.kind() else { return None };
-        self.shared.lemmas.iter().find_map(|lemma| Some((lemma, matching(lemma, program, goal)?)))
+        let FormulaKind::Box(program, ..) = goal.right.first()?.kind() else {
+            return None;
+        };
+        self.shared
+            .lemmas
+            .iter()
+            .find_map(|lemma| Some((lemma, matching(lemma, program, goal)?)))
     }
 
     /// The contract that a lemma gives a component.
     pub(super) fn lemma_contract(&self, component: &Program) -> Option<Hints> {
-        let (lemma, mut renaming) =
-            self.lemma_for(&Sequent::new([], Formula::after(component.clone(), Formula::bool(true))))?;
+        let (lemma, mut renaming) = self.lemma_for(&Sequent::new(
+            [],
+            Formula::after(component.clone(), Formula::bool(true)),
+        ))?;
         let instance = renaming.formula(lemma.formula()).ok()?;
-        let FormulaKind::Box(_, contract, post) = spine(&instance).1.kind() else { return None };
+        let FormulaKind::Box(_, contract, post) = spine(&instance).1.kind() else {
+            return None;
+        };
         let Contract { assume, commit } = contract.clone().unwrap_or_else(Contract::trivial);
-        Some(Hints { assumes: vec![assume], commits: vec![commit], ensures: vec![post.clone()], ..Hints::NONE })
+        Some(Hints {
+            assumes: vec![assume],
+            commits: vec![commit],
+            ensures: vec![post.clone()],
+            ..Hints::NONE
+        })
     }
 
     /// Proves a box from a lemma about its program: the lemma's premises, and that its contract gives the wanted one.
@@ -68,24 +99,37 @@ impl Search {
         proof.apply(0, Rule::Rename(renaming.inverse()))?;
         proof.lemma(0, lemma)?;
         proof.identity(0)?;
-        let ((premises, conclusion), (program, wanted, _)) = (spine(&instance), proof.principal(0)?);
+        let ((premises, conclusion), (program, wanted, _)) =
+            (spine(&instance), proof.principal(0)?);
         for premise in premises {
             proof.left(0)?;
             proof.retain(0, Side::Right, |index| index == 0)?;
             self.close(
                 &mut proof,
-                vec![self.owing(&Duty::new(DutyKind::Requirement, Some(&program), shapes::conjuncts(premise)))],
+                vec![self.owing(&Duty::new(
+                    DutyKind::Requirement,
+                    Some(&program),
+                    shapes::conjuncts(premise),
+                ))],
             )?;
         }
         if let FormulaKind::Box(_, known, post) = conclusion.kind()
             && proof.identity(0).is_err()
         {
             match (known, wanted) {
-                (None, Some(_)) => proof.unfold_at(0, Side::Left, proof.last(0), crate::kernel::Axiom::BoxesDual)?,
+                (None, Some(_)) => proof.unfold_at(
+                    0,
+                    Side::Left,
+                    proof.last(0),
+                    crate::kernel::Axiom::BoxesDual,
+                )?,
                 (Some(_), None) => proof.unfold(0, crate::kernel::Axiom::BoxesDual)?,
                 _ => 0,
             };
-            let contract = proof.principal(0)?.1.map(|_| known.clone().unwrap_or_else(Contract::trivial));
+            let contract = proof
+                .principal(0)?
+                .1
+                .map(|_| known.clone().unwrap_or_else(Contract::trivial));
             proof.apply(0, Rule::Monotone(contract, post.clone()))?;
             proof.identity(0)?;
         }

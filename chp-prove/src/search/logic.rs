@@ -25,8 +25,13 @@ impl Search {
                 Ok(Next::Continue) => {}
                 Ok(Next::Done) => return Ok(proof),
                 Err(mut failure) => {
-                    for open in failure.0.iter_mut().filter(|open| open.goal == Sequent::default()) {
-                        *open = self.open(proof.goals().first().unwrap_or(goal), open.cause.clone());
+                    for open in failure
+                        .0
+                        .iter_mut()
+                        .filter(|open| open.goal == Sequent::default())
+                    {
+                        *open =
+                            self.open(proof.goals().first().unwrap_or(goal), open.cause.clone());
                     }
                     return Err(failure);
                 }
@@ -38,7 +43,9 @@ impl Search {
     pub(super) fn each(&self, proof: &mut Partial) -> Outcome<Next> {
         match proof.goals().len() {
             1 => Ok(Next::Continue),
-            count => self.close(proof, vec![self.clone(); count]).map(|()| Next::Done),
+            count => self
+                .close(proof, vec![self.clone(); count])
+                .map(|()| Next::Done),
         }
     }
 
@@ -60,7 +67,12 @@ impl Search {
         if self.duty.observed.is_none() && proof.identity(0).is_ok() {
             return Ok(Next::Done);
         }
-        if let Some(index) = proof.goal(0).left.iter().position(|fact| fact.shape().has_box) {
+        if let Some(index) = proof
+            .goal(0)
+            .left
+            .iter()
+            .position(|fact| fact.shape().has_box)
+        {
             return self.assumed_box(proof, index);
         }
         match claim.kind() {
@@ -126,20 +138,33 @@ impl Search {
             return Ok(Next::Continue);
         }
         let goal = proof.goal(0).clone();
-        let FormulaKind::Quantified(_, var, body) = goal.right[0].kind() else { return Ok(Next::Continue) };
-        let equated = Part::Formula(body).descendants().filter_map(|part| match part {
-            Part::Formula(formula) => {
-                super::shapes::definition(formula).filter(|(defined, _)| defined == var).map(|(_, term)| term.clone())
-            }
-            _ => None,
-        });
-        let numbers =
-            [0, 1].into_iter().filter_map(|n| chp_core::internal::term_for(*var, chp_core::Splice::to_value(&n)));
-        let peers = body.free().vars().filter(|other| other.sort() == var.sort()).take(6).map(Term::from);
+        let FormulaKind::Quantified(_, var, body) = goal.right[0].kind() else {
+            return Ok(Next::Continue);
+        };
+        let equated = Part::Formula(body)
+            .descendants()
+            .filter_map(|part| match part {
+                Part::Formula(formula) => super::shapes::definition(formula)
+                    .filter(|(defined, _)| defined == var)
+                    .map(|(_, term)| term.clone()),
+                _ => None,
+            });
+        let numbers = [0, 1]
+            .into_iter()
+            .filter_map(|n| chp_core::internal::term_for(*var, chp_core::Splice::to_value(&n)));
+        let peers = body
+            .free()
+            .vars()
+            .filter(|other| other.sort() == var.sort())
+            .take(6)
+            .map(Term::from);
         let mut first: Option<Failure> = None;
         for term in equated.chain(numbers).chain(peers) {
             let mut attempt = self.start(&goal);
-            if attempt.apply(0, Rule::Instantiate(Side::Right, 0, term)).is_ok() {
+            if attempt
+                .apply(0, Rule::Instantiate(Side::Right, 0, term))
+                .is_ok()
+            {
                 attempt.retain(0, Side::Right, |index| index == 1)?;
                 match self.within(self.remaining() / 4).finish(attempt) {
                     Ok(closed) => return Ok(proof.close(0, closed).map(|()| Next::Done)?),

@@ -92,11 +92,17 @@ impl Search {
         solver: Solver,
         latest: Arc<Mutex<Option<OpenGoal>>>,
     ) -> Search {
-        let programs = || goal.formulas().flat_map(|formula| shapes::outer_programs(formula));
-        let written: BTreeSet<Var> = programs().flat_map(|program| program.effects().bound.iter().copied()).collect();
+        let programs = || {
+            goal.formulas()
+                .flat_map(|formula| shapes::outer_programs(formula))
+        };
+        let written: BTreeSet<Var> = programs()
+            .flat_map(|program| program.effects().bound.iter().copied())
+            .collect();
         let free = || goal.formulas().flat_map(|formula| formula.free().vars());
-        let parameters =
-            free().filter(|var| var.sort() == Sort::Real && !var.is_now() && !written.contains(var)).collect();
+        let parameters = free()
+            .filter(|var| var.sort() == Sort::Real && !var.is_now() && !written.contains(var))
+            .collect();
         let shared = Shared {
             depth,
             lemmas: lemmas.to_vec(),
@@ -108,7 +114,10 @@ impl Search {
             shared: Arc::new(shared),
             patience: solver.deadline().remaining(),
             solver,
-            next: free().filter_map(Var::fresh_number).max().map_or(1, |last| last.saturating_add(1)),
+            next: free()
+                .filter_map(Var::fresh_number)
+                .max()
+                .map_or(1, |last| last.saturating_add(1)),
             duty: Duty::new(DutyKind::Postcondition, None, vec![]),
             subject: None,
             commitment: None,
@@ -131,22 +140,35 @@ impl Search {
 
     /// This search, for another duty.
     pub fn owing(&self, duty: &Arc<Duty>) -> Search {
-        Search { duty: duty.clone(), subject: None, ..self.clone() }
+        Search {
+            duty: duty.clone(),
+            subject: None,
+            ..self.clone()
+        }
     }
 
     /// This search, one step further along the program.
     pub fn past(&self, mark: Mark) -> Search {
-        Search { trail: self.trail.then(mark), ..self.clone() }
+        Search {
+            trail: self.trail.then(mark),
+            ..self.clone()
+        }
     }
 
     /// This search, with no more than `time` for each goal of arithmetic.
     pub fn hasty(&self, time: Duration) -> Search {
-        Search { patience: self.patience.min(time), ..self.clone() }
+        Search {
+            patience: self.patience.min(time),
+            ..self.clone()
+        }
     }
 
     /// This search, with no more than `time` in all.
     pub fn within(&self, time: Duration) -> Search {
-        Search { solver: self.solver.within(time), ..self.clone() }
+        Search {
+            solver: self.solver.within(time),
+            ..self.clone()
+        }
     }
 
     pub fn remaining(&self) -> Duration {

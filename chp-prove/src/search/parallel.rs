@@ -26,17 +26,22 @@ impl Search {
     pub(super) fn compose(&mut self, proof: &mut Partial) -> Outcome<()> {
         let (program, ..) = proof.principal(0)?;
         let programs = program.components();
-        let whole = Program::new(ProgramKind::Parallel(programs.clone()))?.located(program.location());
+        let whole =
+            Program::new(ProgramKind::Parallel(programs.clone()))?.located(program.location());
         if whole != program {
             proof.unfold(0, Axiom::Regroup(whole.clone()))?;
         }
         let bare = |component: &Program| {
-            shapes::has_loop(component) && !component.hints().has_contract() && self.lemma_contract(component).is_none()
+            shapes::has_loop(component)
+                && !component.hints().has_contract()
+                && self.lemma_contract(component).is_none()
         };
         if self.is_inferring() || programs.iter().any(bare) {
             return self.infer_contracts(proof, &program, &programs);
         }
-        self.clone().with_contracts(proof.goal(0), &programs, |_, _| {}).and_then(|closed| Ok(proof.close(0, closed)?))
+        self.clone()
+            .with_contracts(proof.goal(0), &programs, |_, _| {})
+            .and_then(|closed| Ok(proof.close(0, closed)?))
     }
 
     /// Proves a composition from the given contracts, after `propose` has added candidates to them.
@@ -53,55 +58,110 @@ impl Search {
             proof.unfold(0, Axiom::BoxesDual)?;
         }
         let outer = outer.unwrap_or_else(Contract::trivial);
-        let mut components: Vec<Component> =
-            programs.iter().map(|program| self.given(&whole, program, &starts)).collect();
+        let mut components: Vec<Component> = programs
+            .iter()
+            .map(|program| self.given(&whole, program, &starts))
+            .collect();
         let given = components.clone();
         propose(&starts, &mut components);
         let guesses = components.iter().any(|component| component.pool.is_some());
-        let is_relied_on =
-            !outer.commit.is_true() || components.iter().any(|component| !component.contract.assumes.is_empty());
+        let is_relied_on = !outer.commit.is_true()
+            || components
+                .iter()
+                .any(|component| !component.contract.assumes.is_empty());
         for component in &mut components {
-            let unstated = component.contract.ensures.is_empty() && component.contract.commits.is_empty();
+            let unstated =
+                component.contract.ensures.is_empty() && component.contract.commits.is_empty();
             if (unstated || self.is_inferring()) && !shapes::has_loop(&component.program) {
                 self.strongest(proof.goal(0), &whole, component, is_relied_on);
             }
         }
         // Candidates that fail are dropped until the contracts hold together.
-        let checking =
-            if guesses { Search { surveying: true, ..self.hasty(self.guessing_time()) } } else { self.clone() };
+        let checking = if guesses {
+            Search {
+                surveying: true,
+                ..self.hasty(self.guessing_time())
+            }
+        } else {
+            self.clone()
+        };
         let mut attempt = loop {
             let mut attempt = self.start(proof.goal(0));
             let before = components.iter().map(Component::size).sum::<usize>();
-            let outcome = checking.decompose(&mut attempt, &whole, &outer, &mut components, guesses);
+            let outcome =
+                checking.decompose(&mut attempt, &whole, &outer, &mut components, guesses);
             match outcome {
                 Ok(()) => break attempt,
-                Err(failure) if self.must_stop() || components.iter().map(Component::size).sum::<usize>() == before => {
+                Err(failure)
+                    if self.must_stop()
+                        || components.iter().map(Component::size).sum::<usize>() == before =>
+                {
                     return Err(failure);
                 }
                 Err(_) => {}
             }
         };
         let all = |part: fn(&Hints) -> &Vec<Formula>| {
-            components.iter().flat_map(|component| part(&component.contract)).cloned().collect()
+            components
+                .iter()
+                .flat_map(|component| part(&component.contract))
+                .cloned()
+                .collect()
         };
-        let after = self.past(Mark::Summary(whole.clone(), all(|contract| &contract.ensures), self.next));
-        let joint = self.commitment.clone().filter(|duty| duty.conjuncts == shapes::conjuncts(&outer.commit));
-        let joint = joint
-            .unwrap_or_else(|| Duty::new(DutyKind::JointCommitment, Some(&whole), shapes::conjuncts(&outer.commit)));
+        let after = self.past(Mark::Summary(
+            whole.clone(),
+            all(|contract| &contract.ensures),
+            self.next,
+        ));
+        let joint = self
+            .commitment
+            .clone()
+            .filter(|duty| duty.conjuncts == shapes::conjuncts(&outer.commit));
+        let joint = joint.unwrap_or_else(|| {
+            Duty::new(
+                DutyKind::JointCommitment,
+                Some(&whole),
+                shapes::conjuncts(&outer.commit),
+            )
+        });
         if let Err(too_weak) = self.close(&mut attempt, vec![after, self.owing(&joint)]) {
-            let mut guessed = components.iter().filter(|component| component.pool.is_some());
+            let mut guessed = components
+                .iter()
+                .filter(|component| component.pool.is_some());
             return Err(guessed
                 .find_map(|component| self.failed_invariant(proof.goal(0), component))
                 .unwrap_or(too_weak));
         }
-        for (component, given) in
-            components.iter().zip(given).rev().filter(|(component, given)| component.contract != given.contract)
+        for (component, given) in components
+            .iter()
+            .zip(given)
+            .rev()
+            .filter(|(component, given)| component.contract != given.contract)
         {
-            let shown = |list: &Vec<Formula>| list.iter().filter_map(|conjunct| starts.as_hint(conjunct)).collect();
-            let Hints { assumes, commits, ensures, .. } = &component.contract;
-            let hints =
-                Hints { assumes: shown(assumes), commits: shown(commits), ensures: shown(ensures), ..Hints::NONE };
-            attempt.inferred.insert(0, Inferred { program: given.program, hints });
+            let shown = |list: &Vec<Formula>| {
+                list.iter()
+                    .filter_map(|conjunct| starts.as_hint(conjunct))
+                    .collect()
+            };
+            let Hints {
+                assumes,
+                commits,
+                ensures,
+                ..
+            } = &component.contract;
+            let hints = Hints {
+                assumes: shown(assumes),
+                commits: shown(commits),
+                ensures: shown(ensures),
+                ..Hints::NONE
+            };
+            attempt.inferred.insert(
+                0,
+                Inferred {
+                    program: given.program,
+                    hints,
+                },
+            );
         }
         proof.close(0, attempt)?;
         Ok(proof)
@@ -110,36 +170,70 @@ impl Search {
     /// Why the invariants given for a component fail, if they do. Inference drops them in silence, and then only the
     /// postcondition would be blamed.
     fn failed_invariant(&self, goal: &Sequent, component: &Component) -> Option<Failure> {
-        if self.is_inferring() || self.surveying || !shapes::has_all_invariants(&component.program) {
+        if self.is_inferring() || self.surveying || !shapes::has_all_invariants(&component.program)
+        {
             return None;
         }
-        let contract =
-            Contract { assume: Formula::and(component.contract.assumes.clone()), commit: Formula::bool(true) };
-        let claim = Formula::boxed(component.program.clone(), Some(contract), Formula::bool(true)).ok()?;
-        self.clone().prove(&Sequent::new(goal.left.clone(), claim)).err()
+        let contract = Contract {
+            assume: Formula::and(component.contract.assumes.clone()),
+            commit: Formula::bool(true),
+        };
+        let claim = Formula::boxed(
+            component.program.clone(),
+            Some(contract),
+            Formula::bool(true),
+        )
+        .ok()?;
+        self.clone()
+            .prove(&Sequent::new(goal.left.clone(), claim))
+            .err()
     }
 
     /// The contract that hints or a lemma give a component, without the conjuncts that a sibling interferes with.
     fn given(&mut self, whole: &Program, program: &Program, starts: &Starts) -> Component {
-        let lemma = (!program.hints().has_contract()).then(|| self.lemma_contract(program)).flatten();
+        let lemma = (!program.hints().has_contract())
+            .then(|| self.lemma_contract(program))
+            .flatten();
         let hints = lemma.as_ref().unwrap_or(program.hints());
         let mut usable = |list: &[Formula], guards_siblings: bool| -> Vec<Formula> {
-            let mut conjuncts: Vec<Formula> =
-                list.iter().flat_map(|hint| shapes::conjuncts(&starts.resolve(hint))).collect();
+            let mut conjuncts: Vec<Formula> = list
+                .iter()
+                .flat_map(|hint| shapes::conjuncts(&starts.resolve(hint)))
+                .collect();
             conjuncts.retain(|conjunct| {
-                let fits = check_noninterference(whole, program, conjunct)
-                    .and_then(|()| if guards_siblings { check_ac_formula(whole, conjunct) } else { Ok(()) });
-                fits.map_err(|why| *self = self.past(Mark::Unused(conjunct.location().cloned(), why.to_string())))
-                    .is_ok()
+                let fits = check_noninterference(whole, program, conjunct).and_then(|()| {
+                    if guards_siblings {
+                        check_ac_formula(whole, conjunct)
+                    } else {
+                        Ok(())
+                    }
+                });
+                fits.map_err(|why| {
+                    *self = self.past(Mark::Unused(conjunct.location().cloned(), why.to_string()))
+                })
+                .is_ok()
             });
             conjuncts
         };
-        let (assumes, commits, ensures) =
-            (usable(&hints.assumes, true), usable(&hints.commits, true), usable(&hints.ensures, false));
-        let requires = hints.requires.iter().flat_map(|hint| shapes::conjuncts(&starts.resolve(hint))).collect();
+        let (assumes, commits, ensures) = (
+            usable(&hints.assumes, true),
+            usable(&hints.commits, true),
+            usable(&hints.ensures, false),
+        );
+        let requires = hints
+            .requires
+            .iter()
+            .flat_map(|hint| shapes::conjuncts(&starts.resolve(hint)))
+            .collect();
         Component {
             program: program.clone(),
-            contract: Hints { requires, assumes, commits, ensures, ..Hints::NONE },
+            contract: Hints {
+                requires,
+                assumes,
+                commits,
+                ensures,
+                ..Hints::NONE
+            },
             strongest: false,
             pool: None,
         }
@@ -157,12 +251,25 @@ impl Search {
         guesses: bool,
     ) -> Outcome<()> {
         let each = |part: fn(&Hints) -> &Vec<Formula>| {
-            components.iter().map(move |component| Formula::and(part(&component.contract).clone()))
+            components
+                .iter()
+                .map(move |component| Formula::and(part(&component.contract).clone()))
         };
-        let (commit, ensures) =
-            (Formula::and(each(|contract| &contract.commits)), Formula::and(each(|contract| &contract.ensures)));
+        let (commit, ensures) = (
+            Formula::and(each(|contract| &contract.commits)),
+            Formula::and(each(|contract| &contract.ensures)),
+        );
         let post = proof.principal(0)?.2;
-        proof.apply(0, Rule::Monotone(Some(Contract { assume: outer.assume.clone(), commit }), post))?;
+        proof.apply(
+            0,
+            Rule::Monotone(
+                Some(Contract {
+                    assume: outer.assume.clone(),
+                    commit,
+                }),
+                post,
+            ),
+        )?;
         proof.identity(2)?;
         proof.identity(1)?;
         proof.strengthen(0, ensures)?;
@@ -170,35 +277,63 @@ impl Search {
         let assumed = Duty::new(
             DutyKind::Assumption,
             Some(whole),
-            each(|contract| &contract.assumes).flat_map(|assume| shapes::conjuncts(&assume)).collect(),
+            each(|contract| &contract.assumes)
+                .flat_map(|assume| shapes::conjuncts(&assume))
+                .collect(),
         );
         let mut tasks: Vec<(Search, Task)> = vec![(self.owing(&assumed), Search::prove)];
         let mut duties = Vec::new();
-        for Component { program, contract, strongest, pool } in &*components {
-            let kinds = if *strongest { [DutyKind::Strongest; 2] } else { [DutyKind::Commitment, DutyKind::Ensures] };
+        for Component {
+            program,
+            contract,
+            strongest,
+            pool,
+        } in &*components
+        {
+            let kinds = if *strongest {
+                [DutyKind::Strongest; 2]
+            } else {
+                [DutyKind::Commitment, DutyKind::Ensures]
+            };
             let (commits, ensures) = (
                 Duty::new(kinds[0], Some(program), contract.commits.clone()),
                 Duty::new(kinds[1], Some(program), contract.ensures.clone()),
             );
-            let search =
-                Search { commitment: Some(commits.clone()), pool: pool.clone().map(Arc::new), ..self.owing(&ensures) };
+            let search = Search {
+                commitment: Some(commits.clone()),
+                pool: pool.clone().map(Arc::new),
+                ..self.owing(&ensures)
+            };
             let goal = tasks.len();
             if !contract.requires.is_empty() {
                 proof.have(goal, Formula::and(contract.requires.clone()))?;
                 tasks.push((
-                    self.owing(&Duty::new(DutyKind::Requirement, Some(program), contract.requires.clone())),
+                    self.owing(&Duty::new(
+                        DutyKind::Requirement,
+                        Some(program),
+                        contract.requires.clone(),
+                    )),
                     Search::prove,
                 ));
             }
             tasks.push((search, Search::component));
             duties.push((commits, ensures, tasks[goal].0.duty.clone()));
         }
-        let Err(mut failure) = self.close_by(proof, tasks) else { return Ok(()) };
+        let Err(mut failure) = self.close_by(proof, tasks) else {
+            return Ok(());
+        };
         let report = failure.clone();
         let unjustified = failure.blamed(&assumed);
-        for (component, (commits, ensures, requires)) in components.iter_mut().zip(duties).filter(|_| guesses) {
-            let Hints { requires: required, assumes, commits: committed, ensures: ensured, .. } =
-                &mut component.contract;
+        for (component, (commits, ensures, requires)) in
+            components.iter_mut().zip(duties).filter(|_| guesses)
+        {
+            let Hints {
+                requires: required,
+                assumes,
+                commits: committed,
+                ensures: ensured,
+                ..
+            } = &mut component.contract;
             for (list, blamed) in [
                 (committed, failure.blamed(&commits)),
                 (ensured, failure.blamed(&ensures)),
@@ -237,7 +372,11 @@ impl Search {
 
 impl Component {
     fn size(&self) -> usize {
-        self.contract.lists().iter().map(|(_, list)| list.len()).sum()
+        self.contract
+            .lists()
+            .iter()
+            .map(|(_, list)| list.len())
+            .sum()
     }
 }
 
@@ -245,7 +384,11 @@ impl Component {
 pub(super) fn local_facts(goal: &Sequent) -> Vec<bool> {
     let claim = Part::Formula(&goal.right[0]);
     let channels: BTreeSet<Channel> = claim.channels().collect();
-    let mut own: BTreeSet<Var> = claim.variables().chain([Var::now()]).map(Var::written).collect();
+    let mut own: BTreeSet<Var> = claim
+        .variables()
+        .chain([Var::now()])
+        .map(Var::written)
+        .collect();
     let mut foreign = BTreeSet::new();
     for fact in &goal.left {
         match shapes::definition(fact) {
@@ -262,14 +405,22 @@ pub(super) fn local_facts(goal: &Sequent) -> Vec<bool> {
                 }
             }
             // The composition has just named the first value of each variable that it writes.
-            Some((var, term)) if term.as_var().is_some_and(|start| start.written() == var) => drop(foreign.insert(var)),
+            Some((var, term)) if term.as_var().is_some_and(|start| start.written() == var) => {
+                drop(foreign.insert(var))
+            }
             _ => {}
         }
     }
-    let is_local =
-        |var: Var| var.sort() != Sort::Real || own.contains(&var.written()) || !foreign.contains(&var.written());
+    let is_local = |var: Var| {
+        var.sort() != Sort::Real
+            || own.contains(&var.written())
+            || !foreign.contains(&var.written())
+    };
     goal.left
         .iter()
-        .map(|fact| matches!(shapes::definition(fact), Some((_, Term::Trace(_)))) || fact.free().vars().all(is_local))
+        .map(|fact| {
+            matches!(shapes::definition(fact), Some((_, Term::Trace(_))))
+                || fact.free().vars().all(is_local)
+        })
         .collect()
 }

@@ -17,24 +17,38 @@ pub struct Relevance<'a> {
 
 impl<'a> Relevance<'a> {
     pub fn new(facts: &'a [Formula], parameters: &'a BTreeSet<Var>) -> Self {
-        let (mut mentions, mut defined) = (FxHashMap::<Var, Vec<usize>>::default(), FxHashSet::default());
+        let (mut mentions, mut defined) = (
+            FxHashMap::<Var, Vec<usize>>::default(),
+            FxHashSet::default(),
+        );
         let mut defines = Vec::new();
         for (index, fact) in facts.iter().enumerate() {
-            let var = shapes::definition(fact).map(|(var, _)| var).filter(|var| !defined.contains(var));
+            let var = shapes::definition(fact)
+                .map(|(var, _)| var)
+                .filter(|var| !defined.contains(var));
             if var.is_some() {
                 // As in the solver, a variable that a definition has used is not defined later.
                 defined.extend(fact.free().vars());
             }
             defines.push(var);
-            fact.free().vars().for_each(|var| mentions.entry(var).or_default().push(index));
+            fact.free()
+                .vars()
+                .for_each(|var| mentions.entry(var).or_default().push(index));
         }
-        Relevance { facts, parameters, mentions, defines }
+        Relevance {
+            facts,
+            parameters,
+            mentions,
+            defines,
+        }
     }
 
     /// The variables of a fact. For a definition of a trace, only those of events on `channels`.
     fn vars(&self, index: usize, channels: &Channels) -> Vec<Var> {
         let fact = &self.facts[index];
-        let (Some((defined, Term::Trace(word))), Channels::Only(read)) = (shapes::definition(fact), channels) else {
+        let (Some((defined, Term::Trace(word))), Channels::Only(read)) =
+            (shapes::definition(fact), channels)
+        else {
             return fact.free().vars().collect();
         };
         let (mut pending, mut vars) = (vec![word], vec![defined]);
@@ -57,23 +71,32 @@ impl<'a> Relevance<'a> {
             .filter(|(_, defines)| defines.is_none())
             .map(|(fact, _)| fact)
             .chain(claims);
-        let channels =
-            readers.flat_map(|formula| formula.free().iter()).try_fold(BTreeSet::new(), |mut all, (_, channels)| {
-                match channels {
-                    Channels::All => None,
-                    Channels::Only(more) => {
-                        all.extend(more);
-                        Some(all)
-                    }
+        let channels = readers.flat_map(|formula| formula.free().iter()).try_fold(
+            BTreeSet::new(),
+            |mut all, (_, channels)| match channels {
+                Channels::All => None,
+                Channels::Only(more) => {
+                    all.extend(more);
+                    Some(all)
                 }
-            });
+            },
+        );
         let channels = channels.map_or(Channels::All, Channels::Only);
         let (mut known, mut taken) = (FxHashSet::default(), vec![false; self.facts.len()]);
-        let mut frontier: Vec<Var> = claims.iter().flat_map(|claim| claim.free().vars()).collect();
+        let mut frontier: Vec<Var> = claims
+            .iter()
+            .flat_map(|claim| claim.free().vars())
+            .collect();
         for _ in 0..=reach {
             let mut further = Vec::new();
             while let Some(var) = frontier.pop() {
-                for &index in self.mentions.get(&var).filter(|_| known.insert(var)).into_iter().flatten() {
+                for &index in self
+                    .mentions
+                    .get(&var)
+                    .filter(|_| known.insert(var))
+                    .into_iter()
+                    .flatten()
+                {
                     let defined = self.defines[index];
                     if defined == Some(var) {
                         taken[index] = true;
@@ -81,7 +104,8 @@ impl<'a> Relevance<'a> {
                     } else if !self.parameters.contains(&var) {
                         // A definition matters only to the facts about what it defines.
                         match defined {
-                            Some(defined) => further.extend((self.mentions[&defined].len() > 1).then_some(defined)),
+                            Some(defined) => further
+                                .extend((self.mentions[&defined].len() > 1).then_some(defined)),
                             None => further.extend(self.facts[index].free().vars()),
                         }
                     }
@@ -93,9 +117,14 @@ impl<'a> Relevance<'a> {
             }
         }
         let within = |index: usize| {
-            self.facts[index].free().vars().all(|var| known.contains(&var) || self.parameters.contains(&var))
+            self.facts[index]
+                .free()
+                .vars()
+                .all(|var| known.contains(&var) || self.parameters.contains(&var))
         };
-        let mut chosen: Vec<usize> = (0..self.facts.len()).filter(|index| taken[*index] || within(*index)).collect();
+        let mut chosen: Vec<usize> = (0..self.facts.len())
+            .filter(|index| taken[*index] || within(*index))
+            .collect();
         self.drop_unrelated_parameters(&mut chosen, known);
         let mut seen = FxHashSet::default();
         chosen.retain(|index| !self.facts[*index].is_true() && seen.insert(&self.facts[*index]));
@@ -114,7 +143,11 @@ impl<'a> Relevance<'a> {
             if linked.is_empty() {
                 return chosen.sort_unstable();
             }
-            known.extend(linked.iter().flat_map(|index| self.facts[*index].free().vars()));
+            known.extend(
+                linked
+                    .iter()
+                    .flat_map(|index| self.facts[*index].free().vars()),
+            );
             chosen.extend(linked);
         }
     }

@@ -16,7 +16,10 @@ pub fn conjuncts(formula: &Formula) -> Vec<Formula> {
 /// The formulas without repeats, in their order.
 pub fn distinct(formulas: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
     let mut seen = rustc_hash::FxHashSet::default();
-    formulas.into_iter().filter(|formula| seen.insert(formula.clone())).collect()
+    formulas
+        .into_iter()
+        .filter(|formula| seen.insert(formula.clone()))
+        .collect()
 }
 
 /// The programs of the boxes in a formula.
@@ -26,7 +29,12 @@ pub fn outer_programs(formula: &Formula) -> Vec<&Program> {
         if let FormulaKind::Box(program, ..) = formula.kind() {
             programs.push(program);
         }
-        pending.extend(subformulas(formula).into_iter().filter(|part| part.shape().has_box).rev());
+        pending.extend(
+            subformulas(formula)
+                .into_iter()
+                .filter(|part| part.shape().has_box)
+                .rev(),
+        );
     }
     programs
 }
@@ -36,12 +44,19 @@ pub fn final_claims(formula: &Formula) -> Vec<Formula> {
     match formula.kind() {
         _ if !formula.shape().has_box => conjuncts(formula),
         FormulaKind::Implies(_, conclusion) => deep(|| final_claims(conclusion)),
-        _ => deep(|| subformulas(formula).into_iter().flat_map(final_claims).collect()),
+        _ => deep(|| {
+            subformulas(formula)
+                .into_iter()
+                .flat_map(final_claims)
+                .collect()
+        }),
     }
 }
 
 pub fn has_loop(program: &Program) -> bool {
-    Part::Program(program).programs().any(|part| matches!(part.kind(), ProgramKind::Loop(_)))
+    Part::Program(program)
+        .programs()
+        .any(|part| matches!(part.kind(), ProgramKind::Loop(_)))
 }
 
 /// How many paths symbolic execution would follow. Loops and compositions count as one.
@@ -56,11 +71,15 @@ pub fn paths(program: &Program) -> u64 {
 /// A bound on the degree of the real arithmetic in a node, with a quotient by a variable counted as nonlinear.
 pub fn degree(part: Part<'_>) -> u32 {
     let below = |part| deep(|| degree(part));
-    let Part::Real(term) = part else { return part.children().into_iter().map(below).max().unwrap_or(0) };
+    let Part::Real(term) = part else {
+        return part.children().into_iter().map(below).max().unwrap_or(0);
+    };
     match term.kind() {
         RealKind::Var(_) | RealKind::Read(..) => 1,
         RealKind::Power(a, exponent) => below(Part::Real(a)).saturating_mul(*exponent),
-        RealKind::Binary(Operator::Mul, a, b) => below(Part::Real(a)).saturating_add(below(Part::Real(b))),
+        RealKind::Binary(Operator::Mul, a, b) => {
+            below(Part::Real(a)).saturating_add(below(Part::Real(b)))
+        }
         RealKind::Binary(Operator::Div, a, b) => {
             below(Part::Real(a)).saturating_add(below(Part::Real(b)).saturating_mul(2))
         }
@@ -70,18 +89,35 @@ pub fn degree(part: Part<'_>) -> u32 {
 
 /// The formula with negations pushed in to the comparisons, and with `||` for `->`.
 pub fn negation_normal(formula: &Formula, negated: bool) -> Formula {
-    let join = |parts: Vec<Formula>, all: bool| if all { Formula::and(parts) } else { Formula::or(parts) };
-    let each = |parts: &[Formula]| parts.iter().map(|part| negation_normal(part, negated)).collect();
+    let join = |parts: Vec<Formula>, all: bool| {
+        if all {
+            Formula::and(parts)
+        } else {
+            Formula::or(parts)
+        }
+    };
+    let each = |parts: &[Formula]| {
+        parts
+            .iter()
+            .map(|part| negation_normal(part, negated))
+            .collect()
+    };
     deep(|| match formula.kind() {
         FormulaKind::Bool(value) => Formula::bool(*value != negated),
         FormulaKind::Not(inner) => negation_normal(inner, !negated),
         FormulaKind::And(parts) => join(each(parts), !negated),
         FormulaKind::Or(parts) => join(each(parts), negated),
-        FormulaKind::Implies(f, g) => join(vec![negation_normal(f, !negated), negation_normal(g, negated)], negated),
+        FormulaKind::Implies(f, g) => join(
+            vec![negation_normal(f, !negated), negation_normal(g, negated)],
+            negated,
+        ),
         FormulaKind::Compare(relation, a, b) if negated => {
-            let opposite =
-                relation.negated().and_then(|relation| Formula::compare(relation, a.clone(), b.clone()).ok());
-            opposite.unwrap_or_else(|| !formula.clone()).located(formula.location())
+            let opposite = relation
+                .negated()
+                .and_then(|relation| Formula::compare(relation, a.clone(), b.clone()).ok());
+            opposite
+                .unwrap_or_else(|| !formula.clone())
+                .located(formula.location())
         }
         _ if negated => !formula.clone(),
         _ => formula.clone(),
@@ -90,7 +126,9 @@ pub fn negation_normal(formula: &Formula, negated: bool) -> Formula {
 
 /// The variable and term of `x == e`, if e does not mention x.
 pub fn definition(formula: &Formula) -> Option<(Var, &Term)> {
-    let FormulaKind::Compare(Relation::Eq, left, right) = formula.kind() else { return None };
+    let FormulaKind::Compare(Relation::Eq, left, right) = formula.kind() else {
+        return None;
+    };
     let apart = |var: &Var, term: &Term| {
         Part::from(term).shape().mask & var.bit() == 0 || !Free::of(term.into()).contains(*var)
     };
@@ -105,22 +143,38 @@ pub struct Replacing<F: FnMut(&Term) -> Option<Term>>(pub F, pub Vec<Var>);
 impl<F: FnMut(&Term) -> Option<Term>> Replacing<F> {
     fn replacement(&mut self, term: Term) -> Option<Term> {
         (self.0)(&term).filter(|by| {
-            self.1.iter().all(|var| ![&term, by].iter().any(|side| Free::of((*side).into()).contains(*var)))
+            self.1.iter().all(|var| {
+                ![&term, by]
+                    .iter()
+                    .any(|side| Free::of((*side).into()).contains(*var))
+            })
         })
     }
 }
 
 impl<F: FnMut(&Term) -> Option<Term>> Rewrite for Replacing<F> {
     fn real(&mut self, term: &RealTerm) -> Rewritten<RealTerm> {
-        if let Some(Term::Real(by)) = self.replacement(term.clone().into()) { Ok(by) } else { term.rebuild(self) }
+        if let Some(Term::Real(by)) = self.replacement(term.clone().into()) {
+            Ok(by)
+        } else {
+            term.rebuild(self)
+        }
     }
 
     fn int(&mut self, term: &IntTerm) -> Rewritten<IntTerm> {
-        if let Some(Term::Int(by)) = self.replacement(term.clone().into()) { Ok(by) } else { term.rebuild(self) }
+        if let Some(Term::Int(by)) = self.replacement(term.clone().into()) {
+            Ok(by)
+        } else {
+            term.rebuild(self)
+        }
     }
 
     fn trace(&mut self, term: &TraceTerm) -> Rewritten<TraceTerm> {
-        if let Some(Term::Trace(by)) = self.replacement(term.clone().into()) { Ok(by) } else { term.rebuild(self) }
+        if let Some(Term::Trace(by)) = self.replacement(term.clone().into()) {
+            Ok(by)
+        } else {
+            term.rebuild(self)
+        }
     }
 
     fn formula(&mut self, formula: &Formula) -> Rewritten<Formula> {
@@ -147,6 +201,8 @@ impl<F: FnMut(Var) -> Var> Rewrite for Mapping<F> {
 
 /// Whether each loop in a program has a hint for its invariant.
 pub fn has_all_invariants(program: &Program) -> bool {
-    let mut loops = Part::Program(program).programs().filter(|part| matches!(part.kind(), ProgramKind::Loop(_)));
+    let mut loops = Part::Program(program)
+        .programs()
+        .filter(|part| matches!(part.kind(), ProgramKind::Loop(_)));
     loops.all(|repeated| !repeated.hints().invariants.is_empty())
 }

@@ -23,7 +23,10 @@ impl Curves {
     pub fn line(state: &State, var: Var) -> Curves {
         Curves {
             state: state.clone(),
-            curves: BTreeMap::from([(var, Univariate::new(vec![Rational::zero(), Rational::one()]))]),
+            curves: BTreeMap::from([(
+                var,
+                Univariate::new(vec![Rational::zero(), Rational::one()]),
+            )]),
         }
     }
 
@@ -33,18 +36,30 @@ impl Curves {
         equations.retain(|(var, _)| !var.is_now());
         equations.push((Var::now(), RealTerm::integer(1)));
         let constant = |var: Var| (var, Univariate::new(vec![state.number(var)]));
-        let mut guess =
-            Curves { state: state.clone(), curves: equations.iter().map(|(var, _)| constant(*var)).collect() };
+        let mut guess = Curves {
+            state: state.clone(),
+            curves: equations.iter().map(|(var, _)| constant(*var)).collect(),
+        };
         for _ in 0..=order + 1 {
-            let step =
-                |(var, slope): &(Var, RealTerm)| Some((*var, guess.polynomial(slope)?.integral(state.number(*var))));
-            let next: BTreeMap<Var, Univariate> = equations.iter().map(step).collect::<Option<_>>()?;
+            let step = |(var, slope): &(Var, RealTerm)| {
+                Some((*var, guess.polynomial(slope)?.integral(state.number(*var))))
+            };
+            let next: BTreeMap<Var, Univariate> =
+                equations.iter().map(step).collect::<Option<_>>()?;
             if next == guess.curves {
                 // Only a slope that was a polynomial has come this far, so the solution is unique.
                 return Some((guess, true));
             }
-            let cut =
-                |curve: &Univariate| Univariate::new(curve.coefficients().iter().take(order + 1).cloned().collect());
+            let cut = |curve: &Univariate| {
+                Univariate::new(
+                    curve
+                        .coefficients()
+                        .iter()
+                        .take(order + 1)
+                        .cloned()
+                        .collect(),
+                )
+            };
             guess.curves = next.iter().map(|(var, curve)| (*var, cut(curve))).collect();
         }
         Some((guess, false))
@@ -60,7 +75,11 @@ impl Curves {
 
     pub fn at(&self, parameter: &Rational) -> State {
         let mut state = self.state.clone();
-        state.values.extend(self.curves.iter().map(|(var, curve)| (*var, Value::Real(curve.at(parameter)))));
+        state.values.extend(
+            self.curves
+                .iter()
+                .map(|(var, curve)| (*var, Value::Real(curve.at(parameter)))),
+        );
         state
     }
 
@@ -72,49 +91,82 @@ impl Curves {
         let small = |p: Univariate| {
             Some(p).filter(|p| {
                 p.coefficients().len() <= 4 * DEGREE
-                    && p.coefficients().iter().all(|value| value.numer().bits() < 20_000)
+                    && p.coefficients()
+                        .iter()
+                        .all(|value| value.numer().bits() < 20_000)
             })
         };
         deep(|| match term.kind() {
-            _ if !self.varies(Part::Real(term)) => Some(Univariate::new(vec![self.state.real(term)?])),
+            _ if !self.varies(Part::Real(term)) => {
+                Some(Univariate::new(vec![self.state.real(term)?]))
+            }
             RealKind::Var(var) => self.curves.get(var).cloned(),
-            RealKind::Neg(a) => Some(Univariate::default().plus(&-Rational::one(), &self.polynomial(a)?)),
+            RealKind::Neg(a) => {
+                Some(Univariate::default().plus(&-Rational::one(), &self.polynomial(a)?))
+            }
             RealKind::Power(a, exponent) => {
                 let base = self.polynomial(a)?;
-                (0..*exponent).try_fold(Univariate::new(vec![Rational::one()]), |power, _| small(power.times(&base)))
+                (0..*exponent).try_fold(Univariate::new(vec![Rational::one()]), |power, _| {
+                    small(power.times(&base))
+                })
             }
-            RealKind::Binary(Operator::Add, a, b) => {
-                Some(self.polynomial(a)?.plus(&Rational::one(), &self.polynomial(b)?))
-            }
-            RealKind::Binary(Operator::Sub, a, b) => {
-                Some(self.polynomial(a)?.plus(&-Rational::one(), &self.polynomial(b)?))
-            }
-            RealKind::Binary(Operator::Mul, a, b) => small(self.polynomial(a)?.times(&self.polynomial(b)?)),
-            RealKind::Binary(Operator::Div, a, b) if !self.varies(Part::Real(b)) => Some(
-                Univariate::default()
-                    .plus(&self.state.real(b).filter(|below| !below.is_zero())?.recip(), &self.polynomial(a)?),
+            RealKind::Binary(Operator::Add, a, b) => Some(
+                self.polynomial(a)?
+                    .plus(&Rational::one(), &self.polynomial(b)?),
             ),
+            RealKind::Binary(Operator::Sub, a, b) => Some(
+                self.polynomial(a)?
+                    .plus(&-Rational::one(), &self.polynomial(b)?),
+            ),
+            RealKind::Binary(Operator::Mul, a, b) => {
+                small(self.polynomial(a)?.times(&self.polynomial(b)?))
+            }
+            RealKind::Binary(Operator::Div, a, b) if !self.varies(Part::Real(b)) => {
+                Some(Univariate::default().plus(
+                    &self.state.real(b).filter(|below| !below.is_zero())?.recip(),
+                    &self.polynomial(a)?,
+                ))
+            }
             _ => None,
         })
     }
 
     /// The formula as a condition on signs. `constant` gives the truth of a part that does not vary.
-    fn condition(&self, formula: &Formula, constant: &impl Fn(&Formula, &State) -> Option<bool>) -> Option<Condition> {
+    fn condition(
+        &self,
+        formula: &Formula,
+        constant: &impl Fn(&Formula, &State) -> Option<bool>,
+    ) -> Option<Condition> {
         let each = |parts: &[&Formula]| {
-            deep(|| parts.iter().map(|part| self.condition(part, constant)).collect::<Option<Vec<_>>>())
+            deep(|| {
+                parts
+                    .iter()
+                    .map(|part| self.condition(part, constant))
+                    .collect::<Option<Vec<_>>>()
+            })
         };
         let implicit_time = formula.shape().has_box && self.curves.contains_key(&Var::now());
         Some(match formula.kind() {
             _ if !self.varies(Part::Formula(formula)) && !implicit_time => {
                 Condition::Join(Junction::from(constant(formula, &self.state)?), vec![])
             }
-            FormulaKind::Compare(relation, Term::Real(a), Term::Real(b)) => match self.kink(formula) {
-                Some(cases) => self.condition(&cases, constant)?,
-                None => Condition::Sign(self.polynomial(a)?.plus(&-Rational::one(), &self.polynomial(b)?), *relation),
-            },
+            FormulaKind::Compare(relation, Term::Real(a), Term::Real(b)) => {
+                match self.kink(formula) {
+                    Some(cases) => self.condition(&cases, constant)?,
+                    None => Condition::Sign(
+                        self.polynomial(a)?
+                            .plus(&-Rational::one(), &self.polynomial(b)?),
+                        *relation,
+                    ),
+                }
+            }
             FormulaKind::Not(f) => Condition::Not(Box::new(each(&[f])?.pop()?)),
-            FormulaKind::And(parts) => Condition::Join(Junction::All, each(&parts.iter().collect::<Vec<_>>())?),
-            FormulaKind::Or(parts) => Condition::Join(Junction::Any, each(&parts.iter().collect::<Vec<_>>())?),
+            FormulaKind::And(parts) => {
+                Condition::Join(Junction::All, each(&parts.iter().collect::<Vec<_>>())?)
+            }
+            FormulaKind::Or(parts) => {
+                Condition::Join(Junction::Any, each(&parts.iter().collect::<Vec<_>>())?)
+            }
             FormulaKind::Implies(f, g) => Condition::Join(Junction::Any, each(&[&!f.clone(), g])?),
             FormulaKind::Iff(f, g) => Condition::Join(Junction::Same, each(&[f, g])?),
             _ => return None,
@@ -123,26 +175,38 @@ impl Curves {
 
     /// A comparison with a varying `abs`, `min` or `max`, by cases on which operand that takes.
     fn kink(&self, comparison: &Formula) -> Option<Formula> {
-        let kinks = Part::Formula(comparison).descendants().filter_map(|part| match part {
-            Part::Real(term) if self.varies(part) => match term.kind() {
-                RealKind::Abs(a) => Some((term, a.clone(), -a.clone(), Relation::Ge)),
-                RealKind::Binary(Operator::Max, a, b) => Some((term, a.clone(), b.clone(), Relation::Ge)),
-                RealKind::Binary(Operator::Min, a, b) => Some((term, a.clone(), b.clone(), Relation::Le)),
+        let kinks = Part::Formula(comparison)
+            .descendants()
+            .filter_map(|part| match part {
+                Part::Real(term) if self.varies(part) => match term.kind() {
+                    RealKind::Abs(a) => Some((term, a.clone(), -a.clone(), Relation::Ge)),
+                    RealKind::Binary(Operator::Max, a, b) => {
+                        Some((term, a.clone(), b.clone(), Relation::Ge))
+                    }
+                    RealKind::Binary(Operator::Min, a, b) => {
+                        Some((term, a.clone(), b.clone(), Relation::Le))
+                    }
+                    _ => None,
+                },
                 _ => None,
-            },
-            _ => None,
-        });
+            });
         let mut kinks: Vec<_> = kinks.take(5).collect();
         let (term, a, b, first_if) = kinks.pop().filter(|_| kinks.len() < 4)?;
         struct Putting<'a>(&'a RealTerm, &'a RealTerm);
         impl Rewrite for Putting<'_> {
             fn real(&mut self, term: &RealTerm) -> Rewritten<RealTerm> {
-                if term == self.0 { Ok(self.1.clone()) } else { term.rebuild(self) }
+                if term == self.0 {
+                    Ok(self.1.clone())
+                } else {
+                    term.rebuild(self)
+                }
             }
         }
         let first = Formula::reals(a.clone(), first_if, b.clone());
         Some(Formula::and([
-            first.clone().implies(Putting(term, &a).formula(comparison).ok()?),
+            first
+                .clone()
+                .implies(Putting(term, &a).formula(comparison).ok()?),
             (!first).implies(Putting(term, &b).formula(comparison).ok()?),
         ]))
     }
@@ -154,14 +218,26 @@ impl Curves {
         marks: &[Rational],
         constant: &impl Fn(&Formula, &State) -> Option<bool>,
     ) -> Option<Sweep> {
-        let conditions: Vec<Condition> =
-            formulas.iter().map(|formula| self.condition(formula, constant)).collect::<Option<_>>()?;
+        let conditions: Vec<Condition> = formulas
+            .iter()
+            .map(|formula| self.condition(formula, constant))
+            .collect::<Option<_>>()?;
         let mut polynomials = Vec::new();
-        conditions.iter().for_each(|condition| condition.polynomials(&mut polynomials));
+        conditions
+            .iter()
+            .for_each(|condition| condition.polynomials(&mut polynomials));
         let truths = |cell: &Cell| {
-            conditions.iter().map(|condition| condition.holds(&|p| Some(cell.sign(p))).unwrap_or(false)).collect()
+            conditions
+                .iter()
+                .map(|condition| condition.holds(&|p| Some(cell.sign(p))).unwrap_or(false))
+                .collect()
         };
-        Some(Sweep(cells(&polynomials, marks)?.into_iter().map(|cell| (truths(&cell), cell)).collect()))
+        Some(Sweep(
+            cells(&polynomials, marks)?
+                .into_iter()
+                .map(|cell| (truths(&cell), cell))
+                .collect(),
+        ))
     }
 
     /// The truth of a formula right after the start of a series that is cut off after `order`, if that shows it.
@@ -188,7 +264,13 @@ pub struct Sweep(Vec<(Vec<bool>, Cell)>);
 impl Sweep {
     /// Each cell's truths, and a rational number in it if it has one. Whether it is a single point comes last.
     pub fn cells(&self) -> impl Iterator<Item = (&[bool], Option<&Rational>, bool)> {
-        self.0.iter().map(|(truths, cell)| (&truths[..], cell.sample(), !matches!(cell, Cell::Between(_))))
+        self.0.iter().map(|(truths, cell)| {
+            (
+                &truths[..],
+                cell.sample(),
+                !matches!(cell, Cell::Between(_)),
+            )
+        })
     }
 
     /// The cells from 0 on, which has to be a mark, for as long as the first formula holds.
@@ -232,7 +314,9 @@ pub(super) fn relates(ordering: Ordering, relation: Relation) -> bool {
 impl Condition {
     fn polynomials(&self, all: &mut Vec<Univariate>) {
         match self {
-            Condition::Sign(p, _) => all.extend((!p.is_constant() && !all.contains(p)).then(|| p.clone())),
+            Condition::Sign(p, _) => {
+                all.extend((!p.is_constant() && !all.contains(p)).then(|| p.clone()))
+            }
             Condition::Not(inner) => inner.polynomials(all),
             Condition::Join(_, parts) => parts.iter().for_each(|part| part.polynomials(all)),
         }
@@ -242,7 +326,9 @@ impl Condition {
         match self {
             Condition::Sign(p, relation) => Some(relates(sign(p)?, *relation)),
             Condition::Not(inner) => Some(!inner.holds(sign)?),
-            Condition::Join(Junction::Same, parts) => Some(parts[0].holds(sign)? == parts[1].holds(sign)?),
+            Condition::Join(Junction::Same, parts) => {
+                Some(parts[0].holds(sign)? == parts[1].holds(sign)?)
+            }
             Condition::Join(junction, parts) => {
                 let decisive = matches!(junction, Junction::Any);
                 let truths: Vec<Option<bool>> = parts.iter().map(|part| part.holds(sign)).collect();

@@ -33,16 +33,33 @@ pub struct Reason {
 
 impl Truth {
     pub fn value(&self) -> Option<bool> {
-        if let Truth::Is(value, _) = self { Some(*value) } else { None }
+        if let Truth::Is(value, _) = self {
+            Some(*value)
+        } else {
+            None
+        }
     }
 
     fn negated(self) -> Truth {
-        if let Truth::Is(value, reason) = self { Truth::Is(!value, reason) } else { self }
+        if let Truth::Is(value, reason) = self {
+            Truth::Is(!value, reason)
+        } else {
+            self
+        }
     }
 
     pub(super) fn plain(value: Option<bool>, part: &Formula, state: &State) -> Truth {
         value.map_or(Truth::Open, |holds| {
-            Truth::Is(holds, Reason { runs: vec![], part: part.clone(), holds, state: state.clone(), committed: false })
+            Truth::Is(
+                holds,
+                Reason {
+                    runs: vec![],
+                    part: part.clone(),
+                    holds,
+                    state: state.clone(),
+                    committed: false,
+                },
+            )
         })
     }
 }
@@ -71,7 +88,11 @@ impl<'a> Interpreter<'a> {
 
     /// Takes one step, if any is left.
     pub(super) fn spend(&self) -> bool {
-        let left = if self.fuel.get().is_multiple_of(16) && self.deadline.passed() { 0 } else { self.fuel.get() };
+        let left = if self.fuel.get().is_multiple_of(16) && self.deadline.passed() {
+            0
+        } else {
+            self.fuel.get()
+        };
         self.fuel.set(left.saturating_sub(1));
         self.exhaustive.set(self.exhaustive.get() && left > 0);
         left > 0
@@ -79,7 +100,9 @@ impl<'a> Interpreter<'a> {
 
     /// The truth of a formula, without the reason.
     pub fn holds(&self, formula: &Formula, state: &State) -> Option<bool> {
-        let FormulaKind::Compare(relation, a, b) = formula.kind() else { return self.truth(formula, state).value() };
+        let FormulaKind::Compare(relation, a, b) = formula.kind() else {
+            return self.truth(formula, state).value();
+        };
         Some(match (state.term(a)?, state.term(b)?, relation) {
             (Value::Real(a), Value::Real(b), _) => relates(a.cmp(&b), *relation),
             (Value::Int(a), Value::Int(b), _) => relates(a.cmp(&b), *relation),
@@ -96,7 +119,9 @@ impl<'a> Interpreter<'a> {
                 match (&truth, &result) {
                     (Truth::Is(value, _), _) if *value == decisive => return truth,
                     (Truth::Open, _) => result = Truth::Open,
-                    (Truth::Is(_, reason), Truth::Is(..)) if !reason.runs.is_empty() => result = truth,
+                    (Truth::Is(_, reason), Truth::Is(..)) if !reason.runs.is_empty() => {
+                        result = truth
+                    }
                     _ => {}
                 }
             }
@@ -106,8 +131,12 @@ impl<'a> Interpreter<'a> {
             FormulaKind::Bool(value) => Truth::plain(Some(*value), formula, state),
             FormulaKind::Compare(..) => Truth::plain(self.holds(formula, state), formula, state),
             FormulaKind::Not(inner) => self.truth(inner, state).negated(),
-            FormulaKind::And(parts) => junction(false, &mut parts.iter().map(|part| self.truth(part, state))),
-            FormulaKind::Or(parts) => junction(true, &mut parts.iter().map(|part| self.truth(part, state))),
+            FormulaKind::And(parts) => {
+                junction(false, &mut parts.iter().map(|part| self.truth(part, state)))
+            }
+            FormulaKind::Or(parts) => {
+                junction(true, &mut parts.iter().map(|part| self.truth(part, state)))
+            }
             FormulaKind::Implies(premise, conclusion) => match self.truth(premise, state) {
                 Truth::Is(false, reason) => Truth::Is(true, reason),
                 Truth::Is(true, _) => self.truth(conclusion, state),
@@ -115,20 +144,32 @@ impl<'a> Interpreter<'a> {
                     .filter(|truth| truth.value() == Some(true))
                     .unwrap_or(Truth::Open),
             },
-            FormulaKind::Iff(left, right) => match (self.truth(left, state), self.truth(right, state)) {
-                (Truth::Is(a, one), Truth::Is(b, other)) => {
-                    match [one, other].into_iter().find(|reason| !reason.runs.is_empty()) {
-                        Some(reason) => Truth::Is(a == b, reason),
-                        None => Truth::plain(Some(a == b), formula, state),
+            FormulaKind::Iff(left, right) => {
+                match (self.truth(left, state), self.truth(right, state)) {
+                    (Truth::Is(a, one), Truth::Is(b, other)) => {
+                        match [one, other]
+                            .into_iter()
+                            .find(|reason| !reason.runs.is_empty())
+                        {
+                            Some(reason) => Truth::Is(a == b, reason),
+                            None => Truth::plain(Some(a == b), formula, state),
+                        }
                     }
+                    _ => Truth::Open,
                 }
-                _ => Truth::Open,
-            },
+            }
             FormulaKind::Quantified(quantifier, var, body) => {
-                let (decisive, (values, covers)) = (*quantifier == Quantifier::Exists, self.range(*var, body, state));
-                let mut truths = values
-                    .into_iter()
-                    .map(|value| if self.spend() { self.truth(body, &state.with(*var, value)) } else { Truth::Open });
+                let (decisive, (values, covers)) = (
+                    *quantifier == Quantifier::Exists,
+                    self.range(*var, body, state),
+                );
+                let mut truths = values.into_iter().map(|value| {
+                    if self.spend() {
+                        self.truth(body, &state.with(*var, value))
+                    } else {
+                        Truth::Open
+                    }
+                });
                 match junction(decisive, &mut truths) {
                     Truth::Is(value, _) if value != decisive && !covers => {
                         self.over_the_line(*var, body, state, decisive, formula)
@@ -136,7 +177,9 @@ impl<'a> Interpreter<'a> {
                     truth => truth,
                 }
             }
-            FormulaKind::Box(program, contract, post) => self.after(formula, program, contract.as_ref(), post, state),
+            FormulaKind::Box(program, contract, post) => {
+                self.after(formula, program, contract.as_ref(), post, state)
+            }
         })
     }
 
@@ -145,20 +188,42 @@ impl<'a> Interpreter<'a> {
         if !Part::Formula(body).variables().any(|other| other == var) {
             return (vec![state.get(var)], true);
         }
-        let witnesses = self.guide.witnesses.iter().filter(|(bound, _)| *bound == var).map(|(_, value)| value);
-        let fits = |value: &&Value| std::mem::discriminant(*value) == std::mem::discriminant(&state.get(var));
-        let mut values: Vec<Value> = witnesses.chain(self.guide.grid.iter().filter(fits)).cloned().collect();
-        let horizon = (var.sort() == Sort::Nat).then(|| horizon(var, body, state)).flatten();
+        let witnesses = self
+            .guide
+            .witnesses
+            .iter()
+            .filter(|(bound, _)| *bound == var)
+            .map(|(_, value)| value);
+        let fits = |value: &&Value| {
+            std::mem::discriminant(*value) == std::mem::discriminant(&state.get(var))
+        };
+        let mut values: Vec<Value> = witnesses
+            .chain(self.guide.grid.iter().filter(fits))
+            .cloned()
+            .collect();
+        let horizon = (var.sort() == Sort::Nat)
+            .then(|| horizon(var, body, state))
+            .flatten();
         values.extend(
-            (0..horizon.unwrap_or(if var.sort() == Sort::Nat { 4 } else { 0 })).map(|number| Value::Int(number.into())),
+            (0..horizon.unwrap_or(if var.sort() == Sort::Nat { 4 } else { 0 }))
+                .map(|number| Value::Int(number.into())),
         );
         (values, horizon.is_some())
     }
 
     /// A real quantifier whose body is polynomial in its variable.
-    fn over_the_line(&self, var: Var, body: &Formula, state: &State, decisive: bool, whole: &Formula) -> Truth {
+    fn over_the_line(
+        &self,
+        var: Var,
+        body: &Formula,
+        state: &State,
+        decisive: bool,
+        whole: &Formula,
+    ) -> Truth {
         let sweep = (var.sort() == Sort::Real)
-            .then(|| Curves::line(state, var).sweep(&[body], &[], &|part, state| self.holds(part, state)))
+            .then(|| {
+                Curves::line(state, var).sweep(&[body], &[], &|part, state| self.holds(part, state))
+            })
             .flatten();
         Truth::plain(
             sweep.map(|sweep| sweep.cells().any(|(truths, ..)| truths[0] == decisive) == decisive),
@@ -177,7 +242,9 @@ fn horizon(var: Var, body: &Formula, state: &State) -> Option<usize> {
     for part in Part::Formula(body).descendants() {
         match part {
             Part::Formula(formula) => match formula.kind() {
-                FormulaKind::Quantified(_, inner, _) if inner.sort() == Sort::Nat => bound.push(*inner),
+                FormulaKind::Quantified(_, inner, _) if inner.sort() == Sort::Nat => {
+                    bound.push(*inner)
+                }
                 FormulaKind::Quantified(_, inner, _) if inner.sort() == Sort::Trace => return None,
                 _ => {}
             },
@@ -207,7 +274,10 @@ fn horizon(var: Var, body: &Formula, state: &State) -> Option<usize> {
         };
         let at = |values: &BTreeMap<Var, u8>| {
             let origin = bound.iter().fold(state.clone(), |state, var| {
-                state.with(*var, Value::Int(values.get(var).copied().unwrap_or(0).into()))
+                state.with(
+                    *var,
+                    Value::Int(values.get(var).copied().unwrap_or(0).into()),
+                )
             });
             origin.int(&difference)
         };
@@ -218,7 +288,8 @@ fn horizon(var: Var, body: &Formula, state: &State) -> Option<usize> {
             .into_iter()
             .map(|var| Some(at(&BTreeMap::from([(*var, 1)]))? - &constant));
         let slopes: Vec<BigInt> = slopes.collect::<Option<_>>()?;
-        let (total, net): (BigInt, BigInt) = (slopes.iter().map(Signed::abs).sum(), slopes.iter().sum());
+        let (total, net): (BigInt, BigInt) =
+            (slopes.iter().map(Signed::abs).sum(), slopes.iter().sum());
         if bound.len() > 1 && (total > 2.into() || net.abs() > 1.into()) {
             return None;
         }
@@ -227,8 +298,16 @@ fn horizon(var: Var, body: &Formula, state: &State) -> Option<usize> {
     // An inner variable may also occur free, outside its own quantifier.
     let outer = bound[1..]
         .iter()
-        .filter_map(|inner| if let Value::Int(value) = state.get(*inner) { Some(value) } else { None })
+        .filter_map(|inner| {
+            if let Value::Int(value) = state.get(*inner) {
+                Some(value)
+            } else {
+                None
+            }
+        })
         .max()
         .unwrap_or_default();
-    ((reach + lengths + outer + 2u8) << (bound.len() - 1)).to_usize().filter(|horizon| *horizon <= 2_000)
+    ((reach + lengths + outer + 2u8) << (bound.len() - 1))
+        .to_usize()
+        .filter(|horizon| *horizon <= 2_000)
 }

@@ -25,7 +25,12 @@ impl Merge<'_> {
         let mut options = Vec::new();
         for (index, event) in (0..self.runs.len()).filter_map(|index| Some((index, next(index)?))) {
             let partners: Vec<usize> = (0..self.runs.len())
-                .filter(|other| self.components[*other].effects().channels.contains(&event.1.channel))
+                .filter(|other| {
+                    self.components[*other]
+                        .effects()
+                        .channels
+                        .contains(&event.1.channel)
+                })
                 .collect();
             if partners.first() == Some(&index)
                 && partners.iter().all(|other| next(*other) == Some(event))
@@ -45,20 +50,34 @@ impl Merge<'_> {
             partners.iter().for_each(|index| self.used[*index] += 1);
             self.joint.push(partners);
             deep(|| self.explore(interpreter, Some(&time)));
-            self.joint.pop().into_iter().flatten().for_each(|index| self.used[index] -= 1);
+            self.joint
+                .pop()
+                .into_iter()
+                .flatten()
+                .for_each(|index| self.used[index] -= 1);
         }
     }
 
     /// `before`, continued by the components in this order.
     fn joined(&self, before: &Execution, order: &[Vec<usize>]) -> Execution {
-        let (mut whole, mut used, mut shown) = (before.clone(), vec![0; self.runs.len()], vec![0; self.runs.len()]);
+        let (mut whole, mut used, mut shown) = (
+            before.clone(),
+            vec![0; self.runs.len()],
+            vec![0; self.runs.len()],
+        );
         let mut show = |whole: &mut Execution, index: usize, until: Option<usize>| {
             let moments = &self.runs[index].moments[shown[index]..];
             let end = until
-                .and_then(|event| moments.iter().rposition(|moment| moment.event == Some(event)))
+                .and_then(|event| {
+                    moments
+                        .iter()
+                        .rposition(|moment| moment.event == Some(event))
+                })
                 .map_or(moments.len(), |last| last + 1);
             for mut moment in moments[..end].iter().cloned() {
-                moment.lane.insert(0, (index, self.components[index].clone()));
+                moment
+                    .lane
+                    .insert(0, (index, self.components[index].clone()));
                 moment.event = moment.event.map(|_| whole.trace.len());
                 whole.moments.push(moment);
             }
@@ -68,28 +87,44 @@ impl Merge<'_> {
             // A sender is shown before those who receive.
             let mut parties = partners.clone();
             parties.sort_by_cached_key(|index| !sends(self.runs[*index], used[*index]));
-            parties.iter().for_each(|index| show(&mut whole, *index, Some(used[*index])));
-            whole.trace.push(self.runs[partners[0]].trace[used[partners[0]]].clone());
+            parties
+                .iter()
+                .for_each(|index| show(&mut whole, *index, Some(used[*index])));
+            whole
+                .trace
+                .push(self.runs[partners[0]].trace[used[partners[0]]].clone());
             partners.iter().for_each(|index| used[*index] += 1);
         }
-        whole.finished =
-            self.runs.iter().zip(&used).all(|(run, used)| {
-                run.finished && run.trace.len() == *used && run.state.now() == self.runs[0].state.now()
-            });
-        for (index, run) in self.runs.iter().enumerate().filter(|_| whole.finished).collect::<Vec<_>>() {
+        whole.finished = self.runs.iter().zip(&used).all(|(run, used)| {
+            run.finished && run.trace.len() == *used && run.state.now() == self.runs[0].state.now()
+        });
+        for (index, run) in self
+            .runs
+            .iter()
+            .enumerate()
+            .filter(|_| whole.finished)
+            .collect::<Vec<_>>()
+        {
             show(&mut whole, index, None);
             // Components share no state, so whatever differs from the start is this one's doing.
-            let changed = run.state.values.iter().filter(|(var, value)| before.state.get(**var) != **value);
-            whole.state.values.extend(changed.map(|(var, value)| (*var, value.clone())));
+            let changed = run
+                .state
+                .values
+                .iter()
+                .filter(|(var, value)| before.state.get(**var) != **value);
+            whole
+                .state
+                .values
+                .extend(changed.map(|(var, value)| (*var, value.clone())));
         }
         whole
     }
 }
 
 fn sends(run: &Execution, event: usize) -> bool {
-    run.moments
-        .iter()
-        .any(|moment| moment.event == Some(event) && matches!(moment.statement.kind(), ProgramKind::Send(..)))
+    run.moments.iter().any(|moment| {
+        moment.event == Some(event) && matches!(moment.statement.kind(), ProgramKind::Send(..))
+    })
 }
 
 /// Whether two runs agree on their shared channels for as long as both go on, and to the end if `wholly`.
@@ -113,20 +148,47 @@ impl Interpreter<'_> {
     pub(super) fn parallel(&self, components: &[Program], mut before: Execution) -> Vec<Execution> {
         let scripts = match before.script.as_mut().map(Vec::pop) {
             None => None,
-            Some(Some(Decision::Fork(scripts))) if scripts.len() == components.len() => Some(scripts),
+            Some(Some(Decision::Fork(scripts))) if scripts.len() == components.len() => {
+                Some(scripts)
+            }
             Some(_) => return vec![self.abandon(before)],
         };
         let each = || -> Vec<Vec<Execution>> {
-            let start =
-                |index: usize| Execution::new(&before.state, scripts.as_ref().map(|scripts| &scripts[index][..]));
-            let runs = components.iter().enumerate().map(|(index, component)| self.extend(component, start(index)));
+            let start = |index: usize| {
+                Execution::new(
+                    &before.state,
+                    scripts.as_ref().map(|scripts| &scripts[index][..]),
+                )
+            };
+            let runs = components
+                .iter()
+                .enumerate()
+                .map(|(index, component)| self.extend(component, start(index)));
             // A replay has one run that matters, and all others are its prefixes.
             let longest = |runs: Vec<Execution>| {
-                runs.into_iter().max_by_key(|run| (run.finished, run.trace.len())).into_iter().collect()
+                runs.into_iter()
+                    .max_by_key(|run| (run.finished, run.trace.len()))
+                    .into_iter()
+                    .collect()
             };
-            let runs = runs.map(|runs| if scripts.is_some() { longest(runs) } else { runs });
-            runs.map(|runs| if runs.is_empty() { vec![Execution { finished: false, ..start(0) }] } else { runs })
-                .collect()
+            let runs = runs.map(|runs| {
+                if scripts.is_some() {
+                    longest(runs)
+                } else {
+                    runs
+                }
+            });
+            runs.map(|runs| {
+                if runs.is_empty() {
+                    vec![Execution {
+                        finished: false,
+                        ..start(0)
+                    }]
+                } else {
+                    runs
+                }
+            })
+            .collect()
         };
         let mut runs = each();
         let outer = self.overheard.borrow().len();
@@ -136,7 +198,10 @@ impl Interpreter<'_> {
                 let mut overheard = self.overheard.borrow_mut();
                 if overheard.len() < outer + 3
                     && !overheard.contains(&event.value)
-                    && !self.guide.grid.contains(&super::Value::Real(event.value.clone()))
+                    && !self
+                        .guide
+                        .grid
+                        .contains(&super::Value::Real(event.value.clone()))
                 {
                     overheard.push(event.value.clone());
                 }
@@ -160,14 +225,20 @@ impl Interpreter<'_> {
                 for order in &merge.found {
                     let whole = merge.joined(&before, order);
                     if whole.finished == wholly
-                        && (wholly || !joint.iter().any(|known: &Execution| known.trace.starts_with(&whole.trace)))
+                        && (wholly
+                            || !joint
+                                .iter()
+                                .any(|known: &Execution| known.trace.starts_with(&whole.trace)))
                     {
                         joint.push(whole);
                     }
                 }
             });
         }
-        joint.push(Execution { finished: false, ..before });
+        joint.push(Execution {
+            finished: false,
+            ..before
+        });
         joint
     }
 
@@ -180,7 +251,9 @@ impl Interpreter<'_> {
         wholly: bool,
         found: &mut impl FnMut(&[&'r Execution]),
     ) {
-        let Some(options) = runs.get(chosen.len()) else { return found(chosen) };
+        let Some(options) = runs.get(chosen.len()) else {
+            return found(chosen);
+        };
         for run in options.iter().filter(|run| run.finished || !wholly) {
             if !self.spend() {
                 return;

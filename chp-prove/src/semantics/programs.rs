@@ -45,11 +45,20 @@ pub struct Execution {
 impl Execution {
     pub fn new(state: &State, script: Option<&[Decision]>) -> Execution {
         let script = script.map(|script| script.iter().rev().cloned().collect());
-        Execution { state: state.clone(), finished: true, trace: vec![], moments: vec![], script }
+        Execution {
+            state: state.clone(),
+            finished: true,
+            trace: vec![],
+            moments: vec![],
+            script,
+        }
     }
 
     pub fn unfinished(self) -> Execution {
-        Execution { finished: false, ..self }
+        Execution {
+            finished: false,
+            ..self
+        }
     }
 
     fn is_told_to_stop(&self) -> bool {
@@ -59,7 +68,13 @@ impl Execution {
 
     pub fn note(&mut self, statement: &Program, action: Action) {
         let event = matches!(action, Action::Message(..)).then_some(self.trace.len());
-        self.moments.push(Moment { lane: vec![], time: self.state.now(), statement: statement.clone(), action, event });
+        self.moments.push(Moment {
+            lane: vec![],
+            time: self.state.now(),
+            statement: statement.clone(),
+            action,
+            event,
+        });
     }
 
     fn set(mut self, statement: &Program, var: Var, value: Rational) -> Execution {
@@ -68,8 +83,18 @@ impl Execution {
         self
     }
 
-    fn communicate(mut self, statement: &Program, channel: Channel, recorder: Var, value: Rational) -> Execution {
-        let event = Event { channel, value, time: self.state.now() };
+    fn communicate(
+        mut self,
+        statement: &Program,
+        channel: Channel,
+        recorder: Var,
+        value: Rational,
+    ) -> Execution {
+        let event = Event {
+            channel,
+            value,
+            time: self.state.now(),
+        };
         self.note(statement, Action::Message(event.clone()));
         self.trace.push((recorder, event));
         self
@@ -78,7 +103,9 @@ impl Execution {
     /// The state after the first `count` events, from `state`.
     pub fn recorded(&self, state: &State, count: usize) -> State {
         let mut state = state.clone();
-        self.trace[..count].iter().for_each(|(recorder, event)| state.record(*recorder, event));
+        self.trace[..count]
+            .iter()
+            .for_each(|(recorder, event)| state.record(*recorder, event));
         state
     }
 }
@@ -94,7 +121,9 @@ impl Interpreter<'_> {
                 Some(value) => vec![run.set(program, *var, value)],
                 None => vec![self.abandon(run)],
             },
-            ProgramKind::Havoc(var) => self.choose(run, &[], |run, value| Some(run.set(program, *var, value))),
+            ProgramKind::Havoc(var) => {
+                self.choose(run, &[], |run, value| Some(run.set(program, *var, value)))
+            }
             ProgramKind::Test(condition) => match self.holds(condition, &run.state) {
                 Some(true) => vec![run],
                 Some(false) => vec![run.unfinished()],
@@ -111,8 +140,12 @@ impl Interpreter<'_> {
                     Some(run)
                 })
             }
-            ProgramKind::Ode(ode) => self.choose(run, &[], |run, duration| self.flow(program, ode, run, duration)),
-            ProgramKind::Sequence(parts) => parts.iter().fold(vec![run], |runs, part| self.extend_all(part, runs)),
+            ProgramKind::Ode(ode) => self.choose(run, &[], |run, duration| {
+                self.flow(program, ode, run, duration)
+            }),
+            ProgramKind::Sequence(parts) => parts
+                .iter()
+                .fold(vec![run], |runs, part| self.extend_all(part, runs)),
             ProgramKind::Choice(branches) => {
                 let taken: Vec<usize> = match run.script.as_mut().map(Vec::pop) {
                     None => (0..branches.len()).collect(),
@@ -133,7 +166,13 @@ impl Interpreter<'_> {
 
     fn extend_all(&self, program: &Program, runs: Vec<Execution>) -> Vec<Execution> {
         runs.into_iter()
-            .flat_map(|run| if run.finished { self.extend(program, run) } else { vec![run] })
+            .flat_map(|run| {
+                if run.finished {
+                    self.extend(program, run)
+                } else {
+                    vec![run]
+                }
+            })
             .filter(|run| run.finished || !run.trace.is_empty())
             .collect()
     }
@@ -156,34 +195,61 @@ impl Interpreter<'_> {
                 .guide
                 .grid
                 .iter()
-                .filter_map(|value| if let Value::Real(number) = value { Some(number) } else { None })
+                .filter_map(|value| {
+                    if let Value::Real(number) = value {
+                        Some(number)
+                    } else {
+                        None
+                    }
+                })
                 .chain(more)
                 .cloned()
                 .collect(),
             Some(Some(Decision::Number(number))) => vec![number],
             Some(_) => vec![],
         };
-        let mut runs: Vec<Execution> = numbers.into_iter().filter_map(|number| take(run.clone(), number)).collect();
+        let mut runs: Vec<Execution> = numbers
+            .into_iter()
+            .filter_map(|number| take(run.clone(), number))
+            .collect();
         runs.push(self.abandon(run));
         runs
     }
 
-    fn flow(&self, program: &Program, ode: &Ode, mut run: Execution, duration: Rational) -> Option<Execution> {
+    fn flow(
+        &self,
+        program: &Program,
+        ode: &Ode,
+        mut run: Execution,
+        duration: Rational,
+    ) -> Option<Execution> {
         if duration.is_negative() || !self.holds(&ode.domain, &run.state)? {
             return None;
         } else if duration.is_zero() {
             // Even a run that takes no time needs its slopes to have values.
-            return ode.equations.iter().all(|(_, slope)| run.state.real(slope).is_some()).then_some(run);
+            return ode
+                .equations
+                .iter()
+                .all(|(_, slope)| run.state.real(slope).is_some())
+                .then_some(run);
         }
         let curves = Curves::solve(ode, &run.state)?;
-        let sweep = curves
-            .sweep(&[&ode.domain], &[Rational::zero(), duration.clone()], &|part, state| self.holds(part, state))?;
-        sweep.run().find(|(_, sample, is_point)| *is_point && *sample == Some(&duration))?;
+        let sweep = curves.sweep(
+            &[&ode.domain],
+            &[Rational::zero(), duration.clone()],
+            &|part, state| self.holds(part, state),
+        )?;
+        sweep
+            .run()
+            .find(|(_, sample, is_point)| *is_point && *sample == Some(&duration))?;
         let steps = if run.script.is_some() { 16 } else { 1 };
         let times = (0..=steps).map(|step| &duration * Rational::new(step.into(), steps.into()));
         run.note(
             program,
-            Action::Flow(duration.clone(), Arc::new(times.map(|time| (time.clone(), curves.at(&time))).collect())),
+            Action::Flow(
+                duration.clone(),
+                Arc::new(times.map(|time| (time.clone(), curves.at(&time))).collect()),
+            ),
         );
         run.state = curves.at(&duration);
         Some(run)

@@ -33,7 +33,10 @@ pub struct State {
 
 impl Default for State {
     fn default() -> State {
-        State { values: BTreeMap::new(), nowhere: Channel::new("") }
+        State {
+            values: BTreeMap::new(),
+            nowhere: Channel::new(""),
+        }
     }
 }
 
@@ -42,15 +45,22 @@ const BITS: u64 = 20_000;
 
 impl State {
     pub fn get(&self, var: Var) -> Value {
-        self.values.get(&var).cloned().unwrap_or_else(|| match var.sort() {
-            Sort::Real => Value::Real(Rational::zero()),
-            Sort::Nat => Value::Int(BigInt::ZERO),
-            Sort::Trace => Value::Trace(vec![]),
-        })
+        self.values
+            .get(&var)
+            .cloned()
+            .unwrap_or_else(|| match var.sort() {
+                Sort::Real => Value::Real(Rational::zero()),
+                Sort::Nat => Value::Int(BigInt::ZERO),
+                Sort::Trace => Value::Trace(vec![]),
+            })
     }
 
     pub fn number(&self, var: Var) -> Rational {
-        if let Some(Value::Real(value)) = self.values.get(&var) { value.clone() } else { Rational::zero() }
+        if let Some(Value::Real(value)) = self.values.get(&var) {
+            value.clone()
+        } else {
+            Rational::zero()
+        }
     }
 
     pub fn now(&self) -> Rational {
@@ -77,9 +87,10 @@ impl State {
             Term::Int(term) => Value::Int(self.int(term)?),
             Term::Trace(term) => Value::Trace(self.trace(term)?),
             Term::Chan(ChanTerm::Name(channel)) => Value::Channel(*channel),
-            Term::Chan(ChanTerm::Of(access)) => {
-                Value::Channel(self.event(access)?.map_or(self.nowhere, |event| event.channel))
-            }
+            Term::Chan(ChanTerm::Of(access)) => Value::Channel(
+                self.event(access)?
+                    .map_or(self.nowhere, |event| event.channel),
+            ),
         })
     }
 
@@ -91,9 +102,10 @@ impl State {
                 RealKind::Number(value) => value.clone(),
                 RealKind::Neg(a) => -self.real(a)?,
                 RealKind::Abs(a) => self.real(a)?.abs(),
-                RealKind::Power(a, exponent) => {
-                    self.real(a).filter(|base| size(base) * u64::from(*exponent) < 4 * BITS)?.pow(*exponent as i32)
-                }
+                RealKind::Power(a, exponent) => self
+                    .real(a)
+                    .filter(|base| size(base) * u64::from(*exponent) < 4 * BITS)?
+                    .pow(*exponent as i32),
                 RealKind::Binary(operator, a, b) => {
                     let (a, b) = (self.real(a)?, self.real(b)?);
                     match operator {
@@ -146,12 +158,18 @@ impl State {
                 }
                 TraceKind::Empty => vec![],
                 TraceKind::Event(channel, value, time) => {
-                    vec![Event { channel: *channel, value: self.real(value)?, time: self.real(time)? }]
+                    vec![Event {
+                        channel: *channel,
+                        value: self.real(value)?,
+                        time: self.real(time)?,
+                    }]
                 }
                 TraceKind::Concat(s, t) => [self.trace(s)?, self.trace(t)?].concat(),
-                TraceKind::Project(trace, channels) => {
-                    self.trace(trace)?.into_iter().filter(|event| channels.contains(&event.channel)).collect()
-                }
+                TraceKind::Project(trace, channels) => self
+                    .trace(trace)?
+                    .into_iter()
+                    .filter(|event| channels.contains(&event.channel))
+                    .collect(),
             })
         })
     }
@@ -161,7 +179,10 @@ impl State {
         let mut trace = self.trace(&access.trace)?;
         Some(match &access.index {
             None => trace.pop(),
-            Some(index) => self.int(index)?.to_usize().and_then(|index| trace.into_iter().nth(index)),
+            Some(index) => self
+                .int(index)?
+                .to_usize()
+                .and_then(|index| trace.into_iter().nth(index)),
         })
     }
 }

@@ -10,7 +10,12 @@ pub struct Univariate(Vec<Rational>);
 
 impl Univariate {
     pub fn new(mut coefficients: Vec<Rational>) -> Univariate {
-        coefficients.truncate(coefficients.iter().rposition(|value| !value.is_zero()).map_or(0, |last| last + 1));
+        coefficients.truncate(
+            coefficients
+                .iter()
+                .rposition(|value| !value.is_zero())
+                .map_or(0, |last| last + 1),
+        );
         Univariate(coefficients)
     }
 
@@ -23,29 +28,43 @@ impl Univariate {
     }
 
     pub fn at(&self, point: &Rational) -> Rational {
-        self.0.iter().rev().fold(Rational::zero(), |sum, coefficient| sum * point + coefficient)
+        self.0
+            .iter()
+            .rev()
+            .fold(Rational::zero(), |sum, coefficient| {
+                sum * point + coefficient
+            })
     }
 
     /// `self + factor * other`
     pub fn plus(&self, factor: &Rational, other: &Univariate) -> Univariate {
         let get = |of: &Univariate, index: usize| of.0.get(index).cloned().unwrap_or_default();
         Univariate::new(
-            (0..self.0.len().max(other.0.len())).map(|index| get(self, index) + factor * get(other, index)).collect(),
+            (0..self.0.len().max(other.0.len()))
+                .map(|index| get(self, index) + factor * get(other, index))
+                .collect(),
         )
     }
 
     pub fn times(&self, other: &Univariate) -> Univariate {
         let mut product = vec![Rational::zero(); self.0.len() + other.0.len()];
         for (i, a) in self.0.iter().enumerate() {
-            other.0.iter().enumerate().for_each(|(j, b)| product[i + j] += a * b);
+            other
+                .0
+                .iter()
+                .enumerate()
+                .for_each(|(j, b)| product[i + j] += a * b);
         }
         Univariate::new(product)
     }
 
     /// The antiderivative that starts at `start`.
     pub fn integral(&self, start: Rational) -> Univariate {
-        let raised =
-            self.0.iter().zip(1..).map(|(coefficient, power)| coefficient / Rational::from_integer(power.into()));
+        let raised = self
+            .0
+            .iter()
+            .zip(1..)
+            .map(|(coefficient, power)| coefficient / Rational::from_integer(power.into()));
         Univariate::new(std::iter::once(start).chain(raised).collect())
     }
 
@@ -62,9 +81,11 @@ impl Univariate {
 
     fn remainder(&self, divisor: &Univariate) -> Univariate {
         let mut rest = self.clone();
-        while let (Some(first), Some(lead), Some(shift)) =
-            (rest.0.last(), divisor.0.last(), rest.0.len().checked_sub(divisor.0.len()))
-        {
+        while let (Some(first), Some(lead), Some(shift)) = (
+            rest.0.last(),
+            divisor.0.last(),
+            rest.0.len().checked_sub(divisor.0.len()),
+        ) {
             let shifted = Univariate([vec![Rational::zero(); shift], divisor.0.clone()].concat());
             rest = rest.plus(&-(first / lead), &shifted);
         }
@@ -111,23 +132,34 @@ impl Cell {
     pub fn sign(&self, p: &Univariate) -> Ordering {
         match self {
             Cell::Root(low, high) if roots_between(&p.sturm(), low, high) > 0 => Ordering::Equal,
-            Cell::Root(point, _) | Cell::Point(point) | Cell::Between(point) => p.at(point).cmp(&Rational::zero()),
+            Cell::Root(point, _) | Cell::Point(point) | Cell::Between(point) => {
+                p.at(point).cmp(&Rational::zero())
+            }
         }
     }
 
     /// A rational number in it.
     pub fn sample(&self) -> Option<&Rational> {
-        if let Cell::Point(point) | Cell::Between(point) = self { Some(point) } else { None }
+        if let Cell::Point(point) | Cell::Between(point) = self {
+            Some(point)
+        } else {
+            None
+        }
     }
 }
 
 /// The cells of the whole line from left to right. Each of `marks`, and each root of a linear polynomial, is a point.
 pub fn cells(polynomials: &[Univariate], marks: &[Rational]) -> Option<Vec<Cell>> {
-    let linear = polynomials.iter().filter(|p| p.0.len() == 2).map(|p| -&p.0[0] / &p.0[1]);
+    let linear = polynomials
+        .iter()
+        .filter(|p| p.0.len() == 2)
+        .map(|p| -&p.0[0] / &p.0[1]);
     let mut points: Vec<Rational> = marks.iter().cloned().chain(linear).collect();
     points.sort();
     points.dedup();
-    let factors = points.iter().map(|point| Univariate(vec![-point, Rational::one()]));
+    let factors = points
+        .iter()
+        .map(|point| Univariate(vec![-point, Rational::one()]));
     let all = polynomials
         .iter()
         .filter(|p| p.0.len() > 2)
@@ -138,7 +170,13 @@ pub fn cells(polynomials: &[Univariate], marks: &[Rational]) -> Option<Vec<Cell>
         return None;
     }
     let (chain, lead) = (all.sturm(), all.0.last()?);
-    let bound = all.0.iter().map(|coefficient| (coefficient / lead).abs()).max()?.ceil() + Rational::one();
+    let bound = all
+        .0
+        .iter()
+        .map(|coefficient| (coefficient / lead).abs())
+        .max()?
+        .ceil()
+        + Rational::one();
     let (mut cells, mut pending) = (vec![Cell::Between(-&bound)], vec![(-&bound, bound)]);
     while let Some((low, high)) = pending.pop() {
         match roots_between(&chain, &low, &high) {
@@ -146,13 +184,18 @@ pub fn cells(polynomials: &[Univariate], marks: &[Rational]) -> Option<Vec<Cell>
             1 => {
                 let known = points.iter().find(|point| low < **point && **point < high);
                 cells.extend([
-                    known.map_or(Cell::Root(low, high.clone()), |point| Cell::Point(point.clone())),
+                    known.map_or(Cell::Root(low, high.clone()), |point| {
+                        Cell::Point(point.clone())
+                    }),
                     Cell::Between(high),
                 ]);
             }
             _ => {
-                let cuts = (2..).map(|parts| &low + (&high - &low) / Rational::from_integer(parts.into()));
-                let middle = cuts.take(all.0.len() + 1).find(|cut| !all.at(cut).is_zero())?;
+                let cuts =
+                    (2..).map(|parts| &low + (&high - &low) / Rational::from_integer(parts.into()));
+                let middle = cuts
+                    .take(all.0.len() + 1)
+                    .find(|cut| !all.at(cut).is_zero())?;
                 pending.extend([(middle.clone(), high), (low, middle)]);
             }
         }

@@ -14,34 +14,67 @@ impl Simulator<'_> {
     /// Lets all ODEs run together for a random time within their domains.
     pub(super) fn evolve(&mut self, leaves: Vec<&mut Process>, run: &mut Execution) -> Option<()> {
         let odes: Vec<&Ode> = leaves.iter().filter_map(|leaf| leaf.ode()).collect();
-        let equations = odes.iter().flat_map(|ode| &ode.equations).filter(|(var, _)| !var.is_now()).cloned().collect();
-        let joint = Ode { equations, domain: Formula::and(odes.iter().map(|ode| ode.domain.clone())) };
+        let equations = odes
+            .iter()
+            .flat_map(|ode| &ode.equations)
+            .filter(|(var, _)| !var.is_now())
+            .cloned()
+            .collect();
+        let joint = Ode {
+            equations,
+            domain: Formula::and(odes.iter().map(|ode| ode.domain.clone())),
+        };
         let wanted = self.number(0.1, 1.5);
         let exact = Curves::solve(&joint, &run.state).and_then(|curves| {
-            let sweep: Sweep =
-                curves.sweep(&[&joint.domain], &[Rational::zero(), wanted.clone()], &|part, state| {
-                    self.interpreter.holds(part, state)
-                })?;
-            let longest =
-                sweep.run().filter_map(|(_, sample, _)| sample).take_while(|sample| **sample <= wanted).last()?.clone();
+            let sweep: Sweep = curves.sweep(
+                &[&joint.domain],
+                &[Rational::zero(), wanted.clone()],
+                &|part, state| self.interpreter.holds(part, state),
+            )?;
+            let longest = sweep
+                .run()
+                .filter_map(|(_, sample, _)| sample)
+                .take_while(|sample| **sample <= wanted)
+                .last()?
+                .clone();
             let part = self.number(0.0, float(&longest));
-            let duration = if self.random.bool() && part.is_positive() && part < longest { part } else { longest };
-            let times = (0..=POINTS).map(|step| &duration * Rational::new(step.into(), POINTS.into()));
+            let duration = if self.random.bool() && part.is_positive() && part < longest {
+                part
+            } else {
+                longest
+            };
+            let times =
+                (0..=POINTS).map(|step| &duration * Rational::new(step.into(), POINTS.into()));
             Some(times.map(|time| (time.clone(), curves.at(&time))).collect())
         });
         let points: Arc<Vec<(Rational, State)>> =
             Arc::new(exact.or_else(|| self.integrated(&joint, &run.state, &wanted))?);
         let (duration, end) = points.last()?.clone();
         for leaf in leaves.iter().filter(|_| duration.is_positive()) {
-            Self::note(run, leaf, leaf.stack.last()?, Action::Flow(duration.clone(), points.clone()));
+            Self::note(
+                run,
+                leaf,
+                leaf.stack.last()?,
+                Action::Flow(duration.clone(), points.clone()),
+            );
         }
         run.state = end;
         Some(())
     }
 
-    fn integrated(&mut self, ode: &Ode, state: &State, duration: &Rational) -> Option<Vec<(Rational, State)>> {
+    fn integrated(
+        &mut self,
+        ode: &Ode,
+        state: &State,
+        duration: &Rational,
+    ) -> Option<Vec<(Rational, State)>> {
         const STEPS: usize = 8 * POINTS;
-        let mut space: Vec<Var> = ode.equations.iter().map(|(var, _)| *var).chain([Var::now()]).collect();
+        let mut space: Vec<Var> = ode
+            .equations
+            .iter()
+            .map(|(var, _)| *var)
+            .chain([Var::now()])
+            .collect();
         let slopes: Vec<Function> = ode
             .with_time()
             .iter()
@@ -49,10 +82,9 @@ impl Simulator<'_> {
             .collect::<Option<_>>()?;
         let domain = Function::compile(Part::Formula(&ode.domain), &mut space)?;
         let field = |point: &[f64], rates: &mut [f64]| {
-            rates
-                .iter_mut()
-                .enumerate()
-                .for_each(|(index, rate)| *rate = slopes.get(index).map_or(0.0, |slope| slope.at(point)))
+            rates.iter_mut().enumerate().for_each(|(index, rate)| {
+                *rate = slopes.get(index).map_or(0.0, |slope| slope.at(point))
+            })
         };
         let start: Vec<f64> = space.iter().map(|var| float(&state.number(*var))).collect();
         let points: Vec<Vec<f64>> = integrate(field, &start, float(duration), STEPS)
@@ -68,14 +100,20 @@ impl Simulator<'_> {
         let moved = kept.map(|(step, point)| {
             let time = duration * Rational::new(step.into(), STEPS.into());
             let mut moved = state.with(Var::now(), Value::Real(state.now() + &time));
-            moved.values.extend(
-                ode.equations
-                    .iter()
-                    .zip(point)
-                    .filter_map(|((var, _), x)| Some((*var, Value::Real(simplest_near(*x, 1e-9 * (1.0 + x.abs()))?)))),
-            );
+            moved
+                .values
+                .extend(ode.equations.iter().zip(point).filter_map(|((var, _), x)| {
+                    Some((
+                        *var,
+                        Value::Real(simplest_near(*x, 1e-9 * (1.0 + x.abs()))?),
+                    ))
+                }));
             (time, moved)
         });
-        Some(std::iter::once((Rational::zero(), state.clone())).chain(moved).collect())
+        Some(
+            std::iter::once((Rational::zero(), state.clone()))
+                .chain(moved)
+                .collect(),
+        )
     }
 }

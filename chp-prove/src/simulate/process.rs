@@ -15,12 +15,18 @@ pub struct Process {
 impl Process {
     /// The processes that are not waiting for components.
     pub fn leaves(&mut self) -> Vec<&mut Process> {
-        if self.children.is_empty() { vec![self] } else { self.children.iter_mut().flat_map(Process::leaves).collect() }
+        if self.children.is_empty() {
+            vec![self]
+        } else {
+            self.children.iter_mut().flat_map(Process::leaves).collect()
+        }
     }
 
     /// Whether it names the channel or one of its components does.
     fn names(&self, channel: Channel) -> bool {
-        self.lane.last().is_none_or(|(_, program)| program.effects().channels.contains(&channel))
+        self.lane
+            .last()
+            .is_none_or(|(_, program)| program.effects().channels.contains(&channel))
     }
 
     pub fn waits_on(&self) -> Option<Channel> {
@@ -31,7 +37,11 @@ impl Process {
     }
 
     pub fn ode(&self) -> Option<&Ode> {
-        if let ProgramKind::Ode(ode) = self.stack.last()?.kind() { Some(ode) } else { None }
+        if let ProgramKind::Ode(ode) = self.stack.last()?.kind() {
+            Some(ode)
+        } else {
+            None
+        }
     }
 
     /// The leaves that have to take part in a message on this channel.

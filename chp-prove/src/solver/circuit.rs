@@ -63,7 +63,13 @@ pub struct Circuit {
 impl Circuit {
     /// A node that is different from every other.
     pub fn fresh(&mut self, op: Op, of: Type, open: bool) -> Id {
-        self.nodes.push(Node { op, of, args: vec![], degree: 1, open });
+        self.nodes.push(Node {
+            op,
+            of,
+            args: vec![],
+            degree: 1,
+            open,
+        });
         self.nodes.len() - 1
     }
 
@@ -74,7 +80,13 @@ impl Circuit {
             Op::Div => degrees.fold(2, u32::saturating_add),
             _ => degrees.max().unwrap_or(0),
         };
-        let node = Node { open: args.iter().any(|arg| self.nodes[*arg].open), op, of, args, degree };
+        let node = Node {
+            open: args.iter().any(|arg| self.nodes[*arg].open),
+            op,
+            of,
+            args,
+            degree,
+        };
         *self.known.entry(node).or_insert_with_key(|node| {
             self.nodes.push(node.clone());
             self.nodes.len() - 1
@@ -90,7 +102,11 @@ impl Circuit {
     }
 
     pub fn value(&self, id: Id) -> Option<&Rational> {
-        if let Op::Number(value) = &self.nodes[id].op { Some(value) } else { None }
+        if let Op::Number(value) = &self.nodes[id].op {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn add(&mut self, a: Id, b: Id) -> Id {
@@ -132,7 +148,11 @@ impl Circuit {
                 }
             }
             _ if then == otherwise => then,
-            _ => self.node(Op::If, self.nodes[then].of, vec![condition, then, otherwise]),
+            _ => self.node(
+                Op::If,
+                self.nodes[then].of,
+                vec![condition, then, otherwise],
+            ),
         }
     }
 
@@ -163,7 +183,12 @@ impl Circuit {
     pub fn and(&mut self, mut parts: Vec<Id>) -> Id {
         parts.retain(|part| self.nodes[*part].op != Op::Bool(true));
         match parts[..] {
-            _ if parts.iter().any(|part| self.nodes[*part].op == Op::Bool(false)) => self.bool(false),
+            _ if parts
+                .iter()
+                .any(|part| self.nodes[*part].op == Op::Bool(false)) =>
+            {
+                self.bool(false)
+            }
             [] => self.bool(true),
             [only] => only,
             _ => self.node(Op::And, Type::Bool, parts),
@@ -177,13 +202,22 @@ impl Circuit {
     }
 
     /// Copies the nodes under `root` to `query`, unless `numbers` already has them.
-    pub fn export(&self, root: Id, numbers: &mut FxHashMap<Id, Id>, query: &mut Vec<Node>, base: usize) -> Id {
+    pub fn export(
+        &self,
+        root: Id,
+        numbers: &mut FxHashMap<Id, Id>,
+        query: &mut Vec<Node>,
+        base: usize,
+    ) -> Id {
         if let Some(number) = numbers.get(&root) {
             return *number;
         }
         let export = |arg: &Id| self.export(*arg, numbers, query, base);
         let args = chp_core::internal::deep(|| self.nodes[root].args.iter().map(export).collect());
-        query.push(Node { args, ..self.nodes[root].clone() });
+        query.push(Node {
+            args,
+            ..self.nodes[root].clone()
+        });
         numbers.insert(root, base + query.len() - 1);
         base + query.len() - 1
     }

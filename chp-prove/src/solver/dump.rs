@@ -21,7 +21,11 @@ pub struct Dump {
 
 impl Dump {
     pub fn new(folder: PathBuf, claim: &str) -> Dump {
-        Dump { folder, claim: claim.into(), stem: OnceLock::new() }
+        Dump {
+            folder,
+            claim: claim.into(),
+            stem: OnceLock::new(),
+        }
     }
 
     fn path(&self, stem: &str, number: usize) -> PathBuf {
@@ -36,7 +40,9 @@ impl Dump {
         let mut stem = plain.clone();
         for namesake in 2u64.. {
             match File::create_new(self.path(&stem, 1)) {
-                Err(cause) if cause.kind() == ErrorKind::AlreadyExists => stem = format!("{plain}.{namesake}"),
+                Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {
+                    stem = format!("{plain}.{namesake}")
+                }
                 _ => break,
             }
         }
@@ -51,10 +57,16 @@ impl Dump {
             Some(Answer::Undecided) | None => "unknown",
         };
         let claim = self.claim.escape_default();
-        let text = format!("; Z3 answered {status}\n; in the search for {claim}\n{}", Script::new(query));
+        let text = format!(
+            "; Z3 answered {status}\n; in the search for {claim}\n{}",
+            Script::new(query)
+        );
         let path = self.path(self.stem.get_or_init(|| self.reserve_stem()), number);
         if let Err(cause) = std::fs::write(&path, text) {
-            eprintln!("warning: cannot write {}: {cause}", printable(&path.display().to_string()));
+            eprintln!(
+                "warning: cannot write {}: {cause}",
+                printable(&path.display().to_string())
+            );
         }
     }
 }

@@ -51,37 +51,72 @@ pub fn encode(
     deadline: Deadline,
 ) -> Encoded<Option<(Query, Query)>> {
     let (circuit, bindings, lemmas, quotients) = Default::default();
-    let channels =
-        thorough.then(|| facts.iter().chain(claims).flat_map(|formula| Part::Formula(formula).channels()).collect());
-    let mut this =
-        Encoder { circuit, traces: Traces::new(channels), bindings, lemmas, quotients, enclosed: false, deadline };
+    let channels = thorough.then(|| {
+        facts
+            .iter()
+            .chain(claims)
+            .flat_map(|formula| Part::Formula(formula).channels())
+            .collect()
+    });
+    let mut this = Encoder {
+        circuit,
+        traces: Traces::new(channels),
+        bindings,
+        lemmas,
+        quotients,
+        enclosed: false,
+        deadline,
+    };
     let mut stated = Vec::new();
     for fact in facts {
         if !this.define(fact)? {
             stated.push(fact);
         }
     }
-    let mut asserted = stated.into_iter().map(|fact| this.formula(fact, true)).collect::<Encoded<Vec<Id>>>()?;
+    let mut asserted = stated
+        .into_iter()
+        .map(|fact| this.formula(fact, true))
+        .collect::<Encoded<Vec<Id>>>()?;
     let mut conjuncts = Vec::new();
     for claim in claims {
-        let parts = if let FormulaKind::And(parts) = claim.kind() { &parts[..] } else { std::slice::from_ref(claim) };
-        conjuncts = parts.iter().map(|part| this.formula(part, false)).collect::<Encoded<_>>()?;
+        let parts = if let FormulaKind::And(parts) = claim.kind() {
+            &parts[..]
+        } else {
+            std::slice::from_ref(claim)
+        };
+        conjuncts = parts
+            .iter()
+            .map(|part| this.formula(part, false))
+            .collect::<Encoded<_>>()?;
         let claim = this.circuit.and(conjuncts.clone());
         asserted.push(this.circuit.not(claim));
     }
-    let terms = terms.iter().map(|term| this.scalar(term)).collect::<Encoded<Vec<Id>>>()?;
+    let terms = terms
+        .iter()
+        .map(|term| this.scalar(term))
+        .collect::<Encoded<Vec<Id>>>()?;
     if plain == Plain::Skip && this.contradicts(&asserted) {
         return Ok(None);
     }
     this.relate_traces();
-    let (mut numbers, mut query, mut watched) = (FxHashMap::default(), Query::default(), Query::default());
+    let (mut numbers, mut query, mut watched) =
+        (FxHashMap::default(), Query::default(), Query::default());
     asserted.retain(|id| this.circuit.nodes[*id].op != Op::Bool(true));
     while !asserted.is_empty() {
-        query.roots.extend(asserted.iter().map(|id| this.circuit.export(*id, &mut numbers, &mut query.nodes, 0)));
-        let due = this.lemmas.extract_if(.., |(nodes, _)| nodes.iter().all(|node| numbers.contains_key(node)));
+        query.roots.extend(
+            asserted
+                .iter()
+                .map(|id| this.circuit.export(*id, &mut numbers, &mut query.nodes, 0)),
+        );
+        let due = this.lemmas.extract_if(.., |(nodes, _)| {
+            nodes.iter().all(|node| numbers.contains_key(node))
+        });
         asserted = due.map(|(_, lemma)| lemma).collect();
     }
-    let export = |id: &Id| this.circuit.export(*id, &mut numbers, &mut watched.nodes, query.nodes.len());
+    let export = |id: &Id| {
+        this.circuit
+            .export(*id, &mut numbers, &mut watched.nodes, query.nodes.len())
+    };
     watched.roots = terms.iter().chain(&conjuncts).map(export).collect();
     Ok(Some((query, watched)))
 }
@@ -89,9 +124,13 @@ pub fn encode(
 impl Encoder {
     /// Takes `x == e` as the meaning of x, if nothing has used x yet. Returns whether it did.
     fn define(&mut self, fact: &Formula) -> Encoded<bool> {
-        let FormulaKind::Compare(Relation::Eq, left, right) = fact.kind() else { return Ok(false) };
+        let FormulaKind::Compare(Relation::Eq, left, right) = fact.kind() else {
+            return Ok(false);
+        };
         for (name, value) in [(left, right), (right, left)] {
-            let Some(var) = name.as_var().filter(|var| !self.bindings.contains_key(var)) else { continue };
+            let Some(var) = name.as_var().filter(|var| !self.bindings.contains_key(var)) else {
+                continue;
+            };
             let binding = match value {
                 _ if Part::from(value).variables().any(|other| other == var) => continue,
                 Term::Trace(trace) => Binding::Trace(self.word(trace)?),
@@ -110,18 +149,22 @@ impl Encoder {
 
     /// Whether the assertions hold `false`, or a formula beside its negation.
     fn contradicts(&self, asserted: &[Id]) -> bool {
-        let (nodes, mut pending, mut known) = (&self.circuit.nodes, asserted.to_vec(), FxHashSet::default());
+        let (nodes, mut pending, mut known) =
+            (&self.circuit.nodes, asserted.to_vec(), FxHashSet::default());
         while let Some(id) = pending.pop() {
             if known.insert(id) && nodes[id].op == Op::And {
                 pending.extend(&nodes[id].args);
             }
         }
         let holds = |id: &Id| {
-            known.contains(id) || (nodes[*id].op == Op::And && nodes[*id].args.iter().all(|part| known.contains(part)))
+            known.contains(id)
+                || (nodes[*id].op == Op::And
+                    && nodes[*id].args.iter().all(|part| known.contains(part)))
         };
-        known
-            .iter()
-            .any(|id| nodes[*id].op == Op::Bool(false) || (nodes[*id].op == Op::Not && holds(&nodes[*id].args[0])))
+        known.iter().any(|id| {
+            nodes[*id].op == Op::Bool(false)
+                || (nodes[*id].op == Op::Not && holds(&nodes[*id].args[0]))
+        })
     }
 
     /// An unknown of this sort.
@@ -141,7 +184,11 @@ impl Encoder {
     }
 
     pub fn lookup(&mut self, var: Var) -> Binding {
-        let binding = self.bindings.get(&var).cloned().unwrap_or_else(|| self.unknown(var.sort()));
+        let binding = self
+            .bindings
+            .get(&var)
+            .cloned()
+            .unwrap_or_else(|| self.unknown(var.sort()));
         self.bindings.entry(var).or_insert(binding).clone()
     }
 
@@ -156,19 +203,30 @@ impl Encoder {
                 FormulaKind::Compare(relation, a, b) => self.compare(*relation, a, b, assumed)?,
                 FormulaKind::Not(f) => self.negation(f, assumed)?,
                 FormulaKind::And(parts) => {
-                    let parts = parts.iter().map(|part| self.formula(part, assumed)).collect::<Encoded<_>>()?;
+                    let parts = parts
+                        .iter()
+                        .map(|part| self.formula(part, assumed))
+                        .collect::<Encoded<_>>()?;
                     self.circuit.and(parts)
                 }
                 FormulaKind::Or(parts) => {
-                    let parts = parts.iter().map(|part| self.negation(part, !assumed)).collect::<Encoded<_>>()?;
+                    let parts = parts
+                        .iter()
+                        .map(|part| self.negation(part, !assumed))
+                        .collect::<Encoded<_>>()?;
                     let none = self.circuit.and(parts);
                     self.circuit.not(none)
                 }
                 FormulaKind::Implies(f, g) => self.implication(f, g, assumed)?,
                 FormulaKind::Iff(f, g)
-                    if formula.shape().has_quantifier || formula.shape().has_box || formula.shape().beyond_reals =>
+                    if formula.shape().has_quantifier
+                        || formula.shape().has_box
+                        || formula.shape().beyond_reals =>
                 {
-                    let both = vec![self.implication(f, g, assumed)?, self.implication(g, f, assumed)?];
+                    let both = vec![
+                        self.implication(f, g, assumed)?,
+                        self.implication(g, f, assumed)?,
+                    ];
                     self.circuit.and(both)
                 }
                 FormulaKind::Iff(f, g) => {
@@ -188,16 +246,25 @@ impl Encoder {
     }
 
     fn negation(&mut self, formula: &Formula, assumed: bool) -> Encoded {
-        self.formula(formula, !assumed).map(|id| self.circuit.not(id))
+        self.formula(formula, !assumed)
+            .map(|id| self.circuit.not(id))
     }
 
     fn implication(&mut self, premise: &Formula, conclusion: &Formula, assumed: bool) -> Encoded {
-        let (premise, conclusion) = (self.formula(premise, !assumed)?, self.formula(conclusion, assumed)?);
+        let (premise, conclusion) = (
+            self.formula(premise, !assumed)?,
+            self.formula(conclusion, assumed)?,
+        );
         Ok(self.circuit.implies(premise, conclusion))
     }
 
     /// `∀var body`
-    fn bind(&mut self, var: Var, assumed: bool, body: impl FnOnce(&mut Self) -> Encoded) -> Encoded {
+    fn bind(
+        &mut self,
+        var: Var,
+        assumed: bool,
+        body: impl FnOnce(&mut Self) -> Encoded,
+    ) -> Encoded {
         let under = |this: &mut Self, binding| {
             let outer = this.bindings.insert(var, binding);
             let result = body(this);
@@ -206,10 +273,13 @@ impl Encoder {
             result
         };
         match var.sort() {
-            Sort::Real => self.forall(Type::Real, assumed, |this, symbol| under(this, Binding::Real(symbol))),
+            Sort::Real => self.forall(Type::Real, assumed, |this, symbol| {
+                under(this, Binding::Real(symbol))
+            }),
             Sort::Nat => self.forall(Type::Int, assumed, |this, symbol| {
                 let natural = this.at_most(&Linear::default(), &Linear::of(symbol));
-                under(this, Binding::Int(Linear::of(symbol))).map(|body| this.circuit.implies(natural, body))
+                under(this, Binding::Int(Linear::of(symbol)))
+                    .map(|body| this.circuit.implies(natural, body))
             }),
             Sort::Trace if assumed || self.enclosed => Ok(self.circuit.bool(assumed)),
             Sort::Trace => {
@@ -220,14 +290,20 @@ impl Encoder {
     }
 
     /// A universal quantifier. One that is to be shown, outside all others, becomes an unknown.
-    pub fn forall(&mut self, of: Type, assumed: bool, body: impl FnOnce(&mut Self, Id) -> Encoded) -> Encoded {
+    pub fn forall(
+        &mut self,
+        of: Type,
+        assumed: bool,
+        body: impl FnOnce(&mut Self, Id) -> Encoded,
+    ) -> Encoded {
         let (outer, stays) = (self.enclosed, assumed || self.enclosed);
         let symbol = self.circuit.fresh(Op::Symbol, of, stays);
         self.enclosed = stays;
         let body = body(self, symbol)?;
         self.enclosed = outer;
         Ok(if stays && self.circuit.nodes[body].open {
-            self.circuit.node(Op::Forall, Type::Bool, vec![symbol, body])
+            self.circuit
+                .node(Op::Forall, Type::Bool, vec![symbol, body])
         } else {
             body
         })
@@ -236,8 +312,12 @@ impl Encoder {
     fn compare(&mut self, relation: Relation, a: &Term, b: &Term, assumed: bool) -> Encoded {
         use Relation::*;
         Ok(match (relation, a, b) {
-            (Ne, ..) => self.compare(Eq, a, b, !assumed).map(|id| self.circuit.not(id))?,
-            (Gt, ..) => self.compare(Le, a, b, !assumed).map(|id| self.circuit.not(id))?,
+            (Ne, ..) => self
+                .compare(Eq, a, b, !assumed)
+                .map(|id| self.circuit.not(id))?,
+            (Gt, ..) => self
+                .compare(Le, a, b, !assumed)
+                .map(|id| self.circuit.not(id))?,
             (Lt, ..) => self.compare(Gt, b, a, assumed)?,
             (Ge, ..) => self.compare(Le, b, a, assumed)?,
             (_, Term::Trace(s), Term::Trace(t)) => {
@@ -246,11 +326,19 @@ impl Encoder {
             }
             (_, Term::Int(a), Term::Int(b)) => {
                 let (a, b) = (self.int(a)?, self.int(b)?);
-                if relation == Eq { self.same(&a, &b) } else { self.at_most(&a, &b) }
+                if relation == Eq {
+                    self.same(&a, &b)
+                } else {
+                    self.at_most(&a, &b)
+                }
             }
             _ => {
                 let (a, b) = (self.scalar(a)?, self.scalar(b)?);
-                if relation == Eq { self.circuit.equal(a, b) } else { self.circuit.at_most(a, b) }
+                if relation == Eq {
+                    self.circuit.equal(a, b)
+                } else {
+                    self.circuit.at_most(a, b)
+                }
             }
         })
     }
@@ -277,14 +365,19 @@ impl Encoder {
                     }
                 }
                 RealKind::Number(value) => self.circuit.number(value.clone(), Type::Real),
-                RealKind::Neg(a) => self.real(a).map(|a| self.circuit.scale(-Rational::one(), a))?,
+                RealKind::Neg(a) => self
+                    .real(a)
+                    .map(|a| self.circuit.scale(-Rational::one(), a))?,
                 RealKind::Abs(a) => {
                     let a = self.real(a)?;
                     let opposite = self.circuit.scale(-Rational::one(), a);
                     self.binary(Operator::Max, a, opposite)
                 }
                 RealKind::Power(a, exponent) => {
-                    let (a, one) = (self.real(a)?, self.circuit.number(Rational::one(), Type::Real));
+                    let (a, one) = (
+                        self.real(a)?,
+                        self.circuit.number(Rational::one(), Type::Real),
+                    );
                     (0..*exponent).try_fold(one, |power, _| {
                         let power = self.circuit.mul(power, a);
                         self.small(power)
@@ -301,8 +394,14 @@ impl Encoder {
     }
 
     fn small(&self, id: Id) -> Encoded {
-        let bits = self.circuit.value(id).map_or(0, |value| value.numer().bits() + value.denom().bits());
-        if bits > 200_000 || self.circuit.nodes[id].degree > 5_000 || (bits > 1_000 && self.deadline.passed()) {
+        let bits = self
+            .circuit
+            .value(id)
+            .map_or(0, |value| value.numer().bits() + value.denom().bits());
+        if bits > 200_000
+            || self.circuit.nodes[id].degree > 5_000
+            || (bits > 1_000 && self.deadline.passed())
+        {
             Err(TooLarge)
         } else {
             Ok(id)
@@ -321,12 +420,18 @@ impl Encoder {
             }
             Operator::Min | Operator::Max => {
                 let ordered = circuit.at_most(a, b);
-                if operator == Operator::Min { circuit.ite(ordered, a, b) } else { circuit.ite(ordered, b, a) }
+                if operator == Operator::Min {
+                    circuit.ite(ordered, a, b)
+                } else {
+                    circuit.ite(ordered, b, a)
+                }
             }
             Operator::Div => match circuit.value(b).filter(|value| !value.is_zero()) {
                 Some(value) => circuit.scale(value.recip(), a),
                 // In SMT-LIB, too, `a / 0` is an unspecified function of `a`.
-                None if circuit.nodes[a].open || circuit.nodes[b].open => circuit.node(Op::Div, Type::Real, vec![a, b]),
+                None if circuit.nodes[a].open || circuit.nodes[b].open => {
+                    circuit.node(Op::Div, Type::Real, vec![a, b])
+                }
                 None => self.quotient(a, b),
             },
         }
@@ -334,19 +439,31 @@ impl Encoder {
 
     /// A symbol q with `b ≠ 0 → q * b = a`.
     fn quotient(&mut self, a: Id, b: Id) -> Id {
-        if let Some([.., known]) = self.quotients.iter().find(|[above, below, _]| (*above, *below) == (a, b)) {
+        if let Some([.., known]) = self
+            .quotients
+            .iter()
+            .find(|[above, below, _]| (*above, *below) == (a, b))
+        {
             return *known;
         }
         let circuit = &mut self.circuit;
-        let (quotient, zero) =
-            (circuit.fresh(Op::Symbol, Type::Real, false), circuit.number(Rational::zero(), Type::Real));
+        let (quotient, zero) = (
+            circuit.fresh(Op::Symbol, Type::Real, false),
+            circuit.number(Rational::zero(), Type::Real),
+        );
         let (undefined, product) = (circuit.equal(b, zero), circuit.mul(quotient, b));
         let (defined, inverts) = (circuit.not(undefined), circuit.equal(product, a));
-        self.lemmas.push((vec![quotient], circuit.implies(defined, inverts)));
+        self.lemmas
+            .push((vec![quotient], circuit.implies(defined, inverts)));
         for [above, below, other] in self.quotients.iter().rev().take(4) {
-            let alike = vec![undefined, circuit.equal(*below, zero), circuit.equal(*above, a)];
+            let alike = vec![
+                undefined,
+                circuit.equal(*below, zero),
+                circuit.equal(*above, a),
+            ];
             let (alike, same) = (circuit.and(alike), circuit.equal(quotient, *other));
-            self.lemmas.push((vec![quotient, *other], circuit.implies(alike, same)));
+            self.lemmas
+                .push((vec![quotient, *other], circuit.implies(alike, same)));
         }
         self.quotients.push([a, b, quotient]);
         quotient

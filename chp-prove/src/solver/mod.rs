@@ -96,14 +96,25 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// A script for any SMT-LIB solver that is unsatisfiable only if one of `claims` follows from `facts`.
-pub fn script(facts: &[Formula], claims: &[Formula], thorough: bool, deadline: Deadline) -> Option<String> {
+pub fn script(
+    facts: &[Formula],
+    claims: &[Formula],
+    thorough: bool,
+    deadline: Deadline,
+) -> Option<String> {
     let (query, _) = encode::encode(facts, claims, &[], thorough, Plain::Keep, deadline).ok()??;
     Some(smtlib::Script::new(&query).to_string())
 }
 
 impl Solver {
     pub fn new(deadline: Deadline, dump: Option<Dump>) -> Solver {
-        Solver { shared: Arc::new(Shared { dump, ..Shared::default() }), deadline }
+        Solver {
+            shared: Arc::new(Shared {
+                dump,
+                ..Shared::default()
+            }),
+            deadline,
+        }
     }
 
     pub fn deadline(&self) -> Deadline {
@@ -112,7 +123,10 @@ impl Solver {
 
     /// The same solver, for at most this long.
     pub fn within(&self, time: Duration) -> Solver {
-        Solver { shared: self.shared.clone(), deadline: Deadline::after(time.min(self.deadline.remaining())) }
+        Solver {
+            shared: self.shared.clone(),
+            deadline: Deadline::after(time.min(self.deadline.remaining())),
+        }
     }
 
     pub fn usage(&self) -> Usage {
@@ -126,12 +140,23 @@ impl Solver {
 
     /// What kept Z3 from answering, other than time, as sentences for a report.
     pub fn hindrances(&self) -> Vec<String> {
-        let binding = self.shared.host.get().map(z3::HostSettings::binding).unwrap_or_default();
-        let sentence = |name| format!("this program has set Z3's global parameter `{name}`, which chp cannot override");
+        let binding = self
+            .shared
+            .host
+            .get()
+            .map(z3::HostSettings::binding)
+            .unwrap_or_default();
+        let sentence = |name| {
+            format!(
+                "this program has set Z3's global parameter `{name}`, which chp cannot override"
+            )
+        };
         let mut hindrances: Vec<String> = binding.into_iter().map(sentence).collect();
         if self.ran_out_of_memory() {
-            hindrances
-                .push(format!("Z3 was stopped on a query that took more than {} MiB of memory", z3::QUERY_MEBIBYTES));
+            hindrances.push(format!(
+                "Z3 was stopped on a query that took more than {} MiB of memory",
+                z3::QUERY_MEBIBYTES
+            ));
         }
         hindrances
     }
@@ -142,8 +167,21 @@ impl Solver {
     }
 
     /// Like [`Solver::decide`], with the values of `terms` in a counterexample.
-    pub fn inspect(&self, facts: &[Formula], claims: &[Formula], terms: &[Term], effort: Effort) -> Answer {
-        let (query, watched) = match encode::encode(facts, claims, terms, effort.thorough, Plain::Skip, self.deadline) {
+    pub fn inspect(
+        &self,
+        facts: &[Formula],
+        claims: &[Formula],
+        terms: &[Term],
+        effort: Effort,
+    ) -> Answer {
+        let (query, watched) = match encode::encode(
+            facts,
+            claims,
+            terms,
+            effort.thorough,
+            Plain::Skip,
+            self.deadline,
+        ) {
             Ok(Some(encoded)) => encoded,
             Ok(None) => return Answer::Valid,
             Err(encode::TooLarge) => return Answer::Undecided,
@@ -160,10 +198,14 @@ impl Solver {
             None => {}
         }
         let start = Instant::now();
-        let deadline = self.within(effort.time.saturating_sub(record.spent)).deadline;
+        let deadline = self
+            .within(effort.time.saturating_sub(record.spent))
+            .deadline;
         let host = self.shared.host.get_or_init(z3::HostSettings::read);
         let answer = record.turns.take(&query, &watched, host, deadline);
-        self.shared.ran_out_of_memory.fetch_or(record.turns.ran_out_of_memory(), Relaxed);
+        self.shared
+            .ran_out_of_memory
+            .fetch_or(record.turns.ran_out_of_memory(), Relaxed);
         record.spent += start.elapsed();
         lock(&self.shared.usage).time += start.elapsed();
         if !matches!(answer, Answer::Undecided) {
@@ -177,14 +219,24 @@ impl Solver {
         let first_sight = || {
             let mut usage = lock(&self.shared.usage);
             usage.queries += 1;
-            Arc::new(Mutex::new(Record { number: usage.queries, ..Record::default() }))
+            Arc::new(Mutex::new(Record {
+                number: usage.queries,
+                ..Record::default()
+            }))
         };
-        lock(&self.shared.records).entry(query.clone()).or_insert_with(first_sight).clone()
+        lock(&self.shared.records)
+            .entry(query.clone())
+            .or_insert_with(first_sight)
+            .clone()
     }
 
     fn dump(&self, query: &Query, record: &Record) {
         if let Some(dump) = &self.shared.dump {
-            dump.write(record.number, query, record.answer.as_ref().map(|(answer, _)| answer));
+            dump.write(
+                record.number,
+                query,
+                record.answer.as_ref().map(|(answer, _)| answer),
+            );
         }
     }
 }

@@ -20,17 +20,29 @@ pub struct Script<'a> {
 impl<'a> Script<'a> {
     pub fn new(query: &'a Query) -> Script<'a> {
         let nodes = &query.nodes;
-        let bound: BTreeSet<Id> = nodes.iter().filter(|node| node.op == Op::Forall).map(|node| node.args[0]).collect();
+        let bound: BTreeSet<Id> = nodes
+            .iter()
+            .filter(|node| node.op == Op::Forall)
+            .map(|node| node.args[0])
+            .collect();
         let mut uses = vec![0usize; nodes.len()];
         for id in nodes.iter().flat_map(|node| &node.args).chain(&query.roots) {
             uses[*id] += 1;
         }
-        let is_named: Vec<bool> =
-            nodes.iter().zip(uses).map(|(node, uses)| uses > 1 && !node.args.is_empty()).collect();
+        let is_named: Vec<bool> = nodes
+            .iter()
+            .zip(uses)
+            .map(|(node, uses)| uses > 1 && !node.args.is_empty())
+            .collect();
         let mut named: BTreeMap<Option<Id>, Vec<Id>> = BTreeMap::new();
         let mut held: Vec<BTreeSet<Id>> = Vec::new();
         for (id, node) in nodes.iter().enumerate() {
-            let mut symbols: BTreeSet<Id> = node.args.iter().flat_map(|arg| &held[*arg]).copied().collect();
+            let mut symbols: BTreeSet<Id> = node
+                .args
+                .iter()
+                .flat_map(|arg| &held[*arg])
+                .copied()
+                .collect();
             if bound.contains(&id) {
                 symbols.insert(id);
             } else if node.op == Op::Forall {
@@ -42,7 +54,12 @@ impl<'a> Script<'a> {
             }
             held.push(symbols);
         }
-        Script { query, bound, named, is_named }
+        Script {
+            query,
+            bound,
+            named,
+            is_named,
+        }
     }
 
     /// Solvers choose their methods by the logic, and do better with a narrow one.
@@ -65,7 +82,11 @@ impl<'a> Script<'a> {
     }
 
     fn reference(&self, f: &mut Formatter<'_>, id: Id) -> fmt::Result {
-        if self.is_named[id] { write!(f, "t{id}") } else { deep(|| self.term(f, id)) }
+        if self.is_named[id] {
+            write!(f, "t{id}")
+        } else {
+            deep(|| self.term(f, id))
+        }
     }
 
     fn term(&self, f: &mut Formatter<'_>, id: Id) -> fmt::Result {
@@ -99,7 +120,11 @@ impl<'a> Script<'a> {
 
     fn quantified(&self, f: &mut Formatter<'_>, symbol: Id, body: Id) -> fmt::Result {
         let named = self.named_under(Some(symbol));
-        write!(f, "(forall ((x{symbol} {})) ", sort(self.query.nodes[symbol].of))?;
+        write!(
+            f,
+            "(forall ((x{symbol} {})) ",
+            sort(self.query.nodes[symbol].of)
+        )?;
         for id in named {
             write!(f, "(let ((t{id} ")?;
             deep(|| self.term(f, *id))?;
@@ -137,13 +162,19 @@ impl fmt::Display for Script<'_> {
         writeln!(f, "(set-logic {})", self.logic())?;
         for (id, node) in self.query.nodes.iter().enumerate() {
             match node.op {
-                Op::Symbol if !self.bound.contains(&id) => writeln!(f, "(declare-fun x{id} () {})", sort(node.of))?,
+                Op::Symbol if !self.bound.contains(&id) => {
+                    writeln!(f, "(declare-fun x{id} () {})", sort(node.of))?
+                }
                 Op::Function => writeln!(f, "(declare-fun f{id} (Int) {})", sort(node.of))?,
                 _ => {}
             }
         }
         for id in self.named_under(None) {
-            write!(f, "(define-fun t{id} () {} ", sort(self.query.nodes[*id].of))?;
+            write!(
+                f,
+                "(define-fun t{id} () {} ",
+                sort(self.query.nodes[*id].of)
+            )?;
             self.term(f, *id)?;
             writeln!(f, ")")?;
         }

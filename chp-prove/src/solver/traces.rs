@@ -24,7 +24,9 @@ impl Linear {
     fn plus(mut self, factor: impl Into<BigInt>, other: &Linear) -> Linear {
         let factor = factor.into();
         self.0 += &factor * &other.0;
-        other.1.iter().for_each(|(symbol, multiple)| *self.1.entry(*symbol).or_default() += &factor * multiple);
+        other.1.iter().for_each(|(symbol, multiple)| {
+            *self.1.entry(*symbol).or_default() += &factor * multiple
+        });
         self.1.retain(|_, multiple| !multiple.is_zero());
         self
     }
@@ -72,7 +74,13 @@ pub struct Traces {
 
 impl Traces {
     pub fn new(thorough: Option<BTreeSet<Channel>>) -> Traces {
-        Traces { unknowns: 0, symbols: BTreeMap::new(), channels: BTreeMap::new(), nowhere: None, thorough }
+        Traces {
+            unknowns: 0,
+            symbols: BTreeMap::new(),
+            channels: BTreeMap::new(),
+            nowhere: None,
+            thorough,
+        }
     }
 
     pub fn unknown(&mut self) -> Word {
@@ -84,9 +92,9 @@ impl Traces {
 fn project(word: &[Letter], kept: &BTreeSet<Channel>) -> Word {
     let project = |letter: &Letter| match letter {
         Letter::Event(channel, ..) => kept.contains(channel).then(|| letter.clone()),
-        Letter::Stretch((trace, on)) => {
-            Some(on.within(kept)).filter(|on| !on.is_empty()).map(|on| Letter::Stretch((*trace, Channels::Only(on))))
-        }
+        Letter::Stretch((trace, on)) => Some(on.within(kept))
+            .filter(|on| !on.is_empty())
+            .map(|on| Letter::Stretch((*trace, Channels::Only(on)))),
     };
     word.iter().filter_map(project).collect()
 }
@@ -118,7 +126,11 @@ impl Encoder {
                 TraceKind::Project(t, kept) => project(&self.word(t)?, kept),
             })
         })?;
-        if word.len() > 100_000 { Err(TooLarge) } else { Ok(word) }
+        if word.len() > 100_000 {
+            Err(TooLarge)
+        } else {
+            Ok(word)
+        }
     }
 
     pub fn int(&mut self, term: &IntTerm) -> Encoded<Linear> {
@@ -151,8 +163,13 @@ impl Encoder {
     /// The two sides of `a - b` without negative multiples.
     fn sides(&mut self, a: &Linear, b: &Linear) -> (Id, Id) {
         let Linear(constant, multiples) = a.clone().plus(-1, b);
-        let (positive, negative) = multiples.into_iter().partition(|(_, multiple)| multiple.is_positive());
-        (self.sum(&Linear(constant, positive)), self.sum(&Linear::default().plus(-1, &Linear(BigInt::ZERO, negative))))
+        let (positive, negative) = multiples
+            .into_iter()
+            .partition(|(_, multiple)| multiple.is_positive());
+        (
+            self.sum(&Linear(constant, positive)),
+            self.sum(&Linear::default().plus(-1, &Linear(BigInt::ZERO, negative))),
+        )
     }
 
     pub fn at_most(&mut self, a: &Linear, b: &Linear) -> Id {
@@ -167,20 +184,32 @@ impl Encoder {
 
     /// `0 ≤ index < length`
     fn in_range(&mut self, index: &Linear, length: &Linear) -> Id {
-        let bounds = vec![self.at_most(&Linear::default(), index), self.at_most(&index.shifted(1), length)];
+        let bounds = vec![
+            self.at_most(&Linear::default(), index),
+            self.at_most(&index.shifted(1), length),
+        ];
         self.circuit.and(bounds)
     }
 
     pub fn channel(&mut self, channel: Channel) -> Id {
         let next = self.traces.channels.len();
-        self.circuit.number(BigInt::from(*self.traces.channels.entry(channel).or_insert(next)).into(), Type::Int)
+        self.circuit.number(
+            BigInt::from(*self.traces.channels.entry(channel).or_insert(next)).into(),
+            Type::Int,
+        )
     }
 
     fn symbol(&mut self, stretch: &Stretch, role: Role) -> Id {
         if let Some(symbol) = self.traces.symbols.get(&(stretch.clone(), role)) {
             return *symbol;
         }
-        let of = |aspect| if aspect == code(None) { Type::Int } else { Type::Real };
+        let of = |aspect| {
+            if aspect == code(None) {
+                Type::Int
+            } else {
+                Type::Real
+            }
+        };
         let symbol = match role {
             Role::Length => self.natural(),
             Role::Last(aspect) => self.circuit.fresh(Op::Symbol, of(aspect), false),
@@ -193,23 +222,38 @@ impl Encoder {
 
     fn apply(&mut self, stretch: &Stretch, role: Role, index: &Linear) -> Id {
         let (function, index) = (self.symbol(stretch, role), self.sum(index));
-        self.circuit.node(Op::Apply, self.circuit.nodes[function].of, vec![function, index])
+        self.circuit.node(
+            Op::Apply,
+            self.circuit.nodes[function].of,
+            vec![function, index],
+        )
     }
 
     fn length(&mut self, word: &[Letter]) -> Linear {
-        word.iter().fold(Linear::default(), |sum, letter| match letter {
-            Letter::Event(..) => sum.shifted(1),
-            Letter::Stretch((trace, Channels::Only(on))) => on
-                .iter()
-                .fold(sum, |sum, channel| sum.plus(1, &Linear::of(self.symbol(&only(*trace, *channel), Role::Length)))),
-            Letter::Stretch(whole) => sum.plus(1, &Linear::of(self.symbol(whole, Role::Length))),
-        })
+        word.iter()
+            .fold(Linear::default(), |sum, letter| match letter {
+                Letter::Event(..) => sum.shifted(1),
+                Letter::Stretch((trace, Channels::Only(on))) => {
+                    on.iter().fold(sum, |sum, channel| {
+                        sum.plus(
+                            1,
+                            &Linear::of(self.symbol(&only(*trace, *channel), Role::Length)),
+                        )
+                    })
+                }
+                Letter::Stretch(whole) => {
+                    sum.plus(1, &Linear::of(self.symbol(whole, Role::Length)))
+                }
+            })
     }
 
     fn out_of_range(&mut self, aspect: Aspect) -> Id {
         match aspect {
             Some(_) => self.circuit.number(Rational::zero(), Type::Real),
-            None => *self.traces.nowhere.get_or_insert_with(|| self.circuit.fresh(Op::Symbol, Type::Int, false)),
+            None => *self
+                .traces
+                .nowhere
+                .get_or_insert_with(|| self.circuit.fresh(Op::Symbol, Type::Int, false)),
         }
     }
 
@@ -225,7 +269,9 @@ impl Encoder {
             Some(index) => self.apply(stretch, Role::At(code(aspect)), index),
             None => self.symbol(stretch, Role::Last(code(aspect))),
         };
-        let (None, Channels::Only(on)) = (aspect, &stretch.1) else { return read };
+        let (None, Channels::Only(on)) = (aspect, &stretch.1) else {
+            return read;
+        };
         // Whatever the symbol is, the result is one of the stretch's channels.
         let names: Vec<Id> = on.iter().map(|channel| self.channel(*channel)).collect();
         let choose = |otherwise, name| {
@@ -242,32 +288,49 @@ impl Encoder {
             let length = self.length(std::slice::from_ref(letter));
             let offset = index.map(|index| index.clone().plus(-1, &before));
             let here = match &offset {
-                Some(offset) if matches!(letter, Letter::Event(..)) => self.same(offset, &Linear::default()),
+                Some(offset) if matches!(letter, Letter::Event(..)) => {
+                    self.same(offset, &Linear::default())
+                }
                 Some(offset) => self.in_range(offset, &length),
                 // A lemma says that the last value and time of an empty stretch are 0.
                 None if position == 0 && aspect.is_some() => self.circuit.bool(true),
                 None => self.in_range(&Linear::default(), &length),
             };
             let value = self.within(letter, aspect, offset.as_ref());
-            (result, before) = (self.circuit.ite(here, value, result), before.plus(1, &length));
+            (result, before) = (
+                self.circuit.ite(here, value, result),
+                before.plus(1, &length),
+            );
         }
         result
     }
 
     pub fn read(&mut self, aspect: Aspect, access: &Access) -> Encoded {
-        let (word, index) =
-            (self.word(&access.trace)?, access.index.as_ref().map(|index| self.int(index)).transpose()?);
+        let (word, index) = (
+            self.word(&access.trace)?,
+            access
+                .index
+                .as_ref()
+                .map(|index| self.int(index))
+                .transpose()?,
+        );
         Ok(self.at(&word, aspect, index.as_ref()))
     }
 
     /// That two words have the same event at a position, if the first has one there.
     fn agree(&mut self, s: &[Letter], t: &[Letter], index: &Linear) -> Id {
         let aspects = ASPECTS.map(|aspect| {
-            let (a, b) = (self.at(s, aspect, Some(index)), self.at(t, aspect, Some(index)));
+            let (a, b) = (
+                self.at(s, aspect, Some(index)),
+                self.at(t, aspect, Some(index)),
+            );
             self.circuit.equal(a, b)
         });
         let length = self.length(s);
-        let (present, alike) = (self.in_range(index, &length), self.circuit.and(aspects.into()));
+        let (present, alike) = (
+            self.in_range(index, &length),
+            self.circuit.and(aspects.into()),
+        );
         self.circuit.implies(present, alike)
     }
 
@@ -294,11 +357,21 @@ impl Encoder {
         Ok(self.circuit.and(parts))
     }
 
-    fn align(&mut self, mut s: &[Letter], mut t: &[Letter], whole: bool, assumed: bool) -> Encoded<Vec<Id>> {
+    fn align(
+        &mut self,
+        mut s: &[Letter],
+        mut t: &[Letter],
+        whole: bool,
+        assumed: bool,
+    ) -> Encoded<Vec<Id>> {
         let mut parts = Vec::new();
         let mut cancel = |a: &Letter, b: &Letter| match (a, b) {
             (Letter::Event(c, v, w), Letter::Event(d, x, y)) => {
-                parts.extend([self.circuit.bool(c == d), self.circuit.equal(*v, *x), self.circuit.equal(*w, *y)]);
+                parts.extend([
+                    self.circuit.bool(c == d),
+                    self.circuit.equal(*v, *x),
+                    self.circuit.equal(*w, *y),
+                ]);
                 true
             }
             _ => a == b,
@@ -315,16 +388,24 @@ impl Encoder {
             (s, t) = (s_rest, t_rest);
         }
         let (length, other) = (self.length(s), self.length(t));
-        parts.push(if whole { self.same(&length, &other) } else { self.at_most(&length, &other) });
+        parts.push(if whole {
+            self.same(&length, &other)
+        } else {
+            self.at_most(&length, &other)
+        });
         if s.is_empty() || t.is_empty() {
             return Ok(parts);
         }
         if !assumed || self.traces.thorough.is_some() {
-            parts.push(self.forall(Type::Int, assumed, |this, index| Ok(this.agree(s, t, &Linear::of(index))))?);
+            parts.push(self.forall(Type::Int, assumed, |this, index| {
+                Ok(this.agree(s, t, &Linear::of(index)))
+            })?);
         }
         // Instances for the known events and the last, which is what most goals need.
         for word in [s, t].into_iter().filter(|_| assumed) {
-            for end in (1..=word.len()).filter(|end| *end == word.len() || matches!(word[end - 1], Letter::Event(..))) {
+            for end in (1..=word.len())
+                .filter(|end| *end == word.len() || matches!(word[end - 1], Letter::Event(..)))
+            {
                 let index = self.length(&word[..end]).shifted(-1);
                 parts.push(self.agree(s, t, &index));
                 if self.deadline.passed() {
@@ -337,15 +418,24 @@ impl Encoder {
 
     /// If `stretch` starts with `word`, the known events of `word` lie in that order in the whole trace.
     fn ordered(&mut self, stretch: &[Letter], word: &[Letter]) -> Vec<Id> {
-        let [Letter::Stretch((trace, _))] = stretch else { return vec![] };
+        let [Letter::Stretch((trace, _))] = stretch else {
+            return vec![];
+        };
         let mut origins = Vec::new();
         for (position, letter) in word.iter().enumerate() {
             if let Letter::Event(channel, ..) = letter {
                 let index = self.length(&project(&word[..position], &[*channel].into()));
-                origins.push(Linear::of(self.apply(&only(*trace, *channel), Role::Origin, &index)));
+                origins.push(Linear::of(self.apply(
+                    &only(*trace, *channel),
+                    Role::Origin,
+                    &index,
+                )));
             }
         }
-        origins.windows(2).map(|pair| self.at_most(&pair[0].shifted(1), &pair[1])).collect()
+        origins
+            .windows(2)
+            .map(|pair| self.at_most(&pair[0].shifted(1), &pair[1]))
+            .collect()
     }
 
     /// Adds the lemmas that tie the symbols of one trace to each other.
@@ -353,45 +443,80 @@ impl Encoder {
         for ((stretch, role), symbol) in self.traces.symbols.clone() {
             let Role::Last(aspect) = role else { continue };
             let length = self.length(&[Letter::Stretch(stretch.clone())]);
-            let (present, zero) = (self.in_range(&Linear::default(), &length), self.out_of_range(Some(Field::Value)));
+            let (present, zero) = (
+                self.in_range(&Linear::default(), &length),
+                self.out_of_range(Some(Field::Value)),
+            );
             if aspect != code(None) {
-                let (absent, is_zero) = (self.circuit.not(present), self.circuit.equal(symbol, zero));
+                let (absent, is_zero) =
+                    (self.circuit.not(present), self.circuit.equal(symbol, zero));
                 let lemma = self.circuit.implies(absent, is_zero);
-                self.lemmas.extend(length.1.keys().map(|length| (vec![symbol, *length], lemma)));
+                self.lemmas
+                    .extend(length.1.keys().map(|length| (vec![symbol, *length], lemma)));
             }
             let read = self.apply(&stretch, Role::At(aspect), &length.shifted(-1));
-            let (function, is_last) = (self.symbol(&stretch, Role::At(aspect)), self.circuit.equal(symbol, read));
-            self.lemmas.push((vec![symbol, function], self.circuit.implies(present, is_last)));
+            let (function, is_last) = (
+                self.symbol(&stretch, Role::At(aspect)),
+                self.circuit.equal(symbol, read),
+            );
+            self.lemmas.push((
+                vec![symbol, function],
+                self.circuit.implies(present, is_last),
+            ));
         }
         let symbols = self.traces.symbols.clone();
-        for ((whole, role), symbol) in symbols.iter().filter(|(((_, on), _), _)| *on == Channels::All) {
-            let parts = symbols
-                .iter()
-                .filter(|(((trace, on), other), _)| *trace == whole.0 && *on != Channels::All && other == role);
+        for ((whole, role), symbol) in symbols
+            .iter()
+            .filter(|(((_, on), _), _)| *on == Channels::All)
+        {
+            let parts = symbols.iter().filter(|(((trace, on), other), _)| {
+                *trace == whole.0 && *on != Channels::All && other == role
+            });
             match role {
                 Role::Length => {
-                    let sum = parts.fold(Linear::default(), |sum, (_, length)| sum.plus(1, &Linear::of(*length)));
+                    let sum = parts.fold(Linear::default(), |sum, (_, length)| {
+                        sum.plus(1, &Linear::of(*length))
+                    });
                     let lemma = self.at_most(&sum, &Linear::of(*symbol));
                     self.lemmas.push((vec![*symbol], lemma));
                 }
-                Role::Last(aspect) => {
-                    parts.for_each(|((part, _), last)| self.shared_last(whole, part, *aspect, [*symbol, *last]))
-                }
+                Role::Last(aspect) => parts.for_each(|((part, _), last)| {
+                    self.shared_last(whole, part, *aspect, [*symbol, *last])
+                }),
                 _ => {}
             }
         }
     }
 
     /// If the last event of a trace is on the channels of a stretch, it is the last of that stretch too.
-    fn shared_last(&mut self, whole: &Stretch, part: &Stretch, aspect: u8, [last, part_last]: [Id; 2]) {
-        let (Channels::Only(on), true) = (&part.1, aspect != code(None)) else { return };
-        let (length, channel) =
-            (self.length(&[Letter::Stretch(whole.clone())]), self.symbol(whole, Role::Last(code(None))));
+    fn shared_last(
+        &mut self,
+        whole: &Stretch,
+        part: &Stretch,
+        aspect: u8,
+        [last, part_last]: [Id; 2],
+    ) {
+        let (Channels::Only(on), true) = (&part.1, aspect != code(None)) else {
+            return;
+        };
+        let (length, channel) = (
+            self.length(&[Letter::Stretch(whole.clone())]),
+            self.symbol(whole, Role::Last(code(None))),
+        );
         for name in on {
             let name = self.channel(*name);
-            let ends_there = vec![self.in_range(&Linear::default(), &length), self.circuit.equal(channel, name)];
-            let (ends_there, same) = (self.circuit.and(ends_there), self.circuit.equal(last, part_last));
-            self.lemmas.push((vec![last, part_last, channel], self.circuit.implies(ends_there, same)));
+            let ends_there = vec![
+                self.in_range(&Linear::default(), &length),
+                self.circuit.equal(channel, name),
+            ];
+            let (ends_there, same) = (
+                self.circuit.and(ends_there),
+                self.circuit.equal(last, part_last),
+            );
+            self.lemmas.push((
+                vec![last, part_last, channel],
+                self.circuit.implies(ends_there, same),
+            ));
         }
     }
 }

@@ -22,7 +22,11 @@ fn channels() -> [Channel; 2] {
 
 impl Generator {
     pub fn new(seed: u64) -> Generator {
-        Generator { random: Rng::with_seed(seed), pool: vec![], finite: seed.is_multiple_of(3) }
+        Generator {
+            random: Rng::with_seed(seed),
+            pool: vec![],
+            finite: seed.is_multiple_of(3),
+        }
     }
 
     pub fn pick<T: Clone>(&mut self, options: &[T]) -> T {
@@ -42,12 +46,22 @@ impl Generator {
     }
 
     pub fn recorder(&mut self) -> Var {
-        if self.chance(85) { Var::history() } else { Var::trace("g") }
+        if self.chance(85) {
+            Var::history()
+        } else {
+            Var::trace("g")
+        }
     }
 
     /// Any variable, `now` included.
     pub fn variable(&mut self) -> Var {
-        let others = [Var::now(), Var::nat("n"), Var::nat("i"), Var::history(), Var::trace("g")];
+        let others = [
+            Var::now(),
+            Var::nat("n"),
+            Var::nat("i"),
+            Var::history(),
+            Var::trace("g"),
+        ];
         self.pick(&[&reals()[..], &others].concat())
     }
 
@@ -80,7 +94,12 @@ impl Generator {
             0..3 => TraceTerm::var(self.recorder()).on([self.channel()]),
             3 | 4 => TraceTerm::var(self.recorder()),
             5 => TraceTerm::var(Var::trace("g")),
-            6 => TraceTerm::event(self.channel(), self.polynomial(&reals(), 0), self.polynomial(&[], 0)).unwrap(),
+            6 => TraceTerm::event(
+                self.channel(),
+                self.polynomial(&reals(), 0),
+                self.polynomial(&[], 0),
+            )
+            .unwrap(),
             7 => TraceTerm::empty(),
             8..11 => self.trace(depth - 1).concat(self.trace(depth - 1)),
             11 => self.trace(depth - 1).on(channels()),
@@ -100,14 +119,20 @@ impl Generator {
     }
 
     pub fn access(&mut self, depth: u32) -> Access {
-        Access { trace: self.trace(depth), index: self.chance(35).then(|| self.int(1)) }
+        Access {
+            trace: self.trace(depth),
+            index: self.chance(35).then(|| self.int(1)),
+        }
     }
 
     pub fn real(&mut self) -> RealTerm {
         if self.chance(65) {
             self.polynomial(&reals(), 1)
         } else {
-            RealTerm::read(self.pick(&[Field::Value, Field::Value, Field::Time]), self.access(1))
+            RealTerm::read(
+                self.pick(&[Field::Value, Field::Value, Field::Time]),
+                self.access(1),
+            )
         }
     }
 
@@ -125,8 +150,17 @@ impl Generator {
     }
 
     /// A formula of the pool that passes the test, or else a new one.
-    fn reuse(&mut self, fits: impl Fn(&Formula) -> bool, new: impl FnOnce(&mut Self) -> Formula) -> Formula {
-        let fitting: Vec<Formula> = self.pool.iter().filter(|known| fits(known)).cloned().collect();
+    fn reuse(
+        &mut self,
+        fits: impl Fn(&Formula) -> bool,
+        new: impl FnOnce(&mut Self) -> Formula,
+    ) -> Formula {
+        let fitting: Vec<Formula> = self
+            .pool
+            .iter()
+            .filter(|known| fits(known))
+            .cloned()
+            .collect();
         if !fitting.is_empty() && self.chance(50) {
             return self.pick(&fitting);
         }
@@ -138,10 +172,19 @@ impl Generator {
     /// A condition that a program with these variables may test.
     pub fn condition(&mut self, vars: &[Var]) -> Formula {
         let fits = |known: &Formula| {
-            !known.shape().beyond_reals && known.free().vars().all(|var| vars.contains(&var) || var.is_now())
+            !known.shape().beyond_reals
+                && known
+                    .free()
+                    .vars()
+                    .all(|var| vars.contains(&var) || var.is_now())
         };
-        let atom = self
-            .reuse(fits, |this| Formula::reals(this.polynomial(vars, 1), this.relation(), this.polynomial(vars, 0)));
+        let atom = self.reuse(fits, |this| {
+            Formula::reals(
+                this.polynomial(vars, 1),
+                this.relation(),
+                this.polynomial(vars, 0),
+            )
+        });
         match self.random.u32(..14) {
             0 => Formula::or([atom, self.condition(vars)]),
             1 => Formula::and([atom, self.condition(vars)]),
@@ -153,18 +196,37 @@ impl Generator {
     /// A formula about messages and the constant, as an assumption or commitment may be.
     pub fn about_messages(&mut self) -> Formula {
         let fits = |known: &Formula| {
-            known.shape().beyond_reals && known.free().vars().all(|var| var.sort() != Sort::Real || var == reals()[3])
+            known.shape().beyond_reals
+                && known
+                    .free()
+                    .vars()
+                    .all(|var| var.sort() != Sort::Real || var == reals()[3])
         };
         self.reuse(fits, |this| {
             let trace = TraceTerm::var(this.recorder()).on([this.channel()]);
-            let bound = if this.chance(80) { RealTerm::number(this.number()) } else { RealTerm::var(reals()[3]) };
+            let bound = if this.chance(80) {
+                RealTerm::number(this.number())
+            } else {
+                RealTerm::var(reals()[3])
+            };
             let value = Formula::reals(trace.clone().last(Field::Value), this.relation(), bound);
             let count = Formula::compare(this.relation(), trace.len(), this.int(0)).unwrap();
-            let ends_on =
-                Formula::compare(Relation::Eq, ChanTerm::Of(this.access(0)), ChanTerm::Name(this.channel())).unwrap();
-            let ends_on =
-                if ends_on.free().vars().any(|var| var.sort() == Sort::Real) { value.clone() } else { ends_on };
-            let count = if count.free().vars().any(|var| var.sort() == Sort::Real) { value.clone() } else { count };
+            let ends_on = Formula::compare(
+                Relation::Eq,
+                ChanTerm::Of(this.access(0)),
+                ChanTerm::Name(this.channel()),
+            )
+            .unwrap();
+            let ends_on = if ends_on.free().vars().any(|var| var.sort() == Sort::Real) {
+                value.clone()
+            } else {
+                ends_on
+            };
+            let count = if count.free().vars().any(|var| var.sort() == Sort::Real) {
+                value.clone()
+            } else {
+                count
+            };
             this.pick(&[
                 value.clone(),
                 value.clone(),
@@ -187,7 +249,11 @@ impl Generator {
                 6..8 => this.about_messages(),
                 8..11 => Formula::reals(this.real(), this.relation(), this.real()),
                 11 => compare(this.relation(), this.int(1).into(), this.int(1).into()),
-                12 => compare(Relation::Eq, ChanTerm::Of(this.access(1)).into(), ChanTerm::Name(this.channel()).into()),
+                12 => compare(
+                    Relation::Eq,
+                    ChanTerm::Of(this.access(1)).into(),
+                    ChanTerm::Name(this.channel()).into(),
+                ),
                 _ => compare(
                     this.pick(&[Relation::Eq, Relation::Eq, Relation::Ne, Relation::Prefix]),
                     this.trace(1).into(),
@@ -212,8 +278,12 @@ impl Generator {
             6 => f.iff(g),
             7..10 => {
                 let free: Vec<Var> = f.free().vars().chain([self.variable()]).collect();
-                Formula::quantified(self.pick(&[Quantifier::Forall, Quantifier::Exists]), self.pick(&free), f.clone())
-                    .unwrap_or(f)
+                Formula::quantified(
+                    self.pick(&[Quantifier::Forall, Quantifier::Exists]),
+                    self.pick(&free),
+                    f.clone(),
+                )
+                .unwrap_or(f)
             }
             10..15 if boxes > 0 => {
                 let (program, post) = (self.program(2), self.formula(depth - 1, boxes - 1));
@@ -224,7 +294,10 @@ impl Generator {
     }
 
     pub fn contract(&mut self) -> Contract {
-        Contract { assume: self.about_messages(), commit: self.about_messages() }
+        Contract {
+            assume: self.about_messages(),
+            commit: self.about_messages(),
+        }
     }
 
     pub fn boxed(&mut self, program: Program, post: Formula) -> Formula {
@@ -241,19 +314,38 @@ impl Generator {
         let mut equations = Vec::new();
         for (index, var) in own.iter().enumerate() {
             // A slope over the later variables alone has a polynomial solution.
-            let over = if self.chance(60) { &readable[index + 1..] } else { &readable[..] };
+            let over = if self.chance(60) {
+                &readable[index + 1..]
+            } else {
+                &readable[..]
+            };
             equations.extend(self.chance(65).then(|| (*var, self.polynomial(over, 1))));
         }
-        equations.extend((equations.is_empty() || self.chance(10)).then(|| (Var::now(), RealTerm::integer(1))));
-        let domain = if self.chance(50) { self.condition(&readable) } else { Formula::bool(true) };
-        let invariants = self.chance(30).then(|| self.condition(&readable)).into_iter().collect();
-        let ghost_equations =
-            self.chance(8).then(|| (self.pick(&reals()), self.polynomial(&reals(), 1))).into_iter().collect();
-        Program::new(ProgramKind::Ode(Ode { equations, domain })).unwrap().with_hints(Hints {
-            invariants,
-            ghost_equations,
-            ..Hints::NONE
-        })
+        equations.extend(
+            (equations.is_empty() || self.chance(10)).then(|| (Var::now(), RealTerm::integer(1))),
+        );
+        let domain = if self.chance(50) {
+            self.condition(&readable)
+        } else {
+            Formula::bool(true)
+        };
+        let invariants = self
+            .chance(30)
+            .then(|| self.condition(&readable))
+            .into_iter()
+            .collect();
+        let ghost_equations = self
+            .chance(8)
+            .then(|| (self.pick(&reals()), self.polynomial(&reals(), 1)))
+            .into_iter()
+            .collect();
+        Program::new(ProgramKind::Ode(Ode { equations, domain }))
+            .unwrap()
+            .with_hints(Hints {
+                invariants,
+                ghost_equations,
+                ..Hints::NONE
+            })
     }
 
     pub fn parallel(&mut self, own: &[Var], depth: u32) -> Program {
@@ -268,19 +360,33 @@ impl Generator {
                 return program;
             }
             let Contract { assume, commit } = self.contract();
-            let (requires, ensures) = (self.chance(15).then(|| self.atom()).into_iter().collect(), vec![self.atom()]);
-            let hints =
-                Hints { requires, assumes: vec![assume], commits: vec![commit], ensures, ..program.hints().clone() };
+            let (requires, ensures) = (
+                self.chance(15).then(|| self.atom()).into_iter().collect(),
+                vec![self.atom()],
+            );
+            let hints = Hints {
+                requires,
+                assumes: vec![assume],
+                commits: vec![commit],
+                ensures,
+                ..program.hints().clone()
+            };
             program.with_hints(hints)
         };
-        let whole = Program::new(ProgramKind::Parallel(shares.iter().map(&mut component).collect())).unwrap();
+        let whole = Program::new(ProgramKind::Parallel(
+            shares.iter().map(&mut component).collect(),
+        ))
+        .unwrap();
         let ghost = GhostSend {
             channel: self.channel(),
             recorder: self.recorder(),
             value: self.polynomial(&reals(), 0),
             location: None,
         };
-        whole.with_hints(Hints { ghost_sends: self.chance(25).then_some(ghost).into_iter().collect(), ..Hints::NONE })
+        whole.with_hints(Hints {
+            ghost_sends: self.chance(25).then_some(ghost).into_iter().collect(),
+            ..Hints::NONE
+        })
     }
 
     /// A program that writes only `own`, and reads besides only the constant and `now`.
@@ -290,17 +396,30 @@ impl Generator {
         let kind = match self.random.u32(..if depth == 0 { 14 } else { 30 }) {
             0..3 if !own.is_empty() => Assign(self.pick(own), self.polynomial(&readable, 1)),
             3 if !own.is_empty() && !self.finite => Havoc(self.pick(own)),
-            4..7 if !own.is_empty() && !self.finite => Receive(self.channel(), self.recorder(), self.pick(own)),
+            4..7 if !own.is_empty() && !self.finite => {
+                Receive(self.channel(), self.recorder(), self.pick(own))
+            }
             7..10 if !self.finite => return self.ode(own),
             10 => Test(self.condition(&readable)),
-            14..21 => Sequence((0..self.random.usize(2..4)).map(|_| self.over(own, depth - 1)).collect()),
+            14..21 => Sequence(
+                (0..self.random.usize(2..4))
+                    .map(|_| self.over(own, depth - 1))
+                    .collect(),
+            ),
             21..24 => Choice(vec![self.over(own, depth - 1), self.over(own, depth - 1)]),
             24..27 if !self.finite => {
                 let invariants = self.chance(60).then(|| self.atom()).into_iter().collect();
-                return Program::repeat(self.over(own, depth - 1)).with_hints(Hints { invariants, ..Hints::NONE });
+                return Program::repeat(self.over(own, depth - 1)).with_hints(Hints {
+                    invariants,
+                    ..Hints::NONE
+                });
             }
             24.. => return self.parallel(own, depth - 1),
-            _ => Send(self.channel(), self.recorder(), self.polynomial(&readable, 0)),
+            _ => Send(
+                self.channel(),
+                self.recorder(),
+                self.polynomial(&readable, 0),
+            ),
         };
         Program::new(kind).unwrap()
     }
@@ -318,12 +437,26 @@ impl Generator {
     }
 
     pub fn state(&mut self) -> State {
-        let mut state = State { nowhere: Channel::new(self.pick(&["a", "b", "other"])), ..State::default() };
-        state.values.extend(reals().into_iter().chain([Var::now()]).map(|var| (var, Value::Real(self.number()))));
-        state.values.extend(["n", "i"].map(|name| (Var::nat(name), Value::Int(self.random.u8(..3).into()))));
-        state.values.extend([Var::history(), Var::trace("g")].map(|var| (var, Value::Trace(self.events()))));
+        let mut state = State {
+            nowhere: Channel::new(self.pick(&["a", "b", "other"])),
+            ..State::default()
+        };
+        state.values.extend(
+            reals()
+                .into_iter()
+                .chain([Var::now()])
+                .map(|var| (var, Value::Real(self.number()))),
+        );
+        state.values.extend(
+            ["n", "i"].map(|name| (Var::nat(name), Value::Int(self.random.u8(..3).into()))),
+        );
+        state.values.extend(
+            [Var::history(), Var::trace("g")].map(|var| (var, Value::Trace(self.events()))),
+        );
         if self.chance(20) {
-            state.values.insert(Var::trace("g"), state.get(Var::history()));
+            state
+                .values
+                .insert(Var::trace("g"), state.get(Var::history()));
         }
         state
     }
@@ -332,12 +465,21 @@ impl Generator {
 /// That a variable has the value that it has in a state.
 pub fn pinned(var: Var, state: &State) -> Formula {
     let event = |event: Event| {
-        TraceTerm::event(event.channel, RealTerm::number(event.value), RealTerm::number(event.time)).unwrap()
+        TraceTerm::event(
+            event.channel,
+            RealTerm::number(event.value),
+            RealTerm::number(event.time),
+        )
+        .unwrap()
     };
     let term: Term = match state.get(var) {
         Value::Real(value) => RealTerm::number(value).into(),
         Value::Int(value) => IntTerm::number(value).into(),
-        Value::Trace(events) => events.into_iter().map(event).fold(TraceTerm::empty(), TraceTerm::concat).into(),
+        Value::Trace(events) => events
+            .into_iter()
+            .map(event)
+            .fold(TraceTerm::empty(), TraceTerm::concat)
+            .into(),
         Value::Channel(_) => unreachable!("no variable holds a channel"),
     };
     Formula::compare(Relation::Eq, var, term).unwrap()

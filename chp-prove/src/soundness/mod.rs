@@ -38,11 +38,16 @@ impl Tally {
 
 /// Runs a test on `quick` seeds, or on that many times `CHP_CASES`.
 fn cases(name: &str, quick: u64, mut test: impl FnMut(&mut Generator, &mut Tally)) -> Tally {
-    let number = |variable| std::env::var(variable).ok().map(|text| text.parse::<u64>().expect("a whole number"));
+    let number = |variable| {
+        std::env::var(variable)
+            .ok()
+            .map(|text| text.parse::<u64>().expect("a whole number"))
+    };
     let (first, mut tally) = (number("CHP_SEED").unwrap_or(0), Tally::default());
     for seed in first..first + quick * number("CHP_CASES").unwrap_or(1) {
-        let outcome =
-            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(&mut Generator::new(seed), &mut tally)));
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            test(&mut Generator::new(seed), &mut tally)
+        }));
         assert!(outcome.is_ok(), "{name} fails with CHP_SEED={seed}");
         tally.count("cases");
     }
@@ -56,10 +61,23 @@ fn solver(milliseconds: u64) -> Solver {
 
 fn guide() -> Guide {
     let number = |value: i32| Rational::from_integer(value.into());
-    let event = |channel, value| Event { channel: Channel::new(channel), value: number(value), time: number(0) };
-    let traces = [vec![], vec![event("a", 1)], vec![event("b", 0), event("a", -1)]].map(Value::Trace);
+    let event = |channel, value| Event {
+        channel: Channel::new(channel),
+        value: number(value),
+        time: number(0),
+    };
+    let traces = [
+        vec![],
+        vec![event("a", 1)],
+        vec![event("b", 0), event("a", -1)],
+    ]
+    .map(Value::Trace);
     Guide {
-        grid: [0, 1, -1, 2].map(|value| Value::Real(number(value))).into_iter().chain(traces).collect(),
+        grid: [0, 1, -1, 2]
+            .map(|value| Value::Real(number(value)))
+            .into_iter()
+            .chain(traces)
+            .collect(),
         rounds: 2,
         series: true,
         ..Guide::default()
@@ -68,14 +86,21 @@ fn guide() -> Guide {
 
 /// The truth of a formula, if the interpreter can tell.
 fn truth(formula: &Formula, state: &State) -> Option<bool> {
-    Interpreter::new(&guide(), 3_000, Deadline::after(Duration::from_secs(20))).holds(formula, state)
+    Interpreter::new(&guide(), 3_000, Deadline::after(Duration::from_secs(20)))
+        .holds(formula, state)
 }
 
 /// The formula or its negation, whichever has the wanted value in the state.
 fn oriented(formula: Formula, wanted: bool, state: &State) -> Option<Formula> {
-    Some(if truth(&formula, state)? == wanted { formula } else { !formula })
+    Some(if truth(&formula, state)? == wanted {
+        formula
+    } else {
+        !formula
+    })
 }
 
 fn proof(goal: &Sequent, depth: Depth) -> Option<Partial> {
-    Search::new(goal, depth, &[], 1, solver(400), Default::default()).prove(goal).ok()
+    Search::new(goal, depth, &[], 1, solver(400), Default::default())
+        .prove(goal)
+        .ok()
 }

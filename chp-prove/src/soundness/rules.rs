@@ -2,7 +2,10 @@
 
 use super::generate::{Generator, pinned, reals};
 use super::{cases, oriented, proof, solver, truth};
-use crate::kernel::{Axiom, Derivation, Flow, Law, Method, Multiple, Position, Rank, Rule, Sequent, Side, subformulas};
+use crate::kernel::{
+    Axiom, Derivation, Flow, Law, Method, Multiple, Position, Rank, Rule, Sequent, Side,
+    subformulas,
+};
 use crate::search::{Depth, taylor};
 use chp_core::internal::logic::*;
 
@@ -19,21 +22,28 @@ fn spare(generator: &mut Generator, sort: Sort) -> Var {
 fn flow(generator: &mut Generator, program: &Program) -> Flow {
     let (duration, moment) = (spare(generator, Sort::Real), spare(generator, Sort::Real));
     let solved = match program.kind() {
-        ProgramKind::Ode(ode) if duration.sort() == Sort::Real => taylor(ode, duration, solver(100).deadline()),
+        ProgramKind::Ode(ode) if duration.sort() == Sort::Real => {
+            taylor(ode, duration, solver(100).deadline())
+        }
         _ => None,
     };
     let mut values = solved.map(|(values, _)| values).unwrap_or_default();
     if let Some(first) = values.first_mut().filter(|_| generator.chance(25)) {
         *first = first.clone() + generator.polynomial(&[duration, reals()[0]], 1);
     }
-    Flow { duration, moment, values }
+    Flow {
+        duration,
+        moment,
+        values,
+    }
 }
 
 fn axioms(generator: &mut Generator, program: &Program) -> Vec<Axiom> {
     let mut components = program.components();
     generator.random.shuffle(&mut components);
     components.truncate(if generator.chance(20) { 2 } else { 9 });
-    let regrouped = Program::new(ProgramKind::Parallel(components)).unwrap_or_else(|_| generator.program(1));
+    let regrouped =
+        Program::new(ProgramKind::Parallel(components)).unwrap_or_else(|_| generator.program(1));
     use Axiom::*;
     let mut all = vec![
         Assign,
@@ -97,7 +107,10 @@ fn subject(generator: &mut Generator) -> (Formula, Program) {
 }
 
 fn name(debugged: &impl std::fmt::Debug) -> String {
-    format!("{debugged:?}").chars().take_while(char::is_ascii_alphabetic).collect()
+    format!("{debugged:?}")
+        .chars()
+        .take_while(char::is_ascii_alphabetic)
+        .collect()
 }
 
 /// Where one side of an axiom is false, the other is neither true by the interpreter nor provable.
@@ -107,14 +120,28 @@ fn axiom_instances() {
         let ((left, program), state) = (subject(generator), generator.state());
         let left_truth = truth(&left, &state);
         for axiom in axioms(generator, &program) {
-            let Ok(right) = axiom.unfold(&left, solver(200).deadline()) else { continue };
+            let Ok(right) = axiom.unfold(&left, solver(200).deadline()) else {
+                continue;
+            };
             let right_truth = truth(&right, &state);
             let directions = [
                 (left_truth, &right, right_truth),
-                (right_truth.filter(|_| !axiom.is_implication()), &left, left_truth),
+                (
+                    right_truth.filter(|_| !axiom.is_implication()),
+                    &left,
+                    left_truth,
+                ),
             ];
-            for (_, other, known) in directions.into_iter().filter(|(truth, ..)| *truth == Some(false)) {
-                let here = || Sequent::new(other.free().vars().map(|var| pinned(var, &state)), other.clone());
+            for (_, other, known) in directions
+                .into_iter()
+                .filter(|(truth, ..)| *truth == Some(false))
+            {
+                let here = || {
+                    Sequent::new(
+                        other.free().vars().map(|var| pinned(var, &state)),
+                        other.clone(),
+                    )
+                };
                 assert!(
                     !known.unwrap_or_else(|| proof(&here(), Depth::Hinted).is_some()),
                     "{axiom:?}: {left} against {right} in {state:?}"
@@ -151,13 +178,25 @@ fn trace_laws() {
     ];
     let tally = cases("trace laws", 3_000, |generator, tally| {
         let (access, state) = (generator.access(2), generator.state());
-        let reads = [Field::Value, Field::Time].map(|field| RealTerm::read(field, access.clone()).into());
-        for term in [access.trace.clone().into(), access.trace.clone().len().into(), Term::from(ChanTerm::Of(access))]
-            .into_iter()
-            .chain(reads)
+        let reads =
+            [Field::Value, Field::Time].map(|field| RealTerm::read(field, access.clone()).into());
+        for term in [
+            access.trace.clone().into(),
+            access.trace.clone().len().into(),
+            Term::from(ChanTerm::Of(access)),
+        ]
+        .into_iter()
+        .chain(reads)
         {
-            for (law, instance) in laws.iter().filter_map(|law| Some((law, law.instance(&term).ok()?))) {
-                assert_eq!(truth(&instance, &state), Some(true), "{law:?}: {instance} in {state:?}");
+            for (law, instance) in laws
+                .iter()
+                .filter_map(|law| Some((law, law.instance(&term).ok()?)))
+            {
+                assert_eq!(
+                    truth(&instance, &state),
+                    Some(true),
+                    "{law:?}: {instance} in {state:?}"
+                );
                 tally.count(name(law));
             }
         }
@@ -166,11 +205,23 @@ fn trace_laws() {
 }
 
 fn position(generator: &mut Generator, goal: &Sequent) -> (Position, Formula) {
-    let side = if goal.left.is_empty() || generator.chance(60) { Side::Right } else { Side::Left };
-    let index = if side == Side::Left { generator.random.usize(..goal.left.len()) } else { 0 };
+    let side = if goal.left.is_empty() || generator.chance(60) {
+        Side::Right
+    } else {
+        Side::Left
+    };
+    let index = if side == Side::Left {
+        generator.random.usize(..goal.left.len())
+    } else {
+        0
+    };
     let (mut path, mut formula) = (vec![], goal.get(side, index).unwrap());
     while !subformulas(formula).is_empty()
-        && generator.chance(if matches!(formula.kind(), FormulaKind::Box(..)) { 15 } else { 75 })
+        && generator.chance(if matches!(formula.kind(), FormulaKind::Box(..)) {
+            15
+        } else {
+            75
+        })
     {
         path.push(generator.random.usize(..subformulas(formula).len()));
         formula = subformulas(formula)[path[path.len() - 1]];
@@ -180,14 +231,31 @@ fn position(generator: &mut Generator, goal: &Sequent) -> (Position, Formula) {
 
 fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Rule> {
     let (at, found) = position(generator, goal);
-    let (side, index, var, sort) = (at.side, at.index, generator.variable(), generator.variable().sort());
-    let binder =
-        if let FormulaKind::Quantified(_, var, _) = goal.get(side, index).unwrap().kind() { var.sort() } else { sort };
-    let inner = crate::search::shapes::outer_programs(&found).first().copied().unwrap_or(program).clone();
-    let mut rules: Vec<Rule> =
-        axioms(generator, &inner).into_iter().map(|axiom| Rule::Unfold(axiom, at.clone())).collect();
+    let (side, index, var, sort) = (
+        at.side,
+        at.index,
+        generator.variable(),
+        generator.variable().sort(),
+    );
+    let binder = if let FormulaKind::Quantified(_, var, _) = goal.get(side, index).unwrap().kind() {
+        var.sort()
+    } else {
+        sort
+    };
+    let inner = crate::search::shapes::outer_programs(&found)
+        .first()
+        .copied()
+        .unwrap_or(program)
+        .clone();
+    let mut rules: Vec<Rule> = axioms(generator, &inner)
+        .into_iter()
+        .map(|axiom| Rule::Unfold(axiom, at.clone()))
+        .collect();
     if let FormulaKind::Box(kept, contract, post) = found.kind() {
-        let composed = Program::new(ProgramKind::Parallel(vec![kept.clone(), generator.program(0)]));
+        let composed = Program::new(ProgramKind::Parallel(vec![
+            kept.clone(),
+            generator.program(0),
+        ]));
         rules.extend(
             composed
                 .and_then(|whole| Formula::boxed(whole, contract.clone(), post.clone()))
@@ -195,7 +263,11 @@ fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Ru
         );
     }
     let (flow, recorder) = (flow(generator, program), generator.recorder());
-    let starts = flow.values.iter().map(|_| spare(generator, Sort::Real)).collect();
+    let starts = flow
+        .values
+        .iter()
+        .map(|_| spare(generator, Sort::Real))
+        .collect();
     let polynomial = |generator: &mut Generator| generator.polynomial(&reals(), 1);
     let compared = crate::search::shapes::final_claims(&goal.right[0])
         .iter()
@@ -206,7 +278,9 @@ fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Ru
         });
     let ranks = compared.map(|p| Rank {
         polynomial: p,
-        cofactors: (0..generator.random.usize(..3)).map(|_| generator.polynomial(&[], 0)).collect(),
+        cofactors: (0..generator.random.usize(..3))
+            .map(|_| generator.polynomial(&[], 0))
+            .collect(),
     });
     rules.extend([
         Rule::Identity,
@@ -214,8 +288,17 @@ fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Ru
         Rule::Connective(side, index),
         Rule::Open(side, index, spare(generator, binder)),
         Rule::Instantiate(side, index, generator.term(binder)),
-        Rule::Replace { equation: 0, side, index, hole: var, template: goal.get(side, index).unwrap().clone() },
-        Rule::Monotone(generator.chance(50).then(|| generator.contract()), generator.atom()),
+        Rule::Replace {
+            equation: 0,
+            side,
+            index,
+            hole: var,
+            template: goal.get(side, index).unwrap().clone(),
+        },
+        Rule::Monotone(
+            generator.chance(50).then(|| generator.contract()),
+            generator.atom(),
+        ),
         Rule::Generalise,
         Rule::Remember(vec![(var, spare(generator, var.sort()))]),
         Rule::Assign(spare(generator, Sort::Real)),
@@ -242,15 +325,27 @@ fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Ru
 }
 
 /// Applies rules to a goal that is false in a known state. No rule may leave only provable premises.
-fn break_rules(generator: &mut Generator, tally: &mut super::Tally, goal: &Sequent, program: &Program) {
+fn break_rules(
+    generator: &mut Generator,
+    tally: &mut super::Tally,
+    goal: &Sequent,
+    program: &Program,
+) {
     for rule in rules(generator, goal, program) {
         let mut derivation = Derivation::new(goal.clone());
         if derivation.apply(0, &rule, &solver(200)).is_ok() {
             assert!(
-                !derivation.goals().iter().all(|premise| proof(premise, Depth::Hinted).is_some()),
+                !derivation
+                    .goals()
+                    .iter()
+                    .all(|premise| proof(premise, Depth::Hinted).is_some()),
                 "{rule:?} proves {goal:?}"
             );
-            tally.count(if let Rule::Invariant(method) = &rule { name(method) } else { name(&rule) });
+            tally.count(if let Rule::Invariant(method) = &rule {
+                name(method)
+            } else {
+                name(&rule)
+            });
         }
     }
 }
@@ -259,10 +354,20 @@ fn break_rules(generator: &mut Generator, tally: &mut super::Tally, goal: &Seque
 fn rules_on_false_goals() {
     let tally = cases("rules", 400, |generator, tally| {
         let ((claim, program), state) = (subject(generator), generator.state());
-        let claim = if generator.chance(25) { generator.formula(2, 1) } else { claim };
-        let Some(claim) = oriented(claim, false, &state) else { return };
-        let mut left: Vec<Formula> =
-            state.values.keys().filter(|_| generator.chance(60)).map(|var| pinned(*var, &state)).collect();
+        let claim = if generator.chance(25) {
+            generator.formula(2, 1)
+        } else {
+            claim
+        };
+        let Some(claim) = oriented(claim, false, &state) else {
+            return;
+        };
+        let mut left: Vec<Formula> = state
+            .values
+            .keys()
+            .filter(|_| generator.chance(60))
+            .map(|var| pinned(*var, &state))
+            .collect();
         generator.random.shuffle(&mut left);
         left.extend((0..2).filter_map(|_| oriented(generator.formula(1, 1), true, &state)));
         break_rules(generator, tally, &Sequent::new(left, claim), &program);
@@ -290,10 +395,18 @@ fn rules_on_false_goals() {
 fn ode_rules_on_false_goals() {
     let tally = cases("ODE rules", 500, |generator, tally| {
         let (ode, state) = (generator.ode(&reals()[..2]), generator.state());
-        let Some(post) = oriented(generator.condition(&reals()), true, &state) else { return };
-        let claim = Formula::after(ode.clone(), crate::search::shapes::negation_normal(&post, false));
+        let Some(post) = oriented(generator.condition(&reals()), true, &state) else {
+            return;
+        };
+        let claim = Formula::after(
+            ode.clone(),
+            crate::search::shapes::negation_normal(&post, false),
+        );
         if truth(&claim, &state) == Some(false) {
-            let pins = reals().into_iter().chain([Var::now()]).map(|var| pinned(var, &state));
+            let pins = reals()
+                .into_iter()
+                .chain([Var::now()])
+                .map(|var| pinned(var, &state));
             break_rules(generator, tally, &Sequent::new(pins, claim), &ode);
         }
     });
@@ -317,13 +430,23 @@ fn ode_rules_on_false_goals() {
 fn sums_of_squares() {
     use Relation::*;
     let tally = cases("sums of squares", 1_000, |generator, tally| {
-        let (vars, whole) = (&reals()[..2], |number: i32| Rational::from_integer(number.into()));
-        let (p, root, weight) = (generator.real(), generator.polynomial(vars, 1), whole(generator.random.i32(-2..3)));
+        let (vars, whole) = (&reals()[..2], |number: i32| {
+            Rational::from_integer(number.into())
+        });
+        let (p, root, weight) = (
+            generator.real(),
+            generator.polynomial(vars, 1),
+            whole(generator.random.i32(-2..3)),
+        );
         let sum = RealTerm::number(weight.clone())
             * root.clone().pow(2)
             * p.clone()
             * generator.pick(&[1, -1].map(RealTerm::integer));
-        let fact = Formula::reals(p, generator.pick(&[Eq, Ne, Lt, Le, Gt, Ge]), RealTerm::integer(0));
+        let fact = Formula::reals(
+            p,
+            generator.pick(&[Eq, Ne, Lt, Le, Gt, Ge]),
+            RealTerm::integer(0),
+        );
         let claim = Formula::reals(
             sum,
             generator.pick(&[Gt, Ge, Ne, Eq]),
@@ -331,18 +454,37 @@ fn sums_of_squares() {
         );
         let (goal, place) = match generator.chance(50) {
             true => (Sequent::new([fact], claim), (Side::Left, 0)),
-            false => (Sequent { left: vec![], right: vec![claim, fact] }, (Side::Right, 1)),
+            false => (
+                Sequent {
+                    left: vec![],
+                    right: vec![claim, fact],
+                },
+                (Side::Right, 1),
+            ),
         };
         let rule = Rule::Positivity(vec![
-            Multiple { facts: vec![place], squares: vec![(weight, root)] },
-            Multiple { facts: vec![(Side::Right, 0)], squares: vec![(whole(1), RealTerm::integer(1))] },
+            Multiple {
+                facts: vec![place],
+                squares: vec![(weight, root)],
+            },
+            Multiple {
+                facts: vec![(Side::Right, 0)],
+                squares: vec![(whole(1), RealTerm::integer(1))],
+            },
         ]);
-        if Derivation::new(goal.clone()).apply(0, &rule, &solver(10_000)).is_err() {
+        if Derivation::new(goal.clone())
+            .apply(0, &rule, &solver(10_000))
+            .is_err()
+        {
             return tally.count("refused");
         }
         let meaning = Formula::and(goal.left).implies(Formula::or(goal.right));
         for state in (0..6).map(|_| generator.state()) {
-            assert_ne!(truth(&meaning, &state), Some(false), "{rule:?} proves {meaning}");
+            assert_ne!(
+                truth(&meaning, &state),
+                Some(false),
+                "{rule:?} proves {meaning}"
+            );
         }
         tally.count("closed");
     });

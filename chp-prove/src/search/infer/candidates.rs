@@ -13,7 +13,9 @@ pub fn atoms_of(formula: &Formula) -> Vec<Formula> {
     let (mut pending, mut atoms) = (vec![shapes::negation_normal(formula, false)], Vec::new());
     while let Some(formula) = pending.pop() {
         match formula.kind() {
-            FormulaKind::And(parts) | FormulaKind::Or(parts) => pending.extend(parts.iter().rev().cloned()),
+            FormulaKind::And(parts) | FormulaKind::Or(parts) => {
+                pending.extend(parts.iter().rev().cloned())
+            }
             FormulaKind::Compare(..) => atoms.push(formula),
             _ => {}
         }
@@ -23,14 +25,18 @@ pub fn atoms_of(formula: &Formula) -> Vec<Formula> {
 
 /// A comparison, and the weaker ones that often survive where it does not.
 pub fn with_weakenings(formula: &Formula) -> Vec<Formula> {
-    let FormulaKind::Compare(relation, a, b) = formula.kind() else { return vec![formula.clone()] };
+    let FormulaKind::Compare(relation, a, b) = formula.kind() else {
+        return vec![formula.clone()];
+    };
     let weaker: &[Relation] = match relation {
         Relation::Eq => &[Relation::Le, Relation::Ge],
         Relation::Lt => &[Relation::Le],
         Relation::Gt => &[Relation::Ge],
         _ => &[],
     };
-    let weaker = weaker.iter().filter_map(|relation| Formula::compare(*relation, a.clone(), b.clone()).ok());
+    let weaker = weaker
+        .iter()
+        .filter_map(|relation| Formula::compare(*relation, a.clone(), b.clone()).ok());
     std::iter::once(formula.clone()).chain(weaker).collect()
 }
 
@@ -38,15 +44,33 @@ pub fn with_weakenings(formula: &Formula) -> Vec<Formula> {
 pub fn restated(facts: &[Formula]) -> Vec<Formula> {
     let is_bookkeeping = |fact: &Formula| match shapes::definition(fact) {
         Some((var, term)) => {
-            var.sort() == Sort::Trace || Part::from(term).variables().any(|other| other.written() == var.written())
+            var.sort() == Sort::Trace
+                || Part::from(term)
+                    .variables()
+                    .any(|other| other.written() == var.written())
         }
         None => false,
     };
     let present = |fact: &Formula| {
         let free = fact.free();
-        Mapping(|var: Var| if free.contains(var) { var.written() } else { var }).formula(fact).ok()
+        Mapping(|var: Var| {
+            if free.contains(var) {
+                var.written()
+            } else {
+                var
+            }
+        })
+        .formula(fact)
+        .ok()
     };
-    facts.iter().rev().take(MOST).rev().filter(|fact| !is_bookkeeping(fact)).filter_map(present).collect()
+    facts
+        .iter()
+        .rev()
+        .take(MOST)
+        .rev()
+        .filter(|fact| !is_bookkeeping(fact))
+        .filter_map(present)
+        .collect()
 }
 
 /// The conditions of the tests and domains in a program.
@@ -56,23 +80,45 @@ pub(super) fn conditions(program: &Program) -> Vec<Formula> {
         ProgramKind::Ode(ode) => atoms_of(&ode.domain),
         _ => vec![],
     };
-    Part::Program(program).programs().flat_map(condition).collect()
+    Part::Program(program)
+        .programs()
+        .flat_map(condition)
+        .collect()
 }
 
 /// How each variable that a program writes may compare with 0 and with its first value, and sums that stay.
 pub(super) fn trends(program: &Program, starts: &Starts) -> Vec<Formula> {
-    let written: Vec<Var> = program.effects().bound.iter().copied().filter(|var| var.sort() == Sort::Real).collect();
-    let (present, first) = (|var: Var| RealTerm::var(var), |var: Var| RealTerm::var(starts.of(var)));
+    let written: Vec<Var> = program
+        .effects()
+        .bound
+        .iter()
+        .copied()
+        .filter(|var| var.sort() == Sort::Real)
+        .collect();
+    let (present, first) = (
+        |var: Var| RealTerm::var(var),
+        |var: Var| RealTerm::var(starts.of(var)),
+    );
     let mut trends = Vec::new();
     for var in &written {
-        trends
-            .extend([Relation::Ge, Relation::Le].map(|relation| Formula::reals(present(*var), relation, first(*var))));
-        let signs = [Relation::Gt, Relation::Ge, Relation::Le].into_iter().filter(|_| !var.is_now());
-        trends.extend(signs.map(|relation| Formula::reals(present(*var), relation, RealTerm::integer(0))));
+        trends.extend(
+            [Relation::Ge, Relation::Le]
+                .map(|relation| Formula::reals(present(*var), relation, first(*var))),
+        );
+        let signs = [Relation::Gt, Relation::Ge, Relation::Le]
+            .into_iter()
+            .filter(|_| !var.is_now());
+        trends.extend(
+            signs.map(|relation| Formula::reals(present(*var), relation, RealTerm::integer(0))),
+        );
     }
     for (index, x) in written.iter().enumerate().filter(|_| written.len() <= 5) {
         for y in &written[..index] {
-            trends.push(Formula::reals(present(*x) + present(*y), Relation::Eq, first(*x) + first(*y)));
+            trends.push(Formula::reals(
+                present(*x) + present(*y),
+                Relation::Eq,
+                first(*x) + first(*y),
+            ));
             trends.extend(with_weakenings(&Formula::reals(
                 present(*x) - present(*y),
                 Relation::Eq,
@@ -85,12 +131,14 @@ pub(super) fn trends(program: &Program, starts: &Starts) -> Vec<Formula> {
 
 /// The values that a program assigns, as bounds on their variables.
 pub(super) fn assigned(program: &Program) -> Vec<Formula> {
-    let assignments = Part::Program(program).programs().filter_map(|part| match part.kind() {
-        ProgramKind::Assign(var, term) if !Free::of(Part::Real(term)).contains(*var) => {
-            Some(Formula::reals(RealTerm::var(*var), Relation::Eq, term.clone()))
-        }
-        _ => None,
-    });
+    let assignments = Part::Program(program)
+        .programs()
+        .filter_map(|part| match part.kind() {
+            ProgramKind::Assign(var, term) if !Free::of(Part::Real(term)).contains(*var) => Some(
+                Formula::reals(RealTerm::var(*var), Relation::Eq, term.clone()),
+            ),
+            _ => None,
+        });
     assignments.collect()
 }
 
@@ -109,16 +157,22 @@ impl Search {
             return candidates;
         }
         let known = restated(facts);
-        candidates.extend(program.hints().ensures.iter().flat_map(|hint| shapes::conjuncts(&starts.resolve(hint))));
-        candidates.extend(known.iter().cloned());
         candidates.extend(
-            known
+            program
+                .hints()
+                .ensures
                 .iter()
-                .flat_map(with_weakenings)
-                .filter(|weaker| self.is_inferring() || !known.iter().any(|fact| is_equation_of(fact, weaker))),
+                .flat_map(|hint| shapes::conjuncts(&starts.resolve(hint))),
         );
+        candidates.extend(known.iter().cloned());
+        candidates.extend(known.iter().flat_map(with_weakenings).filter(|weaker| {
+            self.is_inferring() || !known.iter().any(|fact| is_equation_of(fact, weaker))
+        }));
         if self.is_inferring() {
-            let tests = shapes::outer_programs(post).into_iter().chain([program]).flat_map(conditions);
+            let tests = shapes::outer_programs(post)
+                .into_iter()
+                .chain([program])
+                .flat_map(conditions);
             let stated: Vec<Formula> = shapes::final_claims(post)
                 .iter()
                 .chain(&known)
@@ -132,7 +186,10 @@ impl Search {
         }
         candidates.retain(|candidate| {
             !program.effects().preserves(candidate.free())
-                && !candidate.free().vars().any(|var| var.fresh_number() == Some(0))
+                && !candidate
+                    .free()
+                    .vars()
+                    .any(|var| var.fresh_number() == Some(0))
         });
         let mut candidates = shapes::distinct(candidates.iter().flat_map(shapes::conjuncts));
         candidates.truncate(MOST);

@@ -24,7 +24,12 @@ pub struct Outcomes {
 
 impl Search {
     /// Executes a program without proving anything. The proof that follows takes the same steps with the same names.
-    pub(in crate::search) fn outcomes(&self, facts: &[Formula], program: &Program, with_prefixes: bool) -> Outcomes {
+    pub(in crate::search) fn outcomes(
+        &self,
+        facts: &[Formula],
+        program: &Program,
+        with_prefixes: bool,
+    ) -> Outcomes {
         let observer = |marker: &Formula| {
             Arc::new(Duty {
                 kind: DutyKind::Strongest,
@@ -33,36 +38,77 @@ impl Search {
                 observed: Some(Mutex::default()),
             })
         };
-        let end = Formula::reals(RealTerm::var(Var::real("end").fresh(0)), Relation::Eq, RealTerm::integer(0));
+        let end = Formula::reals(
+            RealTerm::var(Var::real("end").fresh(0)),
+            Relation::Eq,
+            RealTerm::integer(0),
+        );
         // The marker of a commitment reads the recorders, so that each message makes it due again.
-        let recorders = program.effects().bound.iter().filter(|var| var.sort() == Sort::Trace);
-        let lengths = recorders.map(|recorder| TraceTerm::var(*recorder).on(program.effects().channels.clone()).len());
-        let length = lengths.fold(IntTerm::var(Var::nat("commitment").fresh(0)), |sum, length| sum + length);
-        let commit = Formula::compare(Relation::Ge, length, IntTerm::number(0)).unwrap_or_else(|_| Formula::bool(true));
+        let recorders = program
+            .effects()
+            .bound
+            .iter()
+            .filter(|var| var.sort() == Sort::Trace);
+        let lengths = recorders.map(|recorder| {
+            TraceTerm::var(*recorder)
+                .on(program.effects().channels.clone())
+                .len()
+        });
+        let length = lengths.fold(
+            IntTerm::var(Var::nat("commitment").fresh(0)),
+            |sum, length| sum + length,
+        );
+        let commit = Formula::compare(Relation::Ge, length, IntTerm::number(0))
+            .unwrap_or_else(|_| Formula::bool(true));
         let (ends, prefixes) = (observer(&end), observer(&commit));
-        let contract = with_prefixes.then(|| Contract { assume: Formula::bool(true), commit });
+        let contract = with_prefixes.then(|| Contract {
+            assume: Formula::bool(true),
+            commit,
+        });
         if let Ok(goal) = Formula::boxed(program.clone(), contract, end) {
-            let search =
-                Search { surveying: true, commitment: Some(prefixes.clone()), pool: None, ..self.owing(&ends) };
+            let search = Search {
+                surveying: true,
+                commitment: Some(prefixes.clone()),
+                pool: None,
+                ..self.owing(&ends)
+            };
             let _ = search.prove(&Sequent::new(facts.to_vec(), goal));
         }
         let summarised = |duty: &Duty, hides_state| {
             let goals = duty.observed.iter().flat_map(|goals| lock(goals).clone());
-            shapes::distinct(goals.map(|goal| self.summary(facts, &goal.left, program, hides_state)))
+            shapes::distinct(
+                goals.map(|goal| self.summary(facts, &goal.left, program, hides_state)),
+            )
         };
-        Outcomes { ends: summarised(&ends, false), prefixes: summarised(&prefixes, true) }
+        Outcomes {
+            ends: summarised(&ends, false),
+            prefixes: summarised(&prefixes, true),
+        }
     }
 
     /// What a path has added to the facts, about the program's own channels, with its inner values hidden.
-    fn summary(&self, before: &[Formula], after: &[Formula], program: &Program, hides_state: bool) -> Formula {
+    fn summary(
+        &self,
+        before: &[Formula],
+        after: &[Formula],
+        program: &Program,
+        hides_state: bool,
+    ) -> Formula {
         let effects = program.effects();
         let is_inner = |var: Var| var.fresh_number().is_some_and(|number| number >= self.next);
         let is_news = |fact: &&Formula| {
-            !before.contains(fact) || !effects.preserves(fact.free()) || fact.free().contains(Var::now())
+            !before.contains(fact)
+                || !effects.preserves(fact.free())
+                || fact.free().contains(Var::now())
         };
-        let is_marker = |fact: &&Formula| fact.free().vars().any(|var| var.fresh_number() == Some(0));
-        let mut facts: Vec<Formula> =
-            after.iter().filter(is_news).filter(|fact| !is_marker(fact) && !fact.is_true()).cloned().collect();
+        let is_marker =
+            |fact: &&Formula| fact.free().vars().any(|var| var.fresh_number() == Some(0));
+        let mut facts: Vec<Formula> = after
+            .iter()
+            .filter(is_news)
+            .filter(|fact| !is_marker(fact) && !fact.is_true())
+            .cloned()
+            .collect();
         let mut index = 0;
         while index < facts.len() {
             let inner = shapes::definition(&facts[index]).filter(|(var, term)| {
@@ -86,8 +132,12 @@ impl Search {
             FormulaKind::Compare(Relation::Eq, Term::Trace(a), Term::Trace(b))
                 if shapes::definition(fact).is_some() =>
             {
-                Formula::compare(Relation::Eq, projected(a, &effects.channels), projected(b, &effects.channels))
-                    .unwrap_or_else(|_| fact.clone())
+                Formula::compare(
+                    Relation::Eq,
+                    projected(a, &effects.channels),
+                    projected(b, &effects.channels),
+                )
+                .unwrap_or_else(|_| fact.clone())
             }
             _ => fact.clone(),
         });
@@ -103,10 +153,17 @@ impl Search {
                 .and_then(|time| time.apply(&body))
                 .unwrap_or_else(|_| Formula::bool(true));
         }
-        let is_state = |var: Var| var.sort() == Sort::Real && (effects.bound.contains(&var) || var == time_stand_in());
-        let hidden: BTreeSet<Var> =
-            body.free().vars().filter(|var| is_inner(*var) || (hides_state && is_state(*var))).collect();
-        hidden.into_iter().fold(body, |body, var| Formula::exists(var, body.clone()).unwrap_or(body))
+        let is_state = |var: Var| {
+            var.sort() == Sort::Real && (effects.bound.contains(&var) || var == time_stand_in())
+        };
+        let hidden: BTreeSet<Var> = body
+            .free()
+            .vars()
+            .filter(|var| is_inner(*var) || (hides_state && is_state(*var)))
+            .collect();
+        hidden.into_iter().fold(body, |body, var| {
+            Formula::exists(var, body.clone()).unwrap_or(body)
+        })
     }
 
     /// Gives a component without loops its strongest contract.
@@ -121,24 +178,51 @@ impl Search {
         if shapes::paths(program) > MOST_PATHS && !program.effects().channels.is_empty() {
             return;
         }
-        let own = Sequent::new(goal.left.clone(), Formula::after(program.clone(), Formula::bool(true)));
-        let facts: Vec<Formula> =
-            goal.left.iter().zip(local_facts(&own)).filter(|(_, local)| *local).map(|(fact, _)| fact.clone()).collect();
-        let Outcomes { ends, prefixes } =
-            self.outcomes(&facts, program, with_commitment && !program.effects().channels.is_empty());
+        let own = Sequent::new(
+            goal.left.clone(),
+            Formula::after(program.clone(), Formula::bool(true)),
+        );
+        let facts: Vec<Formula> = goal
+            .left
+            .iter()
+            .zip(local_facts(&own))
+            .filter(|(_, local)| *local)
+            .map(|(fact, _)| fact.clone())
+            .collect();
+        let Outcomes { ends, prefixes } = self.outcomes(
+            &facts,
+            program,
+            with_commitment && !program.effects().channels.is_empty(),
+        );
         let fits = |formula: &Formula| check_noninterference(whole, program, formula).is_ok();
         let commitment = Some(Formula::or(prefixes.clone()))
             .filter(|commit| !prefixes.is_empty() && check_ac_formula(whole, commit).is_ok());
-        let commits = commitment.into_iter().filter(fits).flat_map(|commit| shapes::conjuncts(&commit)).collect();
-        let ensures = shapes::conjuncts(&Formula::or(ends)).into_iter().filter(fits).collect();
-        (component.contract, component.strongest) = (Hints { commits, ensures, ..Hints::NONE }, true);
+        let commits = commitment
+            .into_iter()
+            .filter(fits)
+            .flat_map(|commit| shapes::conjuncts(&commit))
+            .collect();
+        let ensures = shapes::conjuncts(&Formula::or(ends))
+            .into_iter()
+            .filter(fits)
+            .collect();
+        (component.contract, component.strongest) = (
+            Hints {
+                commits,
+                ensures,
+                ..Hints::NONE
+            },
+            true,
+        );
     }
 }
 
 /// `trace.on(channels)`, with the projection taken inside.
 fn projected(trace: &TraceTerm, channels: &BTreeSet<Channel>) -> TraceTerm {
     match trace.kind() {
-        TraceKind::Concat(s, t) => chp_core::internal::deep(|| projected(s, channels).concat(projected(t, channels))),
+        TraceKind::Concat(s, t) => {
+            chp_core::internal::deep(|| projected(s, channels).concat(projected(t, channels)))
+        }
         TraceKind::Event(channel, ..) if channels.contains(channel) => trace.clone(),
         _ => trace.clone().on(channels.clone()),
     }

@@ -25,11 +25,18 @@ impl Template {
             return None;
         }
         let derived = |monomial: Monomial| {
-            Some((monomial.clone(), ring.derivative(&Polynomial::term(Rational::one(), monomial)).ok()?))
+            Some((
+                monomial.clone(),
+                ring.derivative(&Polynomial::term(Rational::one(), monomial))
+                    .ok()?,
+            ))
         };
         Some(Template {
             atoms: atoms.to_vec(),
-            basis: monomials(atoms, degree).into_iter().map(derived).collect::<Option<_>>()?,
+            basis: monomials(atoms, degree)
+                .into_iter()
+                .map(derived)
+                .collect::<Option<_>>()?,
         })
     }
 
@@ -40,11 +47,20 @@ impl Template {
             image.add_multiple(&-Rational::one(), monomial, cofactor);
             (Polynomial::term(Rational::one(), monomial.clone()), image)
         });
-        kernel(pairs, deadline).into_iter().filter(|found| found.degree() > 0).collect()
+        kernel(pairs, deadline)
+            .into_iter()
+            .filter(|found| found.degree() > 0)
+            .collect()
     }
 
     /// Cofactors of at most this degree, by Gauss–Newton steps on `p′ - g p` from random starts.
-    pub fn cofactors(&self, degree: u32, starts: usize, random: &mut Rng, deadline: Deadline) -> Vec<Polynomial> {
+    pub fn cofactors(
+        &self,
+        degree: u32,
+        starts: usize,
+        random: &mut Rng,
+        deadline: Deadline,
+    ) -> Vec<Polynomial> {
         let factors = monomials(&self.atoms, degree);
         let mut rows = BTreeMap::new();
         let mut row = |monomial: Monomial| {
@@ -55,26 +71,47 @@ impl Template {
             .basis
             .iter()
             .map(|(_, derivative)| {
-                derivative.terms().map(|(monomial, value)| (row(monomial.clone()), float(value))).collect()
+                derivative
+                    .terms()
+                    .map(|(monomial, value)| (row(monomial.clone()), float(value)))
+                    .collect()
             })
             .collect();
         let products: Vec<Vec<usize>> = self
             .basis
             .iter()
-            .map(|(monomial, _)| factors.iter().map(|factor| row(monomial.times(factor))).collect())
+            .map(|(monomial, _)| {
+                factors
+                    .iter()
+                    .map(|factor| row(monomial.times(factor)))
+                    .collect()
+            })
             .collect();
-        let (size, count, height) = (self.basis.len(), self.basis.len() + factors.len(), rows.len() + 1);
-        let scale = linear.iter().flatten().map(|(_, value)| value.abs()).fold(1.0, f64::max).sqrt();
+        let (size, count, height) = (
+            self.basis.len(),
+            self.basis.len() + factors.len(),
+            rows.len() + 1,
+        );
+        let scale = linear
+            .iter()
+            .flatten()
+            .map(|(_, value)| value.abs())
+            .fold(1.0, f64::max)
+            .sqrt();
         let mut found = Vec::new();
         for _ in (0..starts).take_while(|_| !deadline.passed()) {
-            let mut x =
-                DVector::from_fn(count, |index, _| (2.0 * random.f64() - 1.0) * if index < size { 1.0 } else { scale });
+            let mut x = DVector::from_fn(count, |index, _| {
+                (2.0 * random.f64() - 1.0) * if index < size { 1.0 } else { scale }
+            });
             let mut damping = 0.1;
             for _ in 0..60 {
                 // The last row keeps p away from the constants, which have the cofactor 0.
-                let (mut residual, mut jacobian) = (DVector::zeros(height), DMatrix::<f64>::zeros(height, count));
+                let (mut residual, mut jacobian) =
+                    (DVector::zeros(height), DMatrix::<f64>::zeros(height, count));
                 for i in 0..size {
-                    linear[i].iter().for_each(|(row, value)| jacobian[(*row, i)] += value);
+                    linear[i]
+                        .iter()
+                        .for_each(|(row, value)| jacobian[(*row, i)] += value);
                     for (j, row) in products[i].iter().enumerate() {
                         jacobian[(*row, i)] -= x[size + j];
                         jacobian[(*row, size + j)] -= x[i];
@@ -84,17 +121,27 @@ impl Template {
                 (1..size).for_each(|i| jacobian[(height - 1, i)] = 2.0 * x[i]);
                 residual[height - 1] = x.rows(1, size - 1).norm_squared() - 1.0;
                 if residual.norm() < 1e-9 {
-                    let terms = factors.iter().zip(x.iter().skip(size)).filter_map(|(factor, value)| {
-                        Some(Polynomial::term(simplest_near(*value, 1e-4)?, factor.clone()))
-                    });
-                    let cofactor = terms.fold(Polynomial::default(), |sum, term| sum.plus(1, &term));
+                    let terms =
+                        factors
+                            .iter()
+                            .zip(x.iter().skip(size))
+                            .filter_map(|(factor, value)| {
+                                Some(Polynomial::term(
+                                    simplest_near(*value, 1e-4)?,
+                                    factor.clone(),
+                                ))
+                            });
+                    let cofactor =
+                        terms.fold(Polynomial::default(), |sum, term| sum.plus(1, &term));
                     found.extend((!found.contains(&cofactor)).then_some(cofactor));
                     break;
                 }
                 damping = (damping * 0.5f64).min(residual.norm()).max(1e-12);
                 let mut normal = jacobian.tr_mul(&jacobian);
                 (0..count).for_each(|index| normal[(index, index)] += damping);
-                let Some(factored) = normal.cholesky() else { break };
+                let Some(factored) = normal.cholesky() else {
+                    break;
+                };
                 x -= factored.solve(&jacobian.tr_mul(&residual));
             }
         }

@@ -18,17 +18,22 @@ const BRIEF: Duration = Duration::from_millis(120);
 impl Cuts {
     /// Generates and cuts in invariants. If `is_last`, it tries the postcondition after each kind, and returns its proof.
     pub(super) fn generate(&mut self, wanted: &[Formula], is_last: bool) -> Option<Partial> {
-        let claims: Vec<Formula> =
-            wanted.iter().flat_map(|claim| shapes::conjuncts(&shapes::negation_normal(claim, false))).collect();
+        let claims: Vec<Formula> = wanted
+            .iter()
+            .flat_map(|claim| shapes::conjuncts(&shapes::negation_normal(claim, false)))
+            .collect();
         let mut groups: Vec<(Vec<Var>, Vec<Formula>, System)> = Vec::new();
         let open: Vec<Formula> = claims
             .into_iter()
             .filter(|claim| !self.program.effects().preserves(claim.free()) && !self.follows(claim))
             .collect();
         for claim in open.into_iter().take(12) {
-            let Some(system) = System::new(self, std::slice::from_ref(&claim)) else { continue };
+            let Some(system) = System::new(self, std::slice::from_ref(&claim)) else {
+                continue;
+            };
             match groups.iter_mut().find(|(space, ..)| {
-                space.len() == system.space.len() && space.iter().all(|var| system.space.contains(var))
+                space.len() == system.space.len()
+                    && space.iter().all(|var| system.space.contains(var))
             }) {
                 Some((_, claims, _)) => claims.push(claim),
                 None => groups.push((system.space.clone(), vec![claim], system)),
@@ -39,18 +44,27 @@ impl Cuts {
             (Cuts::plain_signs, 6),
             (|cuts, system, _| cuts.first_integrals(system, 1..=2), 5),
             (|cuts, system, _| cuts.darboux(system, 1..=2), 4),
-            (|cuts, system, claims| cuts.barriers(system, claims, &[1, 2]), 3),
+            (
+                |cuts, system, claims| cuts.barriers(system, claims, &[1, 2]),
+                3,
+            ),
             (|cuts, system, _| cuts.first_integrals(system, 3..=4), 8),
             (|cuts, system, _| cuts.darboux(system, 3..=4), 5),
-            (|cuts, system, claims| cuts.barriers(system, claims, &[3, 4, 2, 6]), 1),
+            (
+                |cuts, system, claims| cuts.barriers(system, claims, &[3, 4, 2, 6]),
+                1,
+            ),
         ];
         let whole = self.search.clone();
         for (stage, share) in stages.into_iter().take(if is_last { 7 } else { 3 }) {
             for index in 0..groups.len() {
-                let (rest, (_, claims, system)) = ((groups.len() - index) as u32, &mut groups[index]);
+                let (rest, (_, claims, system)) =
+                    ((groups.len() - index) as u32, &mut groups[index]);
                 claims.retain(|claim| !self.follows(claim));
                 if !claims.is_empty() {
-                    self.search.solver = whole.within(whole.remaining() * 9 / 10 / share / rest).solver;
+                    self.search.solver = whole
+                        .within(whole.remaining() * 9 / 10 / share / rest)
+                        .solver;
                     system.ring.deadline = self.search.solver.deadline();
                     stage(self, system, claims);
                     self.search.solver = whole.solver.clone();
@@ -66,7 +80,9 @@ impl Cuts {
 
     /// Whether the invariants so far give a claim.
     pub(super) fn follows(&self, claim: &Formula) -> bool {
-        self.prover(BRIEF).prove(&Sequent::new(self.standing(), claim.clone())).is_ok()
+        self.prover(BRIEF)
+            .prove(&Sequent::new(self.standing(), claim.clone()))
+            .is_ok()
     }
 
     /// Cuts in the first of each list of alternatives that can be shown, and goes round again while that helps.
@@ -74,7 +90,9 @@ impl Cuts {
         loop {
             let before = lists.len();
             lists.retain(|alternatives| {
-                !alternatives.iter().any(|candidate| self.follows(candidate) || self.cut(candidate, BRIEF, false))
+                !alternatives
+                    .iter()
+                    .any(|candidate| self.follows(candidate) || self.cut(candidate, BRIEF, false))
             });
             if lists.len() == before || self.search.must_stop() {
                 return;
@@ -84,15 +102,32 @@ impl Cuts {
 
     /// The signs of variables, of their sums and differences, of their slopes, and of what the claims compare.
     fn plain_signs(&mut self, system: &mut System, claims: &[Formula]) {
-        let variables: Vec<Polynomial> = system.atoms(false).into_iter().map(Polynomial::atom).collect();
+        let variables: Vec<Polynomial> = system
+            .atoms(false)
+            .into_iter()
+            .map(Polynomial::atom)
+            .collect();
         let mut polynomials = variables.clone();
-        for (index, x) in variables.iter().enumerate().filter(|_| variables.len() <= 3) {
-            polynomials.extend(variables[..index].iter().flat_map(|y| [x.clone().plus(1, y), x.clone().plus(-1, y)]));
-        }
-        let compared = claims
+        for (index, x) in variables
             .iter()
-            .flat_map(atoms_of)
-            .filter_map(|atom| Some(system.ring.normal(&system.numbers.apply(&atom).ok()?, false).ok()?.0));
+            .enumerate()
+            .filter(|_| variables.len() <= 3)
+        {
+            polynomials.extend(
+                variables[..index]
+                    .iter()
+                    .flat_map(|y| [x.clone().plus(1, y), x.clone().plus(-1, y)]),
+            );
+        }
+        let compared = claims.iter().flat_map(atoms_of).filter_map(|atom| {
+            Some(
+                system
+                    .ring
+                    .normal(&system.numbers.apply(&atom).ok()?, false)
+                    .ok()?
+                    .0,
+            )
+        });
         let compared: Vec<Polynomial> = compared.collect();
         let slopes = variables
             .iter()
@@ -100,7 +135,10 @@ impl Cuts {
             .filter_map(|p| system.ring.derivative(p).ok())
             .filter(|slope| (1..=5).contains(&slope.degree()));
         polynomials.extend(slopes.collect::<Vec<_>>());
-        let mut lists: Vec<Vec<Formula>> = polynomials.iter().flat_map(|p| system.signs(&primitive(p))).collect();
+        let mut lists: Vec<Vec<Formula>> = polynomials
+            .iter()
+            .flat_map(|p| system.signs(&primitive(p)))
+            .collect();
         lists.extend(variables.iter().flat_map(|x| system.bounds(x)));
         lists.dedup();
         self.first_of_each(lists);
@@ -108,8 +146,10 @@ impl Cuts {
 
     fn first_integrals(&mut self, system: &mut System, degrees: std::ops::RangeInclusive<u32>) {
         let atoms = system.atoms(true);
-        let Some(template) =
-            degrees.clone().rev().find_map(|degree| Template::new(&mut system.ring, &atoms, degree, 500))
+        let Some(template) = degrees
+            .clone()
+            .rev()
+            .find_map(|degree| Template::new(&mut system.ring, &atoms, degree, 500))
         else {
             return;
         };
@@ -123,11 +163,17 @@ impl Cuts {
                     .unwrap_or_default()
             };
             let is_multiple = |simpler: &Polynomial| {
-                divide(&leading(&integral), &[&leading(simpler)], system.ring.deadline)
-                    .is_some_and(|(_, rest)| rest.is_zero())
+                divide(
+                    &leading(&integral),
+                    &[&leading(simpler)],
+                    system.ring.deadline,
+                )
+                .is_some_and(|(_, rest)| rest.is_zero())
             };
             let term = system.ring.term(&integral);
-            if !system.ring.evolves(Part::Real(&term)) || kept.iter().any(is_multiple) || kept.len() >= system.evolving
+            if !system.ring.evolves(Part::Real(&term))
+                || kept.iter().any(is_multiple)
+                || kept.len() >= system.evolving
             {
                 continue;
             }
@@ -141,8 +187,13 @@ impl Cuts {
                     .range(&integral, &system.starts)
                     .filter(|(low, high)| high - low < 1e-9)
                     .and_then(|(low, _)| simplest_near(low, 1e-9));
-                let exact = is_number
-                    .map(|value| Formula::reals(system.ring.term(&integral), Relation::Eq, RealTerm::number(value)));
+                let exact = is_number.map(|value| {
+                    Formula::reals(
+                        system.ring.term(&integral),
+                        Relation::Eq,
+                        RealTerm::number(value),
+                    )
+                });
                 if !exact.is_some_and(|exact| self.cut(&exact, BRIEF, false)) {
                     self.first_of_each(
                         system
@@ -173,12 +224,17 @@ impl Cuts {
             else {
                 break;
             };
-            let deadline = self.search.within(self.search.remaining() / 3).solver.deadline();
+            let deadline = self
+                .search
+                .within(self.search.remaining() / 3)
+                .solver
+                .deadline();
             let mut new = Vec::new();
             for cofactor in template.cofactors(field.max(1) - 1, 50, &mut system.random, deadline) {
                 for p in template.with_cofactor(&cofactor, deadline) {
-                    let is_multiple =
-                        |simpler: &Polynomial| divide(&p, &[simpler], deadline).is_none_or(|(_, rest)| rest.is_zero());
+                    let is_multiple = |simpler: &Polynomial| {
+                        divide(&p, &[simpler], deadline).is_none_or(|(_, rest)| rest.is_zero())
+                    };
                     if !cofactor.is_zero() && !found.iter().any(is_multiple) {
                         found.push(p.clone());
                         new.push(p);
@@ -187,9 +243,17 @@ impl Cuts {
             }
             for p in new.iter().filter(|_| degrees.contains(&degree)) {
                 // With a constant cofactor it only grows or only shrinks, so a bound from the start may hold too.
-                let is_steady = cofactor_of(&mut system.ring, p)
-                    .is_some_and(|cofactor| cofactor == Polynomial::constant(constant_of(&cofactor)));
-                self.first_of_each(system.bounds(p).into_iter().filter(|_| is_steady).chain(system.signs(p)).collect());
+                let is_steady = cofactor_of(&mut system.ring, p).is_some_and(|cofactor| {
+                    cofactor == Polynomial::constant(constant_of(&cofactor))
+                });
+                self.first_of_each(
+                    system
+                        .bounds(p)
+                        .into_iter()
+                        .filter(|_| is_steady)
+                        .chain(system.signs(p))
+                        .collect(),
+                );
             }
         }
     }
@@ -205,10 +269,14 @@ impl Cuts {
         for (index, claim) in cases.iter().enumerate() {
             let own = whole.within(whole.remaining() / (cases.len() - index) as u32);
             for (turn, degree) in degrees.iter().enumerate() {
-                self.search.solver =
-                    own.within(own.remaining() * 3 / (2 + (degrees.len() - turn) as u32 * 2).clamp(3, 6)).solver;
+                self.search.solver = own
+                    .within(
+                        own.remaining() * 3 / (2 + (degrees.len() - turn) as u32 * 2).clamp(3, 6),
+                    )
+                    .solver;
                 if self.follows(claim)
-                    || Problem::new(self, system, claim, *degree).is_some_and(|problem| problem.solve(self, system))
+                    || Problem::new(self, system, claim, *degree)
+                        .is_some_and(|problem| problem.solve(self, system))
                 {
                     break;
                 }

@@ -18,7 +18,11 @@ pub(super) enum Miss {
 
 fn miss<T>(outcome: Outcome<T>, falsified: Miss) -> Result<T, Miss> {
     outcome.map_err(|failure| {
-        if failure.0.iter().any(|open| open.cause == Cause::Undecided) { Miss::Undecided } else { falsified }
+        if failure.0.iter().any(|open| open.cause == Cause::Undecided) {
+            Miss::Undecided
+        } else {
+            falsified
+        }
     })
 }
 
@@ -31,7 +35,9 @@ pub(super) fn pinned(facts: &[Formula], changes: &Effects) -> Substitution {
         .filter(|(var, _)| var.sort() == Sort::Real && !changes.bound.contains(var))
     {
         let value = Substitution::new(values.clone()).and_then(|mut known| known.term(term));
-        let is_ground = |value: &Term| Part::from(value).shape().mask == 0 && Part::from(value).shape().size < 50;
+        let is_ground = |value: &Term| {
+            Part::from(value).shape().mask == 0 && Part::from(value).shape().size < 50
+        };
         values.extend(
             value
                 .ok()
@@ -44,16 +50,25 @@ pub(super) fn pinned(facts: &[Formula], changes: &Effects) -> Substitution {
 
 /// The ring of an ODE whose slopes have those numbers put in.
 pub(super) fn pinned_ring(ode: &Ode, numbers: &Substitution, search: &Search) -> Ring {
-    let slope = |(var, slope): (Var, RealTerm)| (var, numbers.clone().real(&slope).unwrap_or(slope));
-    Ring::new(ode.with_time().into_iter().map(slope), search.solver.deadline())
+    let slope =
+        |(var, slope): (Var, RealTerm)| (var, numbers.clone().real(&slope).unwrap_or(slope));
+    Ring::new(
+        ode.with_time().into_iter().map(slope),
+        search.solver.deadline(),
+    )
 }
 
 impl Search {
     /// Proves `Γ ⊢ [ode] φ` with φ itself as the invariant. `trusted` says that φ is worth the costlier methods.
     pub(super) fn invariant(&self, goal: &Sequent, trusted: bool) -> Result<Partial, Miss> {
         let (program, _, claim) = self.start(goal).principal(0).map_err(|_| Miss::NotKept)?;
-        let ProgramKind::Ode(ode) = program.kind() else { return Err(Miss::NotKept) };
-        let at_start = Sequent::new(goal.left.iter().chain([&ode.domain]).cloned(), claim.clone());
+        let ProgramKind::Ode(ode) = program.kind() else {
+            return Err(Miss::NotKept);
+        };
+        let at_start = Sequent::new(
+            goal.left.iter().chain([&ode.domain]).cloned(),
+            claim.clone(),
+        );
         let at_start = miss(self.clone().prove(&at_start), Miss::NotAtStart)?;
         let by = |method: &Method, time: Duration| {
             let mut proof = self.start(goal);
@@ -61,12 +76,19 @@ impl Search {
                 .apply(0, Rule::Invariant(method.clone()))
                 .and_then(|_| proof.close(0, at_start.clone()))
                 .map_err(|_| Miss::NotKept)?;
-            miss(self.hasty(time).within(3 * time).finish(proof), Miss::NotKept)
+            miss(
+                self.hasty(time).within(3 * time).finish(proof),
+                Miss::NotKept,
+            )
         };
         let numbers = pinned(&goal.left, program.effects());
         let mut ring = pinned_ring(ode, &numbers, self);
-        let single = numbers.apply(&claim).ok().and_then(|claim| ring.normal(&claim, false).ok());
-        let single = single.and_then(|(p, relation)| Some((ring.derivative(&p).ok()?, p, relation)));
+        let single = numbers
+            .apply(&claim)
+            .ok()
+            .and_then(|claim| ring.normal(&claim, false).ok());
+        let single =
+            single.and_then(|(p, relation)| Some((ring.derivative(&p).ok()?, p, relation)));
         let mut methods = vec![Method::Derivative];
         if let Some((derivative, p, relation)) = &single {
             match divide(derivative, &[p], self.solver.deadline()) {
@@ -90,7 +112,8 @@ impl Search {
             methods = undecided;
             if !std::mem::replace(&mut widened, true) {
                 let leaves = single.as_ref().is_some_and(|(derivative, p, relation)| {
-                    self.hasty(time).leaves(goal, &ring, derivative, p, *relation)
+                    self.hasty(time)
+                        .leaves(goal, &ring, derivative, p, *relation)
                 });
                 if leaves && (ode.domain.is_true() || !trusted) {
                     return Err(Miss::NotKept);
@@ -102,7 +125,11 @@ impl Search {
                         self.cofactors(&mut ring, ode, &numbers, derivative, p, *relation)
                     })
                     .collect::<Vec<_>>();
-                for method in darboux.into_iter().map(Method::Darboux).chain(self.inductions(ode, &claim, trusted)) {
+                for method in darboux
+                    .into_iter()
+                    .map(Method::Darboux)
+                    .chain(self.inductions(ode, &claim, trusted))
+                {
                     match by(&method, time) {
                         Ok(proof) => return Ok(proof),
                         Err(Miss::Undecided) => methods.push(method),
@@ -120,16 +147,35 @@ impl Search {
     }
 
     /// Whether the flow crosses `p = 0` the wrong way somewhere, so that no method could succeed inside the domain.
-    fn leaves(&self, goal: &Sequent, ring: &Ring, derivative: &Polynomial, p: &Polynomial, relation: Relation) -> bool {
+    fn leaves(
+        &self,
+        goal: &Sequent,
+        ring: &Ring,
+        derivative: &Polynomial,
+        p: &Polynomial,
+        relation: Relation,
+    ) -> bool {
         let mut probe = self.start(goal);
         let tangent = ring.sign(
             derivative,
-            if matches!(relation, Relation::Eq | Relation::Ne) { Relation::Eq } else { Relation::Ge },
+            if matches!(relation, Relation::Eq | Relation::Ne) {
+                Relation::Eq
+            } else {
+                Relation::Ge
+            },
         );
         probe.apply(0, Rule::DifferentialWeakening).is_ok() && {
-            let facts = probe.goal(0).left.iter().cloned().chain([ring.sign(p, Relation::Eq), ring.is_defined()]);
-            miss(self.clone().prove(&Sequent::new(facts, tangent)), Miss::NotKept)
-                .is_err_and(|miss| miss == Miss::NotKept)
+            let facts = probe
+                .goal(0)
+                .left
+                .iter()
+                .cloned()
+                .chain([ring.sign(p, Relation::Eq), ring.is_defined()]);
+            miss(
+                self.clone().prove(&Sequent::new(facts, tangent)),
+                Miss::NotKept,
+            )
+            .is_err_and(|miss| miss == Miss::NotKept)
         }
     }
 
@@ -147,37 +193,68 @@ impl Search {
         // Equations of the domain, and what `1 / d` means, may be needed to see that p divides its derivative.
         let mut generators = vec![p.clone()];
         for conjunct in shapes::conjuncts(&ode.domain) {
-            let normal = numbers.apply(&conjunct).ok().and_then(|conjunct| ring.normal(&conjunct, false).ok());
-            generators.extend(normal.filter(|(_, relation)| *relation == Relation::Eq).map(|(zero, _)| zero));
+            let normal = numbers
+                .apply(&conjunct)
+                .ok()
+                .and_then(|conjunct| ring.normal(&conjunct, false).ok());
+            generators.extend(
+                normal
+                    .filter(|(_, relation)| *relation == Relation::Eq)
+                    .map(|(zero, _)| zero),
+            );
         }
         for divisor in ring.divisors().to_vec() {
             let inverse = Polynomial::atom(ring.number(&(RealTerm::integer(1) / divisor.clone())));
-            let unit = ring.polynomial(&divisor).and_then(|divisor| divisor.times(&inverse, deadline));
-            generators.extend(unit.map(|unit| unit.plus(-1, &Polynomial::constant(Rational::from_integer(1.into())))));
+            let unit = ring
+                .polynomial(&divisor)
+                .and_then(|divisor| divisor.times(&inverse, deadline));
+            generators.extend(unit.map(|unit| {
+                unit.plus(-1, &Polynomial::constant(Rational::from_integer(1.into())))
+            }));
         }
-        let exact = (generators.len() > 1).then(|| membership(derivative, &generators, deadline)).flatten();
-        let near =
-            matches!(relation, Relation::Gt | Relation::Ge).then(|| divide(derivative, &[p], deadline)).flatten();
-        let mut cofactors: Vec<Polynomial> =
-            exact.into_iter().chain(near.map(|(quotients, _)| quotients)).map(|mut all| all.swap_remove(0)).collect();
+        let exact = (generators.len() > 1)
+            .then(|| membership(derivative, &generators, deadline))
+            .flatten();
+        let near = matches!(relation, Relation::Gt | Relation::Ge)
+            .then(|| divide(derivative, &[p], deadline))
+            .flatten();
+        let mut cofactors: Vec<Polynomial> = exact
+            .into_iter()
+            .chain(near.map(|(quotients, _)| quotients))
+            .map(|mut all| all.swap_remove(0))
+            .collect();
         cofactors.dedup();
-        cofactors.iter().map(|cofactor| ring.term(cofactor)).collect()
+        cofactors
+            .iter()
+            .map(|cofactor| ring.term(cofactor))
+            .collect()
     }
 
     /// Real induction: to the second order, then with the ranks that can be found, which makes it complete.
-    fn inductions(&self, ode: &Ode, claim: &Formula, trusted: bool) -> impl Iterator<Item = Method> {
+    fn inductions(
+        &self,
+        ode: &Ode,
+        claim: &Formula,
+        trusted: bool,
+    ) -> impl Iterator<Item = Method> {
         let (ode, atoms) = (ode.clone(), atoms_of(claim));
         let time = Duration::from_millis(if trusted { 200 } else { 20 }).min(self.patience);
         let ranked = std::iter::once_with(move || {
             let mut ring = Ring::new(ode.with_time(), self.within(time).solver.deadline());
             let mut ranks = Vec::new();
             for atom in &atoms {
-                ranks.extend(ring.normal(atom, false).ok().and_then(|(p, _)| rank(&mut ring, p)));
+                ranks.extend(
+                    ring.normal(atom, false)
+                        .ok()
+                        .and_then(|(p, _)| rank(&mut ring, p)),
+                );
             }
             ranks
         });
         let first = (atoms_of(claim).len() > 1).then_some(Method::Induction(1, vec![]));
-        first.into_iter().chain(ranked.map(|ranks| Method::Induction(2, ranks)))
+        first
+            .into_iter()
+            .chain(ranked.map(|ranks| Method::Induction(2, ranks)))
     }
 
     /// Proves `Γ ⊢ [ode] (c || φ)` for a constant c, by cases on c.
@@ -206,11 +283,17 @@ impl Search {
 fn rank(ring: &mut Ring, p: Polynomial) -> Option<Rank> {
     let mut derivatives = vec![p];
     while derivatives.len() <= 6 {
-        let next = ring.derivative(derivatives.last()?).ok().filter(|_| !ring.deadline.passed())?;
+        let next = ring
+            .derivative(derivatives.last()?)
+            .ok()
+            .filter(|_| !ring.deadline.passed())?;
         if let Some(cofactors) = membership(&next, &derivatives, ring.deadline) {
             return Some(Rank {
                 polynomial: ring.term(&derivatives[0]),
-                cofactors: cofactors.iter().map(|cofactor| ring.term(cofactor)).collect(),
+                cofactors: cofactors
+                    .iter()
+                    .map(|cofactor| ring.term(cofactor))
+                    .collect(),
             });
         }
         derivatives.push(next);

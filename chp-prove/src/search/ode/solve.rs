@@ -19,22 +19,36 @@ pub struct Solved {
 pub fn taylor(ode: &Ode, duration: Var, deadline: Deadline) -> Option<(Vec<RealTerm>, bool)> {
     let equations = ode.with_time();
     let mut ring = Ring::new(equations.clone(), deadline);
-    let slopes: Vec<Polynomial> =
-        equations.iter().map(|(_, slope)| ring.polynomial(slope).ok()).collect::<Option<_>>()?;
-    let atoms: Vec<usize> = equations.iter().map(|(var, _)| ring.number(&RealTerm::var(*var))).collect();
-    let is_opaque = |atom: usize| !atoms.contains(&atom) && ring.evolves(Part::Real(ring.atom(atom)));
+    let slopes: Vec<Polynomial> = equations
+        .iter()
+        .map(|(_, slope)| ring.polynomial(slope).ok())
+        .collect::<Option<_>>()?;
+    let atoms: Vec<usize> = equations
+        .iter()
+        .map(|(var, _)| ring.number(&RealTerm::var(*var)))
+        .collect();
+    let is_opaque =
+        |atom: usize| !atoms.contains(&atom) && ring.evolves(Part::Real(ring.atom(atom)));
     if slopes.iter().flat_map(Polynomial::atoms).any(is_opaque) {
         return None;
     }
     // The series ends if no variable depends on itself. In a linear system it may also end by cancellation.
     let mut pending: BTreeSet<usize> = atoms.iter().copied().collect();
-    while let Some((atom, _)) =
-        atoms.iter().zip(&slopes).find(|(atom, slope)| pending.contains(atom) && slope.atoms().is_disjoint(&pending))
+    while let Some((atom, _)) = atoms
+        .iter()
+        .zip(&slopes)
+        .find(|(atom, slope)| pending.contains(atom) && slope.atoms().is_disjoint(&pending))
     {
         pending.remove(atom);
     }
     let is_linear = |slope: &Polynomial| {
-        slope.terms().all(|(monomial, _)| atoms.iter().map(|atom| monomial.exponent(*atom)).sum::<u32>() <= 1)
+        slope.terms().all(|(monomial, _)| {
+            atoms
+                .iter()
+                .map(|atom| monomial.exponent(*atom))
+                .sum::<u32>()
+                <= 1
+        })
     };
     let order = match (pending.is_empty(), slopes.iter().all(is_linear)) {
         (true, _) => 64,
@@ -54,7 +68,10 @@ pub fn taylor(ode: &Ode, duration: Var, deadline: Deadline) -> Option<(Vec<RealT
             } else if step > order {
                 return None;
             }
-            (power, factor) = (power.times(&time), factor / Rational::from_integer(step.into()));
+            (power, factor) = (
+                power.times(&time),
+                factor / Rational::from_integer(step.into()),
+            );
         }
         values.push(ring.term(&value));
     }
@@ -64,32 +81,54 @@ pub fn taylor(ode: &Ode, duration: Var, deadline: Deadline) -> Option<(Vec<RealT
 /// Whether each conjunct of the domain compares something whose second derivative is 0.
 pub fn is_convex(ode: &Ode, deadline: Deadline) -> bool {
     let mut ring = Ring::new(ode.with_time(), deadline);
-    shapes::conjuncts(&shapes::negation_normal(&ode.domain, false)).iter().all(|conjunct| {
-        !ring.evolves(Part::Formula(conjunct))
-            || ring.normal(conjunct, false).is_ok_and(|(p, relation)| {
-                let second = ring.derivative(&p).and_then(|first| ring.derivative(&first));
-                relation != Relation::Ne && second.is_ok_and(|second| second.is_zero())
-            })
-    })
+    shapes::conjuncts(&shapes::negation_normal(&ode.domain, false))
+        .iter()
+        .all(|conjunct| {
+            !ring.evolves(Part::Formula(conjunct))
+                || ring.normal(conjunct, false).is_ok_and(|(p, relation)| {
+                    let second = ring
+                        .derivative(&p)
+                        .and_then(|first| ring.derivative(&first));
+                    relation != Relation::Ne && second.is_ok_and(|second| second.is_zero())
+                })
+        })
 }
 
 impl Search {
     pub(in crate::search) fn solution(&mut self, ode: &Ode) -> Option<Solved> {
-        let (duration, moment) = (self.fresh(Var::real("duration")), self.fresh(Var::real("moment")));
+        let (duration, moment) = (
+            self.fresh(Var::real("duration")),
+            self.fresh(Var::real("moment")),
+        );
         let (values, divides) = taylor(ode, duration, self.solver.deadline())?;
         Some(Solved {
-            flow: Flow { duration, moment, values },
+            flow: Flow {
+                duration,
+                moment,
+                values,
+            },
             divides,
             convex: is_convex(ode, self.solver.deadline()),
         })
     }
 
-    pub(super) fn by_solution(mut self, goal: &Sequent, ode: &Ode, Solved { flow, convex, .. }: Solved) -> Outcome {
+    pub(super) fn by_solution(
+        mut self,
+        goal: &Sequent,
+        ode: &Ode,
+        Solved { flow, convex, .. }: Solved,
+    ) -> Outcome {
         let mut proof = self.start(goal);
-        let starts: Vec<Var> = ode.with_time().iter().map(|(var, _)| self.fresh(*var)).collect();
+        let starts: Vec<Var> = ode
+            .with_time()
+            .iter()
+            .map(|(var, _)| self.fresh(*var))
+            .collect();
         let (duration, count) = (flow.duration, starts.len());
         proof.apply(0, Rule::Solve(flow, starts))?;
-        let defined = self.owing(&Duty::new(DutyKind::Cut, None, vec![])).prove(proof.goal(1))?;
+        let defined = self
+            .owing(&Duty::new(DutyKind::Cut, None, vec![]))
+            .prove(proof.goal(1))?;
         proof.close(1, defined)?;
         if !ode.domain.is_true() {
             let lasts = proof.last(0) - count;

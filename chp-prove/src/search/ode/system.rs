@@ -30,7 +30,10 @@ impl System {
     pub fn new(cuts: &Cuts, claims: &[Formula]) -> Option<System> {
         let ode = cuts.ode()?;
         let equations = ode.with_time();
-        let mut needed: BTreeSet<Var> = claims.iter().flat_map(|claim| claim.free().vars()).collect();
+        let mut needed: BTreeSet<Var> = claims
+            .iter()
+            .flat_map(|claim| claim.free().vars())
+            .collect();
         let domain = shapes::conjuncts(&ode.domain);
         loop {
             let slopes = equations
@@ -40,16 +43,24 @@ impl System {
             // A clock in the domain bounds the time, and so matters to everything.
             let clocks = equations
                 .iter()
-                .filter(|(var, slope)| slope.as_number().is_some() && ode.domain.free().contains(*var))
+                .filter(|(var, slope)| {
+                    slope.as_number().is_some() && ode.domain.free().contains(*var)
+                })
                 .map(|(var, _)| *var);
-            let more: Vec<Var> = slopes.chain(clocks).filter(|var| !needed.contains(var)).collect();
+            let more: Vec<Var> = slopes
+                .chain(clocks)
+                .filter(|var| !needed.contains(var))
+                .collect();
             if more.is_empty() {
                 break;
             }
             needed.extend(more);
         }
         let numbers = pinned(&cuts.context, cuts.program.effects());
-        let own: Vec<&(Var, RealTerm)> = equations.iter().filter(|(var, _)| needed.contains(var)).collect();
+        let own: Vec<&(Var, RealTerm)> = equations
+            .iter()
+            .filter(|(var, _)| needed.contains(var))
+            .collect();
         let mut space: Vec<Var> = own.iter().map(|(var, _)| *var).collect();
         let slopes = own
             .iter()
@@ -64,14 +75,25 @@ impl System {
         Function::compile(Part::Formula(&mentions), &mut space)?;
         let context: Vec<Formula> = cuts.context.iter().flat_map(shapes::conjuncts).collect();
         let initial = Region::new(&relevant(&context, &[mentions]), &mut space);
-        let inside: Vec<Formula> =
-            domain.into_iter().filter(|fact| fact.free().vars().all(|var| space.contains(&var))).collect();
+        let inside: Vec<Formula> = domain
+            .into_iter()
+            .filter(|fact| fact.free().vars().all(|var| space.contains(&var)))
+            .collect();
         let inside = Region::new(&inside, &mut space);
         let mut random = Rng::with_seed(1);
         let starts = initial.samples(&cuts.search, &space, 120, &mut random);
         let ring = pinned_ring(&ode, &numbers, &cuts.search);
-        let mut system =
-            System { ring, evolving: own.len(), space, slopes, initial, starts, reached: vec![], random, numbers };
+        let mut system = System {
+            ring,
+            evolving: own.len(),
+            space,
+            slopes,
+            initial,
+            starts,
+            reached: vec![],
+            random,
+            numbers,
+        };
         system.reached = system.runs(&system.starts, 1.0, &inside);
         Some(system)
     }
@@ -81,28 +103,51 @@ impl System {
         // Slowing the flow where it is fast keeps its orbits, and keeps it from escaping between two steps.
         let field = |point: &[f64], slopes: &mut [f64]| {
             slopes.iter_mut().enumerate().for_each(|(index, slope)| {
-                *slope = self.slopes.get(index).map_or(0.0, |slope| direction * slope.at(point))
+                *slope = self
+                    .slopes
+                    .get(index)
+                    .map_or(0.0, |slope| direction * slope.at(point))
             });
-            let length = |vector: &[f64]| vector[..self.evolving].iter().map(|x| x * x).sum::<f64>().sqrt();
+            let length = |vector: &[f64]| {
+                vector[..self.evolving]
+                    .iter()
+                    .map(|x| x * x)
+                    .sum::<f64>()
+                    .sqrt()
+            };
             let brake = 1.0 + length(slopes) / (0.5 + 0.3 * length(point));
             slopes.iter_mut().for_each(|slope| *slope /= brake);
         };
         let run = |start: &Point| {
-            integrate(field, start, 12.0, 240).into_iter().take_while(|point| inside.contains(point)).step_by(4)
+            integrate(field, start, 12.0, 240)
+                .into_iter()
+                .take_while(|point| inside.contains(point))
+                .step_by(4)
         };
-        from.iter().step_by(from.len() / 30 + 1).flat_map(run).collect()
+        from.iter()
+            .step_by(from.len() / 30 + 1)
+            .flat_map(run)
+            .collect()
     }
 
     /// The atoms of the variables that evolve, and if asked of the constants that their slopes have.
     pub fn atoms(&mut self, with_constants: bool) -> Vec<usize> {
-        let mut atoms: Vec<usize> =
-            (0..self.evolving).map(|index| self.ring.number(&RealTerm::var(self.space[index]))).collect();
+        let mut atoms: Vec<usize> = (0..self.evolving)
+            .map(|index| self.ring.number(&RealTerm::var(self.space[index])))
+            .collect();
         for atom in atoms.clone().into_iter().filter(|_| with_constants) {
-            let constants = self.ring.derivative(&Polynomial::atom(atom)).unwrap_or_default().atoms();
+            let constants = self
+                .ring
+                .derivative(&Polynomial::atom(atom))
+                .unwrap_or_default()
+                .atoms();
             atoms.extend(
                 constants
                     .into_iter()
-                    .filter(|other| !atoms.contains(other) && !self.ring.evolves(Part::Real(self.ring.atom(*other))))
+                    .filter(|other| {
+                        !atoms.contains(other)
+                            && !self.ring.evolves(Part::Real(self.ring.atom(*other)))
+                    })
                     .collect::<Vec<_>>(),
             );
         }
@@ -141,27 +186,39 @@ impl System {
         };
         relations
             .iter()
-            .map(|alternatives| alternatives.iter().map(|relation| self.ring.sign(p, *relation)).collect())
+            .map(|alternatives| {
+                alternatives
+                    .iter()
+                    .map(|relation| self.ring.sign(p, *relation))
+                    .collect()
+            })
             .collect()
     }
 
     /// Bounds that the polynomial has at the start and may keep, each from the tightest to the loosest.
     pub fn bounds(&self, p: &Polynomial) -> Vec<Vec<Formula>> {
-        let (Some((low, high)), Some((least, most))) = (self.range(p, &self.starts), self.range(p, &self.reached))
+        let (Some((low, high)), Some((least, most))) =
+            (self.range(p, &self.starts), self.range(p, &self.reached))
         else {
             return vec![];
         };
         let width = (high - low).max(1e-9);
         let noise = 1e-3 * (width + low.abs().max(high.abs()));
         let bound = |relation, value: f64, outward: f64| {
-            let loosened =
-                |(slack, tolerance): (f64, f64)| simplest_near(value + outward * slack * width, tolerance * width);
-            let numbers = [(0.0, 2e-3), (0.02, 0.01), (0.15, 0.05)].into_iter().filter_map(loosened);
-            shapes::distinct(
-                numbers.map(|number| Formula::reals(self.ring.term(p), relation, RealTerm::number(number))),
-            )
+            let loosened = |(slack, tolerance): (f64, f64)| {
+                simplest_near(value + outward * slack * width, tolerance * width)
+            };
+            let numbers = [(0.0, 2e-3), (0.02, 0.01), (0.15, 0.05)]
+                .into_iter()
+                .filter_map(loosened);
+            shapes::distinct(numbers.map(|number| {
+                Formula::reals(self.ring.term(p), relation, RealTerm::number(number))
+            }))
         };
         let lower = (least >= low - noise).then(|| bound(Relation::Ge, low, -1.0));
-        lower.into_iter().chain((most <= high + noise).then(|| bound(Relation::Le, high, 1.0))).collect()
+        lower
+            .into_iter()
+            .chain((most <= high + noise).then(|| bound(Relation::Le, high, 1.0)))
+            .collect()
     }
 }

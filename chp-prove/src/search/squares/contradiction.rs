@@ -27,7 +27,10 @@ impl Search {
 fn to_comparisons(proof: &mut Partial) -> Checked<()> {
     use FormulaKind::*;
     let flat = |(side, _, formula): &(Side, usize, Formula)| {
-        matches!((side, formula.kind()), (_, Not(_)) | (Side::Left, And(_)) | (Side::Right, Or(_) | Implies(..)))
+        matches!(
+            (side, formula.kind()),
+            (_, Not(_)) | (Side::Left, And(_)) | (Side::Right, Or(_) | Implies(..))
+        )
     };
     while let Some((side, index, _)) = places(proof.goal(0)).into_iter().find(flat) {
         proof.apply(0, Rule::Connective(side, index))?;
@@ -35,15 +38,28 @@ fn to_comparisons(proof: &mut Partial) -> Checked<()> {
     for equation in (0..proof.goal(0).left.len()).rev() {
         let fact = proof.goal(0).left[equation].clone();
         let is_simple = |term: &Term| {
-            matches!(term, Term::Real(_)) && shapes::degree(term.into()) <= 2 && Part::from(term).shape().size < 100
+            matches!(term, Term::Real(_))
+                && shapes::degree(term.into()) <= 2
+                && Part::from(term).shape().size < 100
         };
-        let Some((hole, _)) = shapes::definition(&fact).filter(|(_, term)| is_simple(term)) else { continue };
+        let Some((hole, _)) = shapes::definition(&fact).filter(|(_, term)| is_simple(term)) else {
+            continue;
+        };
         for (side, index, template) in places(proof.goal(0)) {
             if (side, index) != (Side::Left, equation)
                 && template.free().contains(hole)
                 && template.shape().size < 10_000
             {
-                proof.apply(0, Rule::Replace { equation, side, index, hole, template })?;
+                proof.apply(
+                    0,
+                    Rule::Replace {
+                        equation,
+                        side,
+                        index,
+                        hole,
+                        template,
+                    },
+                )?;
             }
         }
         proof.retain(0, Side::Left, |index| index != equation)?;
@@ -53,7 +69,10 @@ fn to_comparisons(proof: &mut Partial) -> Checked<()> {
 
 fn places(goal: &Sequent) -> Vec<(Side, usize, Formula)> {
     let on = |side, formulas: &[Formula]| {
-        (0..).zip(formulas).map(|(index, formula)| (side, index, formula.clone())).collect::<Vec<_>>()
+        (0..)
+            .zip(formulas)
+            .map(|(index, formula)| (side, index, formula.clone()))
+            .collect::<Vec<_>>()
     };
     [on(Side::Left, &goal.left), on(Side::Right, &goal.right)].concat()
 }
@@ -71,27 +90,50 @@ fn certificate(goal: &Sequent, deadline: Deadline) -> Option<Vec<Multiple>> {
         let factor = scaled(&inside, &scale);
         Some((scale, factor))
     };
-    let (scales, factors): (Vec<Rational>, Vec<Polynomial>) = set.polynomials().map(entered).collect::<Option<_>>()?;
+    let (scales, factors): (Vec<Rational>, Vec<Polynomial>) =
+        set.polynomials().map(entered).collect::<Option<_>>()?;
     let (signed, zero) = factors.split_at(set.signed.len());
-    let sums = ladder.iter().find_map(|support| multipliers(signed, zero, support, deadline))?;
+    let sums = ladder
+        .iter()
+        .find_map(|support| multipliers(signed, zero, support, deadline))?;
     let multiple = |((factor, scale), sum): ((&Factor, &Rational), Sum)| {
         let square = |(weight, root): (Rational, Polynomial)| {
             // Whole coefficients spare the kernel most of its divisions.
             let root = frame.leave(&root, deadline)?;
             let whole = primitive(&root);
-            let ratio =
-                root.terms().zip(whole.terms()).next().map_or_else(Rational::zero, |(root, whole)| root.1 / whole.1);
+            let ratio = root
+                .terms()
+                .zip(whole.terms())
+                .next()
+                .map_or_else(Rational::zero, |(root, whole)| root.1 / whole.1);
             Some((weight * scale * &ratio * &ratio, ring.term(&whole)))
         };
-        Some(Multiple { facts: factor.facts.clone(), squares: sum.into_iter().map(square).collect::<Option<_>>()? })
+        Some(Multiple {
+            facts: factor.facts.clone(),
+            squares: sum.into_iter().map(square).collect::<Option<_>>()?,
+        })
     };
     set.factors().zip(&scales).zip(sums).map(multiple).collect()
 }
 
 /// For each factor, the squares to multiply it by so that all add up to a negative number.
-fn multipliers(signed: &[Polynomial], zero: &[Polynomial], support: &Support, deadline: Deadline) -> Option<Vec<Sum>> {
-    let squares = signed.iter().map(|factor| Squares { factor: factor.clone(), basis: support.room(factor, 2) });
-    let (mut identity, mut owners) = (Identity { squares: squares.collect(), free: vec![] }, Vec::new());
+fn multipliers(
+    signed: &[Polynomial],
+    zero: &[Polynomial],
+    support: &Support,
+    deadline: Deadline,
+) -> Option<Vec<Sum>> {
+    let squares = signed.iter().map(|factor| Squares {
+        factor: factor.clone(),
+        basis: support.room(factor, 2),
+    });
+    let (mut identity, mut owners) = (
+        Identity {
+            squares: squares.collect(),
+            free: vec![],
+        },
+        Vec::new(),
+    );
     for (index, factor) in zero.iter().enumerate() {
         for monomial in support.room(factor, 1) {
             identity.free.push(shifted(factor, &monomial));
@@ -100,14 +142,29 @@ fn multipliers(signed: &[Polynomial], zero: &[Polynomial], support: &Support, de
     }
     let solution = identity.solve(deadline)?;
     let (sums, numbers) = rounding::exact(&identity, solution, deadline)?;
-    let (one, mut free) = (Polynomial::constant(Rational::one()), vec![Polynomial::default(); zero.len()]);
+    let (one, mut free) = (
+        Polynomial::constant(Rational::one()),
+        vec![Polynomial::default(); zero.len()],
+    );
     for ((index, monomial), number) in owners.into_iter().zip(numbers) {
         free[index].add_multiple(&number, &monomial, &one);
     }
     // Any h is ((h + 1)² - (h - 1)²) / 4.
-    let as_squares =
-        |h: &Polynomial| [1, -1].map(|sign| (Rational::new(sign.into(), 4.into()), h.clone().plus(sign, &one))).into();
-    Some(sums.into_iter().chain(free.iter().map(as_squares)).collect())
+    let as_squares = |h: &Polynomial| {
+        [1, -1]
+            .map(|sign| {
+                (
+                    Rational::new(sign.into(), 4.into()),
+                    h.clone().plus(sign, &one),
+                )
+            })
+            .into()
+    };
+    Some(
+        sums.into_iter()
+            .chain(free.iter().map(as_squares))
+            .collect(),
+    )
 }
 
 #[cfg(test)]
@@ -118,10 +175,17 @@ mod tests {
     use std::time::Duration;
 
     fn is_certified(facts: &[&str], claim: &str) -> bool {
-        let goal = Sequent::new(facts.iter().map(|fact| fact.parse().unwrap()), claim.parse().unwrap());
+        let goal = Sequent::new(
+            facts.iter().map(|fact| fact.parse().unwrap()),
+            claim.parse().unwrap(),
+        );
         let solver = Solver::new(Deadline::after(Duration::from_secs(60)), None);
-        let Some(multiples) = certificate(&goal, solver.deadline()) else { return false };
-        Derivation::new(goal).apply(0, &Rule::Positivity(multiples), &solver).expect("the rounding is exact");
+        let Some(multiples) = certificate(&goal, solver.deadline()) else {
+            return false;
+        };
+        Derivation::new(goal)
+            .apply(0, &Rule::Positivity(multiples), &solver)
+            .expect("the rounding is exact");
         true
     }
 
@@ -131,7 +195,11 @@ mod tests {
         let cases: [(&[&str], &str, [&str; 2]); 4] = [
             (&["x^2 + y^2 <= 1"], "x * y", ["0.51", "0.49"]),
             (&["x^2 + y^2 == 1"], "x^4 + y^4", ["1.01", "0.99"]),
-            (&["1000 <= x", "x <= 1002", "0 <= y", "y <= 0.01"], "(x - 1001) * y", ["0.011", "0.009"]),
+            (
+                &["1000 <= x", "x <= 1002", "0 <= y", "y <= 0.01"],
+                "(x - 1001) * y",
+                ["0.011", "0.009"],
+            ),
             (&[], "4 * x * y - x^4 - y^4", ["2.01", "1.99"]),
         ];
         for (facts, term, [above, below]) in cases {

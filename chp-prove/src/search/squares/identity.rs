@@ -40,12 +40,18 @@ impl Squares {
 
     /// The monomial and coefficient that each pair of the basis contributes, for each term of the factor.
     fn terms(&self) -> impl Iterator<Item = (usize, usize, Monomial, f64)> {
-        let factor: Vec<(&Monomial, f64)> =
-            self.factor.terms().map(|(monomial, value)| (monomial, float(value))).collect();
+        let factor: Vec<(&Monomial, f64)> = self
+            .factor
+            .terms()
+            .map(|(monomial, value)| (monomial, float(value)))
+            .collect();
         let pairs = (0..self.basis.len()).flat_map(|b| (0..=b).map(move |a| (a, b)));
         pairs.flat_map(move |(a, b)| {
             let both = self.basis[a].times(&self.basis[b]);
-            factor.iter().map(|(monomial, value)| (a, b, both.times(monomial), *value)).collect::<Vec<_>>()
+            factor
+                .iter()
+                .map(|(monomial, value)| (a, b, both.times(monomial), *value))
+                .collect::<Vec<_>>()
         })
     }
 }
@@ -57,30 +63,62 @@ impl Identity {
     pub fn solve(&mut self, deadline: Deadline) -> Option<Solution> {
         while !deadline.passed() {
             let equations = self.prune(deadline)?;
-            let used: Vec<usize> = (0..self.free.len()).filter(|index| !self.free[*index].is_zero()).collect();
+            let used: Vec<usize> = (0..self.free.len())
+                .filter(|index| !self.free[*index].is_zero())
+                .collect();
             let mut free = DMatrix::zeros(equations.len(), used.len());
             for (column, index) in used.iter().enumerate() {
-                self.free[*index]
-                    .terms()
-                    .for_each(|(monomial, value)| free[(equations[monomial], column)] = float(value));
+                self.free[*index].terms().for_each(|(monomial, value)| {
+                    free[(equations[monomial], column)] = float(value)
+                });
             }
             let block = |squares: &Squares| {
-                let entry = |(a, b, monomial, value)| Entry { equation: equations[&monomial], a, b, value };
+                let entry = |(a, b, monomial, value)| Entry {
+                    equation: equations[&monomial],
+                    a,
+                    b,
+                    value,
+                };
                 let mut entries: Vec<Entry> = squares.terms().map(entry).collect();
                 entries.sort_by_key(|entry| entry.equation);
-                Block { size: squares.basis.len(), entries }
+                Block {
+                    size: squares.basis.len(),
+                    entries,
+                }
             };
-            let live: Vec<&mut Squares> = self.squares.iter_mut().filter(|squares| !squares.basis.is_empty()).collect();
-            match sdp::solve(&live.iter().map(|squares| block(squares)).collect::<Vec<_>>(), &free, deadline)? {
+            let live: Vec<&mut Squares> = self
+                .squares
+                .iter_mut()
+                .filter(|squares| !squares.basis.is_empty())
+                .collect();
+            match sdp::solve(
+                &live
+                    .iter()
+                    .map(|squares| block(squares))
+                    .collect::<Vec<_>>(),
+                &free,
+                deadline,
+            )? {
                 Solved::Definite(grams, found) => {
                     let (mut grams, mut numbers) = (grams.into_iter(), vec![0.0; self.free.len()]);
-                    used.iter().zip(&found).for_each(|(index, number)| numbers[*index] = *number);
+                    used.iter()
+                        .zip(&found)
+                        .for_each(|(index, number)| numbers[*index] = *number);
                     let gram = |squares: &Squares| {
-                        if squares.basis.is_empty() { Some(DMatrix::zeros(0, 0)) } else { grams.next() }
+                        if squares.basis.is_empty() {
+                            Some(DMatrix::zeros(0, 0))
+                        } else {
+                            grams.next()
+                        }
                     };
-                    return Some(Solution { grams: self.squares.iter().map(gram).collect::<Option<_>>()?, numbers });
+                    return Some(Solution {
+                        grams: self.squares.iter().map(gram).collect::<Option<_>>()?,
+                        numbers,
+                    });
                 }
-                Solved::Degenerate(vanishing) if vanishing.iter().flatten().any(|vanishes| *vanishes) => {
+                Solved::Degenerate(vanishing)
+                    if vanishing.iter().flatten().any(|vanishes| *vanishes) =>
+                {
                     for (squares, vanishing) in live.into_iter().zip(vanishing) {
                         let mut vanishing = vanishing.into_iter();
                         squares.basis.retain(|_| vanishing.next() == Some(false));
@@ -101,7 +139,10 @@ impl Identity {
                 equations.entry(monomial).or_insert(next);
             }
             for polynomial in &mut self.free {
-                if polynomial.terms().any(|(monomial, _)| !equations.contains_key(monomial)) {
+                if polynomial
+                    .terms()
+                    .any(|(monomial, _)| !equations.contains_key(monomial))
+                {
                     *polynomial = Polynomial::default();
                 }
             }
@@ -112,12 +153,21 @@ impl Identity {
                 .map(|(monomial, _)| monomial.clone())
                 .collect();
             let mut useless = FxHashSet::default();
-            let terms: Vec<Vec<_>> = self.squares.iter().map(|squares| squares.terms().collect()).collect();
+            let terms: Vec<Vec<_>> = self
+                .squares
+                .iter()
+                .map(|squares| squares.terms().collect())
+                .collect();
             cancels.extend(
-                terms.iter().flatten().filter(|(a, b, _, value)| a != b || *value < 0.0).map(|term| term.2.clone()),
+                terms
+                    .iter()
+                    .flatten()
+                    .filter(|(a, b, _, value)| a != b || *value < 0.0)
+                    .map(|term| term.2.clone()),
             );
             for (index, terms) in terms.iter().enumerate() {
-                let is_stray = |monomial| !equations.contains_key(monomial) || !cancels.contains(monomial);
+                let is_stray =
+                    |monomial| !equations.contains_key(monomial) || !cancels.contains(monomial);
                 for (a, b, ..) in terms.iter().filter(|term| is_stray(&term.2)) {
                     if !useless.contains(&(index, *a)) {
                         useless.insert((index, *b));
@@ -129,7 +179,11 @@ impl Identity {
             }
             for (index, squares) in self.squares.iter_mut().enumerate() {
                 let mut places = 0..;
-                squares.basis.retain(|_| places.next().is_some_and(|place| !useless.contains(&(index, place))));
+                squares.basis.retain(|_| {
+                    places
+                        .next()
+                        .is_some_and(|place| !useless.contains(&(index, place)))
+                });
             }
         }
         None

@@ -17,10 +17,16 @@ fn whole(value: i128) -> Rational {
 
 /// Roots with whole coefficients whose squares add up to about `scale²` times the form of a Gram matrix, and that sum.
 fn roots(gram: DMatrix<f64>, basis: &[Monomial], scale: f64) -> Option<(Sum, Polynomial)> {
-    let factor = gram.cholesky()?.unpack().map(|entry| (entry * scale).round() as i128);
+    let factor = gram
+        .cholesky()?
+        .unpack()
+        .map(|entry| (entry * scale).round() as i128);
     let (mut roots, mut sum) = (Vec::new(), FxHashMap::<Monomial, i128>::default());
     for (b, second) in basis.iter().enumerate() {
-        let terms = basis.iter().zip(factor.column(b)).map(|(monomial, value)| (monomial.clone(), *value));
+        let terms = basis
+            .iter()
+            .zip(factor.column(b))
+            .map(|(monomial, value)| (monomial.clone(), *value));
         roots.push((Rational::one(), collect(terms)));
         for (a, first) in basis[..=b].iter().enumerate() {
             let inner: i128 = (0..=a).map(|k| factor[(a, k)] * factor[(b, k)]).sum();
@@ -33,17 +39,31 @@ fn roots(gram: DMatrix<f64>, basis: &[Monomial], scale: f64) -> Option<(Sum, Pol
 fn collect(terms: impl IntoIterator<Item = (Monomial, i128)>) -> Polynomial {
     terms
         .into_iter()
-        .fold(Polynomial::default(), |sum, (monomial, value)| sum.plus(1, &Polynomial::term(whole(value), monomial)))
+        .fold(Polynomial::default(), |sum, (monomial, value)| {
+            sum.plus(1, &Polynomial::term(whole(value), monomial))
+        })
 }
 
 /// Sums and numbers with which the identity adds up to a negative number.
-pub fn exact(identity: &Identity, mut solution: Solution, deadline: Deadline) -> Option<(Vec<Sum>, Vec<Rational>)> {
+pub fn exact(
+    identity: &Identity,
+    mut solution: Solution,
+    deadline: Deadline,
+) -> Option<(Vec<Sum>, Vec<Rational>)> {
     // Half of the first sum's margin is held back, to absorb the errors.
     let (plain, size) = (&identity.squares[0].basis, solution.grams[0].nrows());
     let margin = solution.grams[0].symmetric_eigenvalues().min() / 2.0;
     solution.grams[0] -= DMatrix::identity(size, size) * margin;
-    let largest = solution.grams.iter().flatten().fold(1.0, |most: f64, entry| most.max(entry.abs())).sqrt();
-    let scale = (200.0 * size as f64 * largest / margin).log2().ceil().exp2();
+    let largest = solution
+        .grams
+        .iter()
+        .flatten()
+        .fold(1.0, |most: f64, entry| most.max(entry.abs()))
+        .sqrt();
+    let scale = (200.0 * size as f64 * largest / margin)
+        .log2()
+        .ceil()
+        .exp2();
     // The bound keeps the sums within `i128`.
     (margin > 0.0 && scale * largest < 2f64.powi(54)).then_some(())?;
     let (mut sums, mut rest) = (Vec::new(), Polynomial::default());
@@ -70,20 +90,37 @@ pub fn exact(identity: &Identity, mut solution: Solution, deadline: Deadline) ->
 fn dominated(mut rest: Polynomial, basis: &[Monomial], deadline: Deadline) -> Option<Sum> {
     let mut pairs = FxHashMap::default();
     for (b, second) in basis.iter().enumerate() {
-        basis[..b].iter().for_each(|first| _ = pairs.insert(first.times(second), (first, second)));
+        basis[..b]
+            .iter()
+            .for_each(|first| _ = pairs.insert(first.times(second), (first, second)));
     }
-    basis.iter().for_each(|root| _ = pairs.insert(root.times(root), (root, root)));
-    let (mut sum, term) = (Vec::new(), |monomial: &Monomial| Polynomial::term(Rational::one(), monomial.clone()));
+    basis
+        .iter()
+        .for_each(|root| _ = pairs.insert(root.times(root), (root, root)));
+    let (mut sum, term) = (Vec::new(), |monomial: &Monomial| {
+        Polynomial::term(Rational::one(), monomial.clone())
+    });
     for (monomial, value) in rest.clone().terms() {
         let (first, second) = *pairs.get(monomial)?;
         if first != second {
-            let (weight, root) =
-                (value.abs() / whole(2), term(first).plus(if value.is_positive() { 1 } else { -1 }, &term(second)));
-            rest.add_multiple(&-&weight, &Monomial::default(), &root.power(2, deadline).ok()?);
+            let (weight, root) = (
+                value.abs() / whole(2),
+                term(first).plus(if value.is_positive() { 1 } else { -1 }, &term(second)),
+            );
+            rest.add_multiple(
+                &-&weight,
+                &Monomial::default(),
+                &root.power(2, deadline).ok()?,
+            );
             sum.push((weight, root));
         }
     }
-    let is_positive = rest.terms().all(|(_, value)| value.is_positive()) && rest.terms().next()?.0.degree() == 0;
-    sum.extend(rest.terms().skip(1).map(|(monomial, value)| (value.clone(), term(pairs[monomial].0))));
+    let is_positive =
+        rest.terms().all(|(_, value)| value.is_positive()) && rest.terms().next()?.0.degree() == 0;
+    sum.extend(
+        rest.terms()
+            .skip(1)
+            .map(|(monomial, value)| (value.clone(), term(pairs[monomial].0))),
+    );
     is_positive.then_some(sum)
 }

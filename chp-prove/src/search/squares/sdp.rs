@@ -32,7 +32,9 @@ impl Block {
     /// `Aᵀ y`
     fn spread(&self, y: &DVector<f64>) -> DMatrix<f64> {
         let mut matrix = DMatrix::zeros(self.size, self.size);
-        self.entries.iter().for_each(|entry| matrix[(entry.a, entry.b)] += entry.value * y[entry.equation]);
+        self.entries
+            .iter()
+            .for_each(|entry| matrix[(entry.a, entry.b)] += entry.value * y[entry.equation]);
         matrix.fill_lower_triangle_with_upper_triangle();
         matrix
     }
@@ -40,20 +42,39 @@ impl Block {
     /// Adds `A` of the symmetric part of a matrix to the equations from the entry `first` on.
     fn gather(&self, matrix: &DMatrix<f64>, first: usize, sums: &mut [f64]) {
         let (values, size) = (matrix.as_slice(), self.size);
-        for Entry { equation, a, b, value } in &self.entries[first..] {
-            sums[*equation] += value * (values[a + b * size] + if a == b { 0.0 } else { values[b + a * size] });
+        for Entry {
+            equation,
+            a,
+            b,
+            value,
+        } in &self.entries[first..]
+        {
+            sums[*equation] +=
+                value * (values[a + b * size] + if a == b { 0.0 } else { values[b + a * size] });
         }
     }
 
     /// Adds the lower triangle of `A(W Aᵀ(·) W)`.
     fn add_curvature(&self, w: &DMatrix<f64>, hessian: &mut DMatrix<f64>) {
         let (mut first, mut product) = (0, DMatrix::zeros(self.size, self.size));
-        for group in self.entries.chunk_by(|one, next| one.equation == next.equation) {
+        for group in self
+            .entries
+            .chunk_by(|one, next| one.equation == next.equation)
+        {
             product.fill(0.0);
             for Entry { a, b, value, .. } in group {
-                product.ger(if a == b { *value } else { 2.0 * value }, &w.column(*a), &w.column(*b), 1.0);
+                product.ger(
+                    if a == b { *value } else { 2.0 * value },
+                    &w.column(*a),
+                    &w.column(*b),
+                    1.0,
+                );
             }
-            self.gather(&product, first, hessian.column_mut(group[0].equation).as_mut_slice());
+            self.gather(
+                &product,
+                first,
+                hessian.column_mut(group[0].equation).as_mut_slice(),
+            );
             first += group.len();
         }
     }
@@ -80,7 +101,12 @@ fn best_length(rates: &[f64]) -> f64 {
     for _ in 0..30 {
         let length = (low + high) / 2.0;
         let is_inside = rates.iter().all(|rate| 1.0 + length * rate > 0.1);
-        let rises = is_inside && rates.iter().map(|rate| rate / (1.0 + length * rate)).sum::<f64>() > 0.0;
+        let rises = is_inside
+            && rates
+                .iter()
+                .map(|rate| rate / (1.0 + length * rate))
+                .sum::<f64>()
+                > 0.0;
         *if rises { &mut low } else { &mut high } = length;
     }
     low
@@ -93,14 +119,22 @@ pub fn solve(blocks: &[Block], free: &DMatrix<f64>, deadline: Deadline) -> Optio
     for _ in 0..80 {
         let root = |block: &Block| {
             let identity = DMatrix::identity(block.size, block.size);
-            (block.spread(&y) + &identity).cholesky()?.l().solve_lower_triangular(&identity)
+            (block.spread(&y) + &identity)
+                .cholesky()?
+                .l()
+                .solve_lower_triangular(&identity)
         };
-        let Some(roots) = blocks.iter().map(root).collect::<Option<Vec<_>>>() else { break };
+        let Some(roots) = blocks.iter().map(root).collect::<Option<Vec<_>>>() else {
+            break;
+        };
         inverses = roots.iter().map(|root| root.tr_mul(root)).collect();
         if inverses.iter().any(|w| w.diagonal().min() < 1e-8) {
             break;
         }
-        let (mut gradient, mut hessian) = (DVector::zeros(equations), DMatrix::zeros(equations, equations));
+        let (mut gradient, mut hessian) = (
+            DVector::zeros(equations),
+            DMatrix::zeros(equations, equations),
+        );
         for (block, w) in blocks.iter().zip(&inverses) {
             if deadline.passed() {
                 return None;
@@ -108,21 +142,39 @@ pub fn solve(blocks: &[Block], free: &DMatrix<f64>, deadline: Deadline) -> Optio
             block.gather(w, 0, gradient.as_mut_slice());
             block.add_curvature(w, &mut hessian);
         }
-        let Some((step, u)) = newton(hessian, &gradient, free).filter(|(step, _)| step.sum().is_finite()) else {
+        let Some((step, u)) =
+            newton(hessian, &gradient, free).filter(|(step, _)| step.sum().is_finite())
+        else {
             break;
         };
-        let changes: Vec<DMatrix<f64>> =
-            blocks.iter().zip(&roots).map(|(block, root)| root * block.spread(&step) * root.transpose()).collect();
-        let rates: Vec<f64> =
-            changes.iter().flat_map(|change| change.symmetric_eigenvalues().data.as_vec().clone()).collect();
+        let changes: Vec<DMatrix<f64>> = blocks
+            .iter()
+            .zip(&roots)
+            .map(|(block, root)| root * block.spread(&step) * root.transpose())
+            .collect();
+        let rates: Vec<f64> = changes
+            .iter()
+            .flat_map(|change| change.symmetric_eigenvalues().data.as_vec().clone())
+            .collect();
         if rates.iter().all(|rate| *rate < 0.9) {
-            let grams =
-                inverses.iter().zip(&roots).zip(&changes).map(|((w, root), change)| w - root.tr_mul(change) * root);
+            let grams = inverses
+                .iter()
+                .zip(&roots)
+                .zip(&changes)
+                .map(|((w, root), change)| w - root.tr_mul(change) * root);
             return Some(Solved::Definite(grams.collect(), u));
         }
         y.axpy(best_length(&rates), &step, 1.0);
     }
-    let least = inverses.iter().map(|w| w.diagonal().min()).fold(1.0, f64::min);
-    let vanishes = |w: &DMatrix<f64>| w.diagonal().iter().map(|value| *value < (30.0 * least).min(1e-4)).collect();
+    let least = inverses
+        .iter()
+        .map(|w| w.diagonal().min())
+        .fold(1.0, f64::min);
+    let vanishes = |w: &DMatrix<f64>| {
+        w.diagonal()
+            .iter()
+            .map(|value| *value < (30.0 * least).min(1e-4))
+            .collect()
+    };
     Some(Solved::Degenerate(inverses.iter().map(vanishes).collect()))
 }

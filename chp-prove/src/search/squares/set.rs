@@ -30,7 +30,10 @@ impl Set {
                 _ => continue,
             };
             if polynomial.degree() > 0 && list.iter().all(|known| known.polynomial != polynomial) {
-                list.push(Factor { facts: vec![(side, index)], polynomial });
+                list.push(Factor {
+                    facts: vec![(side, index)],
+                    polynomial,
+                });
             }
         }
         set
@@ -47,13 +50,21 @@ impl Set {
 
     /// With 1 as its first factor, and the products of linear ones that give a certificate of low degree a better chance.
     pub fn with_products(self, deadline: Deadline) -> Option<Set> {
-        let (mut linear, others): (Vec<Factor>, Vec<Factor>) =
-            self.signed.into_iter().partition(|factor| factor.polynomial.degree() == 1);
+        let (mut linear, others): (Vec<Factor>, Vec<Factor>) = self
+            .signed
+            .into_iter()
+            .partition(|factor| factor.polynomial.degree() == 1);
         let times = |a: &Factor, b: &Factor| {
             let polynomial = a.polynomial.times(&b.polynomial, deadline).ok()?;
-            Some(Factor { facts: [&a.facts[..], &b.facts].concat(), polynomial })
+            Some(Factor {
+                facts: [&a.facts[..], &b.facts].concat(),
+                polynomial,
+            })
         };
-        let one = Factor { facts: vec![], polynomial: Polynomial::constant(Rational::one()) };
+        let one = Factor {
+            facts: vec![],
+            polynomial: Polynomial::constant(Rational::one()),
+        };
         let (mut signed, mut single) = ([vec![one], others].concat(), Vec::new());
         while let Some(bound) = linear.pop() {
             // The product of the two ends of an interval says as much as both.
@@ -67,13 +78,22 @@ impl Set {
             }
         }
         for (index, bound) in single.iter().enumerate().filter(|_| single.len() <= 6) {
-            signed.extend(single[..index].iter().filter_map(|other| times(bound, other)));
+            signed.extend(
+                single[..index]
+                    .iter()
+                    .filter_map(|other| times(bound, other)),
+            );
         }
-        Some(Set { signed: [signed, single].concat(), zero: self.zero })
+        Some(Set {
+            signed: [signed, single].concat(),
+            zero: self.zero,
+        })
     }
 }
 
 /// The positive multiple whose leading coefficient is 1 or -1.
 fn unit(polynomial: &Polynomial) -> Polynomial {
-    leading(polynomial).map(|(_, value)| scaled(polynomial, &value.abs().recip())).unwrap_or_default()
+    leading(polynomial)
+        .map(|(_, value)| scaled(polynomial, &value.abs().recip()))
+        .unwrap_or_default()
 }

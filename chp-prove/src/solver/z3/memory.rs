@@ -49,7 +49,9 @@ struct Registration;
 impl Registration {
     fn end() -> Option<State> {
         let mut watched = lock(&WATCHED);
-        let place = watched.iter().position(|query| query.thread == thread::current().id())?;
+        let place = watched
+            .iter()
+            .position(|query| query.thread == thread::current().id())?;
         Some(watched.swap_remove(place).state)
     }
 }
@@ -64,9 +66,20 @@ impl Drop for Registration {
 pub fn bounded<T>(mebibytes: u32, query: impl FnOnce() -> T) -> Result<T, OutOfMemory> {
     static WATCHER: Once = Once::new();
     // Without a watcher, only the time limit holds.
-    WATCHER.call_once(|| drop(thread::Builder::new().name("chp-memory".into()).spawn(watch)));
+    WATCHER.call_once(|| {
+        drop(
+            thread::Builder::new()
+                .name("chp-memory".into())
+                .spawn(watch),
+        )
+    });
     let context = CONTEXT.with(|context| context.handle());
-    lock(&WATCHED).push(Watched { thread: thread::current().id(), context, mebibytes, state: State::Started });
+    lock(&WATCHED).push(Watched {
+        thread: thread::current().id(),
+        context,
+        mebibytes,
+        state: State::Started,
+    });
     let _registration = Registration;
     ARRIVED.notify_one();
     let result = query();
@@ -80,9 +93,15 @@ pub fn bounded<T>(mebibytes: u32, query: impl FnOnce() -> T) -> Result<T, OutOfM
 
 fn watch() {
     loop {
-        drop(ARRIVED.wait_while(lock(&WATCHED), |watched| watched.is_empty()).unwrap_or_else(PoisonError::into_inner));
+        drop(
+            ARRIVED
+                .wait_while(lock(&WATCHED), |watched| watched.is_empty())
+                .unwrap_or_else(PoisonError::into_inner),
+        );
         thread::sleep(PERIOD);
-        let is_due = lock(&WATCHED).iter().any(|query| query.state != State::Started);
+        let is_due = lock(&WATCHED)
+            .iter()
+            .any(|query| query.state != State::Started);
         let held = if is_due { held_mebibytes() } else { None };
         for query in lock(&WATCHED).iter_mut() {
             query.state = match (query.state, held) {
@@ -100,7 +119,11 @@ fn watch() {
 
 /// Z3's memory in the whole process, which the statistics of any solver give.
 fn held_mebibytes() -> Option<f64> {
-    match Tactic::new("skip").solver().get_statistics().value("memory")? {
+    match Tactic::new("skip")
+        .solver()
+        .get_statistics()
+        .value("memory")?
+    {
         StatisticsValue::Double(mebibytes) => Some(mebibytes),
         StatisticsValue::UInt(mebibytes) => Some(mebibytes.into()),
     }
@@ -115,7 +138,10 @@ mod tests {
     fn a_query_that_grows_is_stopped_and_the_next_one_runs() {
         let solver = Tactic::new("nlsat").solver();
         let unknowns = ["a", "b", "c", "d", "e", "f", "g", "h"];
-        let declarations: String = unknowns.iter().map(|name| format!("(declare-const {name} Real)")).collect();
+        let declarations: String = unknowns
+            .iter()
+            .map(|name| format!("(declare-const {name} Real)"))
+            .collect();
         // Multiplied out, this has billions of monomials.
         let product = format!("(+ 1.0 {})", unknowns.join(" ")).repeat(80);
         solver.from_string(format!("{declarations} (assert (<= (* {product}) 0.0))"));
@@ -124,7 +150,10 @@ mod tests {
         let next = Solver::new();
         next.push();
         next.from_string("(assert false)");
-        assert_eq!(bounded(QUERY_MEBIBYTES, || next.check()), Ok(SatResult::Unsat));
+        assert_eq!(
+            bounded(QUERY_MEBIBYTES, || next.check()),
+            Ok(SatResult::Unsat)
+        );
         next.pop(1);
         assert_eq!(next.check(), SatResult::Sat);
     }

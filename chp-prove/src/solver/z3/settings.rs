@@ -22,12 +22,22 @@ pub struct HostSettings(Vec<&'static Parameter>);
 
 impl HostSettings {
     pub fn read() -> HostSettings {
-        HostSettings(OVERRIDABLE.iter().chain(BINDING).filter(|parameter| is_changed(parameter)).collect())
+        HostSettings(
+            OVERRIDABLE
+                .iter()
+                .chain(BINDING)
+                .filter(|parameter| is_changed(parameter))
+                .collect(),
+        )
     }
 
     /// The names of those that stay in force, whatever we do.
     pub fn binding(&self) -> Vec<&'static str> {
-        self.0.iter().filter(|parameter| BINDING.contains(parameter)).map(|(name, _)| *name).collect()
+        self.0
+            .iter()
+            .filter(|parameter| BINDING.contains(parameter))
+            .map(|(name, _)| *name)
+            .collect()
     }
 
     /// Gives a new solver Z3's defaults, and leaves Ctrl-C to the process.
@@ -62,7 +72,9 @@ pub fn with_own_context(work: impl FnOnce() + Send + Sync) {
         return work();
     }
     let mut config = Config::new();
-    OF_CONTEXTS.iter().for_each(|(name, _)| config.set_bool_param_value(name, false));
+    OF_CONTEXTS
+        .iter()
+        .for_each(|(name, _)| config.set_bool_param_value(name, false));
     z3::with_z3_config(&config, work);
 }
 

@@ -25,7 +25,13 @@ enum Strategy {
 }
 
 /// What `qfnra-nlsat` does, without its `factor` step: interrupting that one corrupts the heap in Z3 5.5.
-const NLSAT: &[&str] = &["simplify", "solve-eqs", "elim-term-ite", "tseitin-cnf", "nlsat"];
+const NLSAT: &[&str] = &[
+    "simplify",
+    "solve-eqs",
+    "elim-term-ite",
+    "tseitin-cnf",
+    "nlsat",
+];
 
 fn configure_general(options: &mut Params) {
     // This heuristic expands products without a look at the clock, and can take minutes and gigabytes.
@@ -37,7 +43,11 @@ fn configure_general(options: &mut Params) {
 fn plan(query: &Query) -> &'static [Strategy] {
     use Strategy::*;
     let any = |test: fn(&Node) -> bool| query.nodes.iter().any(test);
-    match (any(|node| node.degree > 1), any(|node| node.op == Op::Forall), any(|node| node.of == Type::Int)) {
+    match (
+        any(|node| node.degree > 1),
+        any(|node| node.op == Op::Forall),
+        any(|node| node.of == Type::Int),
+    ) {
         (false, false, _) => &[Live],
         (_, true, false) => &[Quantified, General],
         (_, true, true) => &[Live, General],
@@ -60,12 +70,20 @@ impl Turns {
     }
 
     /// Goes on until there is an answer or no time.
-    pub fn take(&mut self, query: &Query, watched: &Query, host: &HostSettings, deadline: Deadline) -> Answer {
+    pub fn take(
+        &mut self,
+        query: &Query,
+        watched: &Query,
+        host: &HostSettings,
+        deadline: Deadline,
+    ) -> Answer {
         if check_version().is_err() {
             return Answer::Undecided;
         }
         let plan = plan(query);
-        let Some(terms) = translate(query.nodes.iter().chain(&watched.nodes)) else { return Answer::Undecided };
+        let Some(terms) = translate(query.nodes.iter().chain(&watched.nodes)) else {
+            return Answer::Undecided;
+        };
         while !deadline.passed() && self.next < 12 * plan.len() {
             let strategy = plan[self.next % plan.len()];
             if self.out_of_memory.contains(&strategy) {
@@ -73,9 +91,14 @@ impl Turns {
                 continue;
             }
             let round = (self.next / plan.len()) as u32;
-            let share = Duration::from_millis(if plan.len() == 1 { 1000 } else { 25 } * 3u64.pow(round));
+            let share =
+                Duration::from_millis(if plan.len() == 1 { 1000 } else { 25 } * 3u64.pow(round));
             let time = share.min(deadline.remaining());
-            let turn = || with_solver(strategy, round, time, host, |solver| check(solver, query, watched, &terms));
+            let turn = || {
+                with_solver(strategy, round, time, host, |solver| {
+                    check(solver, query, watched, &terms)
+                })
+            };
             match bounded(QUERY_MEBIBYTES, turn) {
                 Ok(Answer::Undecided) => {}
                 Ok(answer) => return answer,
@@ -122,19 +145,33 @@ thread_local! {
 
 fn set_timeout(solver: &Solver, time: Duration) {
     let mut limit = Params::new();
-    limit.set_u32("timeout", time.as_millis().clamp(1, u32::MAX as u128 - 1) as u32);
+    limit.set_u32(
+        "timeout",
+        time.as_millis().clamp(1, u32::MAX as u128 - 1) as u32,
+    );
     solver.set_params(&limit);
 }
 
-fn with_live_solver(time: Duration, host: &HostSettings, run: impl FnOnce(&Solver) -> Answer) -> Answer {
-    let mut live = LIVE.take().filter(|live| live.host == *host).unwrap_or_else(|| {
-        let solver = Solver::new();
-        let mut options = Params::new();
-        configure_general(&mut options);
-        solver.set_params(&options);
-        host.isolate(&solver);
-        Live { solver, host: host.clone(), timeout: None }
-    });
+fn with_live_solver(
+    time: Duration,
+    host: &HostSettings,
+    run: impl FnOnce(&Solver) -> Answer,
+) -> Answer {
+    let mut live = LIVE
+        .take()
+        .filter(|live| live.host == *host)
+        .unwrap_or_else(|| {
+            let solver = Solver::new();
+            let mut options = Params::new();
+            configure_general(&mut options);
+            solver.set_params(&options);
+            host.isolate(&solver);
+            Live {
+                solver,
+                host: host.clone(),
+                timeout: None,
+            }
+        });
     if live.timeout.replace(time) != Some(time) {
         set_timeout(&live.solver, time);
     }
@@ -173,10 +210,20 @@ fn with_solver(
         Strategy::Quantified => &["simplify", "qe-light", "nlqsat"],
         Strategy::General => {
             configure_general(&mut options);
-            &["simplify", "propagate-values", "solve-eqs", "qe-light", "smt"]
+            &[
+                "simplify",
+                "propagate-values",
+                "solve-eqs",
+                "qe-light",
+                "smt",
+            ]
         }
     };
-    let Some(tactic) = steps.iter().map(|step| Tactic::new(step)).reduce(|first, next| first.and_then(&next)) else {
+    let Some(tactic) = steps
+        .iter()
+        .map(|step| Tactic::new(step))
+        .reduce(|first, next| first.and_then(&next))
+    else {
         return Answer::Undecided;
     };
     let solver = tactic.with(&options).solver();

@@ -22,12 +22,19 @@ pub fn check_version() -> Result<(), OldZ3> {
 
 fn check(reported: &'static str) -> Result<(), OldZ3> {
     let version = reported.trim_start_matches("Z3 ");
-    if numbers(version) >= numbers(OLDEST) { Ok(()) } else { Err(OldZ3(version)) }
+    if numbers(version) >= numbers(OLDEST) {
+        Ok(())
+    } else {
+        Err(OldZ3(version))
+    }
 }
 
 /// The numbers that a text such as `4.13.3.0 3d2fe0` starts with.
 fn numbers(version: &str) -> Vec<u32> {
-    version.split(['.', ' ', '-']).map_while(|number| number.parse().ok()).collect()
+    version
+        .split(['.', ' ', '-'])
+        .map_while(|number| number.parse().ok())
+        .collect()
 }
 
 #[cfg(test)]
@@ -36,10 +43,25 @@ mod tests {
 
     #[test]
     fn versions_compare_as_numbers() {
-        for version in ["4.13.3.0", "Z3 4.13.3.0", "4.15.4.0 3d2fe0 z3-4.15.4", "4.100.0.0", "5.0.0.0", "10.0.0.0"] {
+        for version in [
+            "4.13.3.0",
+            "Z3 4.13.3.0",
+            "4.15.4.0 3d2fe0 z3-4.15.4",
+            "4.100.0.0",
+            "5.0.0.0",
+            "10.0.0.0",
+        ] {
             assert!(check(version).is_ok(), "{version}");
         }
-        for version in ["Z3 4.8.12.0", "4.9.1.0", "4.13.2.0", "4.13", "3.99.99.0", "", "unknown"] {
+        for version in [
+            "Z3 4.8.12.0",
+            "4.9.1.0",
+            "4.13.2.0",
+            "4.13",
+            "3.99.99.0",
+            "",
+            "unknown",
+        ] {
             assert!(check(version).is_err(), "{version}");
         }
     }
