@@ -5,7 +5,8 @@ use crate::location::Location;
 use crate::tree::*;
 use std::collections::BTreeSet;
 
-/// How a formula could be misread. Its [`Location`] carries this, through definitions, splices and substitution.
+/// How a formula could be misread. Its [`Location`] carries this, through definitions, splices and
+/// substitution.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ambiguity {
     /// `x < 0 != y < 0`
@@ -21,7 +22,8 @@ pub(crate) enum Ambiguity {
 }
 
 impl Ambiguity {
-    /// Of a chain with these relations. `has_inner_literal` is whether a number stands between two of them.
+    /// Of a chain with these relations. `has_inner_literal` is whether a number stands between two
+    /// of them.
     pub(crate) fn of_chain(relations: &[Relation], has_inner_literal: bool) -> Option<Ambiguity> {
         let inner = relations
             .get(1..relations.len().saturating_sub(1))
@@ -69,7 +71,8 @@ impl Ambiguity {
     }
 }
 
-/// One warning for each ambiguous place that a formula was built from. Hints do not count, since they have no meaning.
+/// One warning for each ambiguous place that a formula was built from. Hints do not count, since
+/// they have no meaning.
 pub(crate) fn warnings(formula: &Formula) -> Vec<Diagnostic> {
     let mut seen = BTreeSet::new();
     let warning = |part| {

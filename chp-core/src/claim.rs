@@ -98,7 +98,8 @@ impl fmt::Display for Claim {
 }
 
 impl Program {
-    /// What the contract hints on this program claim, if it has any: `requires -> [program] { assume, commit } ensures`.
+    /// What the contract hints on this program claim, if it has any:
+    /// `requires -> [program] { assume, commit } ensures`.
     ///
     /// Where the hints say `old(x)`, it has a new variable that a premise equates with `x`.
     pub fn contract(&self) -> Option<Formula> {

@@ -118,7 +118,8 @@ impl Diagnostic {
     }
 }
 
-/// `text` with its control characters escaped, so that a terminal shows them and does not obey them.
+/// `text` with its control characters escaped, so that a terminal shows them and does not obey
+/// them.
 pub fn printable(text: &str) -> String {
     let reorders = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     let mut shown = String::with_capacity(text.len());
@@ -132,7 +133,8 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
-/// Why a text is not a model, formula or program. It prints each fault with its place and source line.
+/// Why a text is not a model, formula or program. It prints each fault with its place and source
+/// line.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error(Vec<Diagnostic>);
 

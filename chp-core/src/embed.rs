@@ -1,6 +1,8 @@
-//! What the macros expand to: the checked surface tree as a table, and the calls that build typed trees from it.
+//! What the macros expand to: the checked surface tree as a table, and the calls that build typed
+//! trees from it.
 //!
-//! A table costs rustc far less than one constructor call a node, and it holds each definition only once.
+//! A table costs rustc far less than one constructor call a node, and it holds each definition only
+//! once.
 
 use crate::claim::Claim;
 use crate::diagnostic::{Diagnostic, Error};
@@ -10,7 +12,8 @@ use crate::syntax::{Form, RESERVED, Syntax};
 use crate::tree::{Formula, Name, Program, Term};
 use std::sync::{Arc, OnceLock};
 
-/// A node after its parts: its form, its text, and its number of parts with its span, packed by [`rows`].
+/// A node after its parts: its form, its text, and its number of parts with its span, packed by
+/// [`rows`].
 pub struct Row(pub Form, pub &'static str, pub u128);
 
 /// The bits of each of the five numbers in a row.
@@ -119,7 +122,8 @@ fn bad_name(value: &Value) -> Option<Diagnostic> {
     })
 }
 
-/// The result of a splice or argument, or a panic with the message that the compiler would have given.
+/// The result of a splice or argument, or a panic with the message that the compiler would have
+/// given.
 #[track_caller]
 fn or_panic<T>(result: Result<Option<T>, Error>) -> T {
     match result {

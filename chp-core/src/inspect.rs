@@ -20,7 +20,8 @@ impl Formula {
         self.free().vars().collect()
     }
 
-    /// Whether events on `channel` can change its truth. A bare trace variable accesses every channel.
+    /// Whether events on `channel` can change its truth. A bare trace variable accesses every
+    /// channel.
     pub fn accesses(&self, channel: Channel) -> bool {
         self.free().iter().any(|(_, channels)| match channels {
             Channels::All => true,
@@ -28,10 +29,11 @@ impl Formula {
         })
     }
 
-    /// The formula with `term` for each free occurrence of `var`. A quantifier that would capture it is renamed.
+    /// The formula with `term` for each free occurrence of `var`. A quantifier that would capture
+    /// it is renamed.
     ///
-    /// It fails if the sorts differ, if a program binds `var` or a variable of `term` before an occurrence,
-    /// or if the result would be ill-formed.
+    /// It fails if the sorts differ, if a program binds `var` or a variable of `term` before an
+    /// occurrence, or if the result would be ill-formed.
     pub fn substitute(&self, var: Var, term: impl Splice) -> Result<Formula, Error> {
         let term = match term.to_value() {
             Value::Invalid(why) => return Err(Diagnostic::new(why).into()),

@@ -1,7 +1,7 @@
 //! The language of dLCHP, the dynamic logic of communicating hybrid programs.
 //!
-//! This crate reads, checks and prints models, and needs no solver. `chp-macros` adds the macros that write them
-//! inline, and `chp-prove` the prover.
+//! This crate reads, checks and prints models, and needs no solver. `chp-macros` adds the macros
+//! that write them inline, and `chp-prove` the prover.
 //!
 //! ```
 //! use chp_core::{Formula, Var};

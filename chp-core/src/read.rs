@@ -39,14 +39,17 @@ impl Entry {
 
 /// The theorems of a file: a KeYmaera X archive if its name ends in `.kyx`, and otherwise models.
 ///
-/// A file that does not read as models is an archive too if its name ends in `.kya` or `.key`, or if it starts as one.
+/// A file that does not read as models is an archive too if its name ends in `.kya` or `.key`, or
+/// if it starts as one.
 ///
-/// The file may be in UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and with any line ends.
+/// The file may be in UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and with any
+/// line ends.
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
     use std::io::Read;
     let (path, mut bytes) = (path.as_ref(), Vec::new());
     let name = path.display().to_string();
-    // Four bytes past what any encoding needs for the limit, so that a longer file is refused and not cut.
+    // Four bytes past what any encoding needs for the limit, so that a longer file is refused and
+    // not cut.
     let most = 2 * crate::limits::TEXT_BYTES as u64 + 4;
     let read = std::fs::File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes));
     read.map_err(|cause| Diagnostic::new(format!("cannot read {name}: {cause}")))?;
@@ -132,7 +135,8 @@ impl FromStr for Program {
     }
 }
 
-/// Reads a term as `formula!` would: a name is real unless its use or a leading declaration says otherwise.
+/// Reads a term as `formula!` would: a name is real unless its use or a leading declaration says
+/// otherwise.
 impl FromStr for Term {
     type Err = Error;
     fn from_str(text: &str) -> Result<Term, Error> {

@@ -6,10 +6,11 @@ use crate::tree::*;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-/// A value that `#name` can splice into `chp!` or `formula!`, or that can be an argument of a model's function.
+/// A value that `#name` can splice into `chp!` or `formula!`, or that can be an argument of a
+/// model's function.
 ///
-/// Programs, formulas, terms, integers and [`Rational`]s stand for themselves, and a string is a name. A
-/// `Rational` need not be in lowest terms, but one whose denominator is 0 is refused.
+/// Programs, formulas, terms, integers and [`Rational`]s stand for themselves, and a string is a
+/// name. A `Rational` need not be in lowest terms, but one whose denominator is 0 is refused.
 pub trait Splice {
     #[doc(hidden)]
     fn to_value(&self) -> Value;

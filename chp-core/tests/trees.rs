@@ -1,4 +1,5 @@
-//! The constructors that the kernel relies on refuse by themselves what the parser would have refused before them.
+//! The constructors that the kernel relies on refuse by themselves what the parser would have
+//! refused before them.
 
 use chp_core::internal::logic::*;
 

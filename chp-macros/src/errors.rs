@@ -37,7 +37,8 @@ impl Places {
         places
     }
 
-    /// `compile_error!` with its first and last tokens on those of `place`, so that rustc underlines all of it.
+    /// `compile_error!` with its first and last tokens on those of `place`, so that rustc
+    /// underlines all of it.
     fn error(&self, place: Option<&Location>, message: &str) -> TokenStream {
         let find = |tokens: &HashMap<_, proc_macro2::Span>, point: fn(Span) -> Point| {
             place.and_then(|place| {

@@ -37,7 +37,8 @@ pub fn expand(paths: &Paths, input: TokenStream, grammar: Grammar) -> TokenStrea
         let borrowed = quote_spanned!(ident.span()=> &#ident);
         quote!(#core::Splice::to_value(#borrowed))
     });
-    // After an error the expression keeps its type and its splices, so that no other error or warning follows.
+    // After an error the expression keeps its type and its splices, so that no other error or
+    // warning follows.
     let (errors, table) = match checked {
         Ok(_) => (TokenStream::new(), table(paths, &source, &syntax)),
         Err(error) => (

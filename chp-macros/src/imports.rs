@@ -1,7 +1,8 @@
 //! `use` between models.
 //!
-//! A macro sees only its own tokens. So each model's module has a declarative macro that calls us back with the
-//! model's tokens, and a model with `use` items calls those macros, one after another, before it expands.
+//! A macro sees only its own tokens. So each model's module has a declarative macro that calls us
+//! back with the model's tokens, and a model with `use` items calls those macros, one after
+//! another, before it expands.
 
 use crate::paths::{Paths, inside};
 use proc_macro2::{Ident, TokenStream, TokenTree};
@@ -28,7 +29,8 @@ impl Linked {
     /// Asks the model at `path` to call us again with its tokens added.
     pub fn request(&self, paths: &Paths, path: &[Ident]) -> TokenStream {
         let expand = &paths.expand;
-        // A path of one segment names a neighbour of this model, and we are inside the model's module.
+        // A path of one segment names a neighbour of this model, and we are inside the model's
+        // module.
         let neighbour = (path.len() == 1).then(|| quote!(super::));
         quote!(#neighbour #(#path::)* __chp_tokens! { [#expand] #paths model #self })
     }

@@ -1,6 +1,7 @@
 //! Communicating hybrid programs inline in Rust, checked while compiling.
 //!
-//! These macros need `chp-core` as a dependency, and no solver. With `chp-prove`, use the ones that it exports.
+//! These macros need `chp-core` as a dependency, and no solver. With `chp-prove`, use the ones that
+//! it exports.
 
 mod errors;
 mod fragment;
@@ -50,7 +51,8 @@ pub fn formula(input: TokenStream) -> TokenStream {
     fragment::expand(&Paths::direct(), input.into(), Grammar::Formula).into()
 }
 
-/// The entry for callers that say where the crates are: `chp-prove`'s macros, and models that replay their tokens.
+/// The entry for callers that say where the crates are: `chp-prove`'s macros, and models that
+/// replay their tokens.
 #[doc(hidden)]
 #[proc_macro]
 pub fn expand(input: TokenStream) -> TokenStream {

@@ -18,7 +18,8 @@ pub fn are_in(input: &TokenStream) -> bool {
     )
 }
 
-/// A module for each model. Its body is left to [`body`], which may first have to fetch other models.
+/// A module for each model. Its body is left to [`body`], which may first have to fetch other
+/// models.
 pub fn expand(paths: &Paths, input: TokenStream) -> TokenStream {
     let (mut modules, mut model) = (TokenStream::new(), TokenStream::new());
     let mut tokens = input.into_iter().peekable();
@@ -133,7 +134,8 @@ pub fn body(paths: &Paths, linked: Linked) -> TokenStream {
         linked.model.clone(),
         Grammar::Models,
     );
-    // Definitions and their headers come in the same order, which holds even where tokens have no places of their own.
+    // Definitions and their headers come in the same order, which holds even where tokens have no
+    // places of their own.
     let mut headers = headers.iter();
     let Some((model, header)) = syntax.parts.first().zip(headers.next()) else {
         return TokenStream::new();

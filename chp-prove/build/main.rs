@@ -1,4 +1,5 @@
-//! Finds a Z3 to link with: the one that the user names, the system's if it is new enough, or the official wheel.
+//! Finds a Z3 to link with: the one that the user names, the system's if it is new enough, or the
+//! official wheel.
 
 mod wheel;
 
@@ -14,7 +15,8 @@ fn main() {
     println!("cargo::rerun-if-env-changed={VARIABLE}");
     println!("cargo::rustc-env=CHP_OLDEST_Z3={OLDEST}");
     let is_set = |name| env::var_os(name).is_some();
-    // With both features, as under `--all-features`, the `z3` crate follows neither and would take any Z3 it finds.
+    // With both features, as under `--all-features`, the `z3` crate follows neither and would take
+    // any Z3 it finds.
     let is_static = is_set("CARGO_FEATURE_VENDORED") != is_set("CARGO_FEATURE_GH_RELEASE");
     if is_static || is_set("DOCS_RS") {
         return;
@@ -70,7 +72,8 @@ fn provide() -> Result<(), String> {
     for library in libraries(&from) {
         let name = library.file_name().unwrap_or_default().to_string_lossy();
         place(&library, &folder.join(&*name))?;
-        // For doctests, the linker looks in the system's folder first and may find an old Z3 there. This name is only ours.
+        // For doctests, the linker looks in the system's folder first and may find an old Z3 there.
+        // This name is only ours.
         if let Some(extension @ ("so" | "dylib")) = name.strip_prefix("libz3.") {
             place(&library, &folder.join(format!("libchp_z3.{extension}")))?;
             println!("cargo::rustc-link-lib=dylib=chp_z3");

@@ -4,7 +4,8 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// One release of `z3-solver`, with the hashes of its wheels for Linux and macOS on x86-64 and ARM64.
+/// One release of `z3-solver`, with the hashes of its wheels for Linux and macOS on x86-64 and
+/// ARM64.
 pub struct Release {
     pub version: &'static str,
     hashes: [&'static str; 4],
@@ -34,7 +35,8 @@ pub const RELEASES: [Release; 2] = [
     },
 ];
 
-/// What pip says if no wheel fits this platform. A wrong hash, for one, is no reason to try another release.
+/// What pip says if no wheel fits this platform. A wrong hash, for one, is no reason to try another
+/// release.
 const NO_WHEEL: &str = "No matching distribution";
 
 impl Release {
@@ -44,7 +46,8 @@ impl Release {
     }
 }
 
-/// Installs under `out` the first release that has a wheel for this platform, and returns it with its library's folder.
+/// Installs under `out` the first release that has a wheel for this platform, and returns it with
+/// its library's folder.
 pub fn fetch(python: impl AsRef<OsStr>, out: &Path) -> Result<(&'static Release, PathBuf), String> {
     let target = out.join("wheel");
     let library = target.join("z3/lib");

@@ -1,4 +1,5 @@
-//! Gives the binary a Z3 that outlasts the build folder: a copy in a lasting place, and an rpath to it.
+//! Gives the binary a Z3 that outlasts the build folder: a copy in a lasting place, and an rpath to
+//! it.
 
 use std::env;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -35,7 +36,8 @@ fn main() {
     println!("cargo::rustc-link-arg-bins=-Wl,-rpath,{}", built.display());
 }
 
-/// Copies the library, and returns its folder. Each build of Z3 has its own, so an upgrade never breaks an older `chp`.
+/// Copies the library, and returns its folder. Each build of Z3 has its own, so an upgrade never
+/// breaks an older `chp`.
 fn keep(built: &Path) -> std::io::Result<PathBuf> {
     let variable = |name| {
         env::var_os(name)

@@ -1,4 +1,5 @@
-//! A theorem prover for communicating hybrid systems: controllers, physics and messages, in parallel.
+//! A theorem prover for communicating hybrid systems: controllers, physics and messages, in
+//! parallel.
 //!
 //! Write a model with [`chp!`], and prove it in a test:
 //!
@@ -19,7 +20,8 @@
 //! # }
 //! ```
 //!
-//! [`prove`] returns a [`Verdict`], [`Prover`] sets the time limit and the rest, and [`manual`] applies rules by hand.
+//! [`prove`] returns a [`Verdict`], [`Prover`] sets the time limit and the rest, and [`manual`]
+//! applies rules by hand.
 
 mod calculus;
 mod cross_check;
@@ -50,8 +52,8 @@ pub use verdict::{Status, Verdict};
 
 /// A module for each `model`, or else a [`Program`].
 ///
-/// The module has a function for each theorem, process and `let`. Outside a model, names need no declaration, and
-/// `#name` splices in a Rust value that is [`Splice`].
+/// The module has a function for each theorem, process and `let`. Outside a model, names need no
+/// declaration, and `#name` splices in a Rust value that is [`Splice`].
 ///
 /// ```
 /// use chp_prove::chp;
@@ -66,7 +68,8 @@ macro_rules! chp {
     };
 }
 
-/// A [`Formula`]. Names need no declaration, and `#name` splices in a Rust value that is [`Splice`].
+/// A [`Formula`]. Names need no declaration, and `#name` splices in a Rust value that is
+/// [`Splice`].
 ///
 /// ```
 /// use chp_prove::{assert_proved, chp, formula};

@@ -41,7 +41,8 @@ pub enum Function {
 }
 
 impl Function {
-    /// Compiles real arithmetic without quantifiers. Variables that are not yet in `space` are added to it.
+    /// Compiles real arithmetic without quantifiers. Variables that are not yet in `space` are
+    /// added to it.
     pub fn compile(part: Part<'_>, space: &mut Vec<Var>) -> Option<Function> {
         let mut parts = deep(|| {
             part.children()
@@ -134,7 +135,8 @@ impl<F: Fn(&[f64], &mut [f64])> System<f64, DVector<f64>> for Field<F> {
     }
 }
 
-/// The start and the point after each of `steps` equal steps of the Runge–Kutta method, for as long as they are finite.
+/// The start and the point after each of `steps` equal steps of the Runge–Kutta method, for as long
+/// as they are finite.
 pub fn integrate(
     field: impl Fn(&[f64], &mut [f64]),
     start: &[f64],

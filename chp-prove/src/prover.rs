@@ -1,4 +1,5 @@
-//! One claim from start to verdict: proof, refutation and inference take turns within the time limit.
+//! One claim from start to verdict: proof, refutation and inference take turns within the time
+//! limit.
 
 use crate::calculus::{Partial, Theorem};
 use crate::cross_check::{Objection, Opinion, SecondSolver};
@@ -137,13 +138,15 @@ impl Prover {
 
     /// Lets a proved contract stand for each component that is its program under other names.
     ///
-    /// A lemma without boxes is assumed beside the claim's precondition. See [`Program::contract`](crate::Program::contract).
+    /// A lemma without boxes is assumed beside the claim's precondition. See
+    /// [`Program::contract`](crate::Program::contract).
     pub fn lemma(mut self, theorem: &Theorem) -> Prover {
         self.lemmas.push(theorem.clone());
         self
     }
 
-    /// Writes each solver query as SMT-LIB into this folder. No file that is already there is replaced.
+    /// Writes each solver query as SMT-LIB into this folder. No file that is already there is
+    /// replaced.
     pub fn dump_queries(self, folder: impl Into<PathBuf>) -> Prover {
         Prover {
             dump: Some(folder.into()),
@@ -151,11 +154,13 @@ impl Prover {
         }
     }
 
-    /// Has another SMT-LIB solver, such as `"cvc5"`, check every arithmetic step of a finished proof.
+    /// Has another SMT-LIB solver, such as `"cvc5"`, check every arithmetic step of a finished
+    /// proof.
     ///
-    /// The command may have arguments, which are split as a shell would. It gets each query both as a file, whose name
-    /// is added to the arguments, and on its standard input. [`Verdict::cross_check`] says how many steps it confirmed
-    /// within the time limit. The verdict is `unknown` if it answers `sat` to one, or cannot be run.
+    /// The command may have arguments, which are split as a shell would. It gets each query both as
+    /// a file, whose name is added to the arguments, and on its standard input.
+    /// [`Verdict::cross_check`] says how many steps it confirmed within the time limit. The verdict
+    /// is `unknown` if it answers `sat` to one, or cannot be run.
     pub fn cross_check(self, command: impl Into<String>) -> Prover {
         Prover {
             second_solver: Some(SecondSolver(command.into())),
@@ -208,7 +213,8 @@ impl Prover {
         verdict.print_remarks();
     }
 
-    /// Panics unless the claim is proved and not vacuous: finished runs are found that between them enter every loop.
+    /// Panics unless the claim is proved and not vacuous: finished runs are found that between them
+    /// enter every loop.
     #[track_caller]
     pub fn assert_witnessed(&self, claim: impl Into<Claim>) {
         let verdict = Prover {
@@ -224,7 +230,8 @@ impl Prover {
         verdict.print_remarks();
     }
 
-    /// A random run of the claim's program, of about `steps` messages and flows, from a state that meets its precondition.
+    /// A random run of the claim's program, of about `steps` messages and flows, from a state that
+    /// meets its precondition.
     ///
     /// The same seed gives the same run. Hints and postconditions play no part.
     pub fn simulate(&self, claim: impl Into<Claim>, seed: u64, steps: usize) -> Result<Run, Error> {

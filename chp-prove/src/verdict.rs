@@ -38,7 +38,8 @@ pub(crate) struct Proved {
     pub opinion: Option<Opinion>,
 }
 
-/// The outcome of [`prove`](crate::prove). It prints as a report for people, whose wording may change.
+/// The outcome of [`prove`](crate::prove). It prints as a report for people, whose wording may
+/// change.
 #[derive(Clone)]
 #[must_use = "a verdict that is not looked at proves nothing; `assert_proved` fails the test"]
 pub struct Verdict {
@@ -100,12 +101,14 @@ impl Verdict {
         }
     }
 
-    /// A finished run of a proved claim. There is one only if runs were found that between them enter every loop.
+    /// A finished run of a proved claim. There is one only if runs were found that between them
+    /// enter every loop.
     pub fn witness(&self) -> Option<&Run> {
         self.proved()?.witness.as_ref()
     }
 
-    /// Reasons to think that the claim does not say what was meant, such as a deadlock or text with two readings.
+    /// Reasons to think that the claim does not say what was meant, such as a deadlock or text with
+    /// two readings.
     pub fn warnings(&self) -> Vec<String> {
         let of_proof = self
             .proved()
@@ -122,7 +125,8 @@ impl Verdict {
             .collect()
     }
 
-    /// How much of the proof the [second solver](crate::Prover::cross_check) has confirmed, if one was asked for.
+    /// How much of the proof the [second solver](crate::Prover::cross_check) has confirmed, if one
+    /// was asked for.
     pub fn cross_check(&self) -> Option<CrossCheck> {
         self.opinion().map(|opinion| opinion.count)
     }
@@ -145,7 +149,8 @@ impl Verdict {
             .for_each(|remark| eprintln!("{remark}"));
     }
 
-    /// The hints that the prover found, each as attributes to paste, under a comment that says where.
+    /// The hints that the prover found, each as attributes to paste, under a comment that says
+    /// where.
     pub fn inferred(&self) -> Vec<String> {
         self.proved()
             .map(|proved| crate::report::inferred(proved.proof.inferred()))

@@ -1,6 +1,7 @@
 //! Threads that outlive a proof, since Z3 is slow to start on a new one.
 //!
-//! A caller never joins a worker. One that does not return is left behind, and the next proof gets another.
+//! A caller never joins a worker. One that does not return is left behind, and the next proof gets
+//! another.
 
 use crate::solver::{lock, with_own_context};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -10,7 +11,8 @@ use std::time::Duration;
 
 type Job = Box<dyn FnOnce() -> Box<dyn FnOnce() + Send> + Send>;
 
-/// Enough for Z3 to recurse through the deepest tree that the limits allow. Only what is used is committed.
+/// Enough for Z3 to recurse through the deepest tree that the limits allow. Only what is used is
+/// committed.
 const STACK: usize = if cfg!(target_pointer_width = "64") {
     512 << 20
 } else {
@@ -65,7 +67,8 @@ pub fn run<T: Send + 'static>(
     })
 }
 
-/// Runs `work` on a worker. Its result, or its panic, goes to `deliver` once the worker is free for the next job.
+/// Runs `work` on a worker. Its result, or its panic, goes to `deliver` once the worker is free for
+/// the next job.
 pub fn spawn<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
     deliver: impl FnOnce(std::thread::Result<T>) + Send + 'static,

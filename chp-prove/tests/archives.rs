@@ -1,4 +1,5 @@
-//! The reader of archives rewrites a box in a test without the kernel. Here the kernel checks what it makes of them.
+//! The reader of archives rewrites a box in a test without the kernel. Here the kernel checks what
+//! it makes of them.
 
 use chp_prove::{Entry, Prover, parse_archive};
 use std::time::Duration;

@@ -1,4 +1,5 @@
-//! The files in `corpus`: true theorems, false ones, and ill-formed models. Their verdicts are model-labelled.
+//! The files in `corpus`: true theorems, false ones, and ill-formed models. Their verdicts are
+//! model-labelled.
 
 use chp_prove::{Claim, Prover, parse_models};
 use std::path::PathBuf;
@@ -40,7 +41,8 @@ fn true_theorems_are_proved_on_any_number_of_threads() {
     }
 }
 
-/// Those that have no counterexample which can be replayed exactly say `unknown` in their name or are listed here.
+/// Those that have no counterexample which can be replayed exactly say `unknown` in their name or
+/// are listed here.
 #[test]
 fn false_theorems_are_refuted_with_and_without_hints() {
     let claims = claims("invalid");

@@ -1,4 +1,5 @@
-//! What each kind of answer from a second solver does to a proof. Shell scripts stand in for the solver.
+//! What each kind of answer from a second solver does to a proof. Shell scripts stand in for the
+//! solver.
 #![cfg(unix)]
 
 use chp_prove::manual::{Proof, Rule};

@@ -1,4 +1,5 @@
-//! A program that uses Z3 itself may set its global parameters. They are the process's, so one test tries them in turn.
+//! A program that uses Z3 itself may set its global parameters. They are the process's, so one test
+//! tries them in turn.
 
 use chp_prove::{Claim, Prover, formula, parse_models};
 use std::path::Path;

@@ -88,7 +88,8 @@ fn refuses_axiom(start: &str, axiom: Axiom, reason: &str) {
     fails(start, reason, |proof| proof.axiom(axiom, At::right(0)));
 }
 
-/// The axiom turns `left` into `right`, and backward it turns `right` into `left` where that is assumed.
+/// The axiom turns `left` into `right`, and backward it turns `right` into `left` where that is
+/// assumed.
 #[track_caller]
 fn unfolds(axiom: Axiom, left: &str, right: &str) {
     assert_eq!(

@@ -1,4 +1,5 @@
-//! No value from Rust breaks what the kernel and the solver take for granted, by whichever way it comes in.
+//! No value from Rust breaks what the kernel and the solver take for granted, by whichever way it
+//! comes in.
 
 use chp_prove::manual::{Proof, Rule};
 use chp_prove::{Channel, Rational, Var, assert_proved, assert_refuted, chp, formula};

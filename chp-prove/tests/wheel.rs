@@ -7,7 +7,8 @@ mod wheel;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
-/// The version that is fetched if pip fails with this message for 5.5.0, and how often pip is run for two builds.
+/// The version that is fetched if pip fails with this message for 5.5.0, and how often pip is run
+/// for two builds.
 fn fetched(name: &str, message: &str) -> (Result<&'static str, String>, usize) {
     let out = Path::new(env!("CARGO_TARGET_TMPDIR"))
         .join("wheel")

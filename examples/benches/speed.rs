@@ -1,4 +1,5 @@
-//! `cargo bench -p chp-examples` prints the times in `docs/benchmarks.md`, and draws time against size.
+//! `cargo bench -p chp-examples` prints the times in `docs/benchmarks.md`, and draws time against
+//! size.
 
 use chp_examples::{
     convoy::convoy, cruise::cruise, heartbeat::heartbeat, platoon, tank::tank, train::train,
@@ -62,7 +63,8 @@ fn peak_memory() -> Option<u64> {
     )
 }
 
-/// How much longer `cargo build` takes for a crate with a platoon of 64 in one `chp!` than for one without.
+/// How much longer `cargo build` takes for a crate with a platoon of 64 in one `chp!` than for one
+/// without.
 fn compile_time() -> Outcome<Duration> {
     let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("compile-time");
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("..");

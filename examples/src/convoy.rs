@@ -1,11 +1,12 @@
 //! Two cars that never collide, although messages about speed can be lost.
 //!
-//! The leader changes its speed at will and may announce that on `vel`. At least every `eps` seconds it sends its
-//! position on `pos`, and that message always arrives. The follower adopts an announced speed only if the last known
-//! gap is so wide that even the top speed `V` cannot close it before the next position arrives.
+//! The leader changes its speed at will and may announce that on `vel`. At least every `eps`
+//! seconds it sends its position on `pos`, and that message always arrives. The follower adopts an
+//! announced speed only if the last known gap is so wide that even the top speed `V` cannot close
+//! it before the next position arrives.
 //!
-//! The programs are those of the paper by Brieger, Mitsch and Platzer. `docs/calculus.md` says why the precondition
-//! and the follower's invariant differ from the paper's.
+//! The programs are those of the paper by Brieger, Mitsch and Platzer. `docs/calculus.md` says why
+//! the precondition and the follower's invariant differ from the paper's.
 
 use chp_prove::chp;
 
@@ -18,7 +19,8 @@ chp! {
 
         /// The time since the last position was sent.
         let age = now - time(pos);
-        /// At speed `v`, the follower does not reach the last known position before the next one is due.
+        /// At speed `v`, the follower does not reach the last known position before the next one is
+        /// due.
         let stays_behind(v) = x_f + (eps - age) * v < val(pos);
 
         /// Adopts an announced speed if the gap `d` is wide.
@@ -30,8 +32,8 @@ chp! {
             if d <= eps * V { v_f := *; ?0 <= v_f < d / eps }
         }
 
-        /// The follower relies on sensible speeds. It cannot know that positions come in time, so it promises to
-        /// stay behind only for as long as they do.
+        /// The follower relies on sensible speeds. It cannot know that positions come in time, so
+        /// it promises to stay behind only for as long as they do.
         #[assumes(0 <= val(vel) <= V)]
         #[ensures(age <= eps -> x_f < val(pos))]
         process follower {
@@ -47,8 +49,8 @@ chp! {
         /// Sends the position, and resets the clock `w`.
         process updt { pos ! x_l; w := 0 }
 
-        /// The leader supplies what the follower lacks: its speeds are sensible, its positions are fresh, and it
-        /// never backs up behind one.
+        /// The leader supplies what the follower lacks: its speeds are sensible, its positions are
+        /// fresh, and it never backs up behind one.
         #[commits(0 <= val(vel) <= V)]
         #[ensures(val(pos) <= x_l && age <= eps)]
         process leader {
@@ -62,8 +64,8 @@ chp! {
         /// What holds at the start.
         let start = eps > 0 && w == 0 && v_l >= 0 && 0 <= v_f <= d / eps && v_f <= V && x_f + d < x_l;
 
-        /// The follower stays behind the leader. The ghost messages give `val(vel)` and `val(pos)` a meaning before
-        /// the first real ones.
+        /// The follower stays behind the leader. The ghost messages give `val(vel)` and `val(pos)`
+        /// a meaning before the first real ones.
         #[ghost(vel ! 0; pos ! x_l)]
         theorem no_collision { start -> [follower || leader] x_f < x_l }
     }

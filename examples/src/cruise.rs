@@ -1,7 +1,8 @@
 //! Cruise control with air drag, in which neither component's ODE has a polynomial solution.
 //!
-//! The car's speed obeys `v' = thrust - drag * v^2`, so a thrust of at most `drag * V^2` can never push it past `V`.
-//! The throttle is a separate device that follows its set point with a lag, and sends its opening to the engine.
+//! The car's speed obeys `v' = thrust - drag * v^2`, so a thrust of at most `drag * V^2` can never
+//! push it past `V`. The throttle is a separate device that follows its set point with a lag, and
+//! sends its opening to the engine.
 
 use chp_prove::chp;
 
@@ -15,8 +16,9 @@ chp! {
         /// The thrust that just balances the drag at the limit.
         let most = drag * V^2;
 
-        /// Reports its speed, takes a thrust, and drives. At the limit its speed can no longer rise, and at rest it
-        /// can no longer fall, which the prover finds by dividing the slopes by `V - v` and by `v`.
+        /// Reports its speed, takes a thrust, and drives. At the limit its speed can no longer
+        /// rise, and at rest it can no longer fall, which the prover finds by dividing the slopes
+        /// by `V - v` and by `v`.
         #[assumes(0 <= val(throttle) <= most)]
         #[ensures(0 <= v <= V)]
         process car {
@@ -27,7 +29,8 @@ chp! {
             }
         }
 
-        /// Aims at a thrust in proportion to the missing speed, within bounds, and approaches it exponentially.
+        /// Aims at a thrust in proportion to the missing speed, within bounds, and approaches it
+        /// exponentially.
         #[commits(0 <= val(throttle) <= most)]
         process controller {
             #[invariant(0 <= opening <= most)]

@@ -1,6 +1,8 @@
-//! A node that sends numbered heartbeats, and a watchdog: properties of the whole history, not of its last event.
+//! A node that sends numbered heartbeats, and a watchdog: properties of the whole history, not of
+//! its last event.
 //!
-//! `beat[i]` is the message at position `i`, so a quantifier over `nat` speaks of every message so far.
+//! `beat[i]` is the message at position `i`, so a quantifier over `nat` speaks of every message so
+//! far.
 
 use chp_prove::chp;
 

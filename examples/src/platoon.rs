@@ -1,7 +1,8 @@
-//! Any number of cars in a row, built in a Rust loop. Each kind of car is proved once, and then used as a lemma.
+//! Any number of cars in a row, built in a Rust loop. Each kind of car is proved once, and then
+//! used as a lemma.
 //!
-//! A car in the middle is the convoy's follower and leader in one: it stays behind the car in front, and tells the
-//! car behind what that one needs to know.
+//! A car in the middle is the convoy's follower and leader in one: it stays behind the car in
+//! front, and tells the car behind what that one needs to know.
 
 use chp_prove::{Formula, Program, chp, formula};
 
@@ -12,16 +13,19 @@ chp! {
 
         /// The time since the last message on a channel.
         let age(c) = now - time(c);
-        /// At speed `v`, a car at `x` does not reach the position last sent on `c` before the next one is due.
+        /// At speed `v`, a car at `x` does not reach the position last sent on `c` before the next
+        /// one is due.
         let behind(x, v, c) = x + (eps - age(c)) * v < val(c);
         /// The last speed sent on `c` is sensible.
         let sensible(c) = 0 <= val(c) <= V;
         /// The last position sent on `c` is fresh by the clock `w`, and not ahead of `x`.
         let reported(x, w, c) = val(c) <= x && w == age(c) && w <= eps;
-        /// A car at `x` with speed `v` and gap `d` is safe for as long as positions on `c` come in time.
+        /// A car at `x` with speed `v` and gap `d` is safe for as long as positions on `c` come in
+        /// time.
         let follows(x, v, d, c) = age(c) <= eps -> behind(x, v, c) && (d > eps * V -> behind(x, V, c));
 
-        /// The first car. `requires` says all that its proof needs, so that its contract holds by itself.
+        /// The first car. `requires` says all that its proof needs, so that its contract holds by
+        /// itself.
         #[requires(sensible(vel), reported(x, w, pos), v >= 0)]
         #[commits(sensible(vel))]
         #[ensures(val(pos) <= x, age(pos) <= eps)]

@@ -1,8 +1,8 @@
 //! A water tank, a noisy sensor and a controller, in a ring of three.
 //!
-//! The plant never sees a reading, and the controller never sees the level. The plant's assumption, that each flow is
-//! safe for the level that it answers, follows only from the commitments of both others together. Counting the
-//! messages on each channel says which flow answers which level.
+//! The plant never sees a reading, and the controller never sees the level. The plant's assumption,
+//! that each flow is safe for the level that it answers, follows only from the commitments of both
+//! others together. Counting the messages on each channel says which flow answers which level.
 
 use chp_prove::chp;
 

@@ -1,7 +1,9 @@
-//! A train that brakes for its movement authority, and a control centre whose extensions can be lost.
+//! A train that brakes for its movement authority, and a control centre whose extensions can be
+//! lost.
 //!
-//! The train keeps its braking distance within the last authority that it has heard of. That is safe only if a later
-//! authority never takes track away, which is a statement about two messages in a row.
+//! The train keeps its braking distance within the last authority that it has heard of. That is
+//! safe only if a later authority never takes track away, which is a statement about two messages
+//! in a row.
 
 use chp_prove::chp;
 
@@ -36,7 +38,8 @@ chp! {
             loop { step := *; ?step >= 0; free := free + step; { authority ! free ++ skip }; ode { der(now) = 1 } }
         }
 
-        /// The train never leaves the free track. Two ghosts give `never_shrinks` its first pair of messages.
+        /// The train never leaves the free track. Two ghosts give `never_shrinks` its first pair of
+        /// messages.
         #[ghost(authority ! end; authority ! end)]
         theorem stays_on_free_track {
             A >= 0 && B > 0 && eps > 0 && v >= 0 && v^2 <= 2 * B * (end - z) && end <= free

@@ -1,7 +1,9 @@
-//! The paper's derivation of the convoy, step by step and corrected. Only arithmetic and trace algebra are automatic.
+//! The paper's derivation of the convoy, step by step and corrected. Only arithmetic and trace
+//! algebra are automatic.
 //!
-//! It follows the paper's figures: ghosts, then the decomposition of `||`, then each car by its loop invariant, one
-//! statement after another. `cargo test -p chp-examples --test paper_proof -- --nocapture` prints the tree.
+//! It follows the paper's figures: ghosts, then the decomposition of `||`, then each car by its
+//! loop invariant, one statement after another.
+//! `cargo test -p chp-examples --test paper_proof -- --nocapture` prints the tree.
 
 use chp_examples::convoy::convoy;
 use chp_prove::manual::{At, Axiom, Error, Proof, Rule};
@@ -139,7 +141,8 @@ fn leader(proof: &mut Proof) -> Step {
     proof.axiom(Axiom::Test, At::right(0))?.rule(Rule::ImplR)?;
     plant(proof)?;
 
-    // updt: the position is sent, and the clock reset. The ODE binds `w`, so the assignment names the old value.
+    // updt: the position is sent, and the clock reset. The ODE binds `w`, so the assignment names
+    // the old value.
     proof.axiom(Axiom::AcComposition, At::right(0))?;
     send(proof)?;
     silent(proof)?;
@@ -188,7 +191,8 @@ fn choose(proof: &mut Proof, value: &str) -> Step {
         .map(drop)
 }
 
-/// The motion at the end of a round: time is written out, the ODE is solved, and arithmetic does the rest.
+/// The motion at the end of a round: time is written out, the ODE is solved, and arithmetic does
+/// the rest.
 fn plant(proof: &mut Proof) -> Step {
     silent(proof)?;
     let t = Var::real("t");

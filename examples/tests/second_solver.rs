@@ -1,4 +1,5 @@
-//! cvc5 checks Z3's part in the proofs of the examples. Without cvc5 these tests are passed over, except in CI.
+//! cvc5 checks Z3's part in the proofs of the examples. Without cvc5 these tests are passed over,
+//! except in CI.
 
 use chp_examples::{convoy::convoy, cruise::cruise, tank::tank, train::train};
 use chp_prove::{Claim, Prover, formula};

@@ -58,7 +58,8 @@ impl Elaborator<'_> {
             .map(|(meaning, _)| *meaning)
     }
 
-    /// Whether this model, or one whose definition is being expanded, declares the variable `const`.
+    /// Whether this model, or one whose definition is being expanded, declares the variable
+    /// `const`.
     pub(super) fn is_constant(&self, var: Var) -> bool {
         let declares = |model: ModelId| {
             self.library.scopes[model]
@@ -110,7 +111,8 @@ impl Elaborator<'_> {
                 } else {
                     &["now", "history", "empty", "skip"]
                 };
-                // Guessing takes a pass over all names, which a file of nothing but errors should not pay for each.
+                // Guessing takes a pass over all names, which a file of nothing but errors should
+                // not pay for each.
                 let guess = (self.faults.len() < 100)
                     .then(|| nearest(name.as_str(), known.chain(built_in.iter().copied())));
                 self.fault(syntax.span, format!("`{name}` is not declared"))
@@ -213,7 +215,8 @@ impl Elaborator<'_> {
         value
     }
 
-    /// An item of a model with arguments from Rust. A name among them means what the model declares, or is new.
+    /// An item of a model with arguments from Rust. A name among them means what the model
+    /// declares, or is new.
     pub fn instance(&mut self, model: ModelId, item: usize, arguments: Vec<Value>) -> Value {
         self.frame.model = model;
         let subject = &self.library.items(model)[item].parts[0];
@@ -233,7 +236,8 @@ impl Elaborator<'_> {
             .iter()
             .any(|argument| matches!(argument, Value::Name(_)))
         {
-            // A trial shows the sort of each new name. It then has that one sort, and is as safe from capture as any term.
+            // A trial shows the sort of each new name. It then has that one sort, and is as safe
+            // from capture as any term.
             let mut trial = Elaborator::new(self.library, None);
             trial.expand((model, item), arguments.clone(), None);
             for argument in &mut arguments {
@@ -270,7 +274,8 @@ impl Elaborator<'_> {
             .map(|parameter| parameter.text)
             .zip(arguments)
             .collect();
-        // `old` is allowed in a `let`, since a hint may use it. A theorem is checked for it at the end.
+        // `old` is allowed in a `let`, since a hint may use it. A theorem is checked for it at the
+        // end.
         let frame = Frame {
             model: id.0,
             parameters,

@@ -138,7 +138,8 @@ impl Elaborator<'_> {
     fn quantified(&mut self, quantifier: Quantifier, syntax: &Syntax) -> Option<Formula> {
         let (var, span) = (self.binder(syntax)?, syntax.parts[0].span);
         let is_namesake = |other: &Var| *other == Var::new(var.name(), other.sort());
-        // While the body is built, what the arguments call by this name goes by another. Then they trade places.
+        // While the body is built, what the arguments call by this name goes by another. Then they
+        // trade places.
         let arguments = self
             .frame
             .parameters
@@ -218,7 +219,8 @@ impl Elaborator<'_> {
         )
     }
 
-    /// Whether this box records an argument's messages in a bound `history`, but reads the caller's after them.
+    /// Whether this box records an argument's messages in a bound `history`, but reads the caller's
+    /// after them.
     pub(super) fn two_histories(&self, formula: &Formula) -> Option<Ambiguity> {
         let FormulaKind::Box(program, ..) = formula.kind() else {
             return None;

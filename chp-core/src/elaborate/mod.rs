@@ -1,6 +1,7 @@
 //! From the surface tree to the typed tree: names, sorts, definitions and well-formedness.
 //!
-//! A part that has an error becomes [`Value::Unknown`], which fits everywhere, so that no error follows from another.
+//! A part that has an error becomes [`Value::Unknown`], which fits everywhere, so that no error
+//! follows from another.
 
 mod attributes;
 mod definitions;
@@ -40,7 +41,8 @@ pub struct Elaborator<'a> {
     faults: Vec<Diagnostic>,
     /// Counts the parts that became unknown, whether or not with a fault of their own.
     unknowns: usize,
-    /// Whether a definition is being looked at without its arguments, so that the result will not be used.
+    /// Whether a definition is being looked at without its arguments, so that the result will not
+    /// be used.
     is_trial: bool,
     /// Where a part first became unknown outside a trial.
     gap: Option<Diagnostic>,
@@ -87,8 +89,8 @@ impl<'a> Elaborator<'a> {
         self.faults
     }
 
-    /// Fails unless the results may be used. After an unknown part they hold stand-ins such as `skip`, so that is an
-    /// error even if no fault explains it.
+    /// Fails unless the results may be used. After an unknown part they hold stand-ins such as
+    /// `skip`, so that is an error even if no fault explains it.
     pub(crate) fn finish(self, mut faults: Vec<Diagnostic>) -> Result<(), Error> {
         faults.extend(self.faults);
         faults.extend(self.gap.filter(|_| faults.is_empty()));
@@ -233,7 +235,8 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// Reports the first limit that is passed, and makes all further work on this model end at once.
+    /// Reports the first limit that is passed, and makes all further work on this model end at
+    /// once.
     fn too_large(&mut self, span: Span, message: String) -> Option<Value> {
         const STOPPED: usize = 2 * limits::EXPANSION;
         if std::mem::replace(&mut self.steps, STOPPED) >= STOPPED {
@@ -292,7 +295,8 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-/// Elaborates a program or formula outside any model. Without `splices`, it only checks what they cannot change.
+/// Elaborates a program or formula outside any model. Without `splices`, it only checks what they
+/// cannot change.
 pub fn fragment<T>(
     source: &Arc<Source>,
     syntax: Syntax,

@@ -128,7 +128,8 @@ impl Elaborator<'_> {
             .map(|part| part.span)
     }
 
-    /// The first token in `syntax` that stands for `name`, or all of `syntax` if a definition hides it.
+    /// The first token in `syntax` that stands for `name`, or all of `syntax` if a definition hides
+    /// it.
     pub(super) fn mention(&self, syntax: &Syntax, name: Name) -> Span {
         self.find(syntax, name).unwrap_or(syntax.span)
     }

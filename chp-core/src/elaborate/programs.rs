@@ -11,7 +11,8 @@ impl Elaborator<'_> {
         let kind = match syntax.form {
             Form::Assign => {
                 let (target, term) = (self.target(&parts[0]), self.program_term(&parts[1]));
-                // An assignment of something unknown still writes its target, which a sibling may use.
+                // An assignment of something unknown still writes its target, which a sibling may
+                // use.
                 let target = target?;
                 term.map_or(ProgramKind::Havoc(target), |term| {
                     ProgramKind::Assign(target, term)
@@ -68,7 +69,8 @@ impl Elaborator<'_> {
         self.built(syntax.span, Program::new(kind))
     }
 
-    /// A part of a larger program. `skip` stands in for an unknown one, so that the rest is still checked.
+    /// A part of a larger program. `skip` stands in for an unknown one, so that the rest is still
+    /// checked.
     pub(super) fn or_skip(&mut self, syntax: &Syntax) -> Program {
         self.program(syntax).unwrap_or_else(Program::skip)
     }

@@ -54,7 +54,8 @@ pub(super) struct Scope {
     /// None outside a model, where names need no declaration.
     pub syntax: Option<Syntax>,
     pub names: BTreeMap<Name, (Meaning, Location)>,
-    /// The variables and channels of this model and of all that it uses, also those whose names a definition hides.
+    /// The variables and channels of this model and of all that it uses, also those whose names a
+    /// definition hides.
     declarations: BTreeMap<Name, (Declared, Location)>,
     /// Whether a syntax error or a failed `use` may hide a declaration.
     pub incomplete: bool,
@@ -305,7 +306,8 @@ impl Scope {
             };
             match (*present, *meaning) {
                 (Meaning::Declared(_), Meaning::Declared(_)) => {}
-                // A name of the model's own hides an imported one. Of two imported ones, neither wins.
+                // A name of the model's own hides an imported one. Of two imported ones, neither
+                // wins.
                 (here, there) if here != there && origins.contains_key(name) => {
                     *present = Meaning::Ambiguous(origins[name], other)
                 }

@@ -15,12 +15,14 @@ struct Inference<'a> {
     sorts: BTreeMap<Name, Declared>,
     splices: Option<&'a Splices>,
     bound: Vec<(Name, Declared)>,
-    /// The names that are compared with other bare names. As channels, they would differ by their spelling alone.
+    /// The names that are compared with other bare names. As channels, they would differ by their
+    /// spelling alone.
     compared: BTreeSet<Name>,
     stage: Stage,
 }
 
-/// A channel may stand for its trace, so a name in the place of a trace is settled only after the sure cases.
+/// A channel may stand for its trace, so a name in the place of a trace is settled only after the
+/// sure cases.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Stage {
     Sure,
@@ -62,7 +64,8 @@ pub(super) fn infer(
     }
     for stage in [Stage::Sure, Stage::Traces, Stage::Channels] {
         inference.stage = stage;
-        // A sort travels one comparison a round. Few rounds keep this linear, and a declaration does the rest.
+        // A sort travels one comparison a round. Few rounds keep this linear, and a declaration
+        // does the rest.
         for _ in 0..8 {
             let known = inference.sorts.len();
             inference.visit(body);
@@ -154,7 +157,8 @@ impl Inference<'_> {
                 if names.len() > 1 {
                     self.compared.extend(names);
                 }
-                // What is compared with the name of a channel is a trace, since another channel never equals it.
+                // What is compared with the name of a channel is a trace, since another channel
+                // never equals it.
                 let shown = |part: &Syntax| {
                     let sort = self.sort(part).map(|sort| {
                         if sort == Declared::Channel && part.text.as_str() != "chan" {
@@ -214,7 +218,8 @@ impl Inference<'_> {
 }
 
 impl Elaborator<'_> {
-    /// Refuses a tree in which values from Rust have given one name two sorts. It would read as one thing and be two.
+    /// Refuses a tree in which values from Rust have given one name two sorts. It would read as one
+    /// thing and be two.
     pub(super) fn one_sort_each(&mut self, span: Span, value: &Value) -> Option<()> {
         let Some(part) = value.part() else {
             return Some(());

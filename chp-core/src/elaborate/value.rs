@@ -5,7 +5,8 @@ use crate::limits::deep;
 use crate::syntax::{Form, Syntax};
 use crate::tree::*;
 
-/// Ends the name of a parameter without its argument. It is invisible, and no name in a model can hold it.
+/// Ends the name of a parameter without its argument. It is invisible, and no name in a model can
+/// hold it.
 pub(super) const OPEN: char = '\u{200b}';
 
 /// The meaning of a piece of syntax.
@@ -15,10 +16,11 @@ pub enum Value {
     Unknown,
     /// A Rust value that stands for nothing, with the reason.
     Invalid(String),
-    /// A name of whichever sort is asked for: a parameter without its argument, or a spliced string.
+    /// A name of whichever sort is asked for: a parameter without its argument, or a spliced
+    /// string.
     Name(Name),
-    /// A channel that is an argument, under a quantifier that binds `history`. Its trace is that of this variable,
-    /// which stands in for the caller's history.
+    /// A channel that is an argument, under a quantifier that binds `history`. Its trace is that of
+    /// this variable, which stands in for the caller's history.
     Channel(Channel, Var),
     /// A term.
     Term(Term),
@@ -220,7 +222,8 @@ impl Elaborator<'_> {
         self.coerce(syntax, value, ("an integer", Some(Sort::Nat)), as_int)
     }
 
-    /// Whether this is a real term only because a parameter without an argument was taken for a real.
+    /// Whether this is a real term only because a parameter without an argument was taken for a
+    /// real.
     pub(super) fn awaits_argument(&self, value: &Value) -> bool {
         let open = |var: Var| var.name().as_str().ends_with(OPEN);
         self.is_trial

@@ -72,7 +72,8 @@ impl<'a> Reader<'a> {
         self.sees_any(&ENTRIES) && (self.ahead(1).class == Class::Text || self.ahead(2).is(":"))
     }
 
-    /// Whether blocks with no entry around them end here. Without a problem, something has to follow them.
+    /// Whether blocks with no entry around them end here. Without a problem, something has to
+    /// follow them.
     fn sees_top_level(&self, has_problem: bool) -> bool {
         self.sees_entry()
             || self.peek().is("SharedDefinitions")

@@ -1,4 +1,5 @@
-//! Tests and domains. Ours hold no box, so one without loops is replaced by what it says of the present state.
+//! Tests and domains. Ours hold no box, so one without loops is replaced by what it says of the
+//! present state.
 
 use super::reader::{Read, Reader};
 use super::solution::Solution;

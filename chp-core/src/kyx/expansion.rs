@@ -8,7 +8,8 @@ use crate::substitution::Substitution;
 use crate::tree::*;
 use std::collections::BTreeSet;
 
-/// Which arguments a body is read with. For the others it is read with stand-ins, so that it serves many uses.
+/// Which arguments a body is read with. For the others it is read with stand-ins, so that it serves
+/// many uses.
 #[derive(Clone, Copy, PartialEq)]
 enum Known {
     /// Those that are the variable which their parameter is named after.
@@ -17,7 +18,8 @@ enum Known {
     Numbers,
 }
 
-/// The bits of a number that a body is read with. Each level of definitions could otherwise multiply them.
+/// The bits of a number that a body is read with. Each level of definitions could otherwise
+/// multiply them.
 const NUMBER_BITS: u64 = 64;
 
 /// A definition's body, before its stand-ins are replaced.
@@ -132,8 +134,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A program in a body may use the variable that a parameter is named after. Whether the two are then the same is
-    /// unclear, unless the argument is that very variable.
+    /// A program in a body may use the variable that a parameter is named after. Whether the two
+    /// are then the same is unclear, unless the argument is that very variable.
     pub(super) fn check_namesakes<'t>(
         &self,
         span: Span,
@@ -202,7 +204,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// What each parameter is read as: its argument if that is to be known, and else a variable that no text can name.
+/// What each parameter is read as: its argument if that is to be known, and else a variable that no
+/// text can name.
 fn readings(definition: &Definition<'_>, arguments: &[RealTerm], known: Known) -> Vec<RealTerm> {
     let reading = |(position, (parameter, argument)): (u32, (&Option<&str>, &RealTerm))| {
         let namesake = parameter.map(global);
@@ -231,8 +234,8 @@ fn readings(definition: &Definition<'_>, arguments: &[RealTerm], known: Known) -
         .collect()
 }
 
-/// The formula with the arguments put in. Substitution alone passes over hints where it may, which would leave
-/// stand-ins in them. So the hints are put aside, and get the arguments by themselves.
+/// The formula with the arguments put in. Substitution alone passes over hints where it may, which
+/// would leave stand-ins in them. So the hints are put aside, and get the arguments by themselves.
 fn substitute(arguments: &Substitution, formula: &Formula) -> Rewritten<Formula> {
     let substituted = arguments.apply(formula)?;
     if !formula.shape().has_box {

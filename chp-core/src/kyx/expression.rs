@@ -172,7 +172,8 @@ impl<'a> Reader<'a> {
         self.built(start, Formula::quantified(quantifier, var, body?))
     }
 
-    /// Terms with operators between them, nested to the left. Each operator has a rule for what follows it.
+    /// Terms with operators between them, nested to the left. Each operator has a rule for what
+    /// follows it.
     fn chain(&mut self, first: Rule<'a>, links: &[(&str, Operator, Rule<'a>)]) -> Read<Item> {
         let start = self.peek().span;
         let mut left = first(self)?;

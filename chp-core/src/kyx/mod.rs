@@ -18,7 +18,8 @@ use crate::syntax::RESERVED;
 
 /// The entries of a KeYmaera X archive. Errors name `file` as its place.
 ///
-/// Tactics are skipped. An entry that dLCHP cannot express is [`Entry::Unsupported`], and malformed text is an error.
+/// Tactics are skipped. An entry that dLCHP cannot express is [`Entry::Unsupported`], and malformed
+/// text is an error.
 pub fn parse_archive(file: &str, text: &str) -> Result<Vec<Entry>, Error> {
     if text.len() > crate::limits::TEXT_BYTES {
         return Err(crate::syntax::too_long(file));

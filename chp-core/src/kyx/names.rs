@@ -17,7 +17,8 @@ pub(super) enum Kind {
     Interpreted,
 }
 
-/// A definition. Its body is read when it is first used, so that an entry is not refused for what it never uses.
+/// A definition. Its body is read when it is first used, so that an entry is not refused for what
+/// it never uses.
 #[derive(Clone)]
 pub(super) struct Definition<'a> {
     pub kind: Kind,
@@ -99,7 +100,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Warns of a name that nothing declares. A slip of the pen makes a new variable, and with it another claim.
+    /// Warns of a name that nothing declares. A slip of the pen makes a new variable, and with it
+    /// another claim.
     pub(super) fn check_declared(&mut self, span: Span, name: &'a str) {
         let Declarations {
             definitions,

@@ -41,7 +41,8 @@ impl Reader<'_> {
         } else {
             let atomic = self.atomic()?;
             self.refuse_game()?;
-            // KeYmaera X insists on the `;`, but nothing is unclear without it before a closing bracket.
+            // KeYmaera X insists on the `;`, but nothing is unclear without it before a closing
+            // bracket.
             if !["}", "]", ";", "++"]
                 .iter()
                 .any(|symbol| self.peek().is(symbol))
@@ -188,7 +189,8 @@ impl Reader<'_> {
         )
     }
 
-    /// The invariants of an annotation. It is only advice, so what we cannot express of it is left out.
+    /// The invariants of an annotation. It is only advice, so what we cannot express of it is left
+    /// out.
     fn annotation(&mut self, subject: &Program) -> Read<Vec<Formula>> {
         let wanted = self.word()? == "invariant";
         self.expect("(")?;

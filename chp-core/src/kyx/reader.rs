@@ -47,7 +47,8 @@ pub(super) struct Reader<'a> {
     pub undeclared: BTreeSet<&'a str>,
     pub warnings: Vec<Diagnostic>,
     pub steps: usize,
-    /// The nodes made in writing out boxes. Too many cost only this entry, so they are not among the steps.
+    /// The nodes made in writing out boxes. Too many cost only this entry, so they are not among
+    /// the steps.
     pub written_out: usize,
     pub nesting: usize,
 }
@@ -141,7 +142,8 @@ impl<'a> Reader<'a> {
         Stop::Unsupported(format!("{what}, at {}", Location::new(self.source, span)))
     }
 
-    /// Notes text that may not mean what its author thinks. A hint has no meaning, so it gets no warning.
+    /// Notes text that may not mean what its author thinks. A hint has no meaning, so it gets no
+    /// warning.
     pub fn warn(&mut self, warning: Diagnostic) {
         if self.annotated.is_none()
             && self.has_room_for_warnings()

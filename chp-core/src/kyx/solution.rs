@@ -12,7 +12,8 @@ const DEGREE: usize = 16;
 /// The most nodes in one of its coefficients.
 const SIZE: u32 = 10_000;
 
-/// The coefficients of a polynomial in time, from the constant one. They are terms over the state at the start.
+/// The coefficients of a polynomial in time, from the constant one. They are terms over the state
+/// at the start.
 type Polynomial = Vec<RealTerm>;
 
 /// A polynomial for each variable that evolves.

@@ -16,7 +16,8 @@ enum Level {
     Comparison,
 }
 
-/// What comes after a formula. A quantifier at its end would claim an operator, and a box would seem to.
+/// What comes after a formula. A quantifier at its end would claim an operator, and a box would
+/// seem to.
 #[derive(Clone, Copy, PartialEq)]
 enum Next {
     Nothing,

@@ -1,4 +1,5 @@
-//! The static semantics: what a tree reads and writes, and when it is well-formed. The kernel trusts all of it.
+//! The static semantics: what a tree reads and writes, and when it is well-formed. The kernel
+//! trusts all of it.
 
 mod variables;
 mod well_formed;

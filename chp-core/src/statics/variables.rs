@@ -34,7 +34,8 @@ impl Channels {
 
 /// The free variables of a tree, each with the channels whose events are read from it.
 ///
-/// Coincidence: two states that agree on these variables, traces compared on these channels, give it the same value.
+/// Coincidence: two states that agree on these variables, traces compared on these channels, give
+/// it the same value.
 #[derive(Clone, Debug, Default)]
 pub struct Free(BTreeMap<Var, Channels>);
 
@@ -104,7 +105,8 @@ impl Free {
 /// What a program reads and writes.
 #[derive(Clone, Debug, Default)]
 pub struct Effects {
-    /// The variables that its runs depend on. A recorder is among them, but none of its events is read.
+    /// The variables that its runs depend on. A recorder is among them, but none of its events is
+    /// read.
     pub free: Free,
     /// The variables that a run may change.
     pub bound: BTreeSet<Var>,

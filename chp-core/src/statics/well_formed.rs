@@ -177,7 +177,8 @@ pub fn check_ac_formula(program: &Program, formula: &Formula) -> Result<(), IllF
         .map_or(Ok(()), |var| Err(IllFormed::ContractReadsState(var)))
 }
 
-/// The other components of `whole` change nothing that `formula` reads, but for time and the channels of `component`.
+/// The other components of `whole` change nothing that `formula` reads, but for time and the
+/// channels of `component`.
 pub fn check_noninterference(
     whole: &Program,
     component: &Program,

@@ -14,7 +14,8 @@ pub struct Renaming {
 }
 
 impl Renaming {
-    /// The permutation that maps the first of each pair to the second, and makes room for that where it has to.
+    /// The permutation that maps the first of each pair to the second, and makes room for that
+    /// where it has to.
     pub fn new(
         vars: impl IntoIterator<Item = (Var, Var)>,
         channels: impl IntoIterator<Item = (Channel, Channel)>,
@@ -61,7 +62,8 @@ impl Renaming {
     }
 }
 
-/// Extends an injective map to a permutation without its fixed points, or returns a name where it is not one.
+/// Extends an injective map to a permutation without its fixed points, or returns a name where it
+/// is not one.
 fn permutation<T: Copy + Ord>(
     pairs: impl IntoIterator<Item = (T, T)>,
 ) -> Result<BTreeMap<T, T>, T> {

@@ -1,6 +1,7 @@
 //! Simultaneous substitution of terms for free variables.
 //!
-//! A quantifier that would capture is renamed. A program cannot be, so there the substitution is refused.
+//! A quantifier that would capture is renamed. A program cannot be, so there the substitution is
+//! refused.
 
 use super::Renaming;
 use crate::limits::{self, deep};
@@ -125,7 +126,8 @@ impl Substitution {
                 return Ok(self.choice(branches)?.located(program.location()));
             }
             ProgramKind::Parallel(_) => {
-                // Components share no state, so passing them in a row can only block more than is needed.
+                // Components share no state, so passing them in a row can only block more than is
+                // needed.
                 self.fix([Var::now()])?;
                 return program.rebuild(self);
             }

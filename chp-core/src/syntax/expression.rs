@@ -221,7 +221,8 @@ impl Parser<'_> {
         known
     }
 
-    /// Operands with operators between them. It is flat, so that a long sum does not make a deep tree here.
+    /// Operands with operators between them. It is flat, so that a long sum does not make a deep
+    /// tree here.
     fn chain(
         &mut self,
         form: Form,
@@ -364,7 +365,8 @@ impl Parser<'_> {
         let ident = self.ident("a name")?;
         let mut text = spelling(&ident);
         if form == Form::Splice {
-            // Two splices that are spelt alike may be different Rust variables, so each goes by its number.
+            // Two splices that are spelt alike may be different Rust variables, so each goes by its
+            // number.
             text = self.splices.len().to_string();
             self.splices.push(ident);
         } else if self.eat("::") {

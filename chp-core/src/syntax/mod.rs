@@ -1,4 +1,5 @@
-//! The one parser, for macro tokens and for text. It makes a tree with spans, whose names are not yet resolved.
+//! The one parser, for macro tokens and for text. It makes a tree with spans, whose names are not
+//! yet resolved.
 
 mod expression;
 mod item;
@@ -16,7 +17,8 @@ use crate::tree::Name;
 use proc_macro2::{Ident, TokenStream};
 use std::sync::Arc;
 
-/// A node of the surface tree. All nodes have one type, so that a macro can write them out as a table.
+/// A node of the surface tree. All nodes have one type, so that a macro can write them out as a
+/// table.
 #[derive(Clone, Debug)]
 pub struct Syntax {
     /// What it is, which fixes the meaning of the other fields.
@@ -72,8 +74,8 @@ pub enum Form {
     Forall,
     /// Like [`Form::Forall`].
     Exists,
-    /// Program and postcondition, or program, assumption, commitment and postcondition. The text is the arrow that
-    /// follows it without a parenthesis between, if one does.
+    /// Program and postcondition, or program, assumption, commitment and postcondition. The text is
+    /// the arrow that follows it without a parenthesis between, if one does.
     Box,
     /// `skip`
     Skip,

@@ -4,7 +4,8 @@ use crate::limits;
 use crate::tree::Rational;
 use num_bigint::BigInt;
 
-/// The value of a decimal literal such as `12`, `0.1`, `1_000` or `2.5e-3`, or what is wrong with it.
+/// The value of a decimal literal such as `12`, `0.1`, `1_000` or `2.5e-3`, or what is wrong with
+/// it.
 pub fn number_value(literal: &str) -> Result<Rational, String> {
     let text = literal.replace('_', "");
     let malformed = || {

@@ -7,7 +7,8 @@ use crate::location::{Location, Point, Source, Span};
 use proc_macro2::TokenStream;
 use std::sync::Arc;
 
-/// The text of a file in UTF-8, in UTF-16, or failing those in Latin-1, with `\n` for every line end.
+/// The text of a file in UTF-8, in UTF-16, or failing those in Latin-1, with `\n` for every line
+/// end.
 pub fn decode(bytes: &[u8]) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(

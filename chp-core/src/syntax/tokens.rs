@@ -71,7 +71,8 @@ pub(super) fn parse_with(
     }
 }
 
-/// The last token, and the first bracket past the limit. syn's buffer would recurse into it unchecked.
+/// The last token, and the first bracket past the limit. syn's buffer would recurse into it
+/// unchecked.
 fn survey(stream: &TokenStream) -> (Span, Option<Span>) {
     let end = stream
         .clone()
@@ -102,7 +103,8 @@ fn too_nested(source: &Arc<Source>, span: Span) -> Diagnostic {
     .help("name inner parts with `let` or `process`")
 }
 
-/// The cursor after `symbol`. Spacing is ignored, since macros do not always keep it and no operator needs it.
+/// The cursor after `symbol`. Spacing is ignored, since macros do not always keep it and no
+/// operator needs it.
 pub(super) fn past<'a>(cursor: Cursor<'a>, symbol: &str) -> Option<Cursor<'a>> {
     symbol.chars().try_fold(cursor, |cursor, c| {
         cursor
@@ -126,7 +128,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The fault that `what` should come next, with our spelling if what does come is someone else's.
+    /// The fault that `what` should come next, with our spelling if what does come is someone
+    /// else's.
     pub fn expected(&self, what: &str) -> Diagnostic {
         let found = match self.cursor.token_tree() {
             None => "nothing more".into(),
@@ -227,8 +230,9 @@ impl<'a> Parser<'a> {
         Ok((ident, Syntax::named(Form::Name, &text, self.last, vec![])))
     }
 
-    /// Whether an `$e:expr` of a declarative macro comes next that has operators, and so has to keep its grouping.
-    /// It has to be asked first, since all other looks at the cursor see through such a group.
+    /// Whether an `$e:expr` of a declarative macro comes next that has operators, and so has to
+    /// keep its grouping. It has to be asked first, since all other looks at the cursor see through
+    /// such a group.
     pub fn sees_fragment(&self) -> bool {
         let insides = std::iter::successors(Some(self.cursor), |cursor| {
             Some(cursor.group(Delimiter::None)?.0)
@@ -273,7 +277,8 @@ impl<'a> Parser<'a> {
         result
     }
 
-    /// Parses the whole inside of the next group. An error in there does not stop what follows the group.
+    /// Parses the whole inside of the next group. An error in there does not stop what follows the
+    /// group.
     pub fn group(&mut self, delimiter: Delimiter, rule: impl FnOnce(&mut Self) -> Parse) -> Parse {
         let Some((inside, span, rest)) = self.cursor.group(delimiter) else {
             return Err(self.expected(match delimiter {

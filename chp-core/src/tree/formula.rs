@@ -8,7 +8,8 @@ use std::sync::OnceLock;
 
 /// A formula of dLCHP. Cloning is cheap, and equality ignores hints and source locations.
 ///
-/// It prints in a form that parses back to an equal formula. `{:#}` leaves out the declarations that this may take.
+/// It prints in a form that parses back to an equal formula. `{:#}` leaves out the declarations
+/// that this may take.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Formula(Node<FormulaKind>);
 
@@ -169,7 +170,8 @@ impl Formula {
         matches!(self.kind(), FormulaKind::Bool(true))
     }
 
-    /// `left relation right`. Integers that are all literals become reals, since that is how they read back.
+    /// `left relation right`. Integers that are all literals become reals, since that is how they
+    /// read back.
     pub fn compare(
         relation: Relation,
         left: impl Into<Term>,

@@ -1,4 +1,5 @@
-//! The typed tree. Nodes are immutable and shared, and their constructors refuse what is ill-formed.
+//! The typed tree. Nodes are immutable and shared, and their constructors refuse what is
+//! ill-formed.
 
 mod formula;
 mod hints;

@@ -8,7 +8,8 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{LazyLock, Mutex, PoisonError};
 use unicode_normalization::UnicodeNormalization;
 
-/// An interned identifier. Names sort alphabetically, so nothing depends on the order in which they were made.
+/// An interned identifier. Names sort alphabetically, so nothing depends on the order in which they
+/// were made.
 #[derive(Clone, Copy)]
 pub struct Name(&'static Interned);
 
@@ -20,7 +21,8 @@ struct Interned {
 }
 
 impl Name {
-    /// The name spelt `text`. As in Rust, `é` is the same letter whether it is one character or `e` with an accent.
+    /// The name spelt `text`. As in Rust, `é` is the same letter whether it is one character or `e`
+    /// with an accent.
     pub fn new(text: &str) -> Name {
         if text.is_ascii() {
             Name::intern(text)

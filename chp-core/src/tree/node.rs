@@ -13,7 +13,8 @@ pub struct Shape {
     pub size: u32,
     /// Nodes on the longest path from the root.
     pub depth: u32,
-    /// The bits of all variables in it, hints included. A clear bit shows that a variable is absent.
+    /// The bits of all variables in it, hints included. A clear bit shows that a variable is
+    /// absent.
     pub mask: u64,
     /// Whether it holds a trace, channel or integer term, or quantifies over traces or naturals.
     pub beyond_reals: bool,

@@ -6,7 +6,8 @@ use crate::location::Location;
 use crate::statics::{self, Effects, IllFormed};
 use std::sync::{Arc, OnceLock};
 
-/// A communicating hybrid program. Cloning is cheap, and equality ignores hints and source locations.
+/// A communicating hybrid program. Cloning is cheap, and equality ignores hints and source
+/// locations.
 ///
 /// It prints, hints included, in a form that parses back to an equal program.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -219,7 +220,8 @@ impl Program {
         }
     }
 
-    /// The components of a parallel composition. A nested one counts as one component only if it has a contract.
+    /// The components of a parallel composition. A nested one counts as one component only if it
+    /// has a contract.
     pub fn components(&self) -> Vec<Program> {
         let ProgramKind::Parallel(parts) = self.kind() else {
             return vec![self.clone()];

@@ -189,7 +189,8 @@ term_type!(IntTerm, IntKind, Int, Nat, IntKind::Number(BigInt::ZERO));
 term_type!(TraceTerm, TraceKind, Trace, Trace, TraceKind::Empty);
 
 impl RealTerm {
-    /// A number. It is kept in lowest terms with a positive denominator, which signs and the solver rely on.
+    /// A number. It is kept in lowest terms with a positive denominator, which signs and the solver
+    /// rely on.
     ///
     /// # Panics
     /// If the denominator is 0.
@@ -216,7 +217,8 @@ impl RealTerm {
         }
     }
 
-    /// `left operator right`. A quotient of numbers becomes a number, since that is how one is printed.
+    /// `left operator right`. A quotient of numbers becomes a number, since that is how one is
+    /// printed.
     pub fn binary(operator: Operator, left: RealTerm, right: RealTerm) -> Self {
         match (operator, left.as_number(), right.as_number()) {
             (Operator::Div, Some(above), Some(below)) if !below.is_zero() => {

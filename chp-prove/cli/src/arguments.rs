@@ -5,7 +5,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-/// Checks, proves and simulates communicating hybrid programs (.chp) and KeYmaera X archives (.kyx).
+/// Checks, proves and simulates communicating hybrid programs (.chp) and KeYmaera X archives
+/// (.kyx).
 #[derive(Parser)]
 #[command(
     name = "chp",

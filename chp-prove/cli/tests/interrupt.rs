@@ -1,4 +1,5 @@
-//! Ctrl-C ends the process at once. Z3 would otherwise take the signal for itself, and the search would go on.
+//! Ctrl-C ends the process at once. Z3 would otherwise take the signal for itself, and the search
+//! would go on.
 #![cfg(target_os = "linux")]
 
 use std::os::unix::process::ExitStatusExt;

@@ -1,6 +1,7 @@
 //! The paper's derived rules, and a few that search needs, as sequences of kernel steps.
 //!
-//! Each acts on the first formula on the right of goal `g`, and leaves its premises at `g`, `g + 1`, ….
+//! Each acts on the first formula on the right of goal `g`, and leaves its premises at `g`,
+//! `g + 1`, ….
 
 use super::Partial;
 use crate::kernel::{Axiom, Checked, Refusal, Rule, Side};
@@ -96,7 +97,8 @@ impl Partial {
         self.identity(g).map(drop)
     }
 
-    /// `Γ, A ⊢ I` and `Γ̂, I ⊢ [α]{A,C} I`, for `Γ ⊢ [α*]{A,C} I`. Before them comes `Γ ⊢ C` if there is a contract.
+    /// `Γ, A ⊢ I` and `Γ̂, I ⊢ [α]{A,C} I`, for `Γ ⊢ [α*]{A,C} I`. Before them comes `Γ ⊢ C` if
+    /// there is a contract.
     fn induction(&mut self, g: usize) -> Checked<()> {
         let has_contract = self.principal(g)?.1.is_some();
         self.unfold(g, Axiom::Induction)?;
@@ -119,7 +121,8 @@ impl Partial {
 
     /// The loop rule. For a plain box: `Γ ⊢ I` and `Γ̂, I ⊢ [α] I` and `Γ̂, I ⊢ ψ`.
     ///
-    /// For an ac-box: `Γ ⊢ C` and `Γ, C, A ⊢ I` and `Γ̂, C ∧ I ⊢ [α]{A,C} I` and `Γ̂, C, C ∧ I, A ⊢ ψ`.
+    /// For an ac-box: `Γ ⊢ C` and `Γ, C, A ⊢ I` and `Γ̂, C ∧ I ⊢ [α]{A,C} I` and
+    /// `Γ̂, C, C ∧ I, A ⊢ ψ`.
     pub fn by_invariant(&mut self, g: usize, invariant: Formula) -> Checked<()> {
         let Some(contract) = self.principal(g)?.1 else {
             return self.derive(g, "loop", |this| {
@@ -155,7 +158,8 @@ impl Partial {
         }
     }
 
-    /// acLoop as the paper states it: `Γ ⊢ C ∧ I` and `Γ̂, C, I ⊢ [α]{A,C} I` and `Γ̂, C, I, A ⊢ ψ`.
+    /// acLoop as the paper states it: `Γ ⊢ C ∧ I` and `Γ̂, C, I ⊢ [α]{A,C} I` and
+    /// `Γ̂, C, I, A ⊢ ψ`.
     pub fn ac_loop(&mut self, g: usize, invariant: Formula) -> Checked<()> {
         let Some(contract) = self.principal(g)?.1 else {
             return self.by_invariant(g, invariant);
@@ -203,7 +207,8 @@ impl Partial {
             invariant,
         )?);
         self.derive(g, "acInvariant", |this| {
-            // That the step holds after any number of rounds gives both halves of the induction axiom.
+            // That the step holds after any number of rounds gives both halves of the induction
+            // axiom.
             this.have(g, Formula::after(program.clone(), step.clone()))?;
             this.apply(g, Rule::Generalise)?;
             this.right(g)?;
@@ -234,7 +239,8 @@ impl Partial {
         })
     }
 
-    /// acParCompRight: `Γ ⊢ ∀h̄ (A ∧ ⋀Cⱼ → ⋀Aⱼ)` and each `Γ ⊢ [αⱼ]{Aⱼ,Cⱼ} ψⱼ`, for `Γ ⊢ [α₁ || …]{A, ⋀Cⱼ} ⋀ψⱼ`.
+    /// acParCompRight: `Γ ⊢ ∀h̄ (A ∧ ⋀Cⱼ → ⋀Aⱼ)` and each `Γ ⊢ [αⱼ]{Aⱼ,Cⱼ} ψⱼ`, for
+    /// `Γ ⊢ [α₁ || …]{A, ⋀Cⱼ} ⋀ψⱼ`.
     pub fn ac_parallel(&mut self, g: usize, assumptions: Vec<Formula>) -> Checked<()> {
         if !matches!(self.principal(g)?.0.kind(), ProgramKind::Parallel(parts) if parts.len() == assumptions.len())
         {

@@ -7,7 +7,8 @@ use crate::kernel::{Axiom, Checked, Derivation, Position, Rule, Sequent, Side};
 use crate::solver::Solver;
 use std::sync::Arc;
 
-/// A proof that may have open goals. They are numbered from 0, and a rule's premises take the place of its goal.
+/// A proof that may have open goals. They are numbered from 0, and a rule's premises take the place
+/// of its goal.
 #[derive(Clone)]
 pub struct Partial {
     derivation: Derivation,

@@ -10,7 +10,8 @@ use std::sync::Arc;
 pub struct Step {
     /// Empty while the goal is open.
     pub rule: Cow<'static, str>,
-    /// The goal, with only its latest assumptions. All of them at each step would take quadratic memory.
+    /// The goal, with only its latest assumptions. All of them at each step would take quadratic
+    /// memory.
     pub goal: Sequent,
     /// How many assumptions are left out.
     pub elided: usize,
@@ -53,7 +54,8 @@ impl Step {
 }
 
 impl Record {
-    /// Each step with its depth and whether it has siblings, parents first. Only siblings are deeper than their parent.
+    /// Each step with its depth and whether it has siblings, parents first. Only siblings are
+    /// deeper than their parent.
     pub fn outline(&self) -> impl Iterator<Item = (usize, bool, &Step)> {
         let mut pending = vec![(self, 0, 0, false)];
         std::iter::from_fn(move || {

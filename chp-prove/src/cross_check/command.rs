@@ -45,7 +45,8 @@ impl SolverCommand {
         })
     }
 
-    /// Some solvers read a file and others their input, so the query is both the last argument and the input.
+    /// Some solvers read a file and others their input, so the query is both the last argument and
+    /// the input.
     pub fn ask(&self, query: &Path, deadline: Deadline) -> io::Result<Reply> {
         // Unlike a pipe, a file never fills up and stalls the solver.
         let output = tempfile::tempfile()?;
@@ -97,7 +98,8 @@ fn start_of(mut file: File) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into())
 }
 
-/// The first line that is an answer. One that follows an error is about some other query than ours, and does not count.
+/// The first line that is an answer. One that follows an error is about some other query than ours,
+/// and does not count.
 fn answer(output: &str) -> Option<Reply> {
     output
         .lines()

@@ -1,4 +1,5 @@
-//! A second solver's opinion on the arithmetic steps of a finished proof. It can withdraw a proof, and never make one.
+//! A second solver's opinion on the arithmetic steps of a finished proof. It can withdraw a proof,
+//! and never make one.
 
 mod command;
 
@@ -11,7 +12,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-/// The most time for a query in the first pass, so that a hard one does not keep the easy ones from their turn.
+/// The most time for a query in the first pass, so that a hard one does not keep the easy ones from
+/// their turn.
 const FIRST_TURN: Duration = Duration::from_millis(500);
 
 /// How much of a proof [a second solver](crate::Prover::cross_check) has confirmed.
@@ -77,7 +79,8 @@ impl SecondSolver {
         }
     }
 
-    /// Asks about each step. A disputed query is kept in `folder`, or else among the temporary files.
+    /// Asks about each step. A disputed query is kept in `folder`, or else among the temporary
+    /// files.
     pub fn check(
         &self,
         theorem: &Theorem,

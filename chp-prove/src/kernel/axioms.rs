@@ -45,9 +45,11 @@ pub enum Axiom {
     BoxesDist,
     /// `[α]{A,C} ψ ← ∀h̄ (A ∧ C → B) ∧ [α]{B,C} ψ`, for this B and the recorders h̄ of α.
     Assumption(Formula),
-    /// `[α || β]({A,C}) ψ ← [α]({A,C}) ψ`, where α is this component and the others do not interfere.
+    /// `[α || β]({A,C}) ψ ← [α]({A,C}) ψ`, where α is this component and the others do not
+    /// interfere.
     DropComponents(usize),
-    /// `[α]({A,C}) ψ ↔ [β]({A,C}) ψ`, if this β is α with its parallel components reordered and regrouped.
+    /// `[α]({A,C}) ψ ↔ [β]({A,C}) ψ`, if this β is α with its parallel components reordered and
+    /// regrouped.
     Regroup(Program),
     /// `∀z (z = e → ψ(z)) ↔ ψ(e)`, if z is not natural and not free in e.
     OnePoint,

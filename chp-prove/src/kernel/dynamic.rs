@@ -77,7 +77,8 @@ pub(super) fn assign(goal: &Sequent, fresh: Var) -> Checked<Sequent> {
     Ok(premise)
 }
 
-/// No run depends on what a recorder holds. So if the postcondition does not either, the box holds for all histories.
+/// No run depends on what a recorder holds. So if the postcondition does not either, the box holds
+/// for all histories.
 pub(super) fn ghost(
     goal: &Sequent,
     recorder: Var,

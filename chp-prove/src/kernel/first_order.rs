@@ -86,7 +86,8 @@ impl Retirement {
         Ok(self.time.formula(&self.swap.formula(formula)?)?)
     }
 
-    /// `goal` about the old values, with `principal` in place of one formula. What cannot speak of an old time is dropped.
+    /// `goal` about the old values, with `principal` in place of one formula. What cannot speak of
+    /// an old time is dropped.
     pub fn around(
         &mut self,
         goal: &Sequent,

@@ -1,4 +1,5 @@
-//! The rules about ODEs that need no solution. A last premise says that no divisor is 0 in the domain.
+//! The rules about ODEs that need no solution. A last premise says that no divisor is 0 in the
+//! domain.
 
 use super::dynamic::principal_box;
 use super::refusal::{require, require_fresh};
@@ -7,7 +8,8 @@ use crate::solver::Deadline;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
-/// That the n-th Lie derivative of a polynomial is `Σ cofactors[i] * (the i-th)`, where n is the number of cofactors.
+/// That the n-th Lie derivative of a polynomial is `Σ cofactors[i] * (the i-th)`, where n is the
+/// number of cofactors.
 ///
 /// Where those first n are 0, the polynomial then stays 0.
 #[derive(Clone, Debug)]
@@ -106,7 +108,8 @@ pub(super) fn invariant(
     match method {
         Method::Derivative => {
             let mut signs = Vec::new();
-            // An atom that does not evolve keeps its truth value, and so does every other if its derivative agrees.
+            // An atom that does not evolve keeps its truth value, and so does every other if its
+            // derivative agrees.
             map_atoms(post, false, &mut |atom, negated| {
                 if ring.evolves(Part::Formula(atom)) {
                     let (p, relation) = ring.normal(atom, negated)?;
@@ -125,7 +128,8 @@ pub(super) fn invariant(
             let excess = ring
                 .derivative(&p)?
                 .plus(-1, &ring.polynomial(cofactor)?.times(&p, deadline)?);
-            // Grönwall's inequality is needed only up to the first zero of p, or from the last one on.
+            // Grönwall's inequality is needed only up to the first zero of p, or from the last one
+            // on.
             let (region, bound) = match relation {
                 Gt => (Gt, Ge),
                 Ge => (Lt, Ge),
@@ -154,7 +158,8 @@ pub(super) fn invariant(
                 .iter()
                 .map(|rank| rank.check(&mut ring))
                 .collect::<Checked<Vec<_>>>()?;
-            // No run leaves ψ: not right after a moment in it, and not by arriving at a first moment outside.
+            // No run leaves ψ: not right after a moment in it, and not by arriving at a first
+            // moment outside.
             for backward in [false, true] {
                 let mut stays = |formula, negated, order| {
                     map_atoms(formula, negated, &mut |atom, negated| {
@@ -202,7 +207,8 @@ impl Rank {
     }
 }
 
-/// The negation normal form of a formula or of its negation, with `map` applied to each atom and its sign.
+/// The negation normal form of a formula or of its negation, with `map` applied to each atom and
+/// its sign.
 fn map_atoms(
     formula: &Formula,
     negated: bool,
@@ -228,7 +234,8 @@ fn map_atoms(
     })
 }
 
-/// A sufficient condition for an atom to hold for a while right after this moment, or right before it.
+/// A sufficient condition for an atom to hold for a while right after this moment, or right before
+/// it.
 fn stays(
     ring: &mut Ring,
     atom: &Formula,

@@ -4,7 +4,8 @@ use super::refusal::require;
 use super::{Checked, Refusal};
 use chp_core::internal::logic::*;
 
-/// A law of the trace algebra. Below, `e` is one `event(c, v, t)`, and `read` is any of `val`, `time` and `chan`.
+/// A law of the trace algebra. Below, `e` is one `event(c, v, t)`, and `read` is any of `val`,
+/// `time` and `chan`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Law {
@@ -26,11 +27,14 @@ pub enum Law {
     NonNegative,
     /// `len(t ++ e) == len(t) + 1`
     Unroll,
-    /// `len(t) == i -> read((t ++ e)[i]) == read(e)`: the paper's valAccessBase, timeAccessBase and chanAccessBase.
+    /// `len(t) == i -> read((t ++ e)[i]) == read(e)`: the paper's valAccessBase, timeAccessBase and
+    /// chanAccessBase.
     AccessBase,
-    /// `len(t) > i -> read((t ++ e)[i]) == read(t[i])`: the paper's valAccessInd, timeAccessInd and chanAccessInd.
+    /// `len(t) > i -> read((t ++ e)[i]) == read(t[i])`: the paper's valAccessInd, timeAccessInd and
+    /// chanAccessInd.
     AccessInd,
-    /// `i < 0 || i >= len(t) -> read(t[i]) == read(empty[0])`, where `val` and `time` of that are 0.
+    /// `i < 0 || i >= len(t) -> read(t[i]) == read(empty[0])`, where `val` and `time` of that are
+    /// 0.
     OutOfRange,
     /// `len(empty) == 0`
     LenEmpty,

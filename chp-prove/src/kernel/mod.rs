@@ -1,6 +1,7 @@
 //! The trusted core. A [`Theorem`] can be made only here, and only by the rules in this folder.
 //!
-//! It trusts the static semantics and substitution of `chp-core`, and [`crate::solver`]. It imports nothing else.
+//! It trusts the static semantics and substitution of `chp-core`, and [`crate::solver`]. It imports
+//! nothing else.
 
 mod axioms;
 mod dynamic;

@@ -1,4 +1,5 @@
-//! Facts contradict each other if multiples of them that cannot be negative add up to a negative number.
+//! Facts contradict each other if multiples of them that cannot be negative add up to a negative
+//! number.
 
 use super::refusal::require;
 use super::{Checked, Polynomial, Refusal, Ring, Sequent, Side};
@@ -6,7 +7,8 @@ use crate::solver::Deadline;
 use chp_core::internal::logic::*;
 use num_traits::Signed;
 
-/// `Σ weight * root²`, times the p of each fact `p ≥ 0`, `p > 0` or `p = 0` at these places. One on the right counts as its negation.
+/// `Σ weight * root²`, times the p of each fact `p ≥ 0`, `p > 0` or `p = 0` at these places. One on
+/// the right counts as its negation.
 #[derive(Clone, Debug)]
 pub struct Multiple {
     pub facts: Vec<(Side, usize)>,
@@ -19,7 +21,8 @@ pub(super) fn contradiction(
     multiples: &[Multiple],
     deadline: Deadline,
 ) -> Checked<()> {
-    // Nothing evolves in this ring, so a quotient is an atom and each term equals its polynomial everywhere.
+    // Nothing evolves in this ring, so a quotient is an atom and each term equals its polynomial
+    // everywhere.
     let (mut ring, mut sum) = (Ring::new([], deadline), Polynomial::default());
     for Multiple { facts, squares } in multiples {
         let (mut product, mut is_zero) = (Polynomial::default(), false);

@@ -7,9 +7,11 @@ use chp_core::internal::logic::*;
 use num_traits::{One, Signed};
 use std::collections::{BTreeMap, HashMap};
 
-/// Polynomials whose atoms are variables, terms that the ODE does not change, `1 / d`, `abs`, `min` and `max`.
+/// Polynomials whose atoms are variables, terms that the ODE does not change, `1 / d`, `abs`, `min`
+/// and `max`.
 ///
-/// Wherever none of [`Ring::divisors`] is 0, a term equals its polynomial, and every atom is continuous along the ODE.
+/// Wherever none of [`Ring::divisors`] is 0, a term equals its polynomial, and every atom is
+/// continuous along the ODE.
 #[derive(Clone)]
 pub struct Ring {
     slopes: BTreeMap<Var, RealTerm>,

@@ -1,6 +1,7 @@
 //! The rules. Each is a function from its conclusion to its premises.
 //!
-//! Rules about a box act on the first formula on the right. Γ̂ is the part of Γ that the program cannot change.
+//! Rules about a box act on the first formula on the right. Γ̂ is the part of Γ that the program
+//! cannot change.
 
 use super::refusal::require;
 use super::{
@@ -17,7 +18,8 @@ pub enum Rule {
     Identity,
     /// Closes a goal that holds in real and integer arithmetic modulo trace terms.
     Arithmetic(Effort),
-    /// Closes a goal if these multiples of its comparisons, none of which can be negative, add up to a negative number.
+    /// Closes a goal if these multiples of its comparisons, none of which can be negative, add up
+    /// to a negative number.
     Positivity(Vec<Multiple>),
     /// `Γ ⊢ Δ` from `Γ ⊢ φ, Δ` and `Γ, φ ⊢ Δ`.
     Cut(Formula),
@@ -27,9 +29,11 @@ pub enum Rule {
     Connective(Side, usize),
     /// ∀R and ∃L: `Γ(x) ⊢ ∀x φ, Δ(x)` from `Γ(x₀) ⊢ φ, Δ(x₀)`, with this fresh x₀.
     Open(Side, usize, Var),
-    /// ∀L and ∃R: adds the instance at this term. For a natural variable, the term also has to be shown natural.
+    /// ∀L and ∃R: adds the instance at this term. For a natural variable, the term also has to be
+    /// shown natural.
     Instantiate(Side, usize, Term),
-    /// With `l = r` at this place on the left, replaces `φ(l)` by `φ(r)` or back, where φ is a formula with a hole.
+    /// With `l = r` at this place on the left, replaces `φ(l)` by `φ(r)` or back, where φ is a
+    /// formula with a hole.
     Replace {
         equation: usize,
         side: Side,
@@ -49,7 +53,8 @@ pub enum Rule {
     Fold(Axiom, Position, Formula),
     /// Replaces a subformula by `true` where it is assumed, or by `false` where it is to be shown.
     Discard(Position),
-    /// acMono: `Γ ⊢ [α]{A,C} ψ, Δ` from `Γ ⊢ [α]{B,D} φ, Δ` and `Γ̂, φ ⊢ ψ` and `Γ̂, A ⊢ B` and `Γ̂, D ⊢ C`.
+    /// acMono: `Γ ⊢ [α]{A,C} ψ, Δ` from `Γ ⊢ [α]{B,D} φ, Δ` and `Γ̂, φ ⊢ ψ` and `Γ̂, A ⊢ B` and
+    /// `Γ̂, D ⊢ C`.
     Monotone(Option<Contract>, Formula),
     /// acG: `Γ ⊢ [α]{A,C} ψ, Δ` from `Γ̂ ⊢ C ∧ ψ`.
     Generalise,
@@ -57,13 +62,15 @@ pub enum Rule {
     Remember(Vec<(Var, Var)>),
     /// `Γ(x) ⊢ [x := e(x)] ψ, Δ(x)` from `Γ(x₀), x = e(x₀) ⊢ ψ, Δ(x₀)`, with this fresh x₀.
     Assign(Var),
-    /// CG: `Γ(h) ⊢ [α] ψ, Δ(h)` from `Γ(h₀), h = h₀ ++ events ⊢ [α] ψ, Δ(h₀)`, if h is not free in ψ.
+    /// CG: `Γ(h) ⊢ [α] ψ, Δ(h)` from `Γ(h₀), h = h₀ ++ events ⊢ [α] ψ, Δ(h₀)`, if h is not free in
+    /// ψ.
     Ghost {
         recorder: Var,
         fresh: Var,
         messages: Vec<(Channel, RealTerm)>,
     },
-    /// The solution axiom and [`Rule::Assign`] in one, with a fresh variable for the start of each that evolves.
+    /// The solution axiom and [`Rule::Assign`] in one, with a fresh variable for the start of each
+    /// that evolves.
     Solve(Flow, Vec<Var>),
     /// `Γ ⊢ [x' = θ & χ] ψ, Δ` from `Γ, χ ⊢ [x' = θ & χ] ψ, Δ`.
     DomainAtStart,
@@ -86,7 +93,8 @@ pub enum Method {
     Darboux(RealTerm),
     /// For ψ of one inequality: `p = 0 → p′ > 0`.
     Barrier,
-    /// Real induction, by the first nonzero Lie derivative up to this order, or up to a polynomial's rank if given.
+    /// Real induction, by the first nonzero Lie derivative up to this order, or up to a
+    /// polynomial's rank if given.
     Induction(usize, Vec<Rank>),
 }
 

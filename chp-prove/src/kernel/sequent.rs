@@ -95,7 +95,8 @@ impl Sequent {
             .collect()
     }
 
-    /// A copy with the subformula at `at` rewritten. `rewrite` is told on which side that subformula acts, if on one.
+    /// A copy with the subformula at `at` rewritten. `rewrite` is told on which side that
+    /// subformula acts, if on one.
     pub(super) fn rewriting(
         &self,
         at: &Position,
@@ -111,7 +112,8 @@ impl Sequent {
     }
 }
 
-/// The operands of a connective or quantifier, or the postcondition of a box. No path leads into a program or contract.
+/// The operands of a connective or quantifier, or the postcondition of a box. No path leads into a
+/// program or contract.
 pub fn subformulas(formula: &Formula) -> Vec<&Formula> {
     match formula.kind() {
         FormulaKind::Bool(_) | FormulaKind::Compare(..) => vec![],

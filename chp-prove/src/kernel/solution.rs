@@ -15,12 +15,14 @@ pub struct Flow {
     pub duration: Var,
     /// The fresh variable s, for the times in between.
     pub moment: Var,
-    /// The value after t of each variable in [`Ode::with_time`], in terms of their values at the start.
+    /// The value after t of each variable in [`Ode::with_time`], in terms of their values at the
+    /// start.
     pub values: Vec<RealTerm>,
 }
 
 impl Flow {
-    /// Checks `y(0) = x` and `y' = θ(y)` as polynomials. Returns that a run lasts t, and that no divisor is 0.
+    /// Checks `y(0) = x` and `y' = θ(y)` as polynomials. Returns that a run lasts t, and that no
+    /// divisor is 0.
     fn check<'a>(
         &self,
         ode: &Ode,
@@ -51,7 +53,8 @@ impl Flow {
             values.insert(atom, ring.polynomial(value)?);
             slopes.push((*var, atom, ring.polynomial(slope)?));
         }
-        // With only variables that change, the equations are polynomial, so that their solution is unique.
+        // With only variables that change, the equations are polynomial, so that their solution is
+        // unique.
         let atoms = slopes
             .iter()
             .map(|(.., slope)| slope)
@@ -114,7 +117,8 @@ impl Flow {
         )?)
     }
 
-    /// From `Γ(x₀), 0 ≤ t, ∀s (0 ≤ s ≤ t → χ(y(x₀, s))), x = y(x₀, t) ⊢ ψ, Δ(x₀)` and `Γ, χ ⊢` no divisor is 0.
+    /// From `Γ(x₀), 0 ≤ t, ∀s (0 ≤ s ≤ t → χ(y(x₀, s))), x = y(x₀, t) ⊢ ψ, Δ(x₀)` and `Γ, χ ⊢` no
+    /// divisor is 0.
     pub(super) fn rule(
         &self,
         goal: &Sequent,

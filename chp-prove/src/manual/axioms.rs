@@ -49,7 +49,8 @@ impl At {
         }
     }
 
-    /// An operand of the formula at this place, from 0. The one operand of a box is its postcondition.
+    /// An operand of the formula at this place, from 0. The one operand of a box is its
+    /// postcondition.
     pub fn inside(mut self, operand: usize) -> At {
         self.path.push(operand);
         self
@@ -74,7 +75,8 @@ impl At {
     }
 }
 
-/// An axiom. `{A,C}` is an assumption and commitment. An axiom whose statement has them in brackets takes plain boxes too.
+/// An axiom. `{A,C}` is an assumption and commitment. An axiom whose statement has them in brackets
+/// takes plain boxes too.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Axiom {
@@ -96,7 +98,8 @@ pub enum Axiom {
     AcInduction,
     /// `[x' = θ & χ] ψ ↔ [x' = θ, now' = 1 & χ] ψ`
     Gtime,
-    /// `[x' = θ & χ(x)] ψ(x) ↔ ∀t (0 ≤ t ∧ ∀s (0 ≤ s ≤ t → χ(y(s))) → ψ(y(t)))`, with this t. The prover finds y.
+    /// `[x' = θ & χ(x)] ψ(x) ↔ ∀t (0 ≤ t ∧ ∀s (0 ≤ s ≤ t → χ(y(s))) → ψ(y(t)))`, with this t. The
+    /// prover finds y.
     Solution(Var),
     /// `[c(h) ! θ] ψ(h) ↔ ∀h₀ (h₀ = h ++ event(c, θ, now) → ψ(h₀))`, with this h₀.
     Send(Var),
@@ -110,11 +113,14 @@ pub enum Axiom {
     AcWeak,
     /// `[α]({A,C₁ ∧ C₂}) (ψ₁ ∧ ψ₂) ↔ [α]({A,C₁}) ψ₁ ∧ [α]({A,C₂}) ψ₂`
     AcBoxesDist,
-    /// Assumption weakening: `[α]{A,C} ψ ← ∀h̄ (A ∧ C → B) ∧ [α]{B,C} ψ`, with this B, over the recorders h̄ of α.
+    /// Assumption weakening: `[α]{A,C} ψ ← ∀h̄ (A ∧ C → B) ∧ [α]{B,C} ψ`, with this B, over the
+    /// recorders h̄ of α.
     K(Formula),
-    /// `[α || β]({A,C}) ψ ← [α]({A,C}) ψ`, where α is the component at this place and the others do not interfere.
+    /// `[α || β]({A,C}) ψ ← [α]({A,C}) ψ`, where α is the component at this place and the others do
+    /// not interfere.
     AcDropComp(usize),
-    /// `[α]({A,C}) ψ ↔ [β]({A,C}) ψ`, where this β has the parallel components of α in any order and grouping.
+    /// `[α]({A,C}) ψ ↔ [β]({A,C}) ψ`, where this β has the parallel components of α in any order
+    /// and grouping.
     ParAssocComm(Program),
     /// `∀z (z = e → ψ(z)) ↔ ψ(e)`, for a real or trace z that is not free in e.
     OnePoint,

@@ -1,7 +1,8 @@
 //! Proofs by hand, with the paper's axioms and rules.
 //!
-//! A [`Proof`] is a list of open goals. Each step acts on the current goal, which is the first unless
-//! [`Proof::focus`] says otherwise, and puts its premises in that goal's place. A step that fails changes nothing.
+//! A [`Proof`] is a list of open goals. Each step acts on the current goal, which is the first
+//! unless [`Proof::focus`] says otherwise, and puts its premises in that goal's place. A step that
+//! fails changes nothing.
 //!
 //! ```
 //! use chp_prove::formula;
@@ -31,7 +32,8 @@ use crate::{Claim, Formula, Prover, Term};
 use std::fmt;
 use std::sync::Arc;
 
-/// Why a step cannot be taken. It names the rule, the side condition, and the variable or channel that breaks it.
+/// Why a step cannot be taken. It names the rule, the side condition, and the variable or channel
+/// that breaks it.
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(String);
@@ -98,7 +100,8 @@ impl Proof {
         &self.partial.inferred
     }
 
-    /// Takes the time limit of each step, and the other settings of [`Proof::auto`], from this prover.
+    /// Takes the time limit of each step, and the other settings of [`Proof::auto`], from this
+    /// prover.
     pub fn with_prover(self, prover: Prover) -> Proof {
         Proof { prover, ..self }
     }
@@ -108,7 +111,8 @@ impl Proof {
         self.partial.goals().iter().cloned().map(Goal).collect()
     }
 
-    /// Makes the goal at this place the current one. When the last goal is closed, the first becomes current.
+    /// Makes the goal at this place the current one. When the last goal is closed, the first
+    /// becomes current.
     pub fn focus(&mut self, goal: usize) -> Result<&mut Proof, Error> {
         if goal >= self.partial.goals().len() {
             return Err(Error(format!("there is no goal {goal}")));
@@ -128,7 +132,8 @@ impl Proof {
         })
     }
 
-    /// Replaces the right side of an axiom by its left side, which has to be given since the right does not fix it.
+    /// Replaces the right side of an axiom by its left side, which has to be given since the right
+    /// does not fix it.
     pub fn axiom_backward(
         &mut self,
         axiom: Axiom,
@@ -191,7 +196,8 @@ impl Proof {
         })
     }
 
-    /// The theorem, once no goal is open. If the prover has a [second solver](Prover::cross_check), it must not object.
+    /// The theorem, once no goal is open. If the prover has a [second solver](Prover::cross_check),
+    /// it must not object.
     pub fn qed(&self) -> Result<Theorem, Error> {
         let theorem = self
             .partial

@@ -10,14 +10,15 @@ use chp_core::internal::logic::*;
 
 /// A rule, read from its conclusion to its premises.
 ///
-/// A rule for the right acts on the first claim. One for the left takes the index of an assumption, which counts from
-/// the end if it is negative. Γ̂ is the part of Γ that the program cannot change.
+/// A rule for the right acts on the first claim. One for the left takes the index of an assumption,
+/// which counts from the end if it is negative. Γ̂ is the part of Γ that the program cannot change.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Rule {
     /// Closes a goal with a formula on both sides, `true` on the right or `false` on the left.
     Id,
-    /// Closes a goal without boxes by real and integer arithmetic modulo trace terms: the paper's real, PA and TA.
+    /// Closes a goal without boxes by real and integer arithmetic modulo trace terms: the paper's
+    /// real, PA and TA.
     Real,
     /// `Γ ⊢ φ, Δ` and `Γ, φ ⊢ Δ`
     Cut(Formula),
@@ -47,7 +48,8 @@ pub enum Rule {
     EquivL(isize),
     /// `Γ, φ ⊢ ψ, Δ` and `Γ, ψ ⊢ φ, Δ` for `Γ ⊢ φ ↔ ψ, Δ`
     EquivR,
-    /// Assumes the instance at this term, too. For a natural variable, a second goal is that the term is natural.
+    /// Assumes the instance at this term, too. For a natural variable, a second goal is that the
+    /// term is natural.
     ForallL(isize, Term),
     /// Gives the quantified variable this name, which has to be fresh or its own.
     ForallR(Var),
@@ -55,13 +57,15 @@ pub enum Rule {
     ExistsL(isize, Var),
     /// Like [`Rule::ForallL`], with the instance as the first claim.
     ExistsR(Term),
-    /// With the assumed equation `l == r` at the first index, replaces `l` by `r` in the assumption at the second.
+    /// With the assumed equation `l == r` at the first index, replaces `l` by `r` in the assumption
+    /// at the second.
     SubsL(isize, isize),
     /// With the assumed equation `l == r` at this index, replaces `l` by `r` in the claim.
     SubsR(isize),
     /// Exchanges two variables throughout the goal.
     Rename(Var, Var),
-    /// `Γ(x₀), x == e(x₀) ⊢ ψ` for `Γ(x) ⊢ [x := e(x)] ψ`, with this x₀. It applies where the axiom would clash.
+    /// `Γ(x₀), x == e(x₀) ⊢ ψ` for `Γ(x) ⊢ [x := e(x)] ψ`, with this x₀. It applies where the axiom
+    /// would clash.
     AssignR(Var),
     /// `Γ(x₀), x == x₀ ⊢ φ` for `Γ(x) ⊢ φ`, with this x, which may be `now`, and this x₀.
     Remember(Var, Var),
@@ -71,23 +75,28 @@ pub enum Rule {
     AcMono(Formula, Formula, Formula),
     /// `Γ̂ ⊢ C ∧ ψ` for `Γ ⊢ [α]({A,C}) ψ, Δ`
     AcG,
-    /// `Γ(h₀), h == h₀ ++ event(c, θ, now) ⊢ [α] ψ` for `Γ(h) ⊢ [α] ψ`, with this `c(h) ! θ` and this h₀.
+    /// `Γ(h₀), h == h₀ ++ event(c, θ, now) ⊢ [α] ψ` for `Γ(h) ⊢ [α] ψ`, with this `c(h) ! θ` and
+    /// this h₀.
     CG(Program, Var),
-    /// With this I: `Γ ⊢ C ∧ I` and `Γ̂, C, I ⊢ [α]{A,C} I` and `Γ̂, C, I, A ⊢ ψ`. A plain box has no A and C.
+    /// With this I: `Γ ⊢ C ∧ I` and `Γ̂, C, I ⊢ [α]{A,C} I` and `Γ̂, C, I, A ⊢ ψ`. A plain box has
+    /// no A and C.
     AcLoop(Formula),
     /// `Γ̂, I ⊢ [α]{A,C} I` for `Γ, I ⊢ [α*]{A,C} I`
     AcInvariant,
     /// `Γ, φ ⊢ [α] ψ` and `Γ, ¬φ ⊢ [β] ψ` for `Γ ⊢ [if φ { α } else { β }] ψ`
     If,
-    /// With these Aⱼ: `Γ ⊢ ∀h̄ (A ∧ ⋀Cⱼ → ⋀Aⱼ)` and each `Γ ⊢ [αⱼ]{Aⱼ,Cⱼ} ψⱼ`, for `Γ ⊢ [α₁ || α₂ …]{A, ⋀Cⱼ} ⋀ψⱼ`.
+    /// With these Aⱼ: `Γ ⊢ ∀h̄ (A ∧ ⋀Cⱼ → ⋀Aⱼ)` and each `Γ ⊢ [αⱼ]{Aⱼ,Cⱼ} ψⱼ`, for
+    /// `Γ ⊢ [α₁ || α₂ …]{A, ⋀Cⱼ} ⋀ψⱼ`.
     AcParCompRight(Vec<Formula>),
-    /// With this h₀, and H₀ for its equation: `Γ ⊢ C(h)` and `Γ, A(h), H₀ ⊢ C(h₀)` and `Γ, A(h), H₀, A(h₀) ⊢ ψ(h₀)`.
+    /// With this h₀, and H₀ for its equation: `Γ ⊢ C(h)` and `Γ, A(h), H₀ ⊢ C(h₀)` and
+    /// `Γ, A(h), H₀, A(h₀) ⊢ ψ(h₀)`.
     AcSendRight(Var),
     /// `Γ̂, χ ⊢ ψ` for `Γ ⊢ [x' = θ & χ] ψ`
     DW,
     /// With this φ: `Γ ⊢ [x' = θ & χ] φ` and `Γ ⊢ [x' = θ & χ ∧ φ] ψ`.
     DC(Formula),
-    /// With this y and its slope, linear in y: `Γ ⊢ ∃y [x' = θ, y' = … & χ] ψ`, and that no divisor is 0.
+    /// With this y and its slope, linear in y: `Γ ⊢ ∃y [x' = θ, y' = … & χ] ψ`, and that no divisor
+    /// is 0.
     DG(Var, Term),
     /// `Γ, χ ⊢ ψ` and `Γ̂, χ ⊢ ψ′`, and that no divisor is 0.
     DI,
@@ -95,9 +104,11 @@ pub enum Rule {
     Darboux(Term),
     /// Like [`Rule::DI`] for one inequality, with `p = 0 → p′ > 0`.
     Barrier,
-    /// Like [`Rule::DI`] with two conditions, for leaving ψ forward and backward, on Lie derivatives up to this order.
+    /// Like [`Rule::DI`] with two conditions, for leaving ψ forward and backward, on Lie
+    /// derivatives up to this order.
     ///
-    /// Each pair is a polynomial and cofactors that make its n-th derivative a combination of the n before it.
+    /// Each pair is a polynomial and cofactors that make its n-th derivative a combination of the n
+    /// before it.
     RealInduction(usize, Vec<(Term, Vec<Term>)>),
 }
 
@@ -280,7 +291,8 @@ fn instance(goal: &kernel::Sequent, side: Side, index: usize, term: Term) -> Che
     ))
 }
 
-/// The kernel renames the context and keeps the quantified name. Swapping the two back gives the usual rule.
+/// The kernel renames the context and keeps the quantified name. Swapping the two back gives the
+/// usual rule.
 fn open(proof: &mut Partial, g: usize, side: Side, index: usize, name: Var) -> Checked<()> {
     let var = binder(proof.goal(g), side, index)?;
     if proof

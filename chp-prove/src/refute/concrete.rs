@@ -44,7 +44,8 @@ fn solve(
     }
 }
 
-/// Changes a model of the facts, one term after another, to the roundest values that still have one.
+/// Changes a model of the facts, one term after another, to the roundest values that still have
+/// one.
 pub fn round(
     solver: &Solver,
     facts: &[Formula],
@@ -97,7 +98,8 @@ pub fn round(
             {
                 continue;
             }
-            // The definition comes first, so that the solver sees a number wherever the term is a variable.
+            // The definition comes first, so that the solver sees a number wherever the term is a
+            // variable.
             let with: Vec<Formula> = pinned(&candidate)
                 .into_iter()
                 .chain(facts.iter().cloned())
@@ -116,7 +118,8 @@ pub fn round(
 }
 
 impl Explorer<'_> {
-    /// A state in which the formula is false in the way of this scenario. Its numbers are made round if `pretty`.
+    /// A state in which the formula is false in the way of this scenario. Its numbers are made
+    /// round if `pretty`.
     pub fn realise(
         &self,
         formula: &Formula,
@@ -224,7 +227,8 @@ impl Explorer<'_> {
         inputs
     }
 
-    /// Shapes for the first histories: as few events on each channel as the facts allow, in a few orders.
+    /// Shapes for the first histories: as few events on each channel as the facts allow, in a few
+    /// orders.
     fn histories(&self, formula: &Formula, facts: &[Formula], traces: &[Var]) -> Vec<Histories> {
         let named: BTreeSet<Channel> = Part::Formula(formula).channels().collect();
         let other = (1..)
@@ -270,7 +274,8 @@ impl Explorer<'_> {
             for (turn, reversed) in (0..most.min(4)).flat_map(|turn| [(turn, false), (turn, true)])
             {
                 let word = |counts: &[usize]| {
-                    // The encoding does not know that a history of only one channel ends on it, so one more event is tried.
+                    // The encoding does not know that a history of only one channel ends on it, so
+                    // one more event is tried.
                     let others = counts[named.len()]
                         .saturating_sub(counts[..named.len()].iter().sum())
                         + usize::from(most == 2);
@@ -317,7 +322,8 @@ impl Explorer<'_> {
             .collect()
     }
 
-    /// Runs the interpreter on the formula. It has to be false whichever channel is read out of range.
+    /// Runs the interpreter on the formula. It has to be false whichever channel is read out of
+    /// range.
     fn replay(
         &self,
         formula: &Formula,

@@ -23,7 +23,8 @@ pub struct Refutation {
     pub reason: Reason,
 }
 
-/// Looks for a counterexample with loops unrolled ever further, the shortest first. It can be resumed.
+/// Looks for a counterexample with loops unrolled ever further, the shortest first. It can be
+/// resumed.
 pub struct Refuter {
     formula: Formula,
     /// The number of rounds to go on with, unless the search is complete.

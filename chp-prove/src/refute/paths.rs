@@ -1,4 +1,5 @@
-//! Symbolic runs: one path through a program, with a name for each value and the facts that make it a run.
+//! Symbolic runs: one path through a program, with a name for each value and the facts that make it
+//! a run.
 
 use crate::search::{is_convex, shapes, taylor};
 use crate::semantics::{Decision, Script};
@@ -17,7 +18,8 @@ pub(super) enum Plan {
     /// The name of the value of `x := *` or of a receive, or of the duration of an ODE.
     Number(Var),
     Known(Decision),
-    /// A choice that the solver makes: the name of the branch's number, and the plan of each branch.
+    /// A choice that the solver makes: the name of the branch's number, and the plan of each
+    /// branch.
     Open(Var, Vec<Vec<Plan>>),
     Fork(Vec<Vec<Plan>>),
 }
@@ -82,7 +84,8 @@ impl Path {
     }
 }
 
-/// The value of each variable of an ODE after some time, and whether its domain is convex along them.
+/// The value of each variable of an ODE after some time, and whether its domain is convex along
+/// them.
 type Solution = (Vec<RealTerm>, bool);
 
 /// Which runs are wanted.
@@ -384,7 +387,8 @@ fn tells_orders_apart(formula: &Formula) -> bool {
     let is_mixed = |part| matches!(part, Part::Trace(trace) if matches!(trace.kind(), TraceKind::Project(_, kept) if kept.len() > 1));
     let reads_mixed = post.free().iter().any(|(_, read)| *read == Channels::All)
         || Part::Formula(post).descendants().any(is_mixed);
-    // A contract is read after every message, so even two channels read one by one show their order.
+    // A contract is read after every message, so even two channels read one by one show their
+    // order.
     let several = |contract: &Contract| {
         let both = Formula::and([contract.assume.clone(), contract.commit.clone()]);
         both.free()

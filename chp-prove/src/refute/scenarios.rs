@@ -93,7 +93,8 @@ impl Explorer<'_> {
         })
     }
 
-    /// That a formula has a truth value. If it has a box that arithmetic cannot express, the replay has to decide.
+    /// That a formula has a truth value. If it has a box that arithmetic cannot express, the replay
+    /// has to decide.
     fn fact(&self, formula: &Formula, wanted: bool, names: &Names) -> Option<Formula> {
         let fact = names.formula(&without_boxes(formula, self.solver)?);
         Some(if wanted { fact } else { !fact })
@@ -112,7 +113,8 @@ impl Explorer<'_> {
             names: names.clone(),
             ..Path::default()
         };
-        // The scenario with the path taken and with the assumption up to `assumed` messages, and the names after all of them.
+        // The scenario with the path taken and with the assumption up to `assumed` messages, and
+        // the names after all of them.
         let taken = |mut path: Path, assumed: usize| {
             let (mut scenario, mut before) = (scenario.clone(), names.clone());
             scenario.facts.append(&mut path.facts);

@@ -1,4 +1,5 @@
-//! Whether a proved theorem says anything: a contradictory precondition or a deadlock satisfies every box.
+//! Whether a proved theorem says anything: a contradictory precondition or a deadlock satisfies
+//! every box.
 
 use super::Refutation;
 use super::concrete::Unrealised;

@@ -22,7 +22,8 @@ pub struct Explanation {
     pub(super) goal: Option<String>,
 }
 
-/// The first line of a program, since a mark on all of a long one would hide the rest of the report.
+/// The first line of a program, since a mark on all of a long one would hide the rest of the
+/// report.
 fn head(place: &Location) -> Location {
     let mut span = place.span();
     if span.end.line > span.start.line {

@@ -1,4 +1,5 @@
-//! What a report adds to `proved`: inferred hints, warnings of vacuity, and a second solver's opinion.
+//! What a report adds to `proved`: inferred hints, warnings of vacuity, and a second solver's
+//! opinion.
 
 use super::label;
 use crate::calculus::Inferred;

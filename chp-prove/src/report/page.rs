@@ -9,7 +9,8 @@ use std::fmt::{self, Formatter};
 /// The steps of one proof that a page shows. More would only slow the browser.
 const STEPS: usize = 3_000;
 
-/// A web page with verdicts, proof trees, open goals and plots. It prints as HTML that needs no other file.
+/// A web page with verdicts, proof trees, open goals and plots. It prints as HTML that needs no
+/// other file.
 ///
 /// ```
 /// use chp_prove::{Page, formula, prove};

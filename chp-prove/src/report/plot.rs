@@ -1,4 +1,5 @@
-//! A run as an SVG: panels of variables over time, above a line for each component with arrows for the messages.
+//! A run as an SVG: panels of variables over time, above a line for each component with arrows for
+//! the messages.
 
 use super::run::Sample;
 use super::timeline::lane;
@@ -59,7 +60,8 @@ fn decimal(value: f64, places: i32) -> String {
     }
 }
 
-/// The curve without the points that lie on a straight stretch, which whole pixels would make wobble.
+/// The curve without the points that lie on a straight stretch, which whole pixels would make
+/// wobble.
 fn corners(curve: &[(f64, f64)]) -> Vec<(f64, f64)> {
     let bends = |(a, b, c): ((f64, f64), (f64, f64), (f64, f64))| {
         let (before, after) = ((b.1 - a.1) * (c.0 - b.0), (c.1 - b.1) * (b.0 - a.0));
@@ -208,7 +210,8 @@ impl Plot<'_> {
                 sample.step as f64
             };
             let before = curve.last().map(|(_, before)| *before);
-            // Between its own samples, a variable that flows is not known at those of another component.
+            // Between its own samples, a variable that flows is not known at those of another
+            // component.
             let is_stale = self.timed
                 && before == Some(value)
                 && self.is_flowing(var, x)
@@ -326,7 +329,8 @@ impl Plot<'_> {
         Ok(())
     }
 
-    /// Each message with its pixel, and with those who take part, a sender first. Simultaneous ones stand side by side.
+    /// Each message with its pixel, and with those who take part, a sender first. Simultaneous ones
+    /// stand side by side.
     fn events(&self) -> Vec<(i32, Vec<&Moment>)> {
         let mut events: Vec<(i32, Vec<&Moment>)> = Vec::new();
         for (step, moment) in self

@@ -59,7 +59,8 @@ impl Run {
     }
 
     pub(crate) fn witnessing(formula: &Formula, Refutation { start, reason }: Refutation) -> Run {
-        // Quantifiers before the first box have given their variables values by the time that it starts.
+        // Quantifiers before the first box have given their variables values by the time that it
+        // starts.
         let start = reason
             .runs
             .first()
@@ -96,7 +97,8 @@ impl Run {
         }
     }
 
-    /// Whether its numbers are approximate. Only a simulation can be, and it is then no evidence of anything.
+    /// Whether its numbers are approximate. Only a simulation can be, and it is then no evidence of
+    /// anything.
     pub fn is_numerical(&self) -> bool {
         self.numerical
     }
@@ -106,7 +108,8 @@ impl Run {
         self.finished
     }
 
-    /// The values of a real variable at the start, after each change, and along each flow, with their times.
+    /// The values of a real variable at the start, after each change, and along each flow, with
+    /// their times.
     pub fn series(&self, var: Var) -> Vec<(f64, f64)> {
         self.samples()
             .iter()
@@ -196,7 +199,8 @@ impl Run {
         samples
     }
 
-    /// A table with a column for the time and for each real variable. A cell is empty until its variable has a value.
+    /// A table with a column for the time and for each real variable. A cell is empty until its
+    /// variable has a value.
     pub fn to_csv(&self) -> String {
         let samples = self.samples();
         let columns: Vec<Var> = samples

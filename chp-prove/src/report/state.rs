@@ -8,7 +8,8 @@ use chp_core::internal::logic::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-/// An open goal as one step: from the start of a round, the end of a summarised program, or the start of the theorem.
+/// An open goal as one step: from the start of a round, the end of a summarised program, or the
+/// start of the theorem.
 pub(super) struct Step<'a> {
     open: &'a OpenGoal,
     facts: Vec<Formula>,
@@ -29,7 +30,8 @@ impl<'a> Step<'a> {
             }
         });
         let mut before = BTreeMap::new();
-        // A variable gets a fresh name each time that it is written, so the least such name is its value before.
+        // A variable gets a fresh name each time that it is written, so the least such name is its
+        // value before.
         let names: BTreeSet<Var> = open
             .goal
             .formulas()

@@ -1,4 +1,5 @@
-//! The reports of failed proofs. They come from the hinted search alone, which no time limit cuts short.
+//! The reports of failed proofs. They come from the hinted search alone, which no time limit cuts
+//! short.
 
 use super::Explanation;
 use crate::Prover;

@@ -30,7 +30,8 @@ pub(super) fn lane(moment: &Moment) -> String {
 }
 
 impl Run {
-    /// The lanes of the components in order, each with the name to show. A number is added only where names repeat.
+    /// The lanes of the components in order, each with the name to show. A number is added only
+    /// where names repeat.
     pub(super) fn lanes(&self) -> Vec<(String, String)> {
         let mut lanes: Vec<(Vec<usize>, String)> = self
             .moments

@@ -40,7 +40,8 @@ pub(super) fn goal_line(step: &Step, width: usize) -> String {
         .to_string()
 }
 
-/// Each rule beside the goal that it was applied to. Premises follow below, indented where there are several.
+/// Each rule beside the goal that it was applied to. Premises follow below, indented where there
+/// are several.
 pub fn tree_text(record: &Record) -> String {
     let mut text = String::new();
     for (depth, has_siblings, step) in record.outline() {

@@ -94,7 +94,8 @@ fn reduce(
     Some((remainder, cofactors))
 }
 
-/// Cofactors with `target = Σ cofactors[i] * generators[i]`, by Buchberger's algorithm, if they are found in time.
+/// Cofactors with `target = Σ cofactors[i] * generators[i]`, by Buchberger's algorithm, if they are
+/// found in time.
 pub fn membership(
     target: &Polynomial,
     generators: &[Polynomial],
@@ -182,7 +183,8 @@ pub fn monomial_count(atoms: usize, degree: u32) -> usize {
     })
 }
 
-/// A basis of the combinations of the first members of the pairs for which that of the second members is 0.
+/// A basis of the combinations of the first members of the pairs for which that of the second
+/// members is 0.
 pub fn kernel(
     pairs: impl IntoIterator<Item = (Polynomial, Polynomial)>,
     deadline: Deadline,

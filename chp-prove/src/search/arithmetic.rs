@@ -13,7 +13,8 @@ use std::time::Duration;
 const GLANCE: Duration = Duration::from_millis(60);
 /// More conjuncts than this are first tried in one query.
 const FEW: usize = 6;
-/// With more connected facts than this, as in a long chain of components, the nearest ones are tried first.
+/// With more connected facts than this, as in a long chain of components, the nearest ones are
+/// tried first.
 const MANY_FACTS: usize = 60;
 
 /// Whether it quantifies over reals, which makes a query much harder.
@@ -61,7 +62,8 @@ impl Search {
         self.each(proof)
     }
 
-    /// Many conjuncts in one query. In a survey, one counterexample rules out all that it falsifies.
+    /// Many conjuncts in one query. In a survey, one counterexample rules out all that it
+    /// falsifies.
     fn conjunction(&mut self, proof: &mut Partial, parts: &[Formula]) -> Outcome<Next> {
         let goal = proof.goal(0).clone();
         let reach = if goal.left.len() > 2 * MANY_FACTS && !self.surveying {
@@ -72,7 +74,8 @@ impl Search {
         let mut places =
             Relevance::new(&goal.left, &self.shared.parameters).near(&goal.right, reach);
         if self.surveying {
-            // Facts about other variables may bound the parameters, and a counterexample here is final.
+            // Facts about other variables may bound the parameters, and a counterexample here is
+            // final.
             let linked =
                 Relevance::new(&goal.left, &Default::default()).near(&goal.right, usize::MAX);
             places.extend(

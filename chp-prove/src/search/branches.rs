@@ -70,7 +70,8 @@ impl Fork {
 }
 
 impl Search {
-    /// Closes the first goals of `proof`, each with its own search. The outcome does not depend on the threads.
+    /// Closes the first goals of `proof`, each with its own search. The outcome does not depend on
+    /// the threads.
     pub fn close(&self, proof: &mut Partial, searches: Vec<Search>) -> Outcome<()> {
         self.close_by(
             proof,

@@ -1,4 +1,5 @@
-//! Boxes that are assumed, or lie under other connectives: the axioms rewrite them in place, innermost first.
+//! Boxes that are assumed, or lie under other connectives: the axioms rewrite them in place,
+//! innermost first.
 
 use super::logic::Next;
 use super::{Depth, Outcome, Search};
@@ -166,7 +167,8 @@ impl Search {
         self.each(proof)
     }
 
-    /// Uses an assumed box that has no equivalent in arithmetic: by monotonicity, or for its first few rounds.
+    /// Uses an assumed box that has no equivalent in arithmetic: by monotonicity, or for its first
+    /// few rounds.
     fn approximate(&mut self, proof: &mut Partial, index: usize) -> Outcome<Next> {
         let goal = proof.goal(0).clone();
         if let Ok((program, contract, _)) = proof.principal(0) {

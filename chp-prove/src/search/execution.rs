@@ -1,4 +1,5 @@
-//! Symbolic execution, forward. The program keeps the user's names, and the assumptions get new names for old values.
+//! Symbolic execution, forward. The program keeps the user's names, and the assumptions get new
+//! names for old values.
 
 use super::logic::Next;
 use super::{Duty, DutyKind, Mark, Outcome, Search, shapes};
@@ -19,7 +20,8 @@ impl Search {
                 return self.commit(proof, contract, |_, _| Ok(Next::Continue));
             }
             (ProgramKind::Sequence(parts), _) => {
-                // Halves keep the boxes shallow. A run of silent statements owes its commitment only once.
+                // Halves keep the boxes shallow. A run of silent statements owes its commitment
+                // only once.
                 let silent = parts
                     .iter()
                     .take_while(|part| contract.is_some() && part.effects().channels.is_empty())

@@ -20,7 +20,8 @@ pub enum DutyKind {
     Ensures,
     /// A cut of an ODE.
     Cut,
-    /// A formula that this search built from these very paths, so that its witnesses have the names of its variables.
+    /// A formula that this search built from these very paths, so that its witnesses have the names
+    /// of its variables.
     Strongest,
 }
 
@@ -53,9 +54,11 @@ pub enum Mark {
     Branch(Program),
     /// A send or receive.
     Message(Program),
-    /// The start of a round of a loop. Fresh variables from this number on are values within the round.
+    /// The start of a round of a loop. Fresh variables from this number on are values within the
+    /// round.
     Round(u32),
-    /// A loop, ODE or composition, of which only these formulas are known, and the next fresh number.
+    /// A loop, ODE or composition, of which only these formulas are known, and the next fresh
+    /// number.
     Summary(Program, Vec<Formula>, u32),
     /// A hint that was passed over, and why.
     Unused(Option<Location>, String),

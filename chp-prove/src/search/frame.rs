@@ -61,10 +61,12 @@ impl Starts {
 }
 
 impl Search {
-    /// Gives the variables that `program` may change names for their first values, so that no assumption is lost.
+    /// Gives the variables that `program` may change names for their first values, so that no
+    /// assumption is lost.
     pub fn remember(&mut self, proof: &mut Partial, program: &Program) -> Outcome<Starts> {
         let effects = program.effects();
-        // A composition takes as long as its slowest component, so even a silent one has to speak of time.
+        // A composition takes as long as its slowest component, so even a silent one has to speak
+        // of time.
         let time = matches!(program.kind(), ProgramKind::Parallel(_)).then(Var::now);
         let changed: BTreeSet<Var> = effects.bound.iter().copied().chain(time).collect();
         let pairs: Vec<(Var, Var)> = changed
@@ -77,7 +79,8 @@ impl Search {
             .filter(|(var, _)| var.sort() == Sort::Trace)
             .collect();
         let goal = proof.goal(0);
-        // What is known of the program's other channels holds of the new history as well as of the old.
+        // What is known of the program's other channels holds of the new history as well as of the
+        // old.
         let records = |fact: &&Formula| {
             recorders
                 .iter()

@@ -5,11 +5,13 @@ use crate::calculus::Partial;
 use crate::kernel::{Ring, Side};
 use chp_core::internal::logic::*;
 
-/// Up to this many paths are followed one by one, which gives arithmetic simpler goals and users clearer reports.
+/// Up to this many paths are followed one by one, which gives arithmetic simpler goals and users
+/// clearer reports.
 const LISTED: u64 = 24;
 
 impl Search {
-    /// Replaces a silent, discrete choice by a formula for all its outcomes. Returns whether it did.
+    /// Replaces a silent, discrete choice by a formula for all its outcomes. Returns whether it
+    /// did.
     pub(super) fn join(
         &mut self,
         proof: &mut Partial,
@@ -56,7 +58,8 @@ impl Search {
 
     /// Bounds on a variable whose values on all paths differ only by numbers.
     ///
-    /// They follow from the disjunction, but without them a solver would again try every combination of paths.
+    /// They follow from the disjunction, but without them a solver would again try every
+    /// combination of paths.
     fn hull(&self, var: Var, outcomes: &[Formula]) -> Option<Formula> {
         let mut ring = Ring::new([], self.solver.deadline());
         let value = |outcome: &Formula| {

@@ -85,7 +85,8 @@ impl Search {
         })
     }
 
-    /// Proves a box from a lemma about its program: the lemma's premises, and that its contract gives the wanted one.
+    /// Proves a box from a lemma about its program: the lemma's premises, and that its contract
+    /// gives the wanted one.
     pub(super) fn by_lemma(&self, goal: &Sequent) -> Option<Outcome> {
         let (lemma, renaming) = self.lemma_for(goal)?;
         Some(self.instantiate(goal, lemma, renaming))

@@ -94,7 +94,8 @@ impl Search {
         while let Some(fact) = proof.goal(g).left.get(index) {
             match fact.kind() {
                 FormulaKind::And(_) => proof.apply(g, Rule::Connective(Side::Left, index))?,
-                // Opening keeps the variable's name for the witness, which would push the user's own out of the way.
+                // Opening keeps the variable's name for the witness, which would push the user's
+                // own out of the way.
                 FormulaKind::Quantified(Quantifier::Exists, var, _) if fact.shape().has_box => {
                     proof.apply(g, Rule::Open(Side::Left, index, self.fresh(*var)))?
                 }
@@ -107,7 +108,8 @@ impl Search {
         Ok(())
     }
 
-    /// A goal with several claims: those without a box are assumed false, and each other is tried in turn.
+    /// A goal with several claims: those without a box are assumed false, and each other is tried
+    /// in turn.
     fn alternatives(&mut self, proof: &mut Partial) -> Outcome<Next> {
         let claims = &proof.goal(0).right;
         if proof.goal(0).left.iter().any(|fact| claims.contains(fact)) {

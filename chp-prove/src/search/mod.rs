@@ -66,7 +66,8 @@ pub struct Search {
     pub solver: Solver,
     /// The most time for one goal of arithmetic.
     pub patience: Duration,
-    /// The number of the next fresh variable. It depends on the path alone, not on threads or siblings.
+    /// The number of the next fresh variable. It depends on the path alone, not on threads or
+    /// siblings.
     next: u32,
     /// What the formula at the end of this path is shown for.
     pub duty: Arc<Duty>,

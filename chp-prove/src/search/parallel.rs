@@ -18,7 +18,8 @@ pub(super) struct Component {
     pub contract: Hints,
     /// Whether the contract is the strongest that its paths give.
     pub strongest: bool,
-    /// The candidates for the invariants of its loops, if they are inferred along with the contract.
+    /// The candidates for the invariants of its loops, if they are inferred along with the
+    /// contract.
     pub pool: Option<Vec<Formula>>,
 }
 
@@ -167,8 +168,8 @@ impl Search {
         Ok(proof)
     }
 
-    /// Why the invariants given for a component fail, if they do. Inference drops them in silence, and then only the
-    /// postcondition would be blamed.
+    /// Why the invariants given for a component fail, if they do. Inference drops them in silence,
+    /// and then only the postcondition would be blamed.
     fn failed_invariant(&self, goal: &Sequent, component: &Component) -> Option<Failure> {
         if self.is_inferring() || self.surveying || !shapes::has_all_invariants(&component.program)
         {
@@ -189,7 +190,8 @@ impl Search {
             .err()
     }
 
-    /// The contract that hints or a lemma give a component, without the conjuncts that a sibling interferes with.
+    /// The contract that hints or a lemma give a component, without the conjuncts that a sibling
+    /// interferes with.
     fn given(&mut self, whole: &Program, program: &Program, starts: &Starts) -> Component {
         let lemma = (!program.hints().has_contract())
             .then(|| self.lemma_contract(program))
@@ -239,9 +241,11 @@ impl Search {
         }
     }
 
-    /// Shows the contracts and that they justify each other's assumptions, and drops failing conjuncts if `guesses`.
+    /// Shows the contracts and that they justify each other's assumptions, and drops failing
+    /// conjuncts if `guesses`.
     ///
-    /// Two goals stay open: that the contracts give the postcondition, and that they give the commitment.
+    /// Two goals stay open: that the contracts give the postcondition, and that they give the
+    /// commitment.
     fn decompose(
         &self,
         proof: &mut Partial,
@@ -360,7 +364,8 @@ impl Search {
             proof.close(0, closed)?;
             Ok(proof)
         };
-        // A survey gets one attempt, and would drop a candidate that rests on what a sibling's facts say of constants.
+        // A survey gets one attempt, and would drop a candidate that rests on what a sibling's
+        // facts say of constants.
         attempt(self.surveying && goal.left.len() <= FEW_FACTS).or_else(|failure: Failure| {
             match local.iter().all(|kept| *kept) || self.surveying || self.must_stop() {
                 true => Err(failure),
@@ -380,7 +385,8 @@ impl Component {
     }
 }
 
-/// Whether each fact speaks only of the component's variables, of constants, and of what was sent on its channels.
+/// Whether each fact speaks only of the component's variables, of constants, and of what was sent
+/// on its channels.
 pub(super) fn local_facts(goal: &Sequent) -> Vec<bool> {
     let claim = Part::Formula(&goal.right[0]);
     let channels: BTreeSet<Channel> = claim.channels().collect();

@@ -5,7 +5,8 @@ use chp_core::internal::logic::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
-/// The facts of a goal as a graph: two are neighbours if they share a variable that is not a parameter.
+/// The facts of a goal as a graph: two are neighbours if they share a variable that is not a
+/// parameter.
 pub struct Relevance<'a> {
     facts: &'a [Formula],
     parameters: &'a BTreeSet<Var>,

@@ -68,7 +68,8 @@ pub fn paths(program: &Program) -> u64 {
     })
 }
 
-/// A bound on the degree of the real arithmetic in a node, with a quotient by a variable counted as nonlinear.
+/// A bound on the degree of the real arithmetic in a node, with a quotient by a variable counted as
+/// nonlinear.
 pub fn degree(part: Part<'_>) -> u32 {
     let below = |part| deep(|| degree(part));
     let Part::Real(term) = part else {
@@ -190,7 +191,8 @@ impl<F: FnMut(&Term) -> Option<Term>> Rewrite for Replacing<F> {
     }
 }
 
-/// Maps every variable, free or bound. The result is a guess or is for display, and means nothing by itself.
+/// Maps every variable, free or bound. The result is a guess or is for display, and means nothing
+/// by itself.
 pub struct Mapping<F: FnMut(Var) -> Var>(pub F);
 
 impl<F: FnMut(Var) -> Var> Rewrite for Mapping<F> {

@@ -51,7 +51,8 @@ impl Interpreter<'_> {
         Truth::plain((!is_open).then_some(true), whole, state)
     }
 
-    /// The runs to judge. Of an ODE at the end, one for each stretch on which the postcondition keeps its truth.
+    /// The runs to judge. Of an ODE at the end, one for each stretch on which the postcondition
+    /// keeps its truth.
     fn runs(
         &self,
         program: &Program,
@@ -87,7 +88,8 @@ impl Interpreter<'_> {
                 runs.extend(self.extend(last, run));
                 continue;
             };
-            // The cells where the postcondition holds need no run. One where it fails gets a run if it has a rational point.
+            // The cells where the postcondition holds need no run. One where it fails gets a run if
+            // it has a rational point.
             for (_, sample, _) in sweep.run().filter(|(truths, ..)| !truths[1]) {
                 self.exhaustive.set(false);
                 runs.extend(sample.into_iter().flat_map(|duration| {
@@ -104,7 +106,8 @@ impl Interpreter<'_> {
         runs
     }
 
-    /// (commit) on each prefix of a run, and (post) at its end. If a commitment fails, the run is cut off there.
+    /// (commit) on each prefix of a run, and (post) at its end. If a commitment fails, the run is
+    /// cut off there.
     fn judge(
         &self,
         run: &mut Execution,

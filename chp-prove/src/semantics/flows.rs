@@ -131,7 +131,8 @@ impl Curves {
         })
     }
 
-    /// The formula as a condition on signs. `constant` gives the truth of a part that does not vary.
+    /// The formula as a condition on signs. `constant` gives the truth of a part that does not
+    /// vary.
     fn condition(
         &self,
         formula: &Formula,
@@ -240,7 +241,8 @@ impl Curves {
         ))
     }
 
-    /// The truth of a formula right after the start of a series that is cut off after `order`, if that shows it.
+    /// The truth of a formula right after the start of a series that is cut off after `order`, if
+    /// that shows it.
     pub fn right_after(
         &self,
         formula: &Formula,
@@ -262,7 +264,8 @@ impl Curves {
 pub struct Sweep(Vec<(Vec<bool>, Cell)>);
 
 impl Sweep {
-    /// Each cell's truths, and a rational number in it if it has one. Whether it is a single point comes last.
+    /// Each cell's truths, and a rational number in it if it has one. Whether it is a single point
+    /// comes last.
     pub fn cells(&self) -> impl Iterator<Item = (&[bool], Option<&Rational>, bool)> {
         self.0.iter().map(|(truths, cell)| {
             (

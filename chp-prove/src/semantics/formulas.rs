@@ -18,7 +18,8 @@ pub enum Truth {
     Open,
 }
 
-/// What decides a formula: runs one after another, and then a part of it in the state that they reach.
+/// What decides a formula: runs one after another, and then a part of it in the state that they
+/// reach.
 #[derive(Clone, Debug)]
 pub struct Reason {
     /// Each run with its program and the state that it starts in.
@@ -112,7 +113,8 @@ impl<'a> Interpreter<'a> {
     }
 
     pub fn truth(&self, formula: &Formula, state: &State) -> Truth {
-        // The first operand with the decisive value gives the reason. Otherwise the last one with a run does.
+        // The first operand with the decisive value gives the reason. Otherwise the last one with a
+        // run does.
         let junction = |decisive: bool, operands: &mut dyn Iterator<Item = Truth>| {
             let mut result = Truth::plain(Some(!decisive), formula, state);
             for truth in operands {
@@ -233,10 +235,11 @@ impl<'a> Interpreter<'a> {
     }
 }
 
-/// A number past which a natural variable no longer changes the truth of a formula, if there is a small one.
+/// A number past which a natural variable no longer changes the truth of a formula, if there is a
+/// small one.
 ///
-/// There is one if every integer comparison and index is a difference of at most two quantified variables and a
-/// constant. Each further quantifier can then tell apart distances twice as great.
+/// There is one if every integer comparison and index is a difference of at most two quantified
+/// variables and a constant. Each further quantifier can then tell apart distances twice as great.
 fn horizon(var: Var, body: &Formula, state: &State) -> Option<usize> {
     let mut bound = vec![var];
     for part in Part::Formula(body).descendants() {

@@ -14,7 +14,8 @@ pub enum Decision {
     Again(bool),
     /// The decisions of each component.
     Fork(Vec<Script>),
-    /// The run is left unfinished once it has this many messages. Sends take no decision, so some may still be due.
+    /// The run is left unfinished once it has this many messages. Sends take no decision, so some
+    /// may still be due.
     StopAfter(usize),
 }
 
@@ -32,6 +33,7 @@ pub struct Guide {
     pub grid: Vec<Value>,
     /// Beyond those: how often a loop may go round.
     pub rounds: usize,
-    /// Whether to see by Taylor series if an ODE without polynomial solution breaks a postcondition at once.
+    /// Whether to see by Taylor series if an ODE without polynomial solution breaks a postcondition
+    /// at once.
     pub series: bool,
 }

@@ -127,7 +127,8 @@ fn sends(run: &Execution, event: usize) -> bool {
     })
 }
 
-/// Whether two runs agree on their shared channels for as long as both go on, and to the end if `wholly`.
+/// Whether two runs agree on their shared channels for as long as both go on, and to the end if
+/// `wholly`.
 fn agree(one: (&Program, &Execution), other: (&Program, &Execution), wholly: bool) -> bool {
     let shared = |run: &Execution, with: &Program| {
         run.trace
@@ -258,7 +259,8 @@ impl Interpreter<'_> {
             if !self.spend() {
                 return;
             }
-            // Runs that differ in their first shared event still have joint prefixes, but only with independent events.
+            // Runs that differ in their first shared event still have joint prefixes, but only with
+            // independent events.
             let own = &components[chosen.len()];
             let fits = chosen
                 .iter()

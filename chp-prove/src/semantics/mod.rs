@@ -1,6 +1,8 @@
-//! The paper's denotational semantics, executed over exact rationals. It shares no rule with the kernel.
+//! The paper's denotational semantics, executed over exact rationals. It shares no rule with the
+//! kernel.
 //!
-//! Infinitely many runs cannot be tried, so a formula may also come out [`Truth::Open`]. The other answers are certain.
+//! Infinitely many runs cannot be tried, so a formula may also come out [`Truth::Open`]. The other
+//! answers are certain.
 
 mod boxes;
 mod flows;

@@ -14,13 +14,15 @@ pub enum Action {
     Branch(usize),
     /// A send or a receive.
     Message(Event),
-    /// An ODE ran for this long. The points are states on the way, each with the time since the start.
+    /// An ODE ran for this long. The points are states on the way, each with the time since the
+    /// start.
     Flow(Rational, Arc<Vec<(Rational, State)>>),
 }
 
 #[derive(Clone, Debug)]
 pub struct Moment {
-    /// The components that the statement is in, from the outermost, each with its place among its siblings.
+    /// The components that the statement is in, from the outermost, each with its place among its
+    /// siblings.
     pub lane: Vec<(usize, Program)>,
     pub time: Rational,
     pub statement: Program,
@@ -38,7 +40,8 @@ pub struct Execution {
     /// Each event with its recorder.
     pub trace: Vec<(Var, Event)>,
     pub moments: Vec<Moment>,
-    /// The decisions that are still to be followed, the next one last. Without them, the guide's grid is tried.
+    /// The decisions that are still to be followed, the next one last. Without them, the guide's
+    /// grid is tried.
     pub(super) script: Option<Vec<Decision>>,
 }
 
@@ -111,7 +114,8 @@ impl Execution {
 }
 
 impl Interpreter<'_> {
-    /// The ways to go on from `run` with `program`. Whenever some are left out, the interpreter notes it.
+    /// The ways to go on from `run` with `program`. Whenever some are left out, the interpreter
+    /// notes it.
     pub fn extend(&self, program: &Program, mut run: Execution) -> Vec<Execution> {
         if run.is_told_to_stop() || !self.spend() {
             return vec![self.abandon(run)];

@@ -148,7 +148,8 @@ impl Cell {
     }
 }
 
-/// The cells of the whole line from left to right. Each of `marks`, and each root of a linear polynomial, is a point.
+/// The cells of the whole line from left to right. Each of `marks`, and each root of a linear
+/// polynomial, is a point.
 pub fn cells(polynomials: &[Univariate], marks: &[Rational]) -> Option<Vec<Cell>> {
     let linear = polynomials
         .iter()

@@ -1,4 +1,5 @@
-//! Random runs, step by step: components settle at a message or an ODE, and then a message passes or time does.
+//! Random runs, step by step: components settle at a message or an ODE, and then a message passes
+//! or time does.
 
 mod flow;
 mod process;
@@ -81,7 +82,8 @@ pub fn simulate(
 }
 
 impl Simulator<'_> {
-    /// A random number of about two decimal digits, so that sums and products of such stay readable.
+    /// A random number of about two decimal digits, so that sums and products of such stay
+    /// readable.
     fn number(&mut self, low: f64, high: f64) -> Rational {
         let place = ((high - low) / 10.0).log10().floor().clamp(-30.0, 300.0) as i32;
         let steps = ((low + (high - low) * self.random.f64()) / 10f64.powi(place)).round();
@@ -158,7 +160,8 @@ impl Simulator<'_> {
         deadline: Deadline,
     ) -> Execution {
         let mut run = Execution::new(start, None).unfinished();
-        // Where the run stood after each step: the processes, the state, and how many moments and events it had.
+        // Where the run stood after each step: the processes, the state, and how many moments and
+        // events it had.
         let mut trail = vec![(
             Process {
                 stack: vec![program.clone()],
@@ -269,7 +272,8 @@ impl Simulator<'_> {
             .for_each(|moment| moment.lane.clone_from(&process.lane));
     }
 
-    /// Does discrete statements until each process is at a message, in an ODE, or done. Fails if a test does.
+    /// Does discrete statements until each process is at a message, in an ODE, or done. Fails if a
+    /// test does.
     fn settle(&mut self, process: &mut Process, run: &mut Execution) -> Option<()> {
         for _ in 0..100_000 {
             process
@@ -326,7 +330,8 @@ impl Simulator<'_> {
                         })
                     };
                     let (may_enter, may_leave) = (passes(Some(body)), passes(process.stack.last()));
-                    // A loop at the very end goes on until the run is long enough. One that waits for nothing cannot.
+                    // A loop at the very end goes on until the run is long enough. One that waits
+                    // for nothing cannot.
                     let waits = !body.effects().channels.is_empty()
                         || body.effects().bound.contains(&Var::now());
                     let leaves = if waits {

@@ -1,4 +1,5 @@
-//! Solver terms as a graph with shared nodes. It folds constants, so that trivial goals never reach Z3.
+//! Solver terms as a graph with shared nodes. It folds constants, so that trivial goals never reach
+//! Z3.
 
 use chp_core::Rational;
 use num_traits::{One, Zero};

@@ -32,7 +32,8 @@ impl Dump {
         self.folder.join(format!("{stem}-{number:04}.smt2"))
     }
 
-    /// A start of file names that no other proof has, in this process or another. Making its first file takes it.
+    /// A start of file names that no other proof has, in this process or another. Making its first
+    /// file takes it.
     fn reserve_stem(&self) -> String {
         // If this fails, so does each file, with a message.
         let _ = std::fs::create_dir_all(&self.folder);

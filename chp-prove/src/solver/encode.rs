@@ -41,7 +41,8 @@ pub enum Plain {
     Keep,
 }
 
-/// The query, and the nodes to read in a model: `terms`, then the conjuncts of the claim. None if it is skipped.
+/// The query, and the nodes to read in a model: `terms`, then the conjuncts of the claim. None if
+/// it is skipped.
 pub fn encode(
     facts: &[Formula],
     claims: &[Formula],
@@ -134,7 +135,8 @@ impl Encoder {
             let binding = match value {
                 _ if Part::from(value).variables().any(|other| other == var) => continue,
                 Term::Trace(trace) => Binding::Trace(self.word(trace)?),
-                // A high degree is better kept behind a name. A natural is not defined, since it has a bound to keep.
+                // A high degree is better kept behind a name. A natural is not defined, since it
+                // has a bound to keep.
                 Term::Real(real) => match self.real(real)? {
                     id if self.circuit.nodes[id].degree <= 8 => Binding::Real(id),
                     _ => continue,

@@ -1,6 +1,8 @@
-//! The bridge to Z3: real and integer arithmetic modulo trace terms. The kernel trusts its [`Answer::Valid`].
+//! The bridge to Z3: real and integer arithmetic modulo trace terms. The kernel trusts its
+//! [`Answer::Valid`].
 //!
-//! A goal is valid if its encoding is unsatisfiable. So the encoding may forget facts, but never adds a false one.
+//! A goal is valid if its encoding is unsatisfiable. So the encoding may forget facts, but never
+//! adds a false one.
 
 mod circuit;
 mod dump;
@@ -84,7 +86,8 @@ struct Shared {
     ran_out_of_memory: AtomicBool,
 }
 
-/// The solver of one proof. It remembers its queries up to the names in them, and never sends one twice.
+/// The solver of one proof. It remembers its queries up to the names in them, and never sends one
+/// twice.
 #[derive(Clone)]
 pub struct Solver {
     shared: Arc<Shared>,
@@ -95,7 +98,8 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A script for any SMT-LIB solver that is unsatisfiable only if one of `claims` follows from `facts`.
+/// A script for any SMT-LIB solver that is unsatisfiable only if one of `claims` follows from
+/// `facts`.
 pub fn script(
     facts: &[Formula],
     claims: &[Formula],

@@ -1,4 +1,5 @@
-//! A query as an SMT-LIB script. Z3 has no part in this, so neither its settings nor its faults can change the text.
+//! A query as an SMT-LIB script. Z3 has no part in this, so neither its settings nor its faults can
+//! change the text.
 
 use super::circuit::{Id, Node, Op, Query, Type};
 use chp_core::Rational;

@@ -8,7 +8,8 @@ use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// An integer: a constant plus multiples of symbols. In this form most positions compare without a solver.
+/// An integer: a constant plus multiples of symbols. In this form most positions compare without a
+/// solver.
 #[derive(Clone, Default)]
 pub struct Linear(BigInt, BTreeMap<Id, BigInt>);
 
@@ -334,7 +335,8 @@ impl Encoder {
         self.circuit.implies(present, alike)
     }
 
-    /// That `s` is `t` if `whole`, and else a prefix of it. If that is `assumed`, some consequences of it.
+    /// That `s` is `t` if `whole`, and else a prefix of it. If that is `assumed`, some consequences
+    /// of it.
     pub fn relate(&mut self, s: &[Letter], t: &[Letter], whole: bool, assumed: bool) -> Encoded {
         let mut parts = self.align(s, t, whole, assumed)?;
         if assumed {
@@ -416,7 +418,8 @@ impl Encoder {
         Ok(parts)
     }
 
-    /// If `stretch` starts with `word`, the known events of `word` lie in that order in the whole trace.
+    /// If `stretch` starts with `word`, the known events of `word` lie in that order in the whole
+    /// trace.
     fn ordered(&mut self, stretch: &[Letter], word: &[Letter]) -> Vec<Id> {
         let [Letter::Stretch((trace, _))] = stretch else {
             return vec![];
@@ -488,7 +491,8 @@ impl Encoder {
         }
     }
 
-    /// If the last event of a trace is on the channels of a stretch, it is the last of that stretch too.
+    /// If the last event of a trace is on the channels of a stretch, it is the last of that stretch
+    /// too.
     fn shared_last(
         &mut self,
         whole: &Stretch,

@@ -6,9 +6,11 @@ use fastrand::Rng;
 
 pub struct Generator {
     pub random: Rng,
-    /// Formulas made so far. Reusing them as hints, tests and postconditions makes many claims true, or nearly so.
+    /// Formulas made so far. Reusing them as hints, tests and postconditions makes many claims
+    /// true, or nearly so.
     pool: Vec<Formula>,
-    /// Whether to leave out the statements that have infinitely many runs, so that the interpreter can say `true`.
+    /// Whether to leave out the statements that have infinitely many runs, so that the interpreter
+    /// can say `true`.
     finite: bool,
 }
 

@@ -1,6 +1,8 @@
-//! Differential tests: the kernel, the static semantics, the solver bridge and the search against the interpreter.
+//! Differential tests: the kernel, the static semantics, the solver bridge and the search against
+//! the interpreter.
 //!
-//! They are seeded. `CHP_CASES` multiplies the number of cases, and `CHP_SEED` picks the first seed.
+//! They are seeded. `CHP_CASES` multiplies the number of cases, and `CHP_SEED` picks the first
+//! seed.
 
 mod generate;
 mod lemmas;

@@ -324,7 +324,8 @@ fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Ru
     rules
 }
 
-/// Applies rules to a goal that is false in a known state. No rule may leave only provable premises.
+/// Applies rules to a goal that is false in a known state. No rule may leave only provable
+/// premises.
 fn break_rules(
     generator: &mut Generator,
     tally: &mut super::Tally,
@@ -390,7 +391,8 @@ fn rules_on_false_goals() {
     }
 }
 
-/// The postcondition holds at the start, so that each rule about invariants gets as far as its own condition.
+/// The postcondition holds at the start, so that each rule about invariants gets as far as its own
+/// condition.
 #[test]
 fn ode_rules_on_false_goals() {
     let tally = cases("ODE rules", 500, |generator, tally| {
@@ -425,7 +427,8 @@ fn ode_rules_on_false_goals() {
     }
 }
 
-/// The claim is built so that the multiples always add up to a number, which leaves only their signs to check.
+/// The claim is built so that the multiples always add up to a number, which leaves only their
+/// signs to check.
 #[test]
 fn sums_of_squares() {
     use Relation::*;

@@ -1,4 +1,5 @@
-//! The automatic prover, inference included, against the interpreter and the search for counterexamples.
+//! The automatic prover, inference included, against the interpreter and the search for
+//! counterexamples.
 
 use super::generate::{Generator, reals};
 use super::{cases, oriented, proof, solver, truth};

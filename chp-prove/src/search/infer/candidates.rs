@@ -86,7 +86,8 @@ pub(super) fn conditions(program: &Program) -> Vec<Formula> {
         .collect()
 }
 
-/// How each variable that a program writes may compare with 0 and with its first value, and sums that stay.
+/// How each variable that a program writes may compare with 0 and with its first value, and sums
+/// that stay.
 pub(super) fn trends(program: &Program, starts: &Starts) -> Vec<Formula> {
     let written: Vec<Var> = program
         .effects()

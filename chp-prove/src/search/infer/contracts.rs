@@ -1,4 +1,5 @@
-//! Contracts for components with loops: assumptions, commitments, invariants and ghosts, found together.
+//! Contracts for components with loops: assumptions, commitments, invariants and ghosts, found
+//! together.
 
 use super::candidates::{MOST, assigned, atoms_of, conditions, restated, trends, with_weakenings};
 use super::ports::{Port, Ports};
@@ -25,7 +26,8 @@ struct Clues {
 /// How many candidates are tried.
 #[derive(Clone, Copy, PartialEq)]
 enum Breadth {
-    /// A component whose loops have invariants keeps just those, and only its contract is completed.
+    /// A component whose loops have invariants keeps just those, and only its contract is
+    /// completed.
     Lean,
     Likely,
     All,
@@ -201,8 +203,8 @@ impl Search {
                         Answer::Valid
                     )
                 };
-                // A fact about the message alone could be a commitment, which is worth more than a relation to one variable.
-                // A hint is worth most.
+                // A fact about the message alone could be a commitment, which is worth more than a
+                // relation to one variable. A hint is worth most.
                 let weight = |(fact, instance): (&Formula, Formula)| {
                     if clues.hinted.contains(fact) {
                         20

@@ -1,4 +1,5 @@
-//! Finding invariants and contracts. Candidates are generated freely, and the proof drops those that fail.
+//! Finding invariants and contracts. Candidates are generated freely, and the proof drops those
+//! that fail.
 
 mod candidates;
 mod contracts;
@@ -24,7 +25,8 @@ impl Search {
             .max(Duration::from_millis(100))
     }
 
-    /// Leaves out of inferred hints what the rest implies, for people to read. The cuts of an ODE need each other.
+    /// Leaves out of inferred hints what the rest implies, for people to read. The cuts of an ODE
+    /// need each other.
     pub fn tidy(&self, Inferred { program, hints }: &mut Inferred) {
         let invariants =
             matches!(program.kind(), ProgramKind::Loop(_)).then_some(&mut hints.invariants);

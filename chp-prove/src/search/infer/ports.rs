@@ -145,7 +145,8 @@ impl Ports {
         self.pairs().into_iter().flat_map(compared).collect()
     }
 
-    /// Relations of variables and clocks to the last messages. If `guarded`, also those that hold once there is one.
+    /// Relations of variables and clocks to the last messages. If `guarded`, also those that hold
+    /// once there is one.
     pub fn state_facts(&self, starts: &Starts, guarded: bool) -> Vec<Formula> {
         let mut facts = Vec::new();
         for port in &self.all {
@@ -175,7 +176,8 @@ impl Ports {
         facts
     }
 
-    /// The ways to say a fact about variables as a fact about messages, each with the ports that it then reads.
+    /// The ways to say a fact about variables as a fact about messages, each with the ports that it
+    /// then reads.
     pub fn as_messages(&self, fact: &Formula) -> Vec<(Formula, Vec<&Port>)> {
         let replaced = |fact: &Formula, part: &RealTerm, by: &RealTerm| {
             let replace = |term: &Term| {

@@ -1,4 +1,5 @@
-//! The strongest contract of a program without loops: what symbolic execution knows at the end of each path.
+//! The strongest contract of a program without loops: what symbolic execution knows at the end of
+//! each path.
 
 use crate::kernel::Sequent;
 use crate::search::parallel::{Component, local_facts};
@@ -23,7 +24,8 @@ pub struct Outcomes {
 }
 
 impl Search {
-    /// Executes a program without proving anything. The proof that follows takes the same steps with the same names.
+    /// Executes a program without proving anything. The proof that follows takes the same steps
+    /// with the same names.
     pub(in crate::search) fn outcomes(
         &self,
         facts: &[Formula],
@@ -86,7 +88,8 @@ impl Search {
         }
     }
 
-    /// What a path has added to the facts, about the program's own channels, with its inner values hidden.
+    /// What a path has added to the facts, about the program's own channels, with its inner values
+    /// hidden.
     fn summary(
         &self,
         before: &[Formula],

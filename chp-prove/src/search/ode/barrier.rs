@@ -1,7 +1,9 @@
-//! Barrier certificates: a polynomial B that is negative at the start, positive where the claim fails, and falls where it is 0.
+//! Barrier certificates: a polynomial B that is negative at the start, positive where the claim
+//! fails, and falls where it is 0.
 //!
-//! A linear program fits B to samples. The last condition is not linear in B, but `B′ < Λ |B|` is, once each sample is
-//! given the sign that the previous fit has there. Points that break a condition are added, and the fit is repeated.
+//! A linear program fits B to samples. The last condition is not linear in B, but `B′ < Λ |B|` is,
+//! once each sample is given the sign that the previous fit has there. Points that break a
+//! condition are added, and the fit is repeated.
 
 use super::cuts::Cuts;
 use super::sampling::{Point, Region};
@@ -31,7 +33,8 @@ pub(super) struct Problem {
     /// The monomials are in `(x - centre) / radius`, which keeps the program well scaled.
     centre: Point,
     radius: Point,
-    /// Points that may be crossed, points where B is to be negative, and points where it is to be positive.
+    /// Points that may be crossed, points where B is to be negative, and points where it is to be
+    /// positive.
     anywhere: Vec<Point>,
     safe: Vec<Point>,
     unsafe_: Vec<Point>,
@@ -154,7 +157,8 @@ impl Problem {
             .zip(&self.radius)
             .map(|(slope, radius)| slope.at(point) / radius)
             .collect();
-        // Only the direction of the flow matters at the barrier. Its speed is set by the distance from the centre.
+        // Only the direction of the flow matters at the barrier. Its speed is set by the distance
+        // from the centre.
         let pace = (1.0 + dot(&scaled, &scaled).sqrt()) / (0.05 + dot(&flow, &flow).sqrt());
         let partial = |monomial: &Monomial, by: usize| {
             let factor = |(index, exponent): (usize, u32)| {
@@ -174,7 +178,8 @@ impl Problem {
         }
     }
 
-    /// The coefficients that make all rows most negative, and by how much. Only rows that matter go into the program.
+    /// The coefficients that make all rows most negative, and by how much. Only rows that matter go
+    /// into the program.
     fn fit(&self, rows: &[Vec<f64>], active: &mut Vec<usize>) -> Option<(Vec<f64>, f64)> {
         for _ in 0..40 {
             let mut program = microlp::Problem::new(OptimizationDirection::Maximize);
@@ -327,7 +332,8 @@ impl Problem {
 
     /// Searches for a certificate and cuts it in. Returns whether the claim then follows.
     pub fn solve(mut self, cuts: &mut Cuts, system: &mut System) -> bool {
-        // Without a bound on the rate, the first fits are convex. Later ones only ask for the right direction near B = 0.
+        // Without a bound on the rate, the first fits are convex. Later ones only ask for the right
+        // direction near B = 0.
         for (rate, by_sign) in [
             (1.0, false),
             (3.0, true),

@@ -342,7 +342,8 @@ impl Cuts {
             return varying.iter().any(|part| self.cut(part, time, false))
                 || self.cut(candidate, time, trusted);
         }
-        // A condition on constants, as in `a == 0 -> v == old(v)`, is usually settled by the path taken.
+        // A condition on constants, as in `a == 0 -> v == old(v)`, is usually settled by the path
+        // taken.
         let (constant, rest) = (Formula::or(constant), Formula::or(varying));
         let follows = |claim: Formula| {
             self.prover(time)
@@ -451,7 +452,8 @@ impl Cuts {
             .filter(|named| !named.shape().beyond_reals)
     }
 
-    /// Adds the differential ghosts, with first values for which the invariants that mention them hold.
+    /// Adds the differential ghosts, with first values for which the invariants that mention them
+    /// hold.
     fn ghosts(&mut self, hints: &[Formula]) -> Outcome<()> {
         for (ghost, slope) in self.program.hints().ghost_equations.clone() {
             let mut attempt = self.proof.clone();
@@ -538,7 +540,8 @@ fn without_abs(atom: &Formula) -> Option<Formula> {
         with(&b)?,
         Formula::reals(a.clone(), first_if, b.clone()),
     );
-    // If it is a summand, the comparison holds of the extreme exactly when it holds of both, or of either.
+    // If it is a summand, the comparison holds of the extreme exactly when it holds of both, or of
+    // either.
     let mut ring = Ring::new(
         [],
         crate::solver::Deadline::after(Duration::from_millis(20)),

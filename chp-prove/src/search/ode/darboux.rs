@@ -1,6 +1,8 @@
-//! Darboux polynomials, whose derivative is a multiple of themselves, and first integrals, whose derivative is 0.
+//! Darboux polynomials, whose derivative is a multiple of themselves, and first integrals, whose
+//! derivative is 0.
 //!
-//! Given the cofactor, they are a null space. Cofactors are guessed, or found in floating point and then rounded.
+//! Given the cofactor, they are a null space. Cofactors are guessed, or found in floating point and
+//! then rounded.
 
 use crate::kernel::{Monomial, Polynomial, Ring};
 use crate::numeric::{float, simplest_near};

@@ -16,7 +16,8 @@ use std::time::Duration;
 const BRIEF: Duration = Duration::from_millis(120);
 
 impl Cuts {
-    /// Generates and cuts in invariants. If `is_last`, it tries the postcondition after each kind, and returns its proof.
+    /// Generates and cuts in invariants. If `is_last`, it tries the postcondition after each kind,
+    /// and returns its proof.
     pub(super) fn generate(&mut self, wanted: &[Formula], is_last: bool) -> Option<Partial> {
         let claims: Vec<Formula> = wanted
             .iter()
@@ -85,7 +86,8 @@ impl Cuts {
             .is_ok()
     }
 
-    /// Cuts in the first of each list of alternatives that can be shown, and goes round again while that helps.
+    /// Cuts in the first of each list of alternatives that can be shown, and goes round again while
+    /// that helps.
     fn first_of_each(&mut self, mut lists: Vec<Vec<Formula>>) {
         loop {
             let before = lists.len();
@@ -100,7 +102,8 @@ impl Cuts {
         }
     }
 
-    /// The signs of variables, of their sums and differences, of their slopes, and of what the claims compare.
+    /// The signs of variables, of their sums and differences, of their slopes, and of what the
+    /// claims compare.
     fn plain_signs(&mut self, system: &mut System, claims: &[Formula]) {
         let variables: Vec<Polynomial> = system
             .atoms(false)
@@ -242,7 +245,8 @@ impl Cuts {
                 }
             }
             for p in new.iter().filter(|_| degrees.contains(&degree)) {
-                // With a constant cofactor it only grows or only shrinks, so a bound from the start may hold too.
+                // With a constant cofactor it only grows or only shrinks, so a bound from the start
+                // may hold too.
                 let is_steady = cofactor_of(&mut system.ring, p).is_some_and(|cofactor| {
                     cofactor == Polynomial::constant(constant_of(&cofactor))
                 });

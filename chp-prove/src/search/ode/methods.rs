@@ -59,7 +59,8 @@ pub(super) fn pinned_ring(ode: &Ode, numbers: &Substitution, search: &Search) ->
 }
 
 impl Search {
-    /// Proves `Γ ⊢ [ode] φ` with φ itself as the invariant. `trusted` says that φ is worth the costlier methods.
+    /// Proves `Γ ⊢ [ode] φ` with φ itself as the invariant. `trusted` says that φ is worth the
+    /// costlier methods.
     pub(super) fn invariant(&self, goal: &Sequent, trusted: bool) -> Result<Partial, Miss> {
         let (program, _, claim) = self.start(goal).principal(0).map_err(|_| Miss::NotKept)?;
         let ProgramKind::Ode(ode) = program.kind() else {
@@ -146,7 +147,8 @@ impl Search {
         }
     }
 
-    /// Whether the flow crosses `p = 0` the wrong way somewhere, so that no method could succeed inside the domain.
+    /// Whether the flow crosses `p = 0` the wrong way somewhere, so that no method could succeed
+    /// inside the domain.
     fn leaves(
         &self,
         goal: &Sequent,
@@ -190,7 +192,8 @@ impl Search {
         relation: Relation,
     ) -> Vec<RealTerm> {
         let deadline = self.within(Duration::from_millis(100)).solver.deadline();
-        // Equations of the domain, and what `1 / d` means, may be needed to see that p divides its derivative.
+        // Equations of the domain, and what `1 / d` means, may be needed to see that p divides its
+        // derivative.
         let mut generators = vec![p.clone()];
         for conjunct in shapes::conjuncts(&ode.domain) {
             let normal = numbers
@@ -230,7 +233,8 @@ impl Search {
             .collect()
     }
 
-    /// Real induction: to the second order, then with the ranks that can be found, which makes it complete.
+    /// Real induction: to the second order, then with the ranks that can be found, which makes it
+    /// complete.
     fn inductions(
         &self,
         ode: &Ode,

@@ -1,4 +1,5 @@
-//! Differential equations: by their solution if it is a polynomial, and otherwise by cutting in invariants.
+//! Differential equations: by their solution if it is a polynomial, and otherwise by cutting in
+//! invariants.
 
 mod barrier;
 mod cuts;

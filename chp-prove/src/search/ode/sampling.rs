@@ -85,7 +85,8 @@ impl Region {
             .collect()
     }
 
-    /// About `count` points, many of them on the boundary, from every part of the set that a disjunct leads to.
+    /// About `count` points, many of them on the boundary, from every part of the set that a
+    /// disjunct leads to.
     pub fn samples(
         &self,
         search: &Search,

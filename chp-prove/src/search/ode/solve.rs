@@ -32,7 +32,8 @@ pub fn taylor(ode: &Ode, duration: Var, deadline: Deadline) -> Option<(Vec<RealT
     if slopes.iter().flat_map(Polynomial::atoms).any(is_opaque) {
         return None;
     }
-    // The series ends if no variable depends on itself. In a linear system it may also end by cancellation.
+    // The series ends if no variable depends on itself. In a linear system it may also end by
+    // cancellation.
     let mut pending: BTreeSet<usize> = atoms.iter().copied().collect();
     while let Some((atom, _)) = atoms
         .iter()

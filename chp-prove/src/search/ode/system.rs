@@ -1,4 +1,5 @@
-//! An ODE as polynomials and as floating-point functions, whose sampled runs rule out false candidates cheaply.
+//! An ODE as polynomials and as floating-point functions, whose sampled runs rule out false
+//! candidates cheaply.
 
 use super::cuts::Cuts;
 use super::methods::{pinned, pinned_ring};
@@ -100,7 +101,8 @@ impl System {
 
     /// Points on the runs from some of `from`, forward or backward by the sign of `direction`.
     pub fn runs(&self, from: &[Point], direction: f64, inside: &Region) -> Vec<Point> {
-        // Slowing the flow where it is fast keeps its orbits, and keeps it from escaping between two steps.
+        // Slowing the flow where it is fast keeps its orbits, and keeps it from escaping between
+        // two steps.
         let field = |point: &[f64], slopes: &mut [f64]| {
             slopes.iter_mut().enumerate().for_each(|(index, slope)| {
                 *slope = self
@@ -130,7 +132,8 @@ impl System {
             .collect()
     }
 
-    /// The atoms of the variables that evolve, and if asked of the constants that their slopes have.
+    /// The atoms of the variables that evolve, and if asked of the constants that their slopes
+    /// have.
     pub fn atoms(&mut self, with_constants: bool) -> Vec<usize> {
         let mut atoms: Vec<usize> = (0..self.evolving)
             .map(|index| self.ring.number(&RealTerm::var(self.space[index])))
@@ -195,7 +198,8 @@ impl System {
             .collect()
     }
 
-    /// Bounds that the polynomial has at the start and may keep, each from the tightest to the loosest.
+    /// Bounds that the polynomial has at the start and may keep, each from the tightest to the
+    /// loosest.
     pub fn bounds(&self, p: &Polynomial) -> Vec<Vec<Formula>> {
         let (Some((low, high)), Some((least, most))) =
             (self.range(p, &self.starts), self.range(p, &self.reached))

@@ -23,7 +23,8 @@ impl Search {
     }
 }
 
-/// Takes apart the connectives that need no case split, and puts in the values of defined variables.
+/// Takes apart the connectives that need no case split, and puts in the values of defined
+/// variables.
 fn to_comparisons(proof: &mut Partial) -> Checked<()> {
     use FormulaKind::*;
     let flat = |(side, _, formula): &(Side, usize, Formula)| {

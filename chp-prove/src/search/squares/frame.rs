@@ -1,4 +1,5 @@
-//! A change of coordinates after which the points of interest lie near the unit box. Floating point needs it.
+//! A change of coordinates after which the points of interest lie near the unit box. Floating point
+//! needs it.
 
 use super::set::Set;
 use crate::kernel::{Monomial, Polynomial};
@@ -27,7 +28,8 @@ pub fn normaliser(polynomial: &Polynomial) -> Rational {
     )
 }
 
-/// The intervals that `p ≥ 0` confines atoms to, if p is linear in one atom or an ellipsoid along the axes.
+/// The intervals that `p ≥ 0` confines atoms to, if p is linear in one atom or an ellipsoid along
+/// the axes.
 fn confines(p: &Polynomial) -> Vec<(usize, f64, f64)> {
     let coefficient = |atom, exponent| {
         let is_it = |monomial: &Monomial| {
@@ -106,7 +108,8 @@ impl Frame {
             .map(Frame)
     }
 
-    /// Gives the other atoms the radii that make the coefficients within each polynomial most alike.
+    /// Gives the other atoms the radii that make the coefficients within each polynomial most
+    /// alike.
     fn balance(&mut self, all: &[Polynomial]) {
         let atoms: std::collections::BTreeSet<usize> =
             all.iter().flat_map(Polynomial::atoms).collect();

@@ -1,4 +1,5 @@
-//! An identity `Σ sum of squares * factor + Σ number * polynomial = 0`, with the squares and numbers to be found.
+//! An identity `Σ sum of squares * factor + Σ number * polynomial = 0`, with the squares and
+//! numbers to be found.
 
 use super::sdp::{self, Block, Entry, Solved};
 use crate::kernel::{Monomial, Polynomial};
@@ -20,7 +21,8 @@ pub struct Identity {
     pub free: Vec<Polynomial>,
 }
 
-/// The Gram matrix of each sum of squares over what is left of its basis, and the number for each free polynomial.
+/// The Gram matrix of each sum of squares over what is left of its basis, and the number for each
+/// free polynomial.
 pub struct Solution {
     pub grams: Vec<DMatrix<f64>>,
     pub numbers: Vec<f64>,
@@ -38,7 +40,8 @@ impl Squares {
         self.basis.first().is_some_and(|first| first.degree() == 0)
     }
 
-    /// The monomial and coefficient that each pair of the basis contributes, for each term of the factor.
+    /// The monomial and coefficient that each pair of the basis contributes, for each term of the
+    /// factor.
     fn terms(&self) -> impl Iterator<Item = (usize, usize, Monomial, f64)> {
         let factor: Vec<(&Monomial, f64)> = self
             .factor
@@ -59,7 +62,8 @@ impl Squares {
 impl Identity {
     /// Solves it so that the first sum, whose factor is 1, is positive everywhere.
     ///
-    /// Monomials that no solution can use leave the bases, and a free polynomial that cannot be used becomes 0.
+    /// Monomials that no solution can use leave the bases, and a free polynomial that cannot be
+    /// used becomes 0.
     pub fn solve(&mut self, deadline: Deadline) -> Option<Solution> {
         while !deadline.passed() {
             let equations = self.prune(deadline)?;
@@ -130,7 +134,8 @@ impl Identity {
         None
     }
 
-    /// Drops squares that nothing could cancel, and whatever has a term that the first sum lacks. Numbers the terms left.
+    /// Drops squares that nothing could cancel, and whatever has a term that the first sum lacks.
+    /// Numbers the terms left.
     fn prune(&mut self, deadline: Deadline) -> Option<FxHashMap<Monomial, usize>> {
         while self.squares[0].has_constant() && !deadline.passed() {
             let mut equations = FxHashMap::default();

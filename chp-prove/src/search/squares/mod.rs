@@ -1,4 +1,5 @@
-//! Polynomial inequalities by sums of squares. Their cost grows gently with the number of variables, unlike Z3's.
+//! Polynomial inequalities by sums of squares. Their cost grows gently with the number of
+//! variables, unlike Z3's.
 //!
 //! The search is numerical, so it finds a certificate only where the claim holds with some margin.
 

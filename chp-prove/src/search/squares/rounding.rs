@@ -15,7 +15,8 @@ fn whole(value: i128) -> Rational {
     Rational::from_integer(value.into())
 }
 
-/// Roots with whole coefficients whose squares add up to about `scale²` times the form of a Gram matrix, and that sum.
+/// Roots with whole coefficients whose squares add up to about `scale²` times the form of a Gram
+/// matrix, and that sum.
 fn roots(gram: DMatrix<f64>, basis: &[Monomial], scale: f64) -> Option<(Sum, Polynomial)> {
     let factor = gram
         .cholesky()?
@@ -86,7 +87,8 @@ pub fn exact(
     Some((sums, numbers))
 }
 
-/// Squares that add up to a polynomial less a positive number, if its squares of monomials outweigh its other terms.
+/// Squares that add up to a polynomial less a positive number, if its squares of monomials outweigh
+/// its other terms.
 fn dominated(mut rest: Polynomial, basis: &[Monomial], deadline: Deadline) -> Option<Sum> {
     let mut pairs = FxHashMap::default();
     for (b, second) in basis.iter().enumerate() {

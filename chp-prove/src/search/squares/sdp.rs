@@ -1,7 +1,9 @@
-//! Positive definite matrices X and a vector u that solve linear equations `A(X) + F u = 0`, in floating point.
+//! Positive definite matrices X and a vector u that solve linear equations `A(X) + F u = 0`, in
+//! floating point.
 //!
-//! Newton's method maximises `log det (I + Aᵀ y)` over `Fᵀ y = 0`. Each step comes with a solution of the equations, which
-//! is definite near the maximum. There is no maximum exactly when there is no definite solution.
+//! Newton's method maximises `log det (I + Aᵀ y)` over `Fᵀ y = 0`. Each step comes with a solution
+//! of the equations, which is definite near the maximum. There is no maximum exactly when there is
+//! no definite solution.
 //!
 //! The semidefinite solvers for Rust need a system BLAS, which users would have to install.
 

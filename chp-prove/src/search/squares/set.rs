@@ -1,4 +1,5 @@
-//! The points at which some comparisons hold, as polynomials that are not negative and polynomials that are 0.
+//! The points at which some comparisons hold, as polynomials that are not negative and polynomials
+//! that are 0.
 
 use crate::kernel::{Polynomial, Ring, Side};
 use crate::search::algebra::{constant_of, leading, scaled};
@@ -20,7 +21,8 @@ pub struct Set {
 }
 
 impl Set {
-    /// Where the comparisons on the left hold and those on the right fail. Other formulas are left out.
+    /// Where the comparisons on the left hold and those on the right fail. Other formulas are left
+    /// out.
     pub fn new(ring: &mut Ring, formulas: impl IntoIterator<Item = (Side, usize, Formula)>) -> Set {
         let mut set = Set::default();
         for (side, index, formula) in formulas {
@@ -48,7 +50,8 @@ impl Set {
         self.factors().map(|factor| &factor.polynomial)
     }
 
-    /// With 1 as its first factor, and the products of linear ones that give a certificate of low degree a better chance.
+    /// With 1 as its first factor, and the products of linear ones that give a certificate of low
+    /// degree a better chance.
     pub fn with_products(self, deadline: Deadline) -> Option<Set> {
         let (mut linear, others): (Vec<Factor>, Vec<Factor>) = self
             .signed

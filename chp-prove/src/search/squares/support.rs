@@ -16,7 +16,8 @@ fn degree_in(atoms: &[usize], polynomial: &Polynomial) -> u32 {
 }
 
 impl Support {
-    /// With more monomials than this, one step of the numerical search takes a good part of a second.
+    /// With more monomials than this, one step of the numerical search takes a good part of a
+    /// second.
     const MOST: usize = 1000;
 
     /// Supports that hold all these polynomials and are small enough to try, the smallest first.

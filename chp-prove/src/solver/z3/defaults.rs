@@ -1,4 +1,5 @@
-//! The global parameters of Z3 that can cost an answer. Each has the same default in all releases that we accept.
+//! The global parameters of Z3 that can cost an answer. Each has the same default in all releases
+//! that we accept.
 
 use Setting::{Flag, Number};
 

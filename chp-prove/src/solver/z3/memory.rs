@@ -1,7 +1,8 @@
 //! A bound on the memory of each query.
 //!
-//! Z3's own limit is global, so it would bind a host program too, and it throws from any allocation. Instead, one
-//! thread watches the queries that take long, and interrupts them as a time-out would.
+//! Z3's own limit is global, so it would bind a host program too, and it throws from any
+//! allocation. Instead, one thread watches the queries that take long, and interrupts them as a
+//! time-out would.
 
 use crate::solver::lock;
 use std::sync::{Condvar, Mutex, Once, PoisonError};
@@ -21,7 +22,8 @@ pub struct OutOfMemory;
 #[derive(Clone, Copy, PartialEq)]
 enum State {
     Started,
-    /// The watcher has seen it once. Most queries end before it looks again, and cost no measurement.
+    /// The watcher has seen it once. Most queries end before it looks again, and cost no
+    /// measurement.
     Seen,
     /// It is stopped when Z3 holds more mebibytes than this.
     Below(f64),
@@ -39,7 +41,8 @@ static WATCHED: Mutex<Vec<Watched>> = Mutex::new(Vec::new());
 static ARRIVED: Condvar = Condvar::new();
 
 thread_local! {
-    /// The watcher needs a handle that outlives any borrow. Workers never end, so this keeps nothing alive for longer.
+    /// The watcher needs a handle that outlives any borrow. Workers never end, so this keeps
+    /// nothing alive for longer.
     static CONTEXT: &'static Context = Box::leak(Box::new(Context::thread_local()));
 }
 
@@ -62,7 +65,8 @@ impl Drop for Registration {
     }
 }
 
-/// The result of a query in this thread's context, unless Z3's memory grows by more than the bound meanwhile.
+/// The result of a query in this thread's context, unless Z3's memory grows by more than the bound
+/// meanwhile.
 pub fn bounded<T>(mebibytes: u32, query: impl FnOnce() -> T) -> Result<T, OutOfMemory> {
     static WATCHER: Once = Once::new();
     // Without a watcher, only the time limit holds.
@@ -86,7 +90,8 @@ pub fn bounded<T>(mebibytes: u32, query: impl FnOnce() -> T) -> Result<T, OutOfM
     if Registration::end() != Some(State::Stopped) {
         return Ok(result);
     }
-    // An interruption that came just after the query stays pending until the next check, and would fail other calls.
+    // An interruption that came just after the query stays pending until the next check, and would
+    // fail other calls.
     let _ = Solver::new().check();
     Err(OutOfMemory)
 }

@@ -9,7 +9,8 @@ use z3::ast::{Algebraic, Ast, Dynamic, Real};
 
 /// The decimals that fix a float.
 const F64_DIGITS: usize = 17;
-/// How many decimals of a large fraction are asked for in turn. The last serves the longest literal.
+/// How many decimals of a large fraction are asked for in turn. The last serves the longest
+/// literal.
 const DECIMALS: [u32; 4] = [64, 512, 4_096, 32_768];
 
 /// The value of one term or formula.

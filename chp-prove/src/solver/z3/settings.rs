@@ -1,4 +1,5 @@
-//! Z3's global parameters belong to the whole process. We change none, and override those of a host program locally.
+//! Z3's global parameters belong to the whole process. We change none, and override those of a host
+//! program locally.
 
 use super::defaults::{BINDING, OF_CONTEXTS, OVERRIDABLE, Parameter, Setting};
 use crate::solver::lock;
@@ -49,8 +50,9 @@ impl HostSettings {
         own.set_bool("unsat_core", false);
         own.set_u32("rlimit", 0);
         solver.set_params(&own);
-        // Z3 checks parameters when a solver starts. If one does not apply to its kind, the call that started it does
-        // nothing and says nothing. So that call is one that does not matter, and the rest is set one by one.
+        // Z3 checks parameters when a solver starts. If one does not apply to its kind, the call
+        // that started it does nothing and says nothing. So that call is one that does not matter,
+        // and the rest is set one by one.
         solver.assert(Bool::from_bool(true));
         for (name, default) in &self.0 {
             let local = name.split_once('.').map_or(*name, |(_module, local)| local);
@@ -64,7 +66,8 @@ impl HostSettings {
     }
 }
 
-/// Runs `work` with a context for this thread that records no proofs or traces. No solver could turn those off later.
+/// Runs `work` with a context for this thread that records no proofs or traces. No solver could
+/// turn those off later.
 pub fn with_own_context(work: impl FnOnce() + Send + Sync) {
     if !OF_CONTEXTS.iter().any(is_changed) {
         // The thread's first context serves, if it is made before the host can change its mind.

@@ -24,7 +24,8 @@ enum Strategy {
     General,
 }
 
-/// What `qfnra-nlsat` does, without its `factor` step: interrupting that one corrupts the heap in Z3 5.5.
+/// What `qfnra-nlsat` does, without its `factor` step: interrupting that one corrupts the heap in
+/// Z3 5.5.
 const NLSAT: &[&str] = &[
     "simplify",
     "solve-eqs",
@@ -34,7 +35,8 @@ const NLSAT: &[&str] = &[
 ];
 
 fn configure_general(options: &mut Params) {
-    // This heuristic expands products without a look at the clock, and can take minutes and gigabytes.
+    // This heuristic expands products without a look at the clock, and can take minutes and
+    // gigabytes.
     options.set_bool("arith.nl.grobner", false);
     // A context remembers that the host program once turned this off.
     options.set_bool("auto_config", true);
@@ -178,8 +180,8 @@ fn with_live_solver(
     live.solver.push();
     let answer = run(&live.solver);
     live.solver.pop(1);
-    // An interruption, or a limit of the host's, can make `push` or `pop` fail without a word. This query's assertions
-    // would then count for the next one.
+    // An interruption, or a limit of the host's, can make `push` or `pop` fail without a word. This
+    // query's assertions would then count for the next one.
     let is_true = |assertion: &Bool| assertion.as_bool() == Some(true);
     let is_clean = host.binding().is_empty() && live.solver.get_assertions().iter().all(is_true);
     if is_clean && !matches!(answer, Answer::Undecided) {

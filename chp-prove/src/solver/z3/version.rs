@@ -1,4 +1,5 @@
-//! The Z3 that is actually loaded. The library path may give us another than the one that the build chose.
+//! The Z3 that is actually loaded. The library path may give us another than the one that the build
+//! chose.
 
 use std::sync::LazyLock;
 
