@@ -112,6 +112,8 @@ enum Version {
     Written,
     /// `old(x)` in a hint. To the logic it is just another variable.
     Old,
+    /// Stands in for something else while the prover builds a formula. No source text can name it.
+    Placeholder,
     /// Made up by the prover. No source text can name it.
     Fresh(u32),
 }
@@ -185,6 +187,23 @@ impl Var {
             version: Version::Fresh(number),
             ..self
         }
+    }
+
+    /// A variable of the same name and sort that is neither written nor numbered as fresh.
+    pub fn placeholder(self) -> Var {
+        Var {
+            version: Version::Placeholder,
+            ..self
+        }
+    }
+
+    pub fn is_placeholder(self) -> bool {
+        self.version == Version::Placeholder
+    }
+
+    /// Whether it is fresh or a placeholder, so that no source text can mention it.
+    pub fn is_made_up(self) -> bool {
+        matches!(self.version, Version::Placeholder | Version::Fresh(_))
     }
 
     /// The number given to [`Var::fresh`].
@@ -263,6 +282,7 @@ impl fmt::Display for Var {
         match self.version {
             Version::Written => self.name.fmt(f),
             Version::Old => write!(f, "old({})", self.name),
+            Version::Placeholder => write!(f, "{}#", self.name),
             Version::Fresh(number) => write!(f, "{}#{number}", self.name),
         }
     }

@@ -51,11 +51,8 @@ impl Partial {
         self.apply(g, Rule::Instantiate(Side::Right, 0, term))?;
         self.apply(g, Rule::Keep(vec![], vec![1]))?;
         self.evident(g)?;
-        self.apply(
-            g,
-            Rule::Open(Side::Left, self.last(g), name.fresh(u32::MAX)),
-        )
-        .map(drop)
+        self.apply(g, Rule::Open(Side::Left, self.last(g), name.placeholder()))
+            .map(drop)
     }
 
     /// `Γ, ¬φ ⊢ Δ` for `Γ ⊢ φ, Δ`, where φ is at `index`.
@@ -287,7 +284,7 @@ impl Partial {
             return Err(Refusal::NotFresh(fresh));
         }
         self.unfold(g, Axiom::Send(fresh))?;
-        self.apply(g, Rule::Open(Side::Right, 0, fresh.fresh(u32::MAX)))?;
+        self.apply(g, Rule::Open(Side::Right, 0, fresh.placeholder()))?;
         self.right(g).map(drop)
     }
 

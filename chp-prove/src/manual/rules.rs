@@ -307,11 +307,7 @@ fn open(proof: &mut Partial, g: usize, side: Side, index: usize, name: Var) -> C
         kernel::Rule::Open(
             side,
             index,
-            if name == var {
-                var.fresh(u32::MAX)
-            } else {
-                name
-            },
+            if name == var { var.placeholder() } else { name },
         ),
     )?;
     if name == var {
@@ -338,7 +334,7 @@ fn replacement(
         from.sort()
             .ok_or(Refusal::Shape("an equation of reals, integers or traces"))?,
     )
-    .fresh(u32::MAX);
+    .placeholder();
     let template = match from.as_var() {
         Some(var) => Substitution::new([(var, hole.into())])?.apply(target)?,
         None => {

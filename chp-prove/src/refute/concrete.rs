@@ -199,7 +199,7 @@ impl Explorer<'_> {
         let empty = || traces.iter().map(|trace| (*trace, vec![])).collect();
         let reads_history = facts.iter().any(|fact| {
             fact.shape().beyond_reals
-                && shapes::definition(fact).is_none_or(|(var, _)| var.fresh_number().is_none())
+                && shapes::definition(fact).is_none_or(|(var, _)| !var.is_made_up())
         });
         if !reads_history {
             return attempt(empty());

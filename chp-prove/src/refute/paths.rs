@@ -319,7 +319,7 @@ impl<'a> Explorer<'a> {
 
     fn flow(&self, program: &Program, ode: &Ode, path: &mut Path) {
         let (parameter, deadline, zero) = (
-            Var::real("duration").fresh(0),
+            Var::real("duration").placeholder(),
             self.solver.deadline(),
             RealTerm::integer(0),
         );

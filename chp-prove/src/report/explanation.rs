@@ -266,15 +266,9 @@ impl Explanation {
         let step = Step::new(open, theorem);
         let said = |formula: &Formula| {
             brief(
-                &Mapping(|var: Var| {
-                    if var.fresh_number().is_some() {
-                        var.old()
-                    } else {
-                        var
-                    }
-                })
-                .formula(formula)
-                .unwrap_or_else(|_| formula.clone()),
+                &Mapping(|var: Var| if var.is_made_up() { var.old() } else { var })
+                    .formula(formula)
+                    .unwrap_or_else(|_| formula.clone()),
                 300,
             )
         };

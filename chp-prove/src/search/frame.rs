@@ -42,19 +42,21 @@ impl Starts {
         if formula
             .free()
             .vars()
-            .any(|var| var.fresh_number().is_some() && !olds.contains_key(&var))
+            .any(|var| var.is_made_up() && !olds.contains_key(&var))
         {
             return None;
         }
         let (mut taken, mut names): (BTreeSet<Var>, _) =
             (Part::Formula(formula).variables().collect(), olds);
-        let name = |var: Var| match var.fresh_number() {
-            None => var,
-            Some(_) => *names.entry(var).or_insert_with(|| {
+        let name = |var: Var| {
+            if !var.is_made_up() {
+                return var;
+            }
+            *names.entry(var).or_insert_with(|| {
                 let name = var.variant(|other| taken.contains(&other));
                 taken.insert(name);
                 name
-            }),
+            })
         };
         Mapping(name).formula(formula).ok()
     }

@@ -187,10 +187,7 @@ impl Search {
         }
         candidates.retain(|candidate| {
             !program.effects().preserves(candidate.free())
-                && !candidate
-                    .free()
-                    .vars()
-                    .any(|var| var.fresh_number() == Some(0))
+                && !candidate.free().vars().any(|var| var.is_placeholder())
         });
         let mut candidates = shapes::distinct(candidates.iter().flat_map(shapes::conjuncts));
         candidates.truncate(MOST);

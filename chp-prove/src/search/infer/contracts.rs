@@ -394,7 +394,7 @@ pub fn narrow(components: &mut [Component], outer: &Formula) {
         component.contract.assumes.retain(|fact| {
             has_strongest
                 || !assumed.is_empty()
-                || fact.free().vars().any(|var| var.fresh_number().is_some())
+                || fact.free().vars().any(|var| var.is_made_up())
                 || is_offered(fact)
         });
     }

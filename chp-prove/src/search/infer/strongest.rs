@@ -14,7 +14,7 @@ const MOST_PATHS: u64 = 256;
 
 /// What a commitment says where it would say `now`, which it may neither read nor bind.
 pub fn time_stand_in() -> Var {
-    Var::real("time").fresh(0)
+    Var::real("time").placeholder()
 }
 
 /// A formula for each finished path, and one for each path up to a message.
@@ -41,7 +41,7 @@ impl Search {
             })
         };
         let end = Formula::reals(
-            RealTerm::var(Var::real("end").fresh(0)),
+            RealTerm::var(Var::real("end").placeholder()),
             Relation::Eq,
             RealTerm::integer(0),
         );
@@ -57,7 +57,7 @@ impl Search {
                 .len()
         });
         let length = lengths.fold(
-            IntTerm::var(Var::nat("commitment").fresh(0)),
+            IntTerm::var(Var::nat("commitment").placeholder()),
             |sum, length| sum + length,
         );
         let commit = Formula::compare(Relation::Ge, length, IntTerm::number(0))
@@ -104,8 +104,7 @@ impl Search {
                 || !effects.preserves(fact.free())
                 || fact.free().contains(Var::now())
         };
-        let is_marker =
-            |fact: &&Formula| fact.free().vars().any(|var| var.fresh_number() == Some(0));
+        let is_marker = |fact: &&Formula| fact.free().vars().any(|var| var.is_placeholder());
         let mut facts: Vec<Formula> = after
             .iter()
             .filter(is_news)
