@@ -28,15 +28,18 @@ mod cross_check;
 mod kernel;
 pub mod manual;
 mod numeric;
+mod page;
 mod prover;
 mod refute;
 mod report;
 mod search;
 mod semantics;
+mod shapes;
 mod simulate;
 mod solver;
 #[cfg(test)]
 mod soundness;
+mod sync;
 mod verdict;
 mod workers;
 
@@ -46,8 +49,9 @@ pub use chp_core::{
 };
 pub use chp_core::{parse_archive, parse_models, read_file};
 pub use cross_check::CrossCheck;
+pub use page::Page;
 pub use prover::{Prover, assert_proved, assert_refuted, prove};
-pub use report::{Page, Run};
+pub use report::Run;
 pub use verdict::{Status, Verdict};
 
 /// A module for each `model`, or else a [`Program`].

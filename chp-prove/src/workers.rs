@@ -3,7 +3,8 @@
 //! A caller never joins a worker. One that does not return is left behind, and the next proof gets
 //! another.
 
-use crate::solver::{lock, with_own_context};
+use crate::solver::with_own_context;
+use crate::sync::lock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{LazyLock, Mutex};

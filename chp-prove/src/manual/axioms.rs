@@ -147,7 +147,7 @@ impl Axiom {
                 return Err(Refusal::NotFresh(duration));
             }
             Axiom::Solution(duration) => {
-                let ode = crate::search::shapes::outer_programs(left_side)
+                let ode = crate::shapes::outer_programs(left_side)
                     .first()
                     .and_then(|program| {
                         if let ProgramKind::Ode(ode) = program.kind() {

@@ -3,8 +3,8 @@
 use super::axioms::place;
 use crate::calculus::Partial;
 use crate::kernel::{self, Checked, Method, Rank, Refusal, Side};
-use crate::search::shapes::Replacing;
 use crate::search::{Cause, Depth, Search};
+use crate::shapes::Replacing;
 use chp_core::Splice;
 use chp_core::internal::logic::*;
 

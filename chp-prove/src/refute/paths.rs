@@ -1,8 +1,9 @@
 //! Symbolic runs: one path through a program, with a name for each value and the facts that make it
 //! a run.
 
-use crate::search::{is_convex, shapes, taylor};
+use crate::search::{is_convex, taylor};
 use crate::semantics::{Decision, Script};
+use crate::shapes;
 use crate::solver::Solver;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;

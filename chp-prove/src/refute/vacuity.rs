@@ -4,7 +4,8 @@
 use super::Refutation;
 use super::concrete::Unrealised;
 use super::paths::{Explorer, Flow};
-use crate::search::{shapes, without_boxes};
+use crate::search::without_boxes;
+use crate::shapes;
 use crate::solver::{Answer, Effort, Solver};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;

@@ -3,8 +3,8 @@
 use super::state::Step;
 use super::{brief, label, sequent_text};
 use crate::cross_check::Objection;
-use crate::search::shapes::Mapping;
 use crate::search::{Cause, DutyKind, Mark, OpenGoal};
+use crate::shapes::Mapping;
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
 use chp_core::internal::{Diagnostic, printable};
@@ -19,7 +19,7 @@ pub struct Explanation {
     main: Diagnostic,
     rows: Vec<(&'static str, String)>,
     /// The goal with all its assumptions, as the kernel has it.
-    pub(super) goal: Option<String>,
+    pub goal: Option<String>,
 }
 
 /// The first line of a program, since a mark on all of a long one would hide the rest of the

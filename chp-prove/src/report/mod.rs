@@ -2,7 +2,6 @@
 
 mod explanation;
 mod notes;
-mod page;
 mod plot;
 mod run;
 mod state;
@@ -13,9 +12,8 @@ mod tree;
 
 pub use explanation::Explanation;
 pub use notes::{confirmation, failure_warning, inferred, vacuity_warning};
-pub use page::Page;
 pub use run::Run;
-pub use tree::{sequent_text, tree_text};
+pub use tree::{goal_line, sequent_text, tree_text};
 
 use chp_core::internal::logic::{Formula, Hints, Program, Rewrite, Rewritten};
 
@@ -63,7 +61,7 @@ fn label(program: &Program) -> String {
 }
 
 /// The start of a formula's text, without the hints in it.
-fn brief(formula: &Formula, width: usize) -> String {
+pub fn brief(formula: &Formula, width: usize) -> String {
     let plain = (formula.shape().has_box && formula.shape().size < 2_000)
         .then(|| WithoutHints.formula(formula).ok())
         .flatten();

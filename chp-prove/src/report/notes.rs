@@ -5,7 +5,7 @@ use super::label;
 use crate::calculus::Inferred;
 use crate::cross_check::{CrossCheck, Opinion};
 use crate::refute::{ROUNDS, Vacuity};
-use crate::search::shapes;
+use crate::shapes;
 use chp_core::internal::logic::*;
 use chp_core::internal::{Diagnostic, printable};
 

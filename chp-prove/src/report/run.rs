@@ -13,7 +13,7 @@ use std::fmt::Write;
 #[derive(Clone)]
 pub struct Run {
     pub(super) start: State,
-    pub(super) moments: Vec<Moment>,
+    pub(crate) moments: Vec<Moment>,
     pub(super) finished: bool,
     /// The part of the claim that it breaks.
     pub(super) breach: Option<Reason>,
@@ -42,7 +42,7 @@ impl Run {
             moments.append(&mut run.moments);
         }
         moments.sort_by(|a, b| a.time.cmp(&b.time));
-        let claims = Formula::and(crate::search::shapes::final_claims(formula));
+        let claims = Formula::and(crate::shapes::final_claims(formula));
         let watched = claims
             .free()
             .vars()

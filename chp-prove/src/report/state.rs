@@ -1,8 +1,8 @@
 //! A state that breaks an open goal, in the user's own names.
 
 use super::timeline::number;
-use crate::search::shapes::{self, Mapping};
 use crate::search::{DutyKind, Mark, OpenGoal, relevant};
+use crate::shapes::{self, Mapping};
 use crate::solver::{Answer, Effort, Reading, Solver};
 use chp_core::internal::logic::*;
 use std::collections::{BTreeMap, BTreeSet};

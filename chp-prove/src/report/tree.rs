@@ -17,7 +17,7 @@ pub fn sequent_text(goal: &Sequent) -> String {
 }
 
 /// A step's goal on one line.
-pub(super) fn goal_line(step: &Step, width: usize) -> String {
+pub fn goal_line(step: &Step, width: usize) -> String {
     let shown = step.goal.left.len().saturating_sub(4);
     let earlier = (step.elided + shown > 0).then(|| "…".to_string());
     let left: Vec<String> = earlier

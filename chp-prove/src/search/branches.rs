@@ -3,7 +3,7 @@
 use super::{Failure, Outcome, Search};
 use crate::calculus::Partial;
 use crate::kernel::Sequent;
-use crate::solver::lock;
+use crate::sync::lock;
 use crate::workers;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};

@@ -2,9 +2,10 @@
 //! names for old values.
 
 use super::logic::Next;
-use super::{Duty, DutyKind, Mark, Outcome, Search, shapes};
+use super::{Duty, DutyKind, Mark, Outcome, Search};
 use crate::calculus::Partial;
 use crate::kernel::{Axiom, Rule};
+use crate::shapes;
 use chp_core::internal::logic::*;
 
 impl Search {

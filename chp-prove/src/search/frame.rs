@@ -1,9 +1,9 @@
 //! Keeping what is known across a program of which only a summary will be known.
 
-use super::shapes::Mapping;
 use super::{Outcome, Search};
 use crate::calculus::Partial;
 use crate::kernel::Rule;
+use crate::shapes::Mapping;
 use chp_core::internal::logic::*;
 use std::collections::{BTreeMap, BTreeSet};
 

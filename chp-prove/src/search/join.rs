@@ -1,8 +1,9 @@
 //! Joining the paths of a choice, so that choices in a row cost their sum and not their product.
 
-use super::{Duty, DutyKind, Outcome, Search, shapes};
+use super::{Duty, DutyKind, Outcome, Search};
 use crate::calculus::Partial;
 use crate::kernel::{Ring, Side};
+use crate::shapes;
 use chp_core::internal::logic::*;
 
 /// Up to this many paths are followed one by one, which gives arithmetic simpler goals and users

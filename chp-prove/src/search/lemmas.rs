@@ -1,8 +1,9 @@
 //! Using a contract that was proved by itself, under the names that a component has here.
 
-use super::{Duty, DutyKind, Outcome, Search, shapes};
+use super::{Duty, DutyKind, Outcome, Search};
 use crate::calculus::{Partial, Theorem};
 use crate::kernel::{Rule, Sequent, Side};
+use crate::shapes;
 use chp_core::internal::logic::*;
 
 /// The premises of `a -> b -> … -> conclusion`, and its conclusion.

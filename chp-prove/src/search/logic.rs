@@ -146,7 +146,7 @@ impl Search {
         let equated = Part::Formula(body)
             .descendants()
             .filter_map(|part| match part {
-                Part::Formula(formula) => super::shapes::definition(formula)
+                Part::Formula(formula) => crate::shapes::definition(formula)
                     .filter(|(defined, _)| defined == var)
                     .map(|(_, term)| term.clone()),
                 _ => None,

@@ -1,7 +1,8 @@
 //! Loops, by an invariant that is given or found.
 
-use super::{Duty, DutyKind, Failure, Mark, Outcome, Search, shapes};
+use super::{Duty, DutyKind, Failure, Mark, Outcome, Search};
 use crate::calculus::{Inferred, Partial};
+use crate::shapes;
 use chp_core::internal::logic::*;
 
 impl Search {

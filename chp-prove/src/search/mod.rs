@@ -1,6 +1,5 @@
 //! Automatic proof. It only proposes steps, and the kernel checks each of them.
 
-mod algebra;
 mod arithmetic;
 mod branches;
 mod elimination;
@@ -14,19 +13,17 @@ mod logic;
 mod loops;
 mod ode;
 mod parallel;
-mod relevance;
-pub mod shapes;
-mod squares;
 
+pub use arithmetic::relevant;
 pub use elimination::without_boxes;
 pub use failure::{Cause, Duty, DutyKind, Failure, Mark, OpenGoal};
 pub use frame::Starts;
 pub use infer::atoms_of;
 pub use ode::{is_convex, taylor};
-pub use relevance::relevant;
 
 use crate::calculus::{Partial, Theorem};
 use crate::kernel::Sequent;
+use crate::shapes;
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
 use failure::Trail;

@@ -1,9 +1,10 @@
 //! Parallel composition, by a contract for each component and never by interleaving.
 
 use super::branches::Task;
-use super::{Duty, DutyKind, Failure, Mark, Outcome, Search, Starts, shapes};
+use super::{Duty, DutyKind, Failure, Mark, Outcome, Search, Starts};
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::{Axiom, Rule, Sequent, Side};
+use crate::shapes;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -5,8 +5,9 @@ mod flow;
 mod process;
 
 use crate::numeric::float;
-use crate::search::{shapes, without_boxes};
+use crate::search::without_boxes;
 use crate::semantics::{Action, Curves, Event, Execution, Guide, Interpreter, State, Value};
+use crate::shapes;
 use crate::solver::{Answer, Deadline, Effort, Solver};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;

@@ -14,12 +14,13 @@ mod z3;
 pub use dump::Dump;
 pub use z3::{Counterexample, Reading, check_version, with_own_context};
 
+use crate::sync::lock;
 use chp_core::{Formula, Term};
 use circuit::Query;
 use encode::Plain;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 /// When work has to stop.
@@ -92,10 +93,6 @@ struct Shared {
 pub struct Solver {
     shared: Arc<Shared>,
     deadline: Deadline,
-}
-
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A script for any SMT-LIB solver that is unsatisfiable only if one of `claims` follows from

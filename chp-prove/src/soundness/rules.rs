@@ -242,7 +242,7 @@ fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Ru
     } else {
         sort
     };
-    let inner = crate::search::shapes::outer_programs(&found)
+    let inner = crate::shapes::outer_programs(&found)
         .first()
         .copied()
         .unwrap_or(program)
@@ -269,7 +269,7 @@ fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Ru
         .map(|_| spare(generator, Sort::Real))
         .collect();
     let polynomial = |generator: &mut Generator| generator.polynomial(&reals(), 1);
-    let compared = crate::search::shapes::final_claims(&goal.right[0])
+    let compared = crate::shapes::final_claims(&goal.right[0])
         .iter()
         .flat_map(crate::search::atoms_of)
         .find_map(|atom| match atom.kind() {
@@ -400,10 +400,7 @@ fn ode_rules_on_false_goals() {
         let Some(post) = oriented(generator.condition(&reals()), true, &state) else {
             return;
         };
-        let claim = Formula::after(
-            ode.clone(),
-            crate::search::shapes::negation_normal(&post, false),
-        );
+        let claim = Formula::after(ode.clone(), crate::shapes::negation_normal(&post, false));
         if truth(&claim, &state) == Some(false) {
             let pins = reals()
                 .into_iter()

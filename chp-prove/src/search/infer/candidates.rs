@@ -1,8 +1,8 @@
 //! Candidates for loop invariants.
 
 use super::ports::Ports;
-use crate::search::shapes::{self, Mapping};
 use crate::search::{Search, Starts};
+use crate::shapes::{self, Mapping};
 use chp_core::internal::logic::*;
 
 /// No more candidates than this go into one round.

@@ -12,8 +12,8 @@ pub(super) use contracts::narrow;
 pub(super) use strongest::time_stand_in;
 
 use super::Search;
-use super::shapes::degree;
 use crate::calculus::Inferred;
+use crate::shapes::degree;
 use crate::solver::{Answer, Effort};
 use chp_core::internal::logic::*;
 use std::time::Duration;

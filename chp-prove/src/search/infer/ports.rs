@@ -2,7 +2,7 @@
 
 use super::candidates::with_weakenings;
 use crate::search::Starts;
-use crate::search::shapes::Replacing;
+use crate::shapes::Replacing;
 use chp_core::internal::logic::*;
 
 /// A send or receive, with the term that is sent or the variable that receives.

@@ -3,8 +3,9 @@
 
 use crate::kernel::Sequent;
 use crate::search::parallel::{Component, local_facts};
-use crate::search::{Duty, DutyKind, Search, shapes};
-use crate::solver::lock;
+use crate::search::{Duty, DutyKind, Search};
+use crate::shapes;
+use crate::sync::lock;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};

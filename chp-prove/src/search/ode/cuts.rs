@@ -3,10 +3,10 @@
 use super::methods::Miss;
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::{Ring, Rule, Sequent, Side};
-use crate::search::algebra::constant_of;
+use crate::search::arithmetic::algebra::constant_of;
 use crate::search::infer::{restated, with_weakenings};
-use crate::search::shapes::{self, Replacing};
 use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search, Starts, atoms_of};
+use crate::shapes::{self, Replacing};
 use chp_core::internal::logic::*;
 use std::time::Duration;
 

@@ -6,7 +6,7 @@
 
 use crate::kernel::{Monomial, Polynomial, Ring};
 use crate::numeric::{float, simplest_near};
-use crate::search::algebra::{divide, kernel, monomial_count, monomials};
+use crate::search::arithmetic::algebra::{divide, kernel, monomial_count, monomials};
 use crate::solver::Deadline;
 use chp_core::Rational;
 use fastrand::Rng;

@@ -7,9 +7,9 @@ use super::system::System;
 use crate::calculus::Partial;
 use crate::kernel::{Polynomial, Sequent};
 use crate::numeric::simplest_near;
-use crate::search::algebra::{constant_of, divide, monomial_count, primitive};
+use crate::search::arithmetic::algebra::{constant_of, divide, monomial_count, primitive};
 use crate::search::atoms_of;
-use crate::search::shapes::{self, Mapping};
+use crate::shapes::{self, Mapping};
 use chp_core::internal::logic::*;
 use std::time::Duration;
 

@@ -2,8 +2,9 @@
 
 use crate::calculus::Partial;
 use crate::kernel::{Method, Polynomial, Rank, Ring, Rule, Sequent};
-use crate::search::algebra::{divide, membership};
-use crate::search::{Cause, Outcome, Search, atoms_of, shapes};
+use crate::search::arithmetic::algebra::{divide, membership};
+use crate::search::{Cause, Outcome, Search, atoms_of};
+use crate::shapes;
 use chp_core::internal::logic::*;
 use std::time::Duration;
 

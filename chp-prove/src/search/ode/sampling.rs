@@ -1,7 +1,8 @@
 //! Points of a semialgebraic set: a few from the solver, and many more by random walks from those.
 
 use crate::numeric::{Function, float};
-use crate::search::{Search, shapes};
+use crate::search::Search;
+use crate::shapes;
 use crate::solver::{Answer, Effort};
 use chp_core::internal::logic::*;
 use fastrand::Rng;

@@ -1,7 +1,8 @@
 //! Finding polynomial solutions.
 
 use crate::kernel::{Flow, Monomial, Polynomial, Ring, Rule, Sequent, Side};
-use crate::search::{Duty, DutyKind, Outcome, Search, shapes};
+use crate::search::{Duty, DutyKind, Outcome, Search};
+use crate::shapes;
 use crate::solver::Deadline;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;

@@ -7,7 +7,7 @@ use super::sampling::{Point, Region};
 use crate::kernel::{Polynomial, Ring};
 use crate::numeric::{Function, integrate, simplest_near};
 use crate::search::relevant;
-use crate::search::shapes::{self};
+use crate::shapes::{self};
 use chp_core::internal::logic::*;
 use fastrand::Rng;
 use std::collections::BTreeSet;

@@ -4,7 +4,7 @@
 //! allocation. Instead, one thread watches the queries that take long, and interrupts them as a
 //! time-out would.
 
-use crate::solver::lock;
+use crate::sync::lock;
 use std::sync::{Condvar, Mutex, Once, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;

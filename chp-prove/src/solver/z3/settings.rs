@@ -2,7 +2,7 @@
 //! program locally.
 
 use super::defaults::{BINDING, OF_CONTEXTS, OVERRIDABLE, Parameter, Setting};
-use crate::solver::lock;
+use crate::sync::lock;
 use std::sync::Mutex;
 use z3::ast::Bool;
 use z3::{Config, Context, Params, Solver};

@@ -4,7 +4,7 @@
 use super::set::Set;
 use crate::kernel::{Monomial, Polynomial};
 use crate::numeric::float;
-use crate::search::algebra::{constant_of, scaled};
+use crate::search::arithmetic::algebra::{constant_of, scaled};
 use crate::solver::Deadline;
 use chp_core::Rational;
 use nalgebra::{DMatrix, DVector};

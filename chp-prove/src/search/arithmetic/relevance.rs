@@ -1,6 +1,6 @@
 //! Which assumptions may matter to a claim. Arithmetic is far quicker without the others.
 
-use super::shapes;
+use crate::shapes;
 use chp_core::internal::logic::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;

@@ -2,7 +2,7 @@
 //! that are 0.
 
 use crate::kernel::{Polynomial, Ring, Side};
-use crate::search::algebra::{constant_of, leading, scaled};
+use crate::search::arithmetic::algebra::{constant_of, leading, scaled};
 use crate::solver::Deadline;
 use chp_core::internal::logic::*;
 use num_traits::{One, Signed};

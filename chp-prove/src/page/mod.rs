@@ -1,8 +1,7 @@
 //! Verdicts as one self-contained web page.
 
-use super::tree::goal_line;
-use super::{Run, brief};
 use crate::calculus::Record;
+use crate::report::{Run, brief, goal_line};
 use crate::verdict::{Finding, Verdict};
 use std::fmt::{self, Formatter};
 

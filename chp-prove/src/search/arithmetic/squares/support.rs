@@ -1,7 +1,7 @@
 //! Which monomials a certificate may use.
 
 use crate::kernel::{Monomial, Polynomial};
-use crate::search::algebra::{monomial_count, monomials};
+use crate::search::arithmetic::algebra::{monomial_count, monomials};
 use std::collections::BTreeSet;
 
 /// Groups of atoms, each with an even bound on the degree in it.

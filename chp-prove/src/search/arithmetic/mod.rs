@@ -1,12 +1,20 @@
 //! Goals without boxes: split, thinned out, and given to the solver in turns.
 
+pub mod algebra;
+mod relevance;
+mod squares;
+
+pub use relevance::relevant;
+
 use super::logic::Next;
-use super::relevance::Relevance;
-use super::{Cause, DutyKind, Failure, Outcome, Search, shapes};
+use super::{Cause, DutyKind, Failure, Outcome, Search};
 use crate::calculus::Partial;
 use crate::kernel::{Refusal, Rule, Sequent, Side};
-use crate::solver::{Answer, Effort, Reading, lock};
+use crate::shapes;
+use crate::solver::{Answer, Effort, Reading};
+use crate::sync::lock;
 use chp_core::internal::logic::*;
+use relevance::Relevance;
 use std::time::Duration;
 
 /// The first turn of each selection of facts.
