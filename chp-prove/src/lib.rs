@@ -20,25 +20,31 @@
 //! # }
 //! ```
 //!
-//! [`prove`] returns a [`Verdict`], [`Prover`] sets the time limit and the rest, and [`manual`]
+//! [`prove`] returns a [`Verdict`], [`Prover`] sets the budget and the rest, and [`manual`]
 //! applies rules by hand.
 
+mod budget;
 mod calculus;
 mod cross_check;
+mod excerpt;
 mod kernel;
+mod logging;
 pub mod manual;
 mod numeric;
 mod page;
 mod prover;
 mod refute;
 mod report;
+mod schedule;
 mod search;
 mod semantics;
+mod settings;
 mod shapes;
 mod simulate;
 mod solver;
 #[cfg(test)]
 mod soundness;
+mod stats;
 mod sync;
 mod verdict;
 mod workers;
@@ -52,6 +58,7 @@ pub use cross_check::CrossCheck;
 pub use page::Page;
 pub use prover::{Prover, assert_proved, assert_refuted, prove};
 pub use report::Run;
+pub use stats::Stats;
 pub use verdict::{Status, Verdict};
 
 /// A module for each `model`, or else a [`Program`].
@@ -88,9 +95,10 @@ macro_rules! formula {
     };
 }
 
-/// What the macros expand to. It may change in any release.
+/// What the macros expand to, and what only the command needs. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::logging::{is_logging, log_verbosely};
     pub use chp_core as core;
     pub use chp_macros::expand;
 }

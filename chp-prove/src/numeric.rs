@@ -1,5 +1,6 @@
 //! Floating-point evaluation and integration, for guesses and pictures. No verdict rests on it.
 
+use crate::budget::{charge, limits};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_traits::ToPrimitive;
@@ -105,6 +106,7 @@ impl Function {
     }
 
     pub fn at(&self, point: &[f64]) -> f64 {
+        charge(limits::EVALUATED_NODE, 1);
         match self {
             Function::Constant(value) => *value,
             Function::Coordinate(index) => point[*index],
@@ -131,6 +133,7 @@ struct Field<F>(F);
 
 impl<F: Fn(&[f64], &mut [f64])> System<f64, DVector<f64>> for Field<F> {
     fn system(&self, _: f64, point: &DVector<f64>, slopes: &mut DVector<f64>) {
+        charge(limits::INTEGRATION_STAGE, 1);
         (self.0)(point.as_slice(), slopes.as_mut_slice());
     }
 }

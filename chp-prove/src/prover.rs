@@ -1,25 +1,26 @@
-//! One claim from start to verdict: proof, refutation and inference take turns within the time
-//! limit.
+//! One claim from start to verdict.
 
+use crate::budget::{Budget, Work, limits};
 use crate::calculus::{Partial, Theorem};
-use crate::cross_check::{Objection, Opinion, SecondSolver};
+use crate::cross_check::SecondSolver;
 use crate::kernel::Sequent;
 use crate::manual::Proof;
-use crate::refute::{Refuter, Vacuity, examine};
-use crate::report::{Explanation, Run, WithoutHints, vacuity_warning};
-use crate::search::{Depth, OpenGoal, Outcome, Search};
-use crate::solver::{Deadline, Dump, Solver, check_version};
+use crate::refute::{Vacuity, examine};
+use crate::report::{Explanation, Run, vacuity_warning};
+use crate::schedule::{self, Decision, Progress, Task};
+use crate::settings::{HintUse, Settings, Stop};
+use crate::solver::{Solver, check_version};
 use crate::sync::lock;
 use crate::verdict::{Finding, Proved, Verdict};
-use crate::workers::{self, Interruption};
+use crate::workers::Interruption;
 use chp_core::internal::Diagnostic;
-use chp_core::internal::logic::Rewrite;
-use chp_core::{Claim, Error, Formula};
+use chp_core::{Claim, Error};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-/// Tries to prove a theorem or formula, and failing that to refute it, for at most 10 seconds.
+/// Tries to prove or refute a theorem or formula, with the work that an idle core does in about 10
+/// seconds.
 pub fn prove(claim: impl Into<Claim>) -> Verdict {
     Prover::new().prove(claim)
 }
@@ -42,99 +43,60 @@ pub fn assert_refuted(claim: impl Into<Claim>) {
 /// use chp_prove::{Prover, formula};
 /// use std::time::Duration;
 ///
-/// let prover = Prover::new().time_limit(Duration::from_secs(60));
+/// let prover = Prover::new().budget(Duration::from_secs(60));
 /// prover.assert_witnessed(formula! { x >= 0 -> [loop { x := x + 1 }] x >= 0 });
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Prover {
-    time_limit: Duration,
-    hints: bool,
-    threads: usize,
-    lemmas: Vec<Theorem>,
-    dump: Option<PathBuf>,
-    second_solver: Option<SecondSolver>,
-    /// Whether to look for a witness for as long as the time limit allows.
-    insists: bool,
+    settings: Settings,
 }
 
-impl Default for Prover {
-    fn default() -> Prover {
-        Prover {
-            time_limit: Duration::from_secs(10),
-            hints: true,
-            threads: workers::cores(),
-            lemmas: vec![],
-            dump: None,
-            second_solver: None,
-            insists: false,
-        }
-    }
-}
-
-/// What the caller can report if the worker does not return in time.
-#[derive(Clone, Default)]
-struct Progress {
-    latest: Arc<Mutex<Option<OpenGoal>>>,
-    finding: Arc<Mutex<Option<Finding>>>,
-}
-
-impl Progress {
-    /// The last word on a claim, given how its worker ended.
-    fn finding(&self, claim: &Claim, ended: Result<(), Interruption>) -> Finding {
-        let unknown = |why: &Interruption| {
-            let explanation = match why {
-                Interruption::TimeLimit => Explanation::plain(claim, &why.to_string()),
-                Interruption::Bug(_) | Interruption::Setup(_) => {
-                    Explanation::placeless(Diagnostic::new(why.to_string()))
-                }
-            };
-            Finding::Unknown(Box::new(explanation))
-        };
-        match (lock(&self.finding).take(), ended) {
-            (Some(Finding::Proved(mut proved)), Err(bug @ Interruption::Bug(_))) => {
-                proved.warnings.push(Diagnostic::new(format!(
-                    "the checks after the proof did not finish: {bug}"
-                )));
-                Finding::Proved(proved)
-            }
-            // The goal that an earlier stage left open is not why there is no proof.
-            (None | Some(Finding::Unknown(_)), Err(why)) if why != Interruption::TimeLimit => {
-                unknown(&why)
-            }
-            (Some(finding), _) => finding,
-            (None, _) => match lock(&self.latest).take() {
-                Some(open) => {
-                    Finding::Unknown(Box::new(Explanation::of(&open, claim.formula(), None)))
-                }
-                None => unknown(&Interruption::TimeLimit),
-            },
-        }
-    }
+/// How hard to look for a run that shows a proof not to be vacuous.
+#[derive(Clone, Copy)]
+enum Witness {
+    IfQuick,
+    Required,
 }
 
 impl Prover {
-    /// A limit of 10 seconds, with hints, on as many threads as there are idle cores.
+    /// A budget of 10 seconds, with hints, on as many threads as there are idle cores.
     pub fn new() -> Prover {
         Prover::default()
     }
 
+    /// Allows the work that an idle core does in about this time, however long it takes.
+    ///
+    /// Work is counted in steps, so a busy machine or a debug build comes to the same verdict.
+    pub fn budget(mut self, idle_time: Duration) -> Prover {
+        self.settings.budget = Some(Work::done_in(idle_time));
+        self
+    }
+
     /// The wall time after which the verdict is `unknown`, whatever the solver is doing.
-    pub fn time_limit(self, time_limit: Duration) -> Prover {
-        Prover { time_limit, ..self }
+    ///
+    /// Unless a [budget](Prover::budget) is set too, the work is not limited. A busy machine then
+    /// gets less done, so tests are better off with a budget.
+    pub fn time_limit(mut self, time_limit: Duration) -> Prover {
+        self.settings.time_limit = Some(time_limit);
+        self
     }
 
     /// Whether to read the hints in the claim.
-    pub fn hints(self, hints: bool) -> Prover {
-        Prover { hints, ..self }
+    pub fn hints(mut self, hints: bool) -> Prover {
+        self.settings.hints = if hints {
+            HintUse::Follow
+        } else {
+            HintUse::Ignore
+        };
+        self
     }
 
-    /// The most threads for one proof. Those beyond the first are taken only while cores are idle.
-    pub fn threads(self, threads: usize) -> Prover {
-        Prover {
-            threads: threads.max(1),
-            ..self
-        }
+    /// The most threads for one proof. Those beyond the first are taken only while this process has
+    /// fewer proofs running than there are cores.
+    pub fn threads(mut self, threads: usize) -> Prover {
+        self.settings.threads = threads.max(1);
+        self
     }
 
     /// Lets a proved contract stand for each component that is its program under other names.
@@ -142,17 +104,15 @@ impl Prover {
     /// A lemma without boxes is assumed beside the claim's precondition. See
     /// [`Program::contract`](crate::Program::contract).
     pub fn lemma(mut self, theorem: &Theorem) -> Prover {
-        self.lemmas.push(theorem.clone());
+        self.settings.lemmas.push(theorem.clone());
         self
     }
 
     /// Writes each solver query as SMT-LIB into this folder. No file that is already there is
     /// replaced.
-    pub fn dump_queries(self, folder: impl Into<PathBuf>) -> Prover {
-        Prover {
-            dump: Some(folder.into()),
-            ..self
-        }
+    pub fn dump_queries(mut self, folder: impl Into<PathBuf>) -> Prover {
+        self.settings.dump = Some(folder.into());
+        self
     }
 
     /// Has another SMT-LIB solver, such as `"cvc5"`, check every arithmetic step of a finished
@@ -160,39 +120,16 @@ impl Prover {
     ///
     /// The command may have arguments, which are split as a shell would. It gets each query both as
     /// a file, whose name is added to the arguments, and on its standard input.
-    /// [`Verdict::cross_check`] says how many steps it confirmed within the time limit. The verdict
-    /// is `unknown` if it answers `sat` to one, or cannot be run.
-    pub fn cross_check(self, command: impl Into<String>) -> Prover {
-        Prover {
-            second_solver: Some(SecondSolver(command.into())),
-            ..self
-        }
+    /// [`Verdict::cross_check`] says how many steps it confirmed in time. The verdict is `unknown`
+    /// if it answers `sat` to one, or cannot be run.
+    pub fn cross_check(mut self, command: impl Into<String>) -> Prover {
+        self.settings.second_solver = Some(SecondSolver(command.into()));
+        self
     }
 
-    /// Tries to prove a theorem or formula, and failing that to refute it.
+    /// Tries to prove or refute a theorem or formula.
     pub fn prove(&self, claim: impl Into<Claim>) -> Verdict {
-        let (claim, started, progress) = (claim.into(), Instant::now(), Progress::default());
-        let solver = self.solver(claim.name());
-        let (prover, formula, shared, own) = (
-            self.clone(),
-            claim.formula().clone(),
-            progress.clone(),
-            solver.clone(),
-        );
-        let ended = self.on_worker(move || prover.work(&formula, &own, &shared));
-        let mut finding = progress.finding(&claim, ended);
-        if let Finding::Unknown(explanation) = &mut finding {
-            solver
-                .hindrances()
-                .into_iter()
-                .for_each(|hindrance| explanation.note(hindrance));
-        }
-        Verdict {
-            claim,
-            finding,
-            elapsed: started.elapsed(),
-            usage: solver.usage(),
-        }
+        self.decide(claim.into(), Witness::IfQuick)
     }
 
     /// Like [`assert_proved`].
@@ -218,11 +155,7 @@ impl Prover {
     /// enter every loop.
     #[track_caller]
     pub fn assert_witnessed(&self, claim: impl Into<Claim>) {
-        let verdict = Prover {
-            insists: true,
-            ..self.clone()
-        }
-        .prove(claim);
+        let verdict = self.decide(claim.into(), Witness::Required);
         assert!(verdict.is_proved(), "\n{verdict}\n");
         assert!(
             verdict.witness().is_some(),
@@ -237,189 +170,190 @@ impl Prover {
     /// The same seed gives the same run. Hints and postconditions play no part.
     pub fn simulate(&self, claim: impl Into<Claim>, seed: u64, steps: usize) -> Result<Run, Error> {
         let claim: Claim = claim.into();
-        let (formula, solver) = (claim.formula().clone(), self.solver(claim.name()));
-        let run = move || {
-            crate::simulate::simulate(&formula, seed, steps.min(100_000), &solver)
+        let formula = claim.formula().clone();
+        let steps = steps.min(limits::SIMULATION_STEPS);
+        let solver = self.settings.solver(claim.name());
+        let ended = self.settings.run(claim.name(), &solver, move |solver| {
+            crate::simulate::simulate(&formula, seed, steps, &solver)
                 .map(|simulated| Run::simulated(&formula, simulated))
-        };
-        let why = match self.on_worker(run) {
+        });
+        let why = match ended {
             Ok(Ok(run)) => return Ok(run),
             Ok(Err(why)) => why.to_string(),
             Err(interruption) => interruption.to_string(),
         };
-        let fault = Diagnostic::new(format!("`{}` cannot be simulated: {why}", claim.name()));
-        Err(claim
-            .location()
-            .into_iter()
-            .fold(fault, |fault, place| fault.at(place.clone()))
-            .into())
+        let mut fault = Diagnostic::new(format!("`{}` cannot be simulated: {why}", claim.name()));
+        if let Some(place) = claim.location() {
+            fault = fault.at(place.clone());
+        }
+        Err(fault.into())
     }
 
     /// Fails with what would make every verdict `unknown`, so that the command can say it once.
     #[doc(hidden)]
     pub fn check_setup(&self) -> Result<(), String> {
         check_version().map_err(|refusal| refusal.to_string())?;
-        self.second_solver
-            .iter()
-            .try_for_each(SecondSolver::check_setup)
-            .map_err(|objection| objection.to_string())
-    }
-
-    /// A solver whose deadline leaves a little time to hand over the result.
-    pub(crate) fn solver(&self, name: &str) -> Solver {
-        let dump = self.dump.clone().map(|folder| Dump::new(folder, name));
-        Solver::new(
-            Deadline::after(
-                self.time_limit - (self.time_limit / 12).min(Duration::from_millis(250)),
-            ),
-            dump,
-        )
-    }
-
-    /// The result of `work`, if it ends within the time limit.
-    pub(crate) fn on_worker<T: Send + 'static>(
-        &self,
-        work: impl FnOnce() -> T + Send + 'static,
-    ) -> Result<T, Interruption> {
-        check_version().map_err(|refusal| Interruption::Setup(refusal.to_string()))?;
-        workers::run(
-            self.time_limit - (self.time_limit / 50).min(Duration::from_millis(20)),
-            work,
-        )
-    }
-
-    /// The opinion of the second solver, if there is one.
-    pub(crate) fn second_opinion(
-        &self,
-        theorem: &Theorem,
-        deadline: Deadline,
-    ) -> Result<Option<Opinion>, Objection> {
-        self.second_solver
-            .as_ref()
-            .map(|second| second.check(theorem, self.dump.as_deref(), deadline))
-            .transpose()
-    }
-
-    /// One search for a proof of a goal.
-    pub(crate) fn search(
-        &self,
-        goal: &Sequent,
-        depth: Depth,
-        solver: Solver,
-        latest: &Arc<Mutex<Option<OpenGoal>>>,
-    ) -> Outcome {
-        let search = Search::new(
-            goal,
-            depth,
-            &self.lemmas,
-            self.threads,
-            solver,
-            latest.clone(),
-        );
-        let mut proof = search.start(goal);
-        for lemma in self.lemmas.iter().filter(|lemma| {
-            !lemma.formula().shape().has_box || goal.right.contains(lemma.formula())
-        }) {
-            proof.lemma(0, lemma)?;
+        match &self.settings.second_solver {
+            Some(second) => second
+                .check_setup()
+                .map_err(|objection| objection.to_string()),
+            None => Ok(()),
         }
-        let mut proof = search.finish(proof)?;
-        let briefly = search.within(Duration::from_millis(300));
-        proof
-            .inferred
-            .iter_mut()
-            .for_each(|inferred| briefly.tidy(inferred));
-        Ok(proof)
     }
 
-    fn work(&self, formula: &Formula, solver: &Solver, progress: &Progress) {
-        let share = |percent: u32| solver.within(solver.deadline().remaining() / 100 * percent);
-        let found = |finding| *lock(&progress.finding) = Some(finding);
-        let stated = if self.hints {
-            formula.clone()
-        } else {
-            WithoutHints
-                .formula(formula)
-                .unwrap_or_else(|_| formula.clone())
-        };
-        let (goal, mut refuter) = (Sequent::new([], stated), Refuter::new(formula));
-        // Inference on a large claim could not catch up with a hinted proof that was cut short.
-        let hinted = if formula.shape().size > 10_000 {
-            95
-        } else {
-            50
-        };
-        for (depth, proving, rounds, refuting) in [
-            (Depth::Hinted, hinted, 2, 15),
-            (Depth::Inferring, 85, 10_000, 100),
-        ] {
-            match self.search(&goal, depth, share(proving), &progress.latest) {
-                Ok(proof) => return self.conclude(formula, proof, solver, &found),
-                Err(failure) => {
-                    if let Some(open) = failure.0.first().filter(|_| depth == Depth::Hinted) {
-                        found(Finding::Unknown(Box::new(Explanation::of(
-                            open,
-                            formula,
-                            Some(&share(10)),
-                        ))));
-                    }
-                }
+    fn decide(&self, claim: Claim, witness: Witness) -> Verdict {
+        let started = Instant::now();
+        let attempt = Arc::new(Attempt::new(claim, &self.settings, witness));
+        let name = attempt.claim.name();
+        let solver = self.settings.solver(name);
+        let shared = attempt.clone();
+        let ended = self
+            .settings
+            .run(name, &solver, move |solver| shared.work(&solver));
+        let mut finding = attempt.finding(ended);
+        if let Finding::Unknown(explanation) = &mut finding {
+            for hindrance in solver.hindrances() {
+                explanation.note(hindrance);
             }
-            if let Some(refutation) = refuter.search(&share(refuting), rounds) {
-                return found(Finding::Refuted(Box::new(Run::refuting(
-                    formula, refutation,
+        }
+        Verdict {
+            claim: attempt.claim.clone(),
+            finding,
+            elapsed: started.elapsed(),
+            usage: solver.usage(),
+            stats: attempt.progress.stats(),
+        }
+    }
+}
+
+impl Proof {
+    /// Takes the limits of each step, and the other settings of [`Proof::auto`], from this prover.
+    pub fn with_prover(self, prover: Prover) -> Proof {
+        self.with_settings(prover.settings)
+    }
+}
+
+/// The work on one claim, which a worker does while the caller waits.
+struct Attempt {
+    claim: Claim,
+    settings: Settings,
+    witness: Witness,
+    progress: Progress,
+    /// The best that is known, in case the worker does not return in time.
+    found: Mutex<Option<Finding>>,
+}
+
+impl Attempt {
+    fn new(claim: Claim, settings: &Settings, witness: Witness) -> Attempt {
+        Attempt {
+            claim,
+            settings: settings.clone(),
+            witness,
+            progress: Progress::default(),
+            found: Mutex::default(),
+        }
+    }
+
+    fn record(&self, finding: Finding) {
+        *lock(&self.found) = Some(finding);
+    }
+
+    fn work(&self, solver: &Solver) {
+        let formula = self.claim.formula();
+        let goal = Sequent::new([], formula.clone());
+        let task = Task::new(goal, self.settings.clone(), self.progress.clone());
+        match schedule::decide(&task, solver) {
+            Ok(Decision::Proved(proof)) => self.conclude(*proof, solver),
+            Ok(Decision::Refuted(refutation)) => {
+                self.record(Finding::Refuted(Box::new(Run::refuting(
+                    formula,
+                    *refutation,
                 ))));
             }
+            Err(stop) => self.record(self.undecided(stop)),
         }
     }
 
-    fn conclude(
-        &self,
-        formula: &Formula,
-        proof: Partial,
-        solver: &Solver,
-        found: &impl Fn(Finding),
-    ) {
+    fn undecided(&self, stop: Stop) -> Finding {
+        let open = self.progress.explanation(self.claim.formula());
+        let explanation =
+            open.unwrap_or_else(|| Explanation::plain(&self.claim, "the search did not finish"));
+        Finding::Unknown(Box::new(explanation.stopped(stop)))
+    }
+
+    /// Records a proof, and then what the checks after it find.
+    fn conclude(&self, proof: Partial, solver: &Solver) {
+        let formula = self.claim.formula();
         // This comparison is what `proved` means.
-        let Some(theorem) = proof
+        let theorem = proof
             .theorem()
-            .filter(|theorem| theorem.formula() == formula)
-        else {
-            return;
-        };
-        let opinion = self
-            .second_solver
-            .as_ref()
-            .map(|second| second.no_opinion(&theorem));
+            .filter(|theorem| theorem.formula() == formula);
+        let theorem = theorem.expect("the search returns a finished proof of the claim");
+        let second_solver = self.settings.second_solver.as_ref();
         let mut proved = Box::new(Proved {
+            opinion: second_solver.map(|second| second.no_opinion(&theorem)),
             theorem,
             proof: Proof::finished(proof),
             witness: None,
             warnings: vec![],
-            opinion,
         });
-        found(Finding::Proved(proved.clone()));
-        match examine(
-            formula,
-            &if self.insists {
-                solver.clone()
-            } else {
-                solver.within(Duration::from_millis(300))
-            },
-        ) {
+        self.record(Finding::Proved(proved.clone()));
+
+        match self
+            .progress
+            .measure("witness", || self.find_witness(solver))
+            .0
+        {
             Vacuity::Witnessed(runs) => {
                 proved.witness = runs
                     .into_iter()
                     .next()
-                    .map(|run| Run::witnessing(formula, run))
+                    .map(|run| Run::witnessing(formula, run));
             }
             vacuity => proved.warnings.extend(vacuity_warning(formula, &vacuity)),
         }
-        found(Finding::Proved(proved.clone()));
-        match self.second_opinion(&proved.theorem, solver.deadline()) {
-            Ok(opinion) => found(Finding::Proved(Box::new(Proved { opinion, ..*proved }))),
-            Err(objection) => found(Finding::Unknown(Box::new(Explanation::objected(
+        self.record(Finding::Proved(proved.clone()));
+
+        match self
+            .settings
+            .second_opinion(&proved.theorem, solver.budget().deadline())
+        {
+            Ok(opinion) => self.record(Finding::Proved(Box::new(Proved { opinion, ..*proved }))),
+            Err(objection) => self.record(Finding::Unknown(Box::new(Explanation::objected(
                 &objection,
             )))),
+        }
+    }
+
+    /// It has a budget of its own, so that a warning does not depend on what the proof has left.
+    fn find_witness(&self, solver: &Solver) -> Vacuity {
+        let work = match self.witness {
+            Witness::IfQuick => limits::WITNESS_SEARCH,
+            Witness::Required => self.settings.work(),
+        };
+        let _span = tracing::info_span!("witness").entered();
+        tracing::info!(budget = %work, "looks for a run that finishes");
+        let budget = Budget::new(work, solver.budget().deadline());
+        examine(self.claim.formula(), &solver.with(budget))
+    }
+
+    /// The last word on the claim, given how its worker ended.
+    fn finding(&self, ended: Result<(), Interruption>) -> Finding {
+        let found = lock(&self.found).take();
+        match (found, ended) {
+            (Some(Finding::Proved(mut proved)), Err(bug @ Interruption::Bug(_))) => {
+                let warning = format!("the checks after the proof did not finish: {bug}");
+                proved.warnings.push(Diagnostic::new(warning));
+                Finding::Proved(proved)
+            }
+            // The goal that an earlier stage left open is not why there is no proof.
+            (None | Some(Finding::Unknown(_)), Err(why)) if why != Interruption::TimeLimit => {
+                Finding::Unknown(Box::new(Explanation::from(Diagnostic::new(
+                    why.to_string(),
+                ))))
+            }
+            (Some(finding), _) => finding,
+            (None, _) => self.undecided(Stop::Reached(self.settings.wall_limit())),
         }
     }
 }
@@ -427,17 +361,17 @@ impl Prover {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formula;
+    use crate::{Formula, formula};
 
     /// The verdict if the worker panics after it has found what it would for this formula.
     fn after_a_panic(formula: Formula) -> Verdict {
-        let prover = Prover::new();
-        let verdict = prover.prove(formula);
-        let progress = Progress::default();
-        *lock(&progress.finding) = Some(verdict.finding.clone());
-        let ended = prover.on_worker(|| panic!("a planted fault"));
+        let verdict = prove(formula);
+        let settings = Settings::default();
+        let attempt = Attempt::new(verdict.claim.clone(), &settings, Witness::IfQuick);
+        attempt.record(verdict.finding.clone());
+        let ended = settings.run("", &settings.solver(""), |_| panic!("a planted fault"));
         Verdict {
-            finding: progress.finding(&verdict.claim, ended),
+            finding: attempt.finding(ended),
             ..verdict
         }
     }

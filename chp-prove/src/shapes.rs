@@ -208,3 +208,16 @@ pub fn has_all_invariants(program: &Program) -> bool {
         .filter(|part| matches!(part.kind(), ProgramKind::Loop(_)));
     loops.all(|repeated| !repeated.hints().invariants.is_empty())
 }
+
+/// The same formula without any hint.
+pub fn without_hints(formula: &Formula) -> Formula {
+    struct WithoutHints;
+    impl Rewrite for WithoutHints {
+        fn program(&mut self, program: &Program) -> Rewritten<Program> {
+            program.rebuild(self)
+        }
+    }
+    WithoutHints
+        .formula(formula)
+        .unwrap_or_else(|_| formula.clone())
+}

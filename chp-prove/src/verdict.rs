@@ -4,7 +4,9 @@ use crate::calculus::Theorem;
 use crate::cross_check::{CrossCheck, Opinion};
 use crate::manual::Proof;
 use crate::report::{Explanation, Run};
+use crate::settings::{Limit, Stop};
 use crate::solver::Usage;
+use crate::stats::Stats;
 use chp_core::Claim;
 use chp_core::internal::{Diagnostic, printable};
 use std::fmt;
@@ -47,6 +49,7 @@ pub struct Verdict {
     pub(crate) finding: Finding,
     pub(crate) elapsed: Duration,
     pub(crate) usage: Usage,
+    pub(crate) stats: Stats,
 }
 
 impl Verdict {
@@ -160,6 +163,25 @@ impl Verdict {
     /// The wall time that it took.
     pub fn elapsed(&self) -> Duration {
         self.elapsed
+    }
+
+    /// Where the work went.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    /// The word by which the command's JSON names the limit that made it `unknown`.
+    #[doc(hidden)]
+    pub fn limit_reached(&self) -> Option<&'static str> {
+        let Finding::Unknown(explanation) = &self.finding else {
+            return None;
+        };
+        match explanation.stop? {
+            Stop::Reached(Limit::Budget(_)) => Some("budget"),
+            Stop::Reached(Limit::Time(_)) => Some("timeout"),
+            Stop::Reached(Limit::Backstop(_)) => Some("backstop"),
+            Stop::AllGaveUp => None,
+        }
     }
 
     /// The time inside Z3, summed over threads.

@@ -77,6 +77,7 @@ pub fn spawn<T: Send + 'static>(
     let idle = lock(&IDLE).pop();
     let worker = idle.map_or_else(start, Ok)?;
     BUSY.fetch_add(1, Ordering::Relaxed);
+    let work = crate::logging::carried_over(work);
     let job: Job = Box::new(move || {
         let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
         Box::new(move || deliver(result))

@@ -16,6 +16,9 @@ use std::time::Duration;
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    /// Log each stage, its budget and each dropped candidate; twice, also each turn of Z3
+    #[arg(long, short, global = true, action = clap::ArgAction::Count)]
+    pub verbose: u8,
 }
 
 #[derive(Subcommand)]
@@ -48,9 +51,12 @@ pub struct Selection {
 pub struct Prove {
     #[command(flatten)]
     pub selection: Selection,
-    /// The time limit for each theorem
-    #[arg(long, value_name = "SECS", default_value = "10", value_parser = seconds)]
-    pub timeout: Duration,
+    /// The work for each theorem, in seconds of an idle core [default: 10, or none with --timeout]
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    pub budget: Option<Duration>,
+    /// A limit on the wall time for each theorem, in which a busy machine gets less done
+    #[arg(long, value_name = "SECS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
     /// Ignore invariants, contracts and ghosts
     #[arg(long)]
     pub no_hints: bool,
@@ -60,6 +66,9 @@ pub struct Prove {
     /// Print one line of JSON for each theorem
     #[arg(long)]
     pub json: bool,
+    /// Say where the work went
+    #[arg(long)]
+    pub stats: bool,
     /// Write a page with verdicts, proofs and plots
     #[arg(long, value_name = "OUT")]
     pub html: Option<PathBuf>,

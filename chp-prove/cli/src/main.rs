@@ -14,7 +14,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let arguments = Arguments::parse();
+    chp_prove::__private::log_verbosely(arguments.verbose);
+    let outcome = match arguments.command {
         Command::Check { files } => check(&files),
         Command::Prove(options) => prove::run(&options),
         Command::Simulate(options) => simulate(&options),

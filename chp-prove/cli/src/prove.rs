@@ -5,20 +5,79 @@ use crate::files::{self, BadInput, say};
 use chp_core::internal::printable;
 use chp_prove::{Entry, Page, Prover, Verdict};
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::json;
+use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::time::Duration;
+
+/// How often the spinner turns.
+const TICK: Duration = Duration::from_millis(120);
+const UNSUPPORTED: &str = "unsupported";
 
 /// Returns whether everything was proved.
 pub fn run(options: &Prove) -> Result<bool, BadInput> {
     let entries = files::select(&options.selection)?;
-    options
-        .html
-        .iter()
-        .try_for_each(|path| files::check_output(path, &options.selection.files))?;
-    let mut prover = Prover::new()
-        .time_limit(options.timeout)
-        .hints(!options.no_hints);
+    if let Some(path) = &options.html {
+        files::check_output(path, &options.selection.files)?;
+    }
+    let prover = prover(options)?;
+    let bar = progress_bar(entries.len());
+    let mut page = Page::new();
+    let mut counts = BTreeMap::new();
+    for entry in &entries {
+        bar.set_message(printable(entry.name()).replace('\n', " "));
+        let (status, line) = match entry {
+            Entry::Claim(claim) => {
+                let verdict = prover.prove(claim);
+                let line = if options.json {
+                    as_json(&verdict, options)
+                } else {
+                    as_text(&verdict, options)
+                };
+                let status = verdict.status().to_string();
+                if options.html.is_some() {
+                    page.add(verdict);
+                }
+                (status, line)
+            }
+            other => {
+                let reason = if let Entry::Unsupported { reason, .. } = other {
+                    reason
+                } else {
+                    ""
+                };
+                page.add_unsupported(other.name(), reason);
+                (
+                    UNSUPPORTED.into(),
+                    unsupported(other.name(), reason, options),
+                )
+            }
+        };
+        *counts.entry(status).or_insert(0) += 1;
+        bar.suspend(|| say(&line))?;
+        bar.inc(1);
+    }
+    bar.finish_and_clear();
+    if !options.json {
+        let each: Vec<String> = counts
+            .iter()
+            .map(|(status, count)| format!("{count} {status}"))
+            .collect();
+        say(&format!("\n{}", each.join(", ")))?;
+    }
+    if let Some(path) = &options.html {
+        files::write(path, &page.to_string())?;
+    }
+    Ok(counts.get("proved") == Some(&entries.len()))
+}
+
+fn prover(options: &Prove) -> Result<Prover, BadInput> {
+    let mut prover = Prover::new().hints(!options.no_hints);
+    if let Some(budget) = options.budget {
+        prover = prover.budget(budget);
+    }
+    if let Some(timeout) = options.timeout {
+        prover = prover.time_limit(timeout);
+    }
     if let Some(jobs) = options.jobs {
         prover = prover.threads(jobs.get());
     }
@@ -31,89 +90,71 @@ pub fn run(options: &Prove) -> Result<bool, BadInput> {
         prover = prover.cross_check(command);
     }
     prover.check_setup().map_err(BadInput::new)?;
-    // The bar draws only on a terminal.
-    let style = ProgressStyle::with_template("{spinner} {pos}/{len} {elapsed} {wide_msg}")
-        .unwrap_or_else(|_| ProgressStyle::default_spinner());
-    let bar = ProgressBar::new(entries.len() as u64).with_style(style);
-    bar.enable_steady_tick(Duration::from_millis(120));
-    let (mut page, mut counts) = (Page::new(), BTreeMap::new());
-    for entry in &entries {
-        bar.set_message(printable(entry.name()).replace('\n', " "));
-        let (status, line) = match entry {
-            Entry::Claim(claim) => {
-                let verdict = prover.prove(claim);
-                let shown = (
-                    verdict.status().to_string(),
-                    if options.json {
-                        as_json(&verdict)
-                    } else {
-                        as_text(&verdict)
-                    },
-                );
-                options.html.iter().for_each(|_| page.add(verdict.clone()));
-                shown
-            }
-            other => {
-                let reason = if let Entry::Unsupported { reason, .. } = other {
-                    reason
-                } else {
-                    ""
-                };
-                page.add_unsupported(other.name(), reason);
-                let line = json!({ "name": other.name(), "verdict": "unsupported", "seconds": 0.0, "reason": reason });
-                (
-                    "unsupported".into(),
-                    if options.json {
-                        line.to_string()
-                    } else {
-                        printable(&format!("unsupported  {}: {reason}", other.name()))
-                    },
-                )
-            }
-        };
-        *counts.entry(status).or_insert(0) += 1;
-        bar.suspend(|| say(&line))?;
-        bar.inc(1);
-    }
-    bar.finish_and_clear();
-    if !options.json {
-        say(&format!(
-            "\n{}",
-            counts
-                .iter()
-                .map(|(status, count)| format!("{count} {status}"))
-                .collect::<Vec<_>>()
-                .join(", ")
-        ))?;
-    }
-    options
-        .html
-        .iter()
-        .try_for_each(|path| files::write(path, &page.to_string()))?;
-    Ok(counts.get("proved") == Some(&entries.len()))
+    Ok(prover)
 }
 
-fn as_text(verdict: &Verdict) -> String {
-    let heading = format!(
+/// It draws only on a terminal, and not between the lines of a log.
+fn progress_bar(theorems: usize) -> ProgressBar {
+    if chp_prove::__private::is_logging() {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{spinner} {pos}/{len} {elapsed} {wide_msg}")
+        .unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let bar = ProgressBar::new(theorems as u64).with_style(style);
+    bar.enable_steady_tick(TICK);
+    bar
+}
+
+fn unsupported(name: &str, reason: &str, options: &Prove) -> String {
+    if options.json {
+        json!({ "name": name, "verdict": UNSUPPORTED, "seconds": 0.0, "reason": reason })
+            .to_string()
+    } else {
+        printable(&format!("{UNSUPPORTED}  {name}: {reason}"))
+    }
+}
+
+fn as_text(verdict: &Verdict, options: &Prove) -> String {
+    let mut text = format!(
         "{:<11}  {}  ({:.3} s)",
         verdict.status(),
         printable(verdict.claim().name()),
         verdict.elapsed().as_secs_f64()
     );
-    verdict
-        .details()
-        .lines()
-        .fold(heading, |text, line| format!("{text}\n    {line}"))
+    let mut append = |block: &str| {
+        for line in block.lines() {
+            text.push_str("\n    ");
+            text.push_str(line);
+        }
+    };
+    append(&verdict.details());
+    if options.stats {
+        append(&verdict.stats().to_string());
+        append(&format!(
+            "queries to Z3: {}, in {:.3} s",
+            verdict.solver_queries(),
+            verdict.solver_time().as_secs_f64()
+        ));
+    }
+    text
 }
 
-fn as_json(verdict: &Verdict) -> String {
+/// In whole microseconds.
+fn seconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1e6
+}
+
+fn as_json(verdict: &Verdict, options: &Prove) -> String {
     let mut line = json!({
         "name": verdict.claim().name(),
         "verdict": verdict.status().to_string(),
-        "seconds": (verdict.elapsed().as_secs_f64() * 1e6).floor() / 1e6,
+        "seconds": seconds(verdict.elapsed()),
     });
     if !verdict.is_proved() {
         line["reason"] = verdict.details().trim_end().into();
+    }
+    if let Some(limit) = verdict.limit_reached() {
+        line["limit"] = limit.into();
     }
     if let Some(check) = verdict.cross_check() {
         line["cross_check"] = json!({ "steps": check.steps, "confirmed": check.confirmed });
@@ -121,11 +162,28 @@ fn as_json(verdict: &Verdict) -> String {
     for (key, list) in [
         ("warnings", verdict.warnings()),
         ("inferred", verdict.inferred()),
-    ]
-    .into_iter()
-    .filter(|(_, list)| !list.is_empty())
-    {
-        line[key] = list.into();
+    ] {
+        if !list.is_empty() {
+            line[key] = list.into();
+        }
+    }
+    if options.stats {
+        line["stats"] = stats(verdict);
     }
     line.to_string()
+}
+
+fn stats(verdict: &Verdict) -> Value {
+    let table = |rows: Vec<(&str, Duration)>| -> Value {
+        rows.into_iter()
+            .map(|(name, work)| (name, seconds(work)))
+            .collect()
+    };
+    json!({
+        "work": seconds(verdict.stats().work()),
+        "stages": table(verdict.stats().by_stage()),
+        "activities": table(verdict.stats().by_activity()),
+        "queries": verdict.solver_queries(),
+        "solver_seconds": seconds(verdict.solver_time()),
+    })
 }

@@ -4,6 +4,7 @@
 //! `g + 1`, ….
 
 use super::Partial;
+use crate::budget::limits;
 use crate::kernel::{Axiom, Checked, Refusal, Rule, Side};
 use crate::solver::Effort;
 use chp_core::internal::logic::*;
@@ -33,13 +34,7 @@ impl Partial {
 
     /// Closes a goal that needs no more than putting in definitions.
     pub fn evident(&mut self, g: usize) -> Checked<usize> {
-        self.apply(
-            g,
-            Rule::Arithmetic(Effort {
-                time: std::time::Duration::from_secs(2),
-                thorough: false,
-            }),
-        )
+        self.apply(g, Rule::Arithmetic(Effort::ground(limits::EVIDENT_GOAL)))
     }
 
     /// `Γ, name = term ⊢ Δ`, for a fresh name.

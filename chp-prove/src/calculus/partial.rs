@@ -3,6 +3,7 @@
 use super::names;
 use super::record::{Below, Inferred, Record, Step};
 use super::{ArithmeticStep, Theorem};
+use crate::budget::{self, limits};
 use crate::kernel::{Axiom, Checked, Derivation, Position, Rule, Sequent, Side};
 use crate::solver::Solver;
 use std::sync::Arc;
@@ -62,6 +63,12 @@ impl Partial {
             .goals()
             .get(goal)
             .and_then(|sequent| ArithmeticStep::of(&rule, sequent));
+        budget::charge(limits::RULE, 1);
+        let formulas = self
+            .goals()
+            .get(goal)
+            .map_or(0, |goal| goal.formulas().count());
+        budget::charge(limits::GOAL_FORMULA, formulas);
         let count = self.derivation.apply(goal, &rule, &self.solver)?;
         self.arithmetic.extend(arithmetic);
         let premises = self.record.steps.len()..self.record.steps.len() + count;

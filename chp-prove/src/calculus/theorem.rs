@@ -1,6 +1,7 @@
 //! A theorem of the kernel, with the steps of its proof that a second solver can check.
 
 use crate::kernel::{self, Rule, Sequent};
+use crate::solver::Encoding;
 use chp_core::Formula;
 use std::collections::HashSet;
 use std::fmt;
@@ -10,21 +11,20 @@ use std::sync::Arc;
 #[derive(Debug)]
 pub struct ArithmeticStep {
     pub goal: Sequent,
-    /// Whether it needs the encoding with quantifiers for equations of traces.
-    pub thorough: bool,
+    pub encoding: Encoding,
 }
 
 impl ArithmeticStep {
     /// The step that a rule takes at a goal, if it is one of arithmetic.
     pub(super) fn of(rule: &Rule, goal: &Sequent) -> Option<Arc<ArithmeticStep>> {
-        let thorough = match rule {
-            Rule::Arithmetic(effort) => effort.thorough,
-            Rule::Positivity(_) => false,
+        let encoding = match rule {
+            Rule::Arithmetic(effort) => effort.encoding,
+            Rule::Positivity(_) => Encoding::Ground,
             _ => return None,
         };
         Some(Arc::new(ArithmeticStep {
             goal: goal.clone(),
-            thorough,
+            encoding,
         }))
     }
 }

@@ -1,6 +1,6 @@
 //! Another SMT-LIB solver, as a child process.
 
-use crate::solver::Deadline;
+use crate::budget::Deadline;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};

@@ -3,18 +3,16 @@
 
 mod command;
 
+use crate::budget::Deadline;
+use crate::budget::limits::SECOND_SOLVER_FIRST_TURN as FIRST_TURN;
 use crate::calculus::{ArithmeticStep, Theorem};
-use crate::solver::{Deadline, script};
+use crate::solver::script;
 use command::{Reply, SolverCommand};
 use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
-
-/// The most time for a query in the first pass, so that a hard one does not keep the easy ones from
-/// their turn.
-const FIRST_TURN: Duration = Duration::from_millis(500);
 
 /// How much of a proof [a second solver](crate::Prover::cross_check) has confirmed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,7 +152,7 @@ fn queries(theorem: &Theorem, deadline: Deadline) -> Vec<Query> {
     let mut queries: Vec<Query> = Vec::new();
     let mut places = HashMap::new();
     for step in theorem.arithmetic() {
-        let Some(text) = script(&step.goal.left, &step.goal.right, step.thorough, deadline) else {
+        let Some(text) = script(&step.goal.left, &step.goal.right, step.encoding, deadline) else {
             continue;
         };
         let place = *places.entry(text).or_insert_with_key(|text| {

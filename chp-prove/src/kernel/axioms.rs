@@ -4,7 +4,7 @@
 
 use super::refusal::{require, require_fresh};
 use super::{Checked, Flow, Refusal};
-use crate::solver::Deadline;
+use crate::budget::Budget;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
@@ -62,7 +62,7 @@ impl Axiom {
     }
 
     /// The right side of the instance whose left side is `formula`.
-    pub fn unfold(&self, formula: &Formula, deadline: Deadline) -> Checked<Formula> {
+    pub fn unfold(&self, formula: &Formula, budget: Budget) -> Checked<Formula> {
         use ProgramKind::*;
         let FormulaKind::Box(program, contract, post) = formula.kind() else {
             return self.first_order(formula);
@@ -117,9 +117,7 @@ impl Axiom {
                     post(),
                 )
             }
-            (Axiom::Solution(flow), Ode(ode), None) => {
-                flow.axiom(formula, ode, &post(), deadline)?
-            }
+            (Axiom::Solution(flow), Ode(ode), None) => flow.axiom(formula, ode, &post(), budget)?,
             (Axiom::Send(fresh), Send(channel, recorder, value), None) => {
                 require_fresh(*fresh, Sort::Trace, [formula])?;
                 let event = TraceTerm::event(*channel, value.clone(), RealTerm::var(Var::now()))?;

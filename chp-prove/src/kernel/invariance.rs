@@ -4,7 +4,7 @@
 use super::dynamic::principal_box;
 use super::refusal::{require, require_fresh};
 use super::{Checked, Method, Polynomial, Refusal, Ring, Sequent, Side};
-use crate::solver::Deadline;
+use crate::budget::Budget;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
@@ -63,13 +63,13 @@ pub(super) fn ghost(
     goal: &Sequent,
     ghost: Var,
     slope: &RealTerm,
-    deadline: Deadline,
+    budget: Budget,
 ) -> Checked<Vec<Sequent>> {
     let (program, ode, post) = ode_box(goal)?;
     require_fresh(ghost, Sort::Real, [&goal.right[0]])?;
     let mut extended = ode.clone();
     extended.equations.push((ghost, slope.clone()));
-    let mut ring = Ring::new(extended.with_time(), deadline);
+    let mut ring = Ring::new(extended.with_time(), budget);
     let (own, polynomial) = (ring.number(&RealTerm::var(ghost)), ring.polynomial(slope)?);
     let others = polynomial
         .atoms()
@@ -93,14 +93,10 @@ pub(super) fn ghost(
     ])
 }
 
-pub(super) fn invariant(
-    goal: &Sequent,
-    method: &Method,
-    deadline: Deadline,
-) -> Checked<Vec<Sequent>> {
+pub(super) fn invariant(goal: &Sequent, method: &Method, budget: Budget) -> Checked<Vec<Sequent>> {
     use Relation::*;
     let (_, ode, post) = ode_box(goal)?;
-    let mut ring = Ring::new(ode.with_time(), deadline);
+    let mut ring = Ring::new(ode.with_time(), budget);
     let mut premises = vec![
         goal.replacing(Side::Right, 0, [post.clone()])
             .with(Side::Left, [ode.domain.clone()]),
@@ -127,7 +123,7 @@ pub(super) fn invariant(
             let (p, relation) = ring.normal(post, false)?;
             let excess = ring
                 .derivative(&p)?
-                .plus(-1, &ring.polynomial(cofactor)?.times(&p, deadline)?);
+                .plus(-1, &ring.polynomial(cofactor)?.times(&p, budget)?);
             // Grönwall's inequality is needed only up to the first zero of p, or from the last one
             // on.
             let (region, bound) = match relation {
@@ -194,9 +190,7 @@ impl Rank {
         for cofactor in &self.cofactors {
             sum = sum.plus(
                 1,
-                &ring
-                    .polynomial(cofactor)?
-                    .times(&derivative, ring.deadline)?,
+                &ring.polynomial(cofactor)?.times(&derivative, ring.budget)?,
             );
             derivative = ring.derivative(&derivative)?;
         }

@@ -2,7 +2,7 @@
 
 use super::refusal::require;
 use super::{Checked, Refusal};
-use crate::solver::Deadline;
+use crate::budget::{Budget, charge_number};
 use chp_core::Rational;
 use num_traits::{One, Zero};
 use std::collections::BTreeMap;
@@ -132,6 +132,7 @@ impl Polynomial {
                 .0
                 .remove(&product)
                 .map_or(value.clone(), |present| present + value);
+            charge_number(&sum);
             if !sum.is_zero() {
                 self.0.insert(product, sum);
             }
@@ -148,7 +149,7 @@ impl Polynomial {
         self
     }
 
-    pub fn times(&self, other: &Polynomial, deadline: Deadline) -> Checked<Polynomial> {
+    pub fn times(&self, other: &Polynomial, budget: Budget) -> Checked<Polynomial> {
         let mut product = Polynomial::default();
         require(self.degree() + other.degree() <= Self::DEGREE, || {
             Refusal::Exhausted
@@ -156,7 +157,7 @@ impl Polynomial {
         for (monomial, coefficient) in self.terms() {
             let small = coefficient.numer().bits() + coefficient.denom().bits() <= Self::BITS;
             require(
-                small && product.0.len() <= Self::TERMS && !deadline.passed(),
+                small && product.0.len() <= Self::TERMS && !budget.is_spent(),
                 || Refusal::Exhausted,
             )?;
             product.add_multiple(coefficient, monomial, other);
@@ -164,9 +165,9 @@ impl Polynomial {
         Ok(product)
     }
 
-    pub fn power(&self, exponent: u32, deadline: Deadline) -> Checked<Polynomial> {
+    pub fn power(&self, exponent: u32, budget: Budget) -> Checked<Polynomial> {
         (0..exponent).try_fold(Polynomial::constant(Rational::one()), |power, _| {
-            power.times(self, deadline)
+            power.times(self, budget)
         })
     }
 
@@ -189,7 +190,7 @@ impl Polynomial {
     pub fn compose(
         &self,
         values: &BTreeMap<usize, Polynomial>,
-        deadline: Deadline,
+        budget: Budget,
     ) -> Checked<Polynomial> {
         let mut result = Polynomial::default();
         for (monomial, coefficient) in self.terms() {
@@ -199,7 +200,7 @@ impl Polynomial {
                     .get(&atom)
                     .cloned()
                     .unwrap_or_else(|| Polynomial::atom(atom));
-                product = product.times(&value.power(exponent, deadline)?, deadline)?;
+                product = product.times(&value.power(exponent, budget)?, budget)?;
             }
             result = result.plus(1, &product);
         }

@@ -3,7 +3,7 @@
 
 use super::refusal::require;
 use super::{Checked, Polynomial, Refusal, Ring, Sequent, Side};
-use crate::solver::Deadline;
+use crate::budget::Budget;
 use chp_core::internal::logic::*;
 use num_traits::Signed;
 
@@ -16,21 +16,17 @@ pub struct Multiple {
     pub squares: Vec<(Rational, RealTerm)>,
 }
 
-pub(super) fn contradiction(
-    goal: &Sequent,
-    multiples: &[Multiple],
-    deadline: Deadline,
-) -> Checked<()> {
+pub(super) fn contradiction(goal: &Sequent, multiples: &[Multiple], budget: Budget) -> Checked<()> {
     // Nothing evolves in this ring, so a quotient is an atom and each term equals its polynomial
     // everywhere.
-    let (mut ring, mut sum) = (Ring::new([], deadline), Polynomial::default());
+    let (mut ring, mut sum) = (Ring::new([], budget), Polynomial::default());
     for Multiple { facts, squares } in multiples {
         let (mut product, mut is_zero) = (Polynomial::default(), false);
         for (weight, root) in squares {
             product.add_multiple(
                 weight,
                 &Default::default(),
-                &ring.polynomial(root)?.power(2, deadline)?,
+                &ring.polynomial(root)?.power(2, budget)?,
             );
         }
         for (side, index) in facts {
@@ -39,7 +35,7 @@ pub(super) fn contradiction(
                 Refusal::Shape("equations and inequalities, without `!=`")
             })?;
             (product, is_zero) = (
-                p.times(&product, deadline)?,
+                p.times(&product, budget)?,
                 is_zero || relation == Relation::Eq,
             );
         }

@@ -1,7 +1,7 @@
 //! Terms as polynomials, and their derivatives along an ODE.
 
 use super::{Checked, Monomial, Polynomial, Refusal};
-use crate::solver::Deadline;
+use crate::budget::Budget;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_traits::{One, Signed};
@@ -19,12 +19,12 @@ pub struct Ring {
     numbers: HashMap<RealTerm, usize>,
     derivatives: HashMap<usize, Polynomial>,
     divisors: Vec<RealTerm>,
-    pub deadline: Deadline,
+    pub budget: Budget,
 }
 
 impl Ring {
     /// The ring in which these variables evolve with these slopes.
-    pub fn new(slopes: impl IntoIterator<Item = (Var, RealTerm)>, deadline: Deadline) -> Ring {
+    pub fn new(slopes: impl IntoIterator<Item = (Var, RealTerm)>, budget: Budget) -> Ring {
         let (atoms, numbers, derivatives, divisors) = Default::default();
         Ring {
             slopes: slopes.into_iter().collect(),
@@ -32,7 +32,7 @@ impl Ring {
             numbers,
             derivatives,
             divisors,
-            deadline,
+            budget,
         }
     }
 
@@ -71,11 +71,11 @@ impl Ring {
     }
 
     pub fn polynomial(&mut self, term: &RealTerm) -> Checked<Polynomial> {
-        let deadline = self.deadline;
+        let budget = self.budget;
         deep(|| match term.kind() {
             RealKind::Number(value) => Ok(Polynomial::constant(value.clone())),
             RealKind::Neg(a) => Ok(Polynomial::default().plus(-1, &self.polynomial(a)?)),
-            RealKind::Power(a, exponent) => self.polynomial(a)?.power(*exponent, deadline),
+            RealKind::Power(a, exponent) => self.polynomial(a)?.power(*exponent, budget),
             RealKind::Binary(Operator::Add, a, b) => {
                 Ok(self.polynomial(a)?.plus(1, &self.polynomial(b)?))
             }
@@ -83,7 +83,7 @@ impl Ring {
                 Ok(self.polynomial(a)?.plus(-1, &self.polynomial(b)?))
             }
             RealKind::Binary(Operator::Mul, a, b) => {
-                self.polynomial(a)?.times(&self.polynomial(b)?, deadline)
+                self.polynomial(a)?.times(&self.polynomial(b)?, budget)
             }
             RealKind::Binary(Operator::Div, a, b) => {
                 let below = self.polynomial(b)?;
@@ -101,7 +101,7 @@ impl Ring {
                         Polynomial::atom(self.number(&(RealTerm::integer(1) / b.clone())))
                     }
                 };
-                self.polynomial(a)?.times(&inverse, deadline)
+                self.polynomial(a)?.times(&inverse, budget)
             }
             RealKind::Var(_) => Ok(Polynomial::atom(self.number(term))),
             _ if !self.evolves(Part::Real(term)) => Ok(Polynomial::atom(self.number(term))),
@@ -124,7 +124,7 @@ impl Ring {
                 1,
                 &self
                     .atom_derivative(atom)?
-                    .times(&polynomial.partial(atom), self.deadline)?,
+                    .times(&polynomial.partial(atom), self.budget)?,
             );
         }
         Ok(sum)
@@ -144,7 +144,7 @@ impl Ring {
                     Monomial::atom(atom).times(&Monomial::atom(atom)),
                 );
                 let below = self.polynomial(below)?;
-                square.times(&deep(|| self.derivative(&below))?, self.deadline)?
+                square.times(&deep(|| self.derivative(&below))?, self.budget)?
             }
             _ => return Err(Refusal::NotSmooth(term)),
         };

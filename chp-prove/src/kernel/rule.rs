@@ -100,7 +100,7 @@ pub enum Method {
 
 impl Rule {
     pub(super) fn premises(&self, goal: &Sequent, solver: &Solver) -> Checked<Vec<Sequent>> {
-        let deadline = solver.deadline();
+        let budget = solver.budget();
         let premise = match self {
             Rule::Identity => return first_order::identity(goal),
             Rule::Arithmetic(effort) => {
@@ -111,7 +111,7 @@ impl Rule {
                 };
             }
             Rule::Positivity(multiples) => {
-                return positivity::contradiction(goal, multiples, deadline).map(|()| vec![]);
+                return positivity::contradiction(goal, multiples, budget).map(|()| vec![]);
             }
             Rule::Cut(formula) => {
                 let right = std::iter::once(formula)
@@ -176,13 +176,13 @@ impl Rule {
                 require(!axiom.is_implication() || side == Some(Side::Right), || {
                     Refusal::Polarity
                 })?;
-                axiom.unfold(formula, deadline)
+                axiom.unfold(formula, budget)
             })?,
             Rule::Fold(axiom, at, folded) => goal.rewriting(at, |formula, side| {
                 require(!axiom.is_implication() || side == Some(Side::Left), || {
                     Refusal::Polarity
                 })?;
-                require(axiom.unfold(folded, deadline)? == *formula, || {
+                require(axiom.unfold(folded, budget)? == *formula, || {
                     Refusal::Shape("the axiom's right side at this position")
                 })?;
                 Ok(folded.clone())
@@ -199,7 +199,7 @@ impl Rule {
                 fresh,
                 messages,
             } => dynamic::ghost(goal, *recorder, *fresh, messages)?,
-            Rule::Solve(flow, starts) => return flow.rule(goal, starts, deadline),
+            Rule::Solve(flow, starts) => return flow.rule(goal, starts, budget),
             Rule::DomainAtStart => {
                 goal.with(Side::Left, [invariance::ode_box(goal)?.1.domain.clone()])
             }
@@ -208,9 +208,9 @@ impl Rule {
             }
             Rule::DifferentialCut(cut) => return invariance::cut(goal, cut),
             Rule::DifferentialGhost(ghost, slope) => {
-                return invariance::ghost(goal, *ghost, slope, deadline);
+                return invariance::ghost(goal, *ghost, slope, budget);
             }
-            Rule::Invariant(method) => return invariance::invariant(goal, method, deadline),
+            Rule::Invariant(method) => return invariance::invariant(goal, method, budget),
         };
         Ok(vec![premise])
     }

@@ -4,7 +4,7 @@ use super::first_order::Retirement;
 use super::invariance::ode_box;
 use super::refusal::{require, require_fresh};
 use super::{Checked, Polynomial, Refusal, Ring, Sequent, Side};
-use crate::solver::Deadline;
+use crate::budget::Budget;
 use chp_core::internal::logic::*;
 use std::collections::BTreeMap;
 
@@ -27,7 +27,7 @@ impl Flow {
         &self,
         ode: &Ode,
         context: impl Iterator<Item = &'a Formula> + Clone,
-        deadline: Deadline,
+        budget: Budget,
     ) -> Checked<[Formula; 2]> {
         let equations = ode.with_time();
         require_fresh(self.duration, Sort::Real, context.clone())?;
@@ -44,7 +44,7 @@ impl Flow {
                 .iter()
                 .cloned()
                 .chain([(self.duration, RealTerm::integer(1))]),
-            deadline,
+            budget,
         );
         let time = ring.number(&duration);
         let (mut values, mut slopes) = (BTreeMap::new(), Vec::new());
@@ -69,10 +69,10 @@ impl Flow {
         }
         for (var, atom, slope) in &slopes {
             let starts = values[atom]
-                .compose(&BTreeMap::from([(time, Polynomial::default())]), deadline)?
+                .compose(&BTreeMap::from([(time, Polynomial::default())]), budget)?
                 == Polynomial::atom(*atom);
             require(
-                starts && values[atom].partial(time) == slope.compose(&values, deadline)?,
+                starts && values[atom].partial(time) == slope.compose(&values, budget)?,
                 || Refusal::NotASolution(*var),
             )?;
         }
@@ -105,9 +105,9 @@ impl Flow {
         formula: &Formula,
         ode: &Ode,
         post: &Formula,
-        deadline: Deadline,
+        budget: Budget,
     ) -> Checked<Formula> {
-        let [lasts, defined] = self.check(ode, std::iter::once(formula), deadline)?;
+        let [lasts, defined] = self.check(ode, std::iter::once(formula), budget)?;
         require(defined.is_true(), || {
             Refusal::Shape("an `ode` that does not divide what evolves by a variable")
         })?;
@@ -123,10 +123,10 @@ impl Flow {
         &self,
         goal: &Sequent,
         starts: &[Var],
-        deadline: Deadline,
+        budget: Budget,
     ) -> Checked<Vec<Sequent>> {
         let (_, ode, post) = ode_box(goal)?;
-        let [lasts, defined] = self.check(ode, goal.formulas(), deadline)?;
+        let [lasts, defined] = self.check(ode, goal.formulas(), budget)?;
         require(starts.len() == self.values.len(), || {
             Refusal::Shape("a fresh variable for each that evolves")
         })?;

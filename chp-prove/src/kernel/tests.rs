@@ -1,9 +1,9 @@
 //! Refusals that the manual API cannot reach, since it builds these arguments itself.
 
 use super::*;
-use crate::solver::Deadline;
+use crate::budget::Budget;
+use crate::budget::Work;
 use chp_core::internal::logic::*;
-use std::time::Duration;
 
 fn formula(text: &str) -> Formula {
     text.parse().unwrap()
@@ -21,7 +21,7 @@ fn sequent(left: &[&str], right: &str) -> Sequent {
 }
 
 fn solver() -> Solver {
-    Solver::new(Deadline::after(Duration::from_secs(60)), None)
+    Solver::new(Budget::of(Work::millis(60_000)), None)
 }
 
 fn step(goal: Sequent, rule: Rule) -> Checked<Vec<Sequent>> {
@@ -201,10 +201,7 @@ fn discarding_follows_the_polarity() {
 
 #[test]
 fn an_undecided_goal_stays_open() {
-    let effort = crate::solver::Effort {
-        time: Duration::ZERO,
-        thorough: false,
-    };
+    let effort = crate::solver::Effort::ground(Work::ZERO);
     assert_eq!(
         step(sequent(&["x > 1"], "x * y > 1"), Rule::Arithmetic(effort)),
         Err(Refusal::Undecided)

@@ -156,9 +156,8 @@ impl Axiom {
                             None
                         }
                     });
-                let solved = ode.and_then(|ode| {
-                    crate::search::taylor(ode, duration, partial.solver.deadline())
-                });
+                let solved = ode
+                    .and_then(|ode| crate::search::taylor(ode, duration, partial.solver.budget()));
                 let (values, _) = solved.ok_or(Refusal::Shape(
                     "a plain box of an `ode` with a polynomial solution",
                 ))?;

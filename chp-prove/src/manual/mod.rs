@@ -24,13 +24,17 @@ pub use crate::kernel::Law;
 pub use axioms::{At, Axiom};
 pub use rules::Rule;
 
+use crate::budget::Deadline;
 use crate::calculus::{Inferred, Partial, Record, Theorem};
 use crate::kernel::{self, Checked, Refusal, Sequent};
-use crate::report::{Explanation, sequent_text, tree_text};
-use crate::search::Depth;
-use crate::{Claim, Formula, Prover, Term};
+use crate::report::{Explanation, Run, sequent_text, tree_text};
+use crate::schedule::{self, Decision, Progress, Task};
+use crate::settings::Settings;
+use chp_core::internal::Diagnostic;
+use chp_core::{Claim, Formula, Term};
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// Why a step cannot be taken. It names the rule, the side condition, and the variable or channel
 /// that breaks it.
@@ -71,7 +75,7 @@ impl fmt::Display for Goal {
 pub struct Proof {
     partial: Arc<Partial>,
     current: usize,
-    prover: Prover,
+    settings: Settings,
 }
 
 impl Proof {
@@ -80,7 +84,7 @@ impl Proof {
         let claim: Claim = claim.into();
         Proof::finished(Partial::new(
             Sequent::new([], claim.formula().clone()),
-            &Prover::new().solver(""),
+            &Settings::default().solver(""),
         ))
     }
 
@@ -88,7 +92,7 @@ impl Proof {
         Proof {
             partial: Arc::new(partial),
             current: 0,
-            prover: Prover::new(),
+            settings: Settings::default(),
         }
     }
 
@@ -100,10 +104,8 @@ impl Proof {
         &self.partial.inferred
     }
 
-    /// Takes the time limit of each step, and the other settings of [`Proof::auto`], from this
-    /// prover.
-    pub fn with_prover(self, prover: Prover) -> Proof {
-        Proof { prover, ..self }
+    pub(crate) fn with_settings(self, settings: Settings) -> Proof {
+        Proof { settings, ..self }
     }
 
     /// The open goals.
@@ -172,40 +174,40 @@ impl Proof {
 
     /// Hands the current goal to the automatic prover.
     pub fn auto(&mut self) -> Result<&mut Proof, Error> {
-        let prover = self.prover.clone();
+        let settings = self.settings.clone();
         self.attempt("auto", move |partial, g| {
-            let (goal, solver) = (partial.goal(g).clone(), partial.solver.clone());
-            let search =
-                |depth, time| prover.search(&goal, depth, solver.within(time), &Arc::default());
-            let outcome =
-                search(Depth::Hinted, solver.deadline().remaining() / 2).or_else(|failure| {
-                    search(Depth::Inferring, solver.deadline().remaining() * 4 / 5)
-                        .map_err(|_| failure)
-                });
-            let whole = Formula::or(goal.formulas().cloned());
-            let closed = outcome.map_err(|failure| {
-                failure
-                    .0
-                    .first()
-                    .map(|open| format!("\n{}", Explanation::of(open, &whole, Some(&solver))))
-                    .unwrap_or_default()
-            })?;
-            partial
-                .close(g, closed)
-                .map_err(|refusal| refusal.to_string())
+            let task = Task::new(partial.goal(g).clone(), settings, Progress::default());
+            let decision = schedule::decide(&task, &partial.solver);
+            let open = task.progress.explanation(&task.formula);
+            match decision {
+                Ok(Decision::Proved(closed)) => partial
+                    .close(g, *closed)
+                    .map_err(|refusal| refusal.to_string()),
+                Ok(Decision::Refuted(refutation)) => {
+                    let open = open.map(|open| open.to_string()).unwrap_or_default();
+                    let run = Run::refuting(&task.formula, *refutation);
+                    Err(format!("the goal is false\n{open}{run}"))
+                }
+                Err(stop) => {
+                    let unfinished = || Diagnostic::new("the search did not finish").into();
+                    Err(format!(
+                        "\n{}",
+                        open.unwrap_or_else(unfinished).stopped(stop)
+                    ))
+                }
+            }
         })
     }
 
-    /// The theorem, once no goal is open. If the prover has a [second solver](Prover::cross_check),
-    /// it must not object.
+    /// The theorem, once no goal is open. If the prover has a
+    /// [second solver](crate::Prover::cross_check), it must not object.
     pub fn qed(&self) -> Result<Theorem, Error> {
-        let theorem = self
-            .partial
-            .theorem()
-            .ok_or_else(|| Error(format!("the proof is not finished:\n{self}")))?;
+        let Some(theorem) = self.partial.theorem() else {
+            return Err(Error(format!("the proof is not finished:\n{self}")));
+        };
         match self
-            .prover
-            .second_opinion(&theorem, self.prover.solver("").deadline())
+            .settings
+            .second_opinion(&theorem, Deadline::after(Duration::MAX))
         {
             Ok(_) => Ok(theorem),
             Err(objection) => Err(Error(Explanation::objected(&objection).to_string())),
@@ -228,20 +230,23 @@ impl Proof {
         })
     }
 
-    /// Takes steps on a copy, under the time limit, and keeps the copy if all of them apply.
+    /// Takes steps on a copy, under the limits, and keeps the copy if all of them apply.
     fn attempt(
         &mut self,
         name: &str,
         steps: impl FnOnce(&mut Partial, usize) -> Result<(), String> + Send + 'static,
     ) -> Result<&mut Proof, Error> {
-        let (mut partial, g) = (Partial::clone(&self.partial), self.current);
-        partial.solver = self.prover.solver(name);
-        let outcome = match partial.goals().get(g) {
-            None => Err(Refusal::Missing("goal").to_string()),
-            Some(_) => self
-                .prover
-                .on_worker(move || steps(&mut partial, g).map(|()| partial))
-                .unwrap_or_else(|interruption| Err(interruption.to_string())),
+        let mut partial = Partial::clone(&self.partial);
+        let g = self.current;
+        let outcome = if g < partial.goals().len() {
+            let job = move |solver| {
+                partial.solver = solver;
+                steps(&mut partial, g).map(|()| partial)
+            };
+            let ended = self.settings.run(name, &self.settings.solver(name), job);
+            ended.unwrap_or_else(|interruption| Err(interruption.to_string()))
+        } else {
+            Err(Refusal::Missing("goal").to_string())
         };
         let goal = || {
             self.partial

@@ -3,6 +3,7 @@
 use super::Refutation;
 use super::paths::{Explorer, chosen, equal, script};
 use super::scenarios::Scenario;
+use crate::budget::Work;
 use crate::numeric::{float, simplest_near};
 use crate::semantics::{Event, Guide, Interpreter, State, Truth, Value};
 use crate::shapes;
@@ -10,7 +11,6 @@ use crate::solver::{Answer, Effort, Reading, Solver};
 use chp_core::internal::logic::*;
 use num_traits::{Signed, ToPrimitive, Zero};
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 /// Why a scenario gave no run.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,15 +27,15 @@ fn solve(
     solver: &Solver,
     facts: &[Formula],
     terms: &[Term],
-    time: Duration,
+    time: Work,
 ) -> Result<Vec<Reading>, Unrealised> {
     match solver.inspect(
         facts,
         &[],
         terms,
         Effort {
-            time,
-            thorough: true,
+            work: time,
+            encoding: crate::solver::Encoding::Quantified,
         },
     ) {
         Answer::Falsified(values) => Ok(values.0),
@@ -57,7 +57,7 @@ pub fn round(
         let Some(value) = values[index]
             .number()
             .cloned()
-            .filter(|_| !solver.deadline().passed())
+            .filter(|_| !solver.budget().is_spent())
         else {
             continue;
         };
@@ -104,7 +104,7 @@ pub fn round(
                 .into_iter()
                 .chain(facts.iter().cloned())
                 .collect();
-            if let Ok(rounder) = solve(solver, &with, terms, Duration::from_millis(40)) {
+            if let Ok(rounder) = solve(solver, &with, terms, Work::millis(40)) {
                 values = rounder;
                 break;
             }
@@ -131,7 +131,7 @@ impl Explorer<'_> {
             facts.iter().flat_map(divisors).collect::<Vec<_>>(),
         ));
         let (time, inputs) = (
-            self.solver.deadline().remaining() / 4,
+            self.solver.budget().remaining() / 4,
             self.inputs(formula, scenario),
         );
         let traces: Vec<Var> = inputs
@@ -185,7 +185,7 @@ impl Explorer<'_> {
                 replayed(&round(
                     &self
                         .solver
-                        .within(Duration::from_millis(if pretty { 600 } else { 60 })),
+                        .within(Work::millis(if pretty { 600 } else { 60 })),
                     &facts,
                     &terms,
                     found.clone(),
@@ -263,7 +263,7 @@ impl Explorer<'_> {
                 self.solver,
                 &facts.iter().cloned().chain(bounds).collect::<Vec<_>>(),
                 &terms,
-                Duration::from_millis(200),
+                Work::millis(200),
             ) else {
                 continue;
             };
@@ -366,7 +366,7 @@ impl Explorer<'_> {
             ..State::default()
         };
         let falsified =
-            |start: &State| match Interpreter::new(&guide, 1_000_000, self.solver.deadline())
+            |start: &State| match Interpreter::new(&guide, 1_000_000, self.solver.budget())
                 .truth(formula, start)
             {
                 Truth::Is(false, reason) => Some(reason),

@@ -39,7 +39,12 @@ impl Refuter {
         }
     }
 
-    /// Searches until the solver's deadline, and with at most `most` rounds of each loop.
+    /// Whether every run that it can find has been tried.
+    pub fn is_finished(&self) -> bool {
+        self.rounds.is_none()
+    }
+
+    /// Searches until the solver's budget is spent, and with at most `most` rounds of each loop.
     pub fn search(&mut self, solver: &Solver, most: usize) -> Option<Refutation> {
         while let Some(rounds) = self.rounds.filter(|rounds| *rounds <= most) {
             let explorer = paths::Explorer::new(&self.formula, solver, rounds);
@@ -48,13 +53,13 @@ impl Refuter {
                 if scenario.rounds == rounds {
                     found = explorer.realise(&self.formula, &scenario, true).ok();
                 }
-                if found.is_some() || solver.deadline().passed() {
+                if found.is_some() || solver.budget().is_spent() {
                     ControlFlow::Break(())
                 } else {
                     ControlFlow::Continue(())
                 }
             });
-            if found.is_some() || solver.deadline().passed() {
+            if found.is_some() || solver.budget().is_spent() {
                 return found;
             }
             self.rounds = explorer.could_go_on.get().then_some(rounds + 1);

@@ -1,6 +1,7 @@
 //! Symbolic runs: one path through a program, with a name for each value and the facts that make it
 //! a run.
 
+use crate::budget::{charge, limits};
 use crate::search::{is_convex, taylor};
 use crate::semantics::{Decision, Script};
 use crate::shapes;
@@ -156,7 +157,8 @@ impl<'a> Explorer<'a> {
         until: Until,
         next: &mut dyn FnMut(Path) -> Flow,
     ) -> Flow {
-        if self.solver.deadline().passed() {
+        charge(limits::PATH_STEP, 1);
+        if self.solver.budget().is_spent() {
             return Flow::Break(());
         } else if until == Until::Message && program.effects().channels.is_empty() {
             return Flow::Continue(());
@@ -319,14 +321,13 @@ impl<'a> Explorer<'a> {
     }
 
     fn flow(&self, program: &Program, ode: &Ode, path: &mut Path) {
-        let (parameter, deadline, zero) = (
+        let (parameter, budget, zero) = (
             Var::real("duration").placeholder(),
-            self.solver.deadline(),
+            self.solver.budget(),
             RealTerm::integer(0),
         );
-        let solve = || {
-            taylor(ode, parameter, deadline).map(|(values, _)| (values, is_convex(ode, deadline)))
-        };
+        let solve =
+            || taylor(ode, parameter, budget).map(|(values, _)| (values, is_convex(ode, budget)));
         let solution = self
             .solutions
             .borrow_mut()

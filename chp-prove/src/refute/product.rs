@@ -89,7 +89,7 @@ impl Explorer<'_> {
                     .is_disjoint(&product.components[*other].effects().channels)
             })
             .collect();
-        if self.solver.deadline().passed() {
+        if self.solver.budget().is_spent() {
             return Flow::Break(());
         }
         for path in options {

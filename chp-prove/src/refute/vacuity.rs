@@ -67,7 +67,7 @@ fn reachability(formula: &Formula) -> Vec<Formula> {
     }
 }
 
-/// Looks for witnesses until the solver's deadline.
+/// Looks for witnesses until the solver's budget.
 pub fn examine(formula: &Formula, solver: &Solver) -> Vacuity {
     let mut runs = Vec::new();
     for target in reachability(formula).iter().take(4) {
@@ -101,14 +101,7 @@ fn is_contradictory(mut target: &Formula, solver: &Solver) -> bool {
     }
     !premises.is_empty()
         && matches!(
-            solver.decide(
-                &premises,
-                &[],
-                Effort {
-                    time: solver.deadline().remaining(),
-                    thorough: false
-                }
-            ),
+            solver.decide(&premises, &[], Effort::ground(solver.budget().remaining())),
             Answer::Valid
         )
 }
@@ -145,7 +138,7 @@ fn witnesses(target: &Formula, solver: &Solver) -> Vacuity {
                     Err(why) => unsure |= why == Unrealised::Unsure,
                 }
             }
-            if (waiting.is_empty() && !runs.is_empty()) || solver.deadline().passed() {
+            if (waiting.is_empty() && !runs.is_empty()) || solver.budget().is_spent() {
                 Flow::Break(())
             } else {
                 Flow::Continue(())

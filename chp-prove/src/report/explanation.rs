@@ -4,6 +4,7 @@ use super::state::Step;
 use super::{brief, label, sequent_text};
 use crate::cross_check::Objection;
 use crate::search::{Cause, DutyKind, Mark, OpenGoal};
+use crate::settings::{Limit, Stop};
 use crate::shapes::Mapping;
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
@@ -20,6 +21,8 @@ pub struct Explanation {
     rows: Vec<(&'static str, String)>,
     /// The goal with all its assumptions, as the kernel has it.
     pub goal: Option<String>,
+    /// What ended the search, if it was searching that failed.
+    pub stop: Option<Stop>,
 }
 
 /// The first line of a program, since a mark on all of a long one would hide the rest of the
@@ -134,24 +137,21 @@ impl Explanation {
             .location()
             .into_iter()
             .fold(Diagnostic::new(message), |main, place| main.at(head(place)));
-        Explanation::placeless(main)
+        Explanation::from(main)
     }
 
-    /// A reason that need not lie in the user's text.
-    pub fn placeless(main: Diagnostic) -> Explanation {
-        Explanation {
-            unused: vec![],
-            main,
-            rows: vec![],
-            goal: None,
-        }
+    /// The same, with what ended the search.
+    pub fn stopped(mut self, stop: Stop) -> Explanation {
+        self.stop = Some(stop);
+        self.rows.push(("stopped", why_stopped(stop)));
+        self
     }
 
     /// Why a finished proof does not count.
     pub fn objected(objection: &Objection) -> Explanation {
         let mut main = Diagnostic::new(printable(&objection.to_string()));
         let Objection::Disputed { step, query, .. } = objection else {
-            return Explanation::placeless(main);
+            return Explanation::from(main);
         };
         let place = step.goal.right.iter().find_map(Formula::location);
         main.labels
@@ -161,6 +161,7 @@ impl Explanation {
             main: main.help("either that solver or chp is wrong about this query; please report it with the file"),
             rows: vec![("query", printable(&query.display().to_string()))],
             goal: Some(sequent_text(&step.goal)),
+stop: None,
         }
     }
 
@@ -179,17 +180,9 @@ impl Explanation {
         let (message, remark, help) = diagnosis(open, marks);
         let (mut main, remark) = match &open.cause {
             Cause::Falsified => (Diagnostic::new(message).help(help), remark),
-            Cause::Undecided if solver.is_some_and(Solver::ran_out_of_memory) => (
-                Diagnostic::new(format!(
-                    "the memory or the time ran out on this goal: {}",
-                    purpose(open)
-                ))
-                .help("give hints that make the step smaller"),
-                "this was neither shown nor broken",
-            ),
             Cause::Undecided => (
-                Diagnostic::new(format!("the time ran out on this goal: {}", purpose(open)))
-                    .help("raise the time limit, or give hints that make the step smaller"),
+                Diagnostic::new(format!("this goal was not decided: {}", purpose(open)))
+                    .help("give hints that make the step smaller"),
                 "this was neither shown nor broken",
             ),
             Cause::Refused(refusal) => (
@@ -305,6 +298,38 @@ impl Explanation {
             main,
             rows,
             goal: Some(sequent_text(&open.goal)),
+            stop: None,
+        }
+    }
+}
+
+impl From<Diagnostic> for Explanation {
+    fn from(main: Diagnostic) -> Explanation {
+        Explanation {
+            unused: vec![],
+            main,
+            rows: vec![],
+            goal: None,
+            stop: None,
+        }
+    }
+}
+
+fn why_stopped(stop: Stop) -> String {
+    match stop {
+        Stop::Reached(Limit::Budget(work)) => format!(
+            "at the budget of {:?} of work, which `--budget` or `Prover::budget` sets",
+            work.idle_time()
+        ),
+        Stop::Reached(Limit::Time(time)) => {
+            format!("at the time limit of {time:?}, which `--timeout` or `Prover::time_limit` sets")
+        }
+        Stop::Reached(Limit::Backstop(time)) => format!(
+            "at the backstop of {time:?} of wall time, with some of the budget left; \
+             `--timeout` or `Prover::time_limit` replaces it"
+        ),
+        Stop::AllGaveUp => {
+            "at no limit: every method gave up, so a higher one would not help".into()
         }
     }
 }

@@ -1,12 +1,12 @@
 //! A state that breaks an open goal, in the user's own names.
 
 use super::timeline::number;
+use crate::budget::limits;
 use crate::search::{DutyKind, Mark, OpenGoal, relevant};
 use crate::shapes::{self, Mapping};
 use crate::solver::{Answer, Effort, Reading, Solver};
 use chp_core::internal::logic::*;
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 /// An open goal as one step: from the start of a round, the end of a summarised program, or the
 /// start of the theorem.
@@ -143,19 +143,13 @@ impl<'a> Step<'a> {
             .chain(self.open.goal.right.iter().map(|claim| !claim.clone()))
             .collect();
         let terms = [&before[..], &after].concat();
-        let Answer::Falsified(found) = solver.inspect(
-            &facts,
-            &[],
-            &terms,
-            Effort {
-                time: Duration::from_millis(300),
-                thorough: false,
-            },
-        ) else {
+        let Answer::Falsified(found) =
+            solver.inspect(&facts, &[], &terms, Effort::ground(limits::OPEN_GOAL_STATE))
+        else {
             return None;
         };
         let values = crate::refute::round(
-            &solver.within(Duration::from_millis(400)),
+            &solver.within(limits::OPEN_GOAL_ROUNDING),
             &facts,
             &terms,
             found.0,

@@ -2,10 +2,15 @@
 //! short.
 
 use super::Explanation;
-use crate::Prover;
+use crate::budget::{Budget, limits};
 use crate::kernel::Sequent;
-use crate::search::{Cause, Depth, OpenGoal};
+use crate::search::{Cause, Depth, OpenGoal, Search};
+use crate::solver::Solver;
 use chp_core::Formula;
+
+fn solver() -> Solver {
+    Solver::new(Budget::of(limits::DEFAULT_BUDGET), None)
+}
 
 fn open_goal(name: &str) -> (OpenGoal, Formula) {
     let claims = chp_core::parse_models("failures.chp", include_str!("failures.chp")).unwrap();
@@ -15,16 +20,9 @@ fn open_goal(name: &str) -> (OpenGoal, Formula) {
         .unwrap()
         .formula()
         .clone();
-    let (prover, goal) = (Prover::new().threads(1), Sequent::new([], formula.clone()));
-    let mut failure = prover
-        .search(
-            &goal,
-            Depth::Hinted,
-            prover.solver(name),
-            &Default::default(),
-        )
-        .err()
-        .unwrap();
+    let goal = Sequent::new([], formula.clone());
+    let search = Search::new(&goal, Depth::Hinted, &[], 1, solver(), Default::default());
+    let mut failure = search.prove(&goal).err().unwrap();
     (failure.0.remove(0), formula)
 }
 
@@ -52,11 +50,7 @@ fn each_failure_says_what_to_mend() {
 #[test]
 fn a_state_that_breaks_the_step_is_in_the_names_of_the_user() {
     let (open, formula) = open_goal("one_state");
-    insta::assert_snapshot!(Explanation::of(
-        &open,
-        &formula,
-        Some(&Prover::new().solver(""))
-    ));
+    insta::assert_snapshot!(Explanation::of(&open, &formula, Some(&solver())));
 }
 
 #[test]

@@ -1,10 +1,16 @@
 //! Proving several goals, on several threads if cores are free.
+//!
+//! Each goal starts from the same reading of the meter, and their work is charged in their order.
+//! So what a goal may spend does not depend on the threads, and work on a goal whose result turns
+//! out not to be needed costs nothing.
 
-use super::{Failure, Outcome, Search};
+use super::{Cause, Failure, Outcome, Search};
+use crate::budget::{self, Tally, Work};
 use crate::calculus::Partial;
 use crate::kernel::Sequent;
 use crate::sync::lock;
 use crate::workers;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
@@ -17,16 +23,33 @@ impl Cancellation {
         std::iter::successors(self.0.as_deref(), |(_, outer)| outer.0.as_deref())
             .any(|(flag, _)| flag.load(Relaxed))
     }
+
+    /// One that is also set when this one is.
+    fn nested(&self) -> Cancellation {
+        Cancellation(Some(Arc::new((AtomicBool::new(false), self.clone()))))
+    }
+
+    fn set(&self) {
+        if let Some(link) = &self.0 {
+            link.0.store(true, Relaxed);
+        }
+    }
 }
 
 /// A way to prove a goal.
 pub type Task = fn(Search, &Sequent) -> Outcome;
 
+/// The outcome of a task or its panic, and its work.
+type Ended = (std::thread::Result<Outcome>, Tally);
+
 struct Fork {
     tasks: Vec<(Search, Sequent, Task)>,
+    /// The reading of the meter that each task starts from.
+    start: Tally,
+    /// The work of the tasks whose results have been taken.
+    charged: Mutex<Work>,
     next: AtomicUsize,
-    /// The outcome of each task that has ended, or its panic.
-    results: Mutex<Vec<Option<std::thread::Result<Outcome>>>>,
+    results: Mutex<Vec<Option<Ended>>>,
     arrived: Condvar,
 }
 
@@ -37,27 +60,40 @@ impl Fork {
         let Some((search, goal, task)) = self.tasks.get(index) else {
             return false;
         };
-        let result =
-            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| task(search.clone(), goal)));
-        let is_final = match &result {
-            Ok(outcome) => outcome.is_err() && !search.surveying,
+        let mut search = search.clone();
+        search.solver = search
+            .solver
+            .with(search.solver.budget().less(*lock(&self.charged)));
+        let stops_at_failure = !search.surveying;
+        let ended = budget::apart(self.start, || {
+            catch_unwind(AssertUnwindSafe(|| task(search, goal)))
+        });
+        let is_final = match &ended.0 {
+            Ok(outcome) => outcome.is_err() && stops_at_failure,
             Err(_panic) => true,
         };
         if is_final {
             // All tasks before this one are taken, and none after it matters.
-            self.next.store(self.tasks.len(), Relaxed);
+            self.skip_the_rest();
         }
-        lock(&self.results)[index] = Some(result);
+        lock(&self.results)[index] = Some(ended);
         self.arrived.notify_all();
         true
     }
 
-    /// Waits for a task. If it panicked, on whichever thread, the panic goes on from here.
-    fn result(&self, index: usize) -> Outcome {
+    fn skip_the_rest(&self) {
+        self.next.store(self.tasks.len(), Relaxed);
+    }
+
+    /// Waits for a task and charges its work. If it panicked, on whichever thread, the panic goes on
+    /// from here.
+    fn join(&self, index: usize) -> Outcome {
         loop {
             let ended = lock(&self.results)[index].take();
-            if let Some(result) = ended {
-                return result.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            if let Some((result, tally)) = ended {
+                tally.charge();
+                *lock(&self.charged) += tally.total();
+                return result.unwrap_or_else(|panic| resume_unwind(panic));
             }
             if !self.work() {
                 let waiting = self
@@ -70,8 +106,7 @@ impl Fork {
 }
 
 impl Search {
-    /// Closes the first goals of `proof`, each with its own search. The outcome does not depend on
-    /// the threads.
+    /// Closes the first goals of `proof`, each with its own search.
     pub fn close(&self, proof: &mut Partial, searches: Vec<Search>) -> Outcome<()> {
         self.close_by(
             proof,
@@ -97,10 +132,7 @@ impl Search {
             && workers::has_room()
             && self.shared.helpers.load(Relaxed) > 0;
         let cancelled = if shares {
-            Cancellation(Some(Arc::new((
-                AtomicBool::new(false),
-                self.cancelled.clone(),
-            ))))
+            self.cancelled.nested()
         } else {
             self.cancelled.clone()
         };
@@ -121,6 +153,8 @@ impl Search {
         let results = Mutex::new(tasks.iter().map(|_| None).collect());
         let fork = Arc::new(Fork {
             tasks,
+            start: Tally::now(),
+            charged: Mutex::default(),
             next: AtomicUsize::new(0),
             results,
             arrived: Condvar::new(),
@@ -141,8 +175,13 @@ impl Search {
             }
         }
         let (mut failure, mut skipped) = (Failure::default(), 0);
-        for (index, (search, ..)) in fork.tasks.iter().enumerate() {
-            match fork.result(index) {
+        for (index, (search, goal, _)) in fork.tasks.iter().enumerate() {
+            let outcome = if index > 0 && search.must_stop() {
+                search.fail(goal, Cause::Undecided)
+            } else {
+                fork.join(index)
+            };
+            match outcome {
                 Ok(closed) => proof.close(skipped, closed)?,
                 Err(Failure(open)) => {
                     failure.0.extend(open);
@@ -153,12 +192,10 @@ impl Search {
                 }
             }
         }
-        fork.next.store(fork.tasks.len(), Relaxed);
-        cancelled
-            .0
-            .iter()
-            .filter(|_| shares)
-            .for_each(|link| link.0.store(true, Relaxed));
+        fork.skip_the_rest();
+        if shares {
+            cancelled.set();
+        }
         // An observed goal stays open without being a failure of its own.
         if skipped > 0 { Err(failure) } else { Ok(()) }
     }
@@ -173,15 +210,15 @@ impl Search {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::formula;
     use crate::search::Depth;
-    use crate::{Prover, formula};
+    use crate::settings::Settings;
 
     #[test]
     fn a_panic_in_a_branch_is_not_taken_for_an_open_goal() {
         for threads in [1, 4] {
-            let prover = Prover::new();
-            let solver = prover.solver("");
-            let ended = prover.on_worker(move || {
+            let settings = Settings::default();
+            let ended = settings.run("", &settings.solver(""), move |solver| {
                 let goal = Sequent::new([], formula! { ([x := 1] x > 0) && [y := 1] y > 0 });
                 let search = Search::new(
                     &goal,

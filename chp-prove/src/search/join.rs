@@ -62,7 +62,7 @@ impl Search {
     /// They follow from the disjunction, but without them a solver would again try every
     /// combination of paths.
     fn hull(&self, var: Var, outcomes: &[Formula]) -> Option<Formula> {
-        let mut ring = Ring::new([], self.solver.deadline());
+        let mut ring = Ring::new([], self.solver.budget());
         let value = |outcome: &Formula| {
             let found = shapes::conjuncts(outcome).into_iter().find_map(|fact| {
                 match shapes::definition(&fact)? {

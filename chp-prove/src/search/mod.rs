@@ -21,6 +21,7 @@ pub use frame::Starts;
 pub use infer::atoms_of;
 pub use ode::{is_convex, taylor};
 
+use crate::budget::Work;
 use crate::calculus::{Partial, Theorem};
 use crate::kernel::Sequent;
 use crate::shapes;
@@ -30,10 +31,12 @@ use failure::Trail;
 use std::collections::BTreeSet;
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 /// A finished proof of a goal, or the goals that stayed open.
 pub type Outcome<T = Partial> = Result<T, Failure>;
+
+/// The goal that arithmetic last turned to, for a caller who has to stop waiting.
+pub type LatestGoal = Arc<Mutex<Option<OpenGoal>>>;
 
 /// How much is left to the prover to find.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +65,7 @@ pub struct Search {
     pub shared: Arc<Shared>,
     pub solver: Solver,
     /// The most time for one goal of arithmetic.
-    pub patience: Duration,
+    pub patience: Work,
     /// The number of the next fresh variable. It depends on the path alone, not on threads or
     /// siblings.
     next: u32,
@@ -110,7 +113,7 @@ impl Search {
         };
         Search {
             shared: Arc::new(shared),
-            patience: solver.deadline().remaining(),
+            patience: solver.budget().remaining(),
             solver,
             next: free()
                 .filter_map(Var::fresh_number)
@@ -154,7 +157,7 @@ impl Search {
     }
 
     /// This search, with no more than `time` for each goal of arithmetic.
-    pub fn hasty(&self, time: Duration) -> Search {
+    pub fn hasty(&self, time: Work) -> Search {
         Search {
             patience: self.patience.min(time),
             ..self.clone()
@@ -162,19 +165,19 @@ impl Search {
     }
 
     /// This search, with no more than `time` in all.
-    pub fn within(&self, time: Duration) -> Search {
+    pub fn within(&self, time: Work) -> Search {
         Search {
             solver: self.solver.within(time),
             ..self.clone()
         }
     }
 
-    pub fn remaining(&self) -> Duration {
-        self.solver.deadline().remaining()
+    pub fn remaining(&self) -> Work {
+        self.solver.budget().remaining()
     }
 
     pub fn must_stop(&self) -> bool {
-        self.solver.deadline().passed() || self.cancelled.is_set()
+        self.solver.budget().is_spent() || self.cancelled.is_set()
     }
 
     pub fn start(&self, goal: &Sequent) -> Partial {

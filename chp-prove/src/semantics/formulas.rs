@@ -2,7 +2,7 @@
 
 use super::flows::relates;
 use super::{Curves, Execution, Guide, State, Value};
-use crate::solver::Deadline;
+use crate::budget::{Budget, charge, limits};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_bigint::BigInt;
@@ -69,7 +69,7 @@ impl Truth {
 pub struct Interpreter<'a> {
     pub(super) guide: &'a Guide,
     fuel: Cell<usize>,
-    deadline: Deadline,
+    budget: Budget,
     /// Whether no run has been left out.
     pub(super) exhaustive: Cell<bool>,
     /// Values that the components of the enclosing compositions send.
@@ -77,11 +77,11 @@ pub struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(guide: &'a Guide, fuel: usize, deadline: Deadline) -> Self {
+    pub fn new(guide: &'a Guide, fuel: usize, budget: Budget) -> Self {
         Interpreter {
             guide,
             fuel: Cell::new(fuel),
-            deadline,
+            budget,
             exhaustive: Cell::new(true),
             overheard: RefCell::default(),
         }
@@ -89,7 +89,8 @@ impl<'a> Interpreter<'a> {
 
     /// Takes one step, if any is left.
     pub(super) fn spend(&self) -> bool {
-        let left = if self.fuel.get().is_multiple_of(16) && self.deadline.passed() {
+        charge(limits::INTERPRETER_STEP, 1);
+        let left = if self.fuel.get().is_multiple_of(16) && self.budget.is_spent() {
             0
         } else {
             self.fuel.get()

@@ -1,5 +1,6 @@
 //! States, and the values of terms.
 
+use crate::budget::charge_number;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_bigint::BigInt;
@@ -124,7 +125,9 @@ impl State {
                 },
             })
         });
-        value.filter(|value| size(value) <= 4 * BITS)
+        value
+            .inspect(charge_number)
+            .filter(|value| size(value) <= 4 * BITS)
     }
 
     pub fn int(&self, term: &IntTerm) -> Option<BigInt> {

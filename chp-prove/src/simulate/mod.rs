@@ -4,17 +4,18 @@
 mod flow;
 mod process;
 
+use crate::budget::Budget;
+use crate::budget::limits;
 use crate::numeric::float;
 use crate::search::without_boxes;
 use crate::semantics::{Action, Curves, Event, Execution, Guide, Interpreter, State, Value};
 use crate::shapes;
-use crate::solver::{Answer, Deadline, Effort, Solver};
+use crate::solver::{Answer, Effort, Solver};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use fastrand::Rng;
 use num_traits::Zero;
 use process::Process;
-use std::time::Duration;
 
 /// A run with the state that it starts in.
 pub struct Simulated {
@@ -64,7 +65,7 @@ pub fn simulate(
             .as_ref()
             .map_or_else(|| Formula::bool(true), |contract| contract.assume.clone()),
     );
-    let interpreter = Interpreter::new(&guide, usize::MAX, solver.deadline());
+    let interpreter = Interpreter::new(&guide, usize::MAX, solver.budget());
     let mut simulator = Simulator {
         random: Rng::with_seed(seed),
         interpreter,
@@ -74,7 +75,7 @@ pub fn simulate(
     };
     premises.extend(shapes::conjuncts(&assume));
     let start = simulator.start(formula, premises, solver)?;
-    let run = simulator.run(program, &start, steps, solver.deadline());
+    let run = simulator.run(program, &start, steps, solver.budget());
     Ok(Simulated {
         start,
         run,
@@ -125,14 +126,7 @@ impl Simulator<'_> {
                 .chain(facts.iter().cloned())
                 .collect();
                 if matches!(
-                    solver.decide(
-                        &pinned,
-                        &[],
-                        Effort {
-                            time: Duration::from_millis(100),
-                            thorough: false
-                        }
-                    ),
+                    solver.decide(&pinned, &[], Effort::ground(limits::SIMULATION_START)),
                     Answer::Falsified(_)
                 ) {
                     facts = pinned;
@@ -153,13 +147,7 @@ impl Simulator<'_> {
     }
 
     /// Takes random steps, and goes back some whenever the components are stuck.
-    fn run(
-        &mut self,
-        program: &Program,
-        start: &State,
-        steps: usize,
-        deadline: Deadline,
-    ) -> Execution {
+    fn run(&mut self, program: &Program, start: &State, steps: usize, budget: Budget) -> Execution {
         let mut run = Execution::new(start, None).unfinished();
         // Where the run stood after each step: the processes, the state, and how many moments and
         // events it had.
@@ -174,7 +162,7 @@ impl Simulator<'_> {
         )];
         let (mut best, mut failures) = ((false, 0, run.clone()), 0usize);
         let mut tries_to_end = 500;
-        for _ in (0..2_000 + 200 * steps).take_while(|_| !deadline.passed()) {
+        for _ in (0..2_000 + 200 * steps).take_while(|_| !budget.is_spent()) {
             tries_to_end -= usize::from(self.ending);
             if tries_to_end == 0 {
                 break;

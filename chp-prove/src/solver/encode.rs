@@ -1,8 +1,9 @@
 //! From a goal to a query that is satisfiable if the goal is not valid.
 
-use super::Deadline;
+use super::Encoding;
 use super::circuit::{Circuit, Id, Op, Query, Type};
 use super::traces::{Linear, Traces, Word};
+use crate::budget::{self, Budget, limits};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_traits::{One, Zero};
@@ -31,7 +32,7 @@ pub struct Encoder {
     quotients: Vec<[Id; 3]>,
     /// Whether a quantifier of the query encloses this place.
     pub enclosed: bool,
-    pub deadline: Deadline,
+    pub budget: Budget,
 }
 
 /// What to do with a query that is plainly unsatisfiable.
@@ -47,12 +48,17 @@ pub fn encode(
     facts: &[Formula],
     claims: &[Formula],
     terms: &[Term],
-    thorough: bool,
+    encoding: Encoding,
     plain: Plain,
-    deadline: Deadline,
+    budget: Budget,
 ) -> Encoded<Option<(Query, Query)>> {
+    let nodes = facts
+        .iter()
+        .chain(claims)
+        .map(|formula| formula.shape().size as usize);
+    budget::charge(limits::ENCODED_NODE, nodes.sum());
     let (circuit, bindings, lemmas, quotients) = Default::default();
-    let channels = thorough.then(|| {
+    let channels = (encoding == Encoding::Quantified).then(|| {
         facts
             .iter()
             .chain(claims)
@@ -66,7 +72,7 @@ pub fn encode(
         lemmas,
         quotients,
         enclosed: false,
-        deadline,
+        budget,
     };
     let mut stated = Vec::new();
     for fact in facts {
@@ -196,7 +202,7 @@ impl Encoder {
 
     /// If `assumed`, something that the formula implies. Otherwise something that implies it.
     fn formula(&mut self, formula: &Formula, assumed: bool) -> Encoded {
-        if self.deadline.passed() {
+        if self.budget.is_spent() {
             return Err(TooLarge);
         }
         deep(|| {
@@ -402,7 +408,7 @@ impl Encoder {
             .map_or(0, |value| value.numer().bits() + value.denom().bits());
         if bits > 200_000
             || self.circuit.nodes[id].degree > 5_000
-            || (bits > 1_000 && self.deadline.passed())
+            || (bits > 1_000 && self.budget.is_spent())
         {
             Err(TooLarge)
         } else {

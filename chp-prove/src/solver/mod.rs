@@ -14,6 +14,7 @@ mod z3;
 pub use dump::Dump;
 pub use z3::{Counterexample, Reading, check_version, with_own_context};
 
+use crate::budget::{Budget, Deadline, Tally, Work, limits};
 use crate::sync::lock;
 use chp_core::{Formula, Term};
 use circuit::Query;
@@ -23,30 +24,30 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-/// When work has to stop.
-#[derive(Clone, Copy, Debug)]
-pub struct Deadline(Instant);
-
-impl Deadline {
-    pub fn after(time: Duration) -> Deadline {
-        Deadline(Instant::now() + time.min(Duration::from_secs(1 << 30)))
-    }
-
-    pub fn remaining(self) -> Duration {
-        self.0.saturating_duration_since(Instant::now())
-    }
-
-    pub fn passed(self) -> bool {
-        self.remaining().is_zero()
-    }
+/// How an assumed equation of traces is encoded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Encoding {
+    /// For the positions that the goal reads.
+    Ground,
+    /// Also with a quantifier, for all positions. It says more, and is harder to decide.
+    Quantified,
 }
 
 /// How hard to try one goal.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
-    pub time: Duration,
-    /// Whether an assumed equation of traces is also stated with a quantifier, for all positions.
-    pub thorough: bool,
+    /// The most work on its query, that of earlier calls included.
+    pub work: Work,
+    pub encoding: Encoding,
+}
+
+impl Effort {
+    pub const fn ground(work: Work) -> Effort {
+        Effort {
+            work,
+            encoding: Encoding::Ground,
+        }
+    }
 }
 
 /// What became of a goal.
@@ -73,8 +74,8 @@ struct Record {
     /// Its place among the queries of the proof, from 1.
     number: usize,
     turns: z3::Turns,
-    /// The time that its turns took.
-    spent: Duration,
+    /// The work of its turns.
+    spent: Work,
     answer: Option<(Answer, Query)>,
 }
 
@@ -87,12 +88,14 @@ struct Shared {
     ran_out_of_memory: AtomicBool,
 }
 
-/// The solver of one proof. It remembers its queries up to the names in them, and never sends one
-/// twice.
+/// The solver of one proof, with the budget of one part of it.
+///
+/// It remembers its queries up to the names in them. One that has an answer is asked again only for
+/// the values of other terms, and one without goes on from the turn at which it was left.
 #[derive(Clone)]
 pub struct Solver {
     shared: Arc<Shared>,
-    deadline: Deadline,
+    budget: Budget,
 }
 
 /// A script for any SMT-LIB solver that is unsatisfiable only if one of `claims` follows from
@@ -100,34 +103,41 @@ pub struct Solver {
 pub fn script(
     facts: &[Formula],
     claims: &[Formula],
-    thorough: bool,
+    encoding: Encoding,
     deadline: Deadline,
 ) -> Option<String> {
-    let (query, _) = encode::encode(facts, claims, &[], thorough, Plain::Keep, deadline).ok()??;
+    let budget = Budget::new(Work::UNLIMITED, deadline);
+    let (query, _) = encode::encode(facts, claims, &[], encoding, Plain::Keep, budget).ok()??;
     Some(smtlib::Script::new(&query).to_string())
 }
 
 impl Solver {
-    pub fn new(deadline: Deadline, dump: Option<Dump>) -> Solver {
+    pub fn new(budget: Budget, dump: Option<Dump>) -> Solver {
+        let shared = Shared {
+            dump,
+            ..Shared::default()
+        };
         Solver {
-            shared: Arc::new(Shared {
-                dump,
-                ..Shared::default()
-            }),
-            deadline,
+            shared: Arc::new(shared),
+            budget,
         }
     }
 
-    pub fn deadline(&self) -> Deadline {
-        self.deadline
+    pub fn budget(&self) -> Budget {
+        self.budget
     }
 
-    /// The same solver, for at most this long.
-    pub fn within(&self, time: Duration) -> Solver {
+    /// The same solver with another budget.
+    pub fn with(&self, budget: Budget) -> Solver {
         Solver {
             shared: self.shared.clone(),
-            deadline: Deadline::after(time.min(self.deadline.remaining())),
+            budget,
         }
+    }
+
+    /// The same solver, for at most this much of its budget.
+    pub fn within(&self, work: Work) -> Solver {
+        self.with(self.budget.within(work))
     }
 
     pub fn usage(&self) -> Usage {
@@ -135,11 +145,11 @@ impl Solver {
     }
 
     /// Whether any query was stopped at the bound on memory.
-    pub fn ran_out_of_memory(&self) -> bool {
+    fn ran_out_of_memory(&self) -> bool {
         self.shared.ran_out_of_memory.load(Relaxed)
     }
 
-    /// What kept Z3 from answering, other than time, as sentences for a report.
+    /// What kept Z3 from answering, other than a limit, as sentences for a report.
     pub fn hindrances(&self) -> Vec<String> {
         let binding = self
             .shared
@@ -156,7 +166,7 @@ impl Solver {
         if self.ran_out_of_memory() {
             hindrances.push(format!(
                 "Z3 was stopped on a query that took more than {} MiB of memory",
-                z3::QUERY_MEBIBYTES
+                limits::Z3_MEBIBYTES
             ));
         }
         hindrances
@@ -179,9 +189,9 @@ impl Solver {
             facts,
             claims,
             terms,
-            effort.thorough,
+            effort.encoding,
             Plain::Skip,
-            self.deadline,
+            self.budget,
         ) {
             Ok(Some(encoded)) => encoded,
             Ok(None) => return Answer::Valid,
@@ -193,21 +203,20 @@ impl Solver {
         match &record.answer {
             Some((Answer::Valid, _)) => return Answer::Valid,
             Some((answer, known)) if *known == watched => return answer.clone(),
-            Some(_) => record.spent = Duration::ZERO,
+            Some(_) => record.spent = Work::ZERO,
             // Written before its first turn, since it may never come back.
-            None if record.spent.is_zero() => self.dump(&query, &record),
+            None if record.spent == Work::ZERO => self.dump(&query, &record),
             None => {}
         }
         let start = Instant::now();
-        let deadline = self
-            .within(effort.time.saturating_sub(record.spent))
-            .deadline;
+        let before = Tally::now();
+        let budget = self.budget.within(effort.work - record.spent);
         let host = self.shared.host.get_or_init(z3::HostSettings::read);
-        let answer = record.turns.take(&query, &watched, host, deadline);
+        let answer = record.turns.take(&query, &watched, host, budget);
         self.shared
             .ran_out_of_memory
             .fetch_or(record.turns.ran_out_of_memory(), Relaxed);
-        record.spent += start.elapsed();
+        record.spent += Tally::since(before).total();
         lock(&self.shared.usage).time += start.elapsed();
         if !matches!(answer, Answer::Undecided) {
             record.answer = Some((answer.clone(), watched));

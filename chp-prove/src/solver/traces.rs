@@ -410,7 +410,7 @@ impl Encoder {
             {
                 let index = self.length(&word[..end]).shifted(-1);
                 parts.push(self.agree(s, t, &index));
-                if self.deadline.passed() {
+                if self.budget.is_spent() {
                     return Err(TooLarge);
                 }
             }

@@ -2,13 +2,14 @@
 
 use super::generate::pinned;
 use super::{cases, guide, oriented, solver, truth};
+use crate::budget::Budget;
+use crate::budget::Work;
 use crate::semantics::{Event, Execution, Interpreter, State, Value};
-use crate::solver::{Answer, Deadline, Effort};
+use crate::solver::{Answer, Effort, Encoding};
 use chp_core::internal::logic::*;
-use std::time::Duration;
 
 fn runs(program: &Program, state: &State) -> Vec<Execution> {
-    Interpreter::new(&guide(), 2_000, Deadline::after(Duration::from_secs(20)))
+    Interpreter::new(&guide(), 2_000, Budget::of(Work::millis(20_000)))
         .extend(program, Execution::new(state, None))
 }
 
@@ -212,7 +213,7 @@ fn printing_parses_back() {
     cases("printing", 1_000, |generator, _| {
         let formula = generator.formula(3, 2);
         // Random hints may be ones that the compiler would refuse.
-        let formula = crate::report::WithoutHints.formula(&formula).unwrap();
+        let formula = crate::shapes::without_hints(&formula);
         assert_eq!(formula.to_string().parse::<Formula>().unwrap(), formula);
         let model = chp_core::internal::model_text("m", "t", &formula);
         assert_eq!(
@@ -245,8 +246,12 @@ fn solver_encoding() {
             &facts,
             &claims,
             Effort {
-                time: Duration::from_millis(60),
-                thorough: generator.chance(50),
+                work: Work::millis(60),
+                encoding: if generator.chance(50) {
+                    Encoding::Quantified
+                } else {
+                    Encoding::Ground
+                },
             },
         ) {
             Answer::Valid => panic!("{facts:?} ⊢ {claims:?} is false in {state:?}"),

@@ -9,15 +9,16 @@ mod lemmas;
 mod rules;
 mod verdicts;
 
+use crate::budget::Budget;
+use crate::budget::Work;
 use crate::calculus::Partial;
 use crate::kernel::Sequent;
 use crate::search::{Depth, Search};
 use crate::semantics::{Event, Guide, Interpreter, State, Value};
-use crate::solver::{Deadline, Solver};
+use crate::solver::Solver;
 use chp_core::internal::logic::*;
 use generate::Generator;
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 /// How often each thing happened, to show that the cases are not all trivial.
 #[derive(Default)]
@@ -58,7 +59,7 @@ fn cases(name: &str, quick: u64, mut test: impl FnMut(&mut Generator, &mut Tally
 }
 
 fn solver(milliseconds: u64) -> Solver {
-    Solver::new(Deadline::after(Duration::from_millis(milliseconds)), None)
+    Solver::new(Budget::of(Work::millis(milliseconds)), None)
 }
 
 fn guide() -> Guide {
@@ -88,8 +89,7 @@ fn guide() -> Guide {
 
 /// The truth of a formula, if the interpreter can tell.
 fn truth(formula: &Formula, state: &State) -> Option<bool> {
-    Interpreter::new(&guide(), 3_000, Deadline::after(Duration::from_secs(20)))
-        .holds(formula, state)
+    Interpreter::new(&guide(), 3_000, Budget::of(Work::millis(20_000))).holds(formula, state)
 }
 
 /// The formula or its negation, whichever has the wanted value in the state.

@@ -23,7 +23,7 @@ fn flow(generator: &mut Generator, program: &Program) -> Flow {
     let (duration, moment) = (spare(generator, Sort::Real), spare(generator, Sort::Real));
     let solved = match program.kind() {
         ProgramKind::Ode(ode) if duration.sort() == Sort::Real => {
-            taylor(ode, duration, solver(100).deadline())
+            taylor(ode, duration, solver(100).budget())
         }
         _ => None,
     };
@@ -120,7 +120,7 @@ fn axiom_instances() {
         let ((left, program), state) = (subject(generator), generator.state());
         let left_truth = truth(&left, &state);
         for axiom in axioms(generator, &program) {
-            let Ok(right) = axiom.unfold(&left, solver(200).deadline()) else {
+            let Ok(right) = axiom.unfold(&left, solver(200).budget()) else {
                 continue;
             };
             let right_truth = truth(&right, &state);

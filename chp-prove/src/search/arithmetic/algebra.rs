@@ -1,7 +1,7 @@
 //! Polynomial division, ideal membership and null spaces, with exact coefficients.
 
+use crate::budget::Budget;
 use crate::kernel::{Monomial, Polynomial};
-use crate::solver::Deadline;
 use chp_core::Rational;
 use num_traits::{One, Signed, Zero};
 use std::collections::BTreeMap;
@@ -40,14 +40,14 @@ pub fn primitive(polynomial: &Polynomial) -> Polynomial {
 pub fn divide(
     dividend: &Polynomial,
     divisors: &[&Polynomial],
-    deadline: Deadline,
+    budget: Budget,
 ) -> Option<(Vec<Polynomial>, Polynomial)> {
     let (mut rest, mut remainder) = (dividend.clone(), Polynomial::default());
     let mut quotients = vec![Polynomial::default(); divisors.len()];
     while let Some((monomial, value)) =
         leading(&rest).map(|(monomial, value)| (monomial.clone(), value.clone()))
     {
-        if deadline.passed() || value.numer().bits() > 20_000 {
+        if budget.is_spent() || value.numer().bits() > 20_000 {
             return None;
         }
         let fitting = divisors.iter().enumerate().find_map(|(index, divisor)| {
@@ -76,19 +76,15 @@ pub fn divide(
 type Member = (Polynomial, Vec<Polynomial>);
 
 /// What is left of a member after division by a basis.
-fn reduce(
-    (polynomial, mut cofactors): Member,
-    basis: &[Member],
-    deadline: Deadline,
-) -> Option<Member> {
+fn reduce((polynomial, mut cofactors): Member, basis: &[Member], budget: Budget) -> Option<Member> {
     let (quotients, remainder) = divide(
         &polynomial,
         &basis.iter().map(|(known, _)| known).collect::<Vec<_>>(),
-        deadline,
+        budget,
     )?;
     for (quotient, (_, known)) in quotients.iter().zip(basis) {
         for (cofactor, part) in cofactors.iter_mut().zip(known) {
-            *cofactor = std::mem::take(cofactor).plus(-1, &quotient.times(part, deadline).ok()?);
+            *cofactor = std::mem::take(cofactor).plus(-1, &quotient.times(part, budget).ok()?);
         }
     }
     Some((remainder, cofactors))
@@ -99,7 +95,7 @@ fn reduce(
 pub fn membership(
     target: &Polynomial,
     generators: &[Polynomial],
-    deadline: Deadline,
+    budget: Budget,
 ) -> Option<Vec<Polynomial>> {
     let none = vec![Polynomial::default(); generators.len()];
     let unit = |index| {
@@ -116,7 +112,7 @@ pub fn membership(
     let mut pairs: Vec<(usize, usize)> = (0..basis.len())
         .flat_map(|j| (0..j).map(move |i| (i, j)))
         .collect();
-    let mut rest = reduce((target.clone(), none.clone()), &basis, deadline)?;
+    let mut rest = reduce((target.clone(), none.clone()), &basis, budget)?;
     while !rest.0.is_zero() {
         let multiple = |(i, j): (usize, usize)| {
             Some(
@@ -143,11 +139,11 @@ pub fn membership(
                 .zip(cofactors)
                 .for_each(|(sum, cofactor)| sum.add_multiple(&scale, &factor, cofactor));
         }
-        let new = reduce(cancelled, &basis, deadline)?;
+        let new = reduce(cancelled, &basis, budget)?;
         if !new.0.is_zero() {
             pairs.extend((0..basis.len()).map(|i| (i, basis.len())));
             basis.push(new);
-            rest = reduce(rest, &basis, deadline)?;
+            rest = reduce(rest, &basis, budget)?;
         }
     }
     Some(
@@ -187,13 +183,13 @@ pub fn monomial_count(atoms: usize, degree: u32) -> usize {
 /// members is 0.
 pub fn kernel(
     pairs: impl IntoIterator<Item = (Polynomial, Polynomial)>,
-    deadline: Deadline,
+    budget: Budget,
 ) -> Vec<Polynomial> {
     let (mut pivots, mut basis) = (
         BTreeMap::<Monomial, (Polynomial, Polynomial)>::new(),
         Vec::new(),
     );
-    for (mut source, mut image) in pairs.into_iter().take_while(|_| !deadline.passed()) {
+    for (mut source, mut image) in pairs.into_iter().take_while(|_| !budget.is_spent()) {
         while let Some((pivot, scale)) = leading(&image).and_then(|(first, value)| {
             let pivot = pivots.get(first)?;
             Some((pivot, -value / leading(&pivot.1)?.1))

@@ -8,6 +8,7 @@ pub use relevance::relevant;
 
 use super::logic::Next;
 use super::{Cause, DutyKind, Failure, Outcome, Search};
+use crate::budget::Work;
 use crate::calculus::Partial;
 use crate::kernel::{Refusal, Rule, Sequent, Side};
 use crate::shapes;
@@ -15,10 +16,9 @@ use crate::solver::{Answer, Effort, Reading};
 use crate::sync::lock;
 use chp_core::internal::logic::*;
 use relevance::Relevance;
-use std::time::Duration;
 
 /// The first turn of each selection of facts.
-const GLANCE: Duration = Duration::from_millis(60);
+const GLANCE: Work = Work::millis(60);
 /// More conjuncts than this are first tried in one query.
 const FEW: usize = 6;
 /// With more connected facts than this, as in a long chain of components, the nearest ones are
@@ -97,14 +97,11 @@ impl Search {
         places.retain(|index| !is_heavy(&goal.left[*index]));
         let facts = pick(&goal, &places);
         let linear = facts.iter().chain(parts).all(is_linear);
-        let effort = Effort {
-            time: if linear {
-                self.patience
-            } else {
-                GLANCE.min(self.patience) / 2
-            },
-            thorough: false,
-        };
+        let effort = Effort::ground(if linear {
+            self.patience
+        } else {
+            GLANCE.min(self.patience) / 2
+        });
         match self.solver.decide(&facts, &goal.right, effort) {
             Answer::Valid => {
                 proof.apply(0, Rule::Keep(places, vec![0]))?;
@@ -154,14 +151,7 @@ impl Search {
     fn is_feasible(&self, goal: &Sequent, chosen: &[usize]) -> bool {
         chosen.len() == goal.left.len()
             || !matches!(
-                self.solver.decide(
-                    &goal.left,
-                    &[],
-                    Effort {
-                        time: GLANCE,
-                        thorough: false
-                    }
-                ),
+                self.solver.decide(&goal.left, &[], Effort::ground(GLANCE)),
                 Answer::Valid
             )
     }
@@ -288,8 +278,12 @@ impl Search {
                 match attempt.apply(
                     0,
                     Rule::Arithmetic(Effort {
-                        time: GLANCE * 4u32.pow(round),
-                        thorough,
+                        work: GLANCE * 4u32.pow(round),
+                        encoding: if thorough {
+                            crate::solver::Encoding::Quantified
+                        } else {
+                            crate::solver::Encoding::Ground
+                        },
                     }),
                 ) {
                     Ok(_) => return Ok(proof.close(0, attempt)?),
@@ -311,12 +305,12 @@ impl Search {
             }
             if selections.iter().all(|selection| selection.falsified) {
                 return self.fail(&goal, Cause::Falsified);
-            } else if solver.deadline().passed() {
+            } else if solver.budget().is_spent() {
                 break;
             } else if round == 0
                 && let Some(closed) = self
-                    .by_certificate(&goal, solver.deadline().remaining() / 2)
-                    .or_else(|| self.by_cases(&goal, solver.deadline().remaining() / 2))
+                    .by_certificate(&goal, solver.budget().remaining() / 2)
+                    .or_else(|| self.by_cases(&goal, solver.budget().remaining() / 2))
             {
                 return Ok(proof.close(0, closed)?);
             }
@@ -325,7 +319,7 @@ impl Search {
     }
 
     /// Tries sums of squares on the facts that are connected to a hard goal's claim.
-    fn by_certificate(&self, goal: &Sequent, time: Duration) -> Option<Partial> {
+    fn by_certificate(&self, goal: &Sequent, time: Work) -> Option<Partial> {
         let places =
             Relevance::new(&goal.left, &self.shared.parameters).near(&goal.right, usize::MAX);
         if places.len() > MANY_FACTS {
@@ -335,12 +329,12 @@ impl Search {
         attempt
             .retain(0, Side::Left, |index| places.binary_search(&index).is_ok())
             .ok()?;
-        let closed = self.within(time).by_squares(attempt.goal(0))?;
+        let closed = squares::by_squares(attempt.goal(0), &self.solver.within(time))?;
         attempt.close(0, closed).ok().map(|()| attempt)
     }
 
     /// Splits a hard goal on a disjunction or implication among its facts.
-    fn by_cases(&self, goal: &Sequent, time: Duration) -> Option<Partial> {
+    fn by_cases(&self, goal: &Sequent, time: Work) -> Option<Partial> {
         let places = Relevance::new(&goal.left, &self.shared.parameters).near(&goal.right, 1);
         let splits = |index: &&usize| {
             matches!(

@@ -3,6 +3,7 @@
 
 use super::candidates::{MOST, assigned, atoms_of, conditions, restated, trends, with_weakenings};
 use super::ports::{Port, Ports};
+use crate::budget::Work;
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::Sequent;
 use crate::search::parallel::Component;
@@ -10,7 +11,6 @@ use crate::search::{Failure, Outcome, Search, Starts};
 use crate::shapes;
 use crate::solver::{Answer, Effort};
 use chp_core::internal::logic::*;
-use std::time::Duration;
 
 /// What the text around a composition suggests.
 struct Clues {
@@ -109,8 +109,7 @@ impl Search {
         let mut first: Option<Failure> = None;
         for (index, (breadth, haunts)) in attempts.iter().enumerate() {
             clues.breadth = *breadth;
-            let mut search =
-                self.within(self.remaining() * 2 / (attempts.len() - index + 1) as u32);
+            let mut search = self.within(self.remaining() * 2 / (attempts.len() - index + 1));
             let mut attempt = search.start(&goal);
             let ghost_sends = if *haunts {
                 self.choose_ghosts(&goal, programs, &clues)
@@ -190,10 +189,7 @@ impl Search {
                 let holds = |instance: &Formula| {
                     let (claim, effort) = (
                         std::slice::from_ref(instance),
-                        Effort {
-                            time: Duration::from_millis(30),
-                            thorough: false,
-                        },
+                        Effort::ground(Work::millis(30)),
                     );
                     matches!(
                         self.solver.decide(

@@ -12,17 +12,16 @@ pub(super) use contracts::narrow;
 pub(super) use strongest::time_stand_in;
 
 use super::Search;
+use crate::budget::Work;
 use crate::calculus::Inferred;
 use crate::shapes::degree;
 use crate::solver::{Answer, Effort};
 use chp_core::internal::logic::*;
-use std::time::Duration;
 
 impl Search {
     /// The time that arithmetic gets for a candidate. One that takes longer is dropped.
-    pub fn guessing_time(&self) -> Duration {
-        (self.remaining() / if self.is_inferring() { 6 } else { 12 })
-            .max(Duration::from_millis(100))
+    pub fn guessing_time(&self) -> Work {
+        (self.remaining() / if self.is_inferring() { 6 } else { 12 }).max(Work::millis(100))
     }
 
     /// Leaves out of inferred hints what the rest implies, for people to read. The cuts of an ODE
@@ -33,10 +32,7 @@ impl Search {
         let is_simple = |formula: &Formula| {
             degree(Part::Formula(formula)) <= 2 && !formula.shape().has_quantifier
         };
-        let effort = Effort {
-            time: Duration::from_millis(20),
-            thorough: false,
-        };
+        let effort = Effort::ground(Work::millis(20));
         for list in [&mut hints.assumes, &mut hints.commits, &mut hints.ensures]
             .into_iter()
             .chain(invariants)

@@ -8,13 +8,13 @@
 use super::cuts::Cuts;
 use super::sampling::{Point, Region};
 use super::system::System;
+use crate::budget::Work;
 use crate::kernel::{Monomial, Polynomial};
 use crate::numeric::simplest_near;
 use crate::search::arithmetic::algebra::{monomial_count, monomials, scaled};
 use crate::shapes;
 use chp_core::internal::logic::*;
 use microlp::{ComparisonOp, OptimizationDirection};
-use std::time::Duration;
 
 /// The values at one point of the template's monomials, and of their derivatives.
 #[derive(Clone)]
@@ -296,7 +296,7 @@ impl Problem {
         coefficients: &[f64],
         margin: f64,
     ) -> Option<Polynomial> {
-        let deadline = system.ring.deadline;
+        let budget = system.ring.budget;
         let steps = 10f64.powf(
             (2.0 * (self.template.len() as f64).sqrt() / margin)
                 .log10()
@@ -326,7 +326,7 @@ impl Problem {
             });
         terms
             .fold(Polynomial::default(), |sum, term| sum.plus(1, &term))
-            .compose(&shifted, deadline)
+            .compose(&shifted, budget)
             .ok()
     }
 
@@ -384,9 +384,8 @@ impl Problem {
             if crossings.is_empty() {
                 checks += 1;
                 let b = self.rounded(system, &coefficients, margin)?;
-                let time = (cuts.search.remaining() / 3).min(Duration::from_millis(
-                    150 * u64::from(self.degree * self.degree),
-                ));
+                let time = (cuts.search.remaining() / 3)
+                    .min(Work::millis(150 * u64::from(self.degree * self.degree)));
                 let (inside, zero) = (
                     system.ring.sign(&b, Relation::Le),
                     system.ring.sign(&b, Relation::Eq),

@@ -1,6 +1,7 @@
 //! Saturation by differential cuts: each invariant that is shown narrows the domain for the next.
 
 use super::methods::Miss;
+use crate::budget::{Budget, Work};
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::{Ring, Rule, Sequent, Side};
 use crate::search::arithmetic::algebra::constant_of;
@@ -8,7 +9,6 @@ use crate::search::infer::{restated, with_weakenings};
 use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search, Starts, atoms_of};
 use crate::shapes::{self, Replacing};
 use chp_core::internal::logic::*;
-use std::time::Duration;
 
 /// A proof about one ODE whose domain grows.
 pub(super) struct Cuts {
@@ -22,7 +22,7 @@ pub(super) struct Cuts {
     /// The invariants so far.
     known: Vec<Formula>,
     /// What is false at the start, and what was not kept by the first so many invariants.
-    missed: Vec<(Formula, Miss, usize, Duration)>,
+    missed: Vec<(Formula, Miss, usize, Work)>,
     /// Variables that stand for trace terms, which no domain may hold.
     names: Vec<(RealTerm, Var)>,
     /// The failure of differential weakening, and how many invariants there were then.
@@ -126,11 +126,9 @@ impl Search {
         } else {
             DutyKind::InvariantKept
         };
-        let search = self.hasty(Duration::from_millis(100)).owing(&Duty::new(
-            kind,
-            Some(ode),
-            vec![cut.clone()],
-        ));
+        let search =
+            self.hasty(Work::millis(100))
+                .owing(&Duty::new(kind, Some(ode), vec![cut.clone()]));
         if miss == Miss::NotAtStart {
             return search
                 .prove(&Sequent::new(goal.left.clone(), cut.clone()))
@@ -186,7 +184,7 @@ impl Cuts {
 
     /// Tries sources of invariants from the cheapest on, until the postcondition follows.
     fn find(&mut self, hints: &[Formula], post: &Formula) -> Option<Partial> {
-        let (brief, patient) = (Duration::from_millis(150), self.search.patience);
+        let (brief, patient) = (Work::millis(150), self.search.patience);
         let wanted = shapes::final_claims(post);
         // With more of the program to come, each try at the rest is costly, so there is only one.
         let is_last = !post.shape().has_box;
@@ -236,7 +234,7 @@ impl Cuts {
     }
 
     /// Differential weakening, unless it has failed with these invariants already.
-    pub fn weaken(&mut self, time: Duration) -> Option<Partial> {
+    pub fn weaken(&mut self, time: Work) -> Option<Partial> {
         let is_settled = |failure: &Failure| {
             failure
                 .0
@@ -267,7 +265,7 @@ impl Cuts {
     pub fn saturate(
         &mut self,
         candidates: &[Formula],
-        time: Duration,
+        time: Work,
         trusted: bool,
         with_conditions: bool,
     ) -> bool {
@@ -323,7 +321,7 @@ impl Cuts {
     fn offer(
         &mut self,
         candidate: &Formula,
-        time: Duration,
+        time: Work,
         trusted: bool,
         with_conditions: bool,
     ) -> bool {
@@ -361,7 +359,7 @@ impl Cuts {
             })
     }
 
-    pub fn prover(&self, time: Duration) -> Search {
+    pub fn prover(&self, time: Work) -> Search {
         Search {
             surveying: false,
             ..self
@@ -372,7 +370,7 @@ impl Cuts {
     }
 
     /// Cuts in one formula, if it can be shown invariant.
-    pub fn cut(&mut self, candidate: &Formula, time: Duration, trusted: bool) -> bool {
+    pub fn cut(&mut self, candidate: &Formula, time: Work, trusted: bool) -> bool {
         self.cut_by(candidate, time, |search, goal| {
             search.invariant(goal, trusted)
         })
@@ -381,10 +379,10 @@ impl Cuts {
     fn cut_by(
         &mut self,
         candidate: &Formula,
-        time: Duration,
+        time: Work,
         show: impl FnOnce(&Search, &Sequent) -> Result<Partial, Miss>,
     ) -> bool {
-        let is_settled = |(missed, miss, count, spent): &(Formula, Miss, usize, Duration)| {
+        let is_settled = |(missed, miss, count, spent): &(Formula, Miss, usize, Work)| {
             missed == candidate
                 && (*miss == Miss::NotAtStart
                     || (*count == self.known.len() && (*miss == Miss::NotKept || *spent >= time)))
@@ -404,7 +402,7 @@ impl Cuts {
         {
             return false;
         }
-        match show(&self.prover(time).within(4 * time), attempt.goal(0)) {
+        match show(&self.prover(time).within(time * 4), attempt.goal(0)) {
             Ok(shown) => {
                 let applied = self
                     .proof
@@ -427,7 +425,7 @@ impl Cuts {
         if !formula.shape().beyond_reals {
             return Some(formula.clone());
         }
-        let ring = Ring::new(self.ode()?.with_time(), self.search.solver.deadline());
+        let ring = Ring::new(self.ode()?.with_time(), self.search.solver.budget());
         let name = |term: &Term| {
             let Term::Real(read) = term else { return None };
             if !matches!(read.kind(), RealKind::Read(..))
@@ -542,10 +540,7 @@ fn without_abs(atom: &Formula) -> Option<Formula> {
     );
     // If it is a summand, the comparison holds of the extreme exactly when it holds of both, or of
     // either.
-    let mut ring = Ring::new(
-        [],
-        crate::solver::Deadline::after(Duration::from_millis(20)),
-    );
+    let mut ring = Ring::new([], Budget::of(Work::millis(20)));
     let slope = ring
         .normal(atom, false)
         .ok()

@@ -4,10 +4,10 @@
 //! Given the cofactor, they are a null space. Cofactors are guessed, or found in floating point and
 //! then rounded.
 
+use crate::budget::{Budget, charge, limits};
 use crate::kernel::{Monomial, Polynomial, Ring};
 use crate::numeric::{float, simplest_near};
 use crate::search::arithmetic::algebra::{divide, kernel, monomial_count, monomials};
-use crate::solver::Deadline;
 use chp_core::Rational;
 use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
@@ -43,13 +43,13 @@ impl Template {
     }
 
     /// A basis of the polynomials with this cofactor.
-    pub fn with_cofactor(&self, cofactor: &Polynomial, deadline: Deadline) -> Vec<Polynomial> {
+    pub fn with_cofactor(&self, cofactor: &Polynomial, budget: Budget) -> Vec<Polynomial> {
         let pairs = self.basis.iter().map(|(monomial, derivative)| {
             let mut image = derivative.clone();
             image.add_multiple(&-Rational::one(), monomial, cofactor);
             (Polynomial::term(Rational::one(), monomial.clone()), image)
         });
-        kernel(pairs, deadline)
+        kernel(pairs, budget)
             .into_iter()
             .filter(|found| found.degree() > 0)
             .collect()
@@ -61,7 +61,7 @@ impl Template {
         degree: u32,
         starts: usize,
         random: &mut Rng,
-        deadline: Deadline,
+        budget: Budget,
     ) -> Vec<Polynomial> {
         let factors = monomials(&self.atoms, degree);
         let mut rows = BTreeMap::new();
@@ -101,12 +101,13 @@ impl Template {
             .fold(1.0, f64::max)
             .sqrt();
         let mut found = Vec::new();
-        for _ in (0..starts).take_while(|_| !deadline.passed()) {
+        for _ in (0..starts).take_while(|_| !budget.is_spent()) {
             let mut x = DVector::from_fn(count, |index, _| {
                 (2.0 * random.f64() - 1.0) * if index < size { 1.0 } else { scale }
             });
             let mut damping = 0.1;
-            for _ in 0..60 {
+            for _ in 0..limits::COFACTOR_NEWTON_STEPS {
+                charge(limits::FOUR_PRODUCTS, count * count * (height + count) / 2);
                 // The last row keeps p away from the constants, which have the cofactor 0.
                 let (mut residual, mut jacobian) =
                     (DVector::zeros(height), DMatrix::<f64>::zeros(height, count));
@@ -153,6 +154,6 @@ impl Template {
 
 /// The quotient of the derivative by the polynomial, if there is no remainder.
 pub(super) fn cofactor_of(ring: &mut Ring, p: &Polynomial) -> Option<Polynomial> {
-    let (mut quotients, remainder) = divide(&ring.derivative(p).ok()?, &[p], ring.deadline)?;
+    let (mut quotients, remainder) = divide(&ring.derivative(p).ok()?, &[p], ring.budget)?;
     remainder.is_zero().then(|| quotients.swap_remove(0))
 }

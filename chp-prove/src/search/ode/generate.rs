@@ -4,6 +4,7 @@ use super::barrier::Problem;
 use super::cuts::Cuts;
 use super::darboux::{Template, cofactor_of};
 use super::system::System;
+use crate::budget::Work;
 use crate::calculus::Partial;
 use crate::kernel::{Polynomial, Sequent};
 use crate::numeric::simplest_near;
@@ -11,9 +12,8 @@ use crate::search::arithmetic::algebra::{constant_of, divide, monomial_count, pr
 use crate::search::atoms_of;
 use crate::shapes::{self, Mapping};
 use chp_core::internal::logic::*;
-use std::time::Duration;
 
-const BRIEF: Duration = Duration::from_millis(120);
+const BRIEF: Work = Work::millis(120);
 
 impl Cuts {
     /// Generates and cuts in invariants. If `is_last`, it tries the postcondition after each kind,
@@ -41,7 +41,7 @@ impl Cuts {
             }
         }
         type Stage = fn(&mut Cuts, &mut System, &[Formula]);
-        let stages: [(Stage, u32); 7] = [
+        let stages: [(Stage, usize); 7] = [
             (Cuts::plain_signs, 6),
             (|cuts, system, _| cuts.first_integrals(system, 1..=2), 5),
             (|cuts, system, _| cuts.darboux(system, 1..=2), 4),
@@ -59,20 +59,19 @@ impl Cuts {
         let whole = self.search.clone();
         for (stage, share) in stages.into_iter().take(if is_last { 7 } else { 3 }) {
             for index in 0..groups.len() {
-                let (rest, (_, claims, system)) =
-                    ((groups.len() - index) as u32, &mut groups[index]);
+                let (rest, (_, claims, system)) = ((groups.len() - index), &mut groups[index]);
                 claims.retain(|claim| !self.follows(claim));
                 if !claims.is_empty() {
                     self.search.solver = whole
                         .within(whole.remaining() * 9 / 10 / share / rest)
                         .solver;
-                    system.ring.deadline = self.search.solver.deadline();
+                    system.ring.budget = self.search.solver.budget();
                     stage(self, system, claims);
                     self.search.solver = whole.solver.clone();
                     self.saturate(claims, BRIEF, true, true);
                 }
             }
-            if let Some(closed) = is_last.then(|| self.weaken(2 * BRIEF)).flatten() {
+            if let Some(closed) = is_last.then(|| self.weaken(BRIEF * 2)).flatten() {
                 return Some(closed);
             }
         }
@@ -157,7 +156,7 @@ impl Cuts {
             return;
         };
         let mut kept: Vec<Polynomial> = Vec::new();
-        for integral in template.with_cofactor(&Polynomial::default(), system.ring.deadline) {
+        for integral in template.with_cofactor(&Polynomial::default(), system.ring.budget) {
             // One whose leading term another's divides is mostly a product of simpler ones.
             let leading = |p: &Polynomial| {
                 p.terms()
@@ -169,7 +168,7 @@ impl Cuts {
                 divide(
                     &leading(&integral),
                     &[&leading(simpler)],
-                    system.ring.deadline,
+                    system.ring.budget,
                 )
                 .is_some_and(|(_, rest)| rest.is_zero())
             };
@@ -227,16 +226,16 @@ impl Cuts {
             else {
                 break;
             };
-            let deadline = self
+            let budget = self
                 .search
                 .within(self.search.remaining() / 3)
                 .solver
-                .deadline();
+                .budget();
             let mut new = Vec::new();
-            for cofactor in template.cofactors(field.max(1) - 1, 50, &mut system.random, deadline) {
-                for p in template.with_cofactor(&cofactor, deadline) {
+            for cofactor in template.cofactors(field.max(1) - 1, 50, &mut system.random, budget) {
+                for p in template.with_cofactor(&cofactor, budget) {
                     let is_multiple = |simpler: &Polynomial| {
-                        divide(&p, &[simpler], deadline).is_none_or(|(_, rest)| rest.is_zero())
+                        divide(&p, &[simpler], budget).is_none_or(|(_, rest)| rest.is_zero())
                     };
                     if !cofactor.is_zero() && !found.iter().any(is_multiple) {
                         found.push(p.clone());
@@ -271,12 +270,10 @@ impl Cuts {
                 .is_some_and(|claim| system.reached.iter().all(|point| claim.holds(point)))
         });
         for (index, claim) in cases.iter().enumerate() {
-            let own = whole.within(whole.remaining() / (cases.len() - index) as u32);
+            let own = whole.within(whole.remaining() / (cases.len() - index));
             for (turn, degree) in degrees.iter().enumerate() {
                 self.search.solver = own
-                    .within(
-                        own.remaining() * 3 / (2 + (degrees.len() - turn) as u32 * 2).clamp(3, 6),
-                    )
+                    .within(own.remaining() * 3 / (2 + (degrees.len() - turn) * 2).clamp(3, 6))
                     .solver;
                 if self.follows(claim)
                     || Problem::new(self, system, claim, *degree)

@@ -1,12 +1,12 @@
 //! Showing that an ODE never leaves one formula.
 
+use crate::budget::Work;
 use crate::calculus::Partial;
 use crate::kernel::{Method, Polynomial, Rank, Ring, Rule, Sequent};
 use crate::search::arithmetic::algebra::{divide, membership};
 use crate::search::{Cause, Outcome, Search, atoms_of};
 use crate::shapes;
 use chp_core::internal::logic::*;
-use std::time::Duration;
 
 /// Why a formula was not shown invariant.
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -55,7 +55,7 @@ pub(super) fn pinned_ring(ode: &Ode, numbers: &Substitution, search: &Search) ->
         |(var, slope): (Var, RealTerm)| (var, numbers.clone().real(&slope).unwrap_or(slope));
     Ring::new(
         ode.with_time().into_iter().map(slope),
-        search.solver.deadline(),
+        search.solver.budget(),
     )
 }
 
@@ -72,14 +72,14 @@ impl Search {
             claim.clone(),
         );
         let at_start = miss(self.clone().prove(&at_start), Miss::NotAtStart)?;
-        let by = |method: &Method, time: Duration| {
+        let by = |method: &Method, time: Work| {
             let mut proof = self.start(goal);
             proof
                 .apply(0, Rule::Invariant(method.clone()))
                 .and_then(|_| proof.close(0, at_start.clone()))
                 .map_err(|_| Miss::NotKept)?;
             miss(
-                self.hasty(time).within(3 * time).finish(proof),
+                self.hasty(time).within(time * 3).finish(proof),
                 Miss::NotKept,
             )
         };
@@ -93,7 +93,7 @@ impl Search {
             single.and_then(|(p, relation)| Some((ring.derivative(&p).ok()?, p, relation)));
         let mut methods = vec![Method::Derivative];
         if let Some((derivative, p, relation)) = &single {
-            match divide(derivative, &[p], self.solver.deadline()) {
+            match divide(derivative, &[p], self.solver.budget()) {
                 Some((cofactor, remainder)) if remainder.is_zero() => {
                     methods = vec![Method::Darboux(ring.term(&cofactor[0]))]
                 }
@@ -101,7 +101,7 @@ impl Search {
                 _ => methods.push(Method::Barrier),
             }
         }
-        let (mut time, mut widened) = (Duration::from_millis(40).min(self.patience), false);
+        let (mut time, mut widened) = (Work::millis(40).min(self.patience), false);
         loop {
             let mut undecided = Vec::new();
             for method in methods {
@@ -192,7 +192,7 @@ impl Search {
         p: &Polynomial,
         relation: Relation,
     ) -> Vec<RealTerm> {
-        let deadline = self.within(Duration::from_millis(100)).solver.deadline();
+        let budget = self.within(Work::millis(100)).solver.budget();
         // Equations of the domain, and what `1 / d` means, may be needed to see that p divides its
         // derivative.
         let mut generators = vec![p.clone()];
@@ -211,16 +211,16 @@ impl Search {
             let inverse = Polynomial::atom(ring.number(&(RealTerm::integer(1) / divisor.clone())));
             let unit = ring
                 .polynomial(&divisor)
-                .and_then(|divisor| divisor.times(&inverse, deadline));
+                .and_then(|divisor| divisor.times(&inverse, budget));
             generators.extend(unit.map(|unit| {
                 unit.plus(-1, &Polynomial::constant(Rational::from_integer(1.into())))
             }));
         }
         let exact = (generators.len() > 1)
-            .then(|| membership(derivative, &generators, deadline))
+            .then(|| membership(derivative, &generators, budget))
             .flatten();
         let near = matches!(relation, Relation::Gt | Relation::Ge)
-            .then(|| divide(derivative, &[p], deadline))
+            .then(|| divide(derivative, &[p], budget))
             .flatten();
         let mut cofactors: Vec<Polynomial> = exact
             .into_iter()
@@ -243,9 +243,9 @@ impl Search {
         trusted: bool,
     ) -> impl Iterator<Item = Method> {
         let (ode, atoms) = (ode.clone(), atoms_of(claim));
-        let time = Duration::from_millis(if trusted { 200 } else { 20 }).min(self.patience);
+        let time = Work::millis(if trusted { 200 } else { 20 }).min(self.patience);
         let ranked = std::iter::once_with(move || {
-            let mut ring = Ring::new(ode.with_time(), self.within(time).solver.deadline());
+            let mut ring = Ring::new(ode.with_time(), self.within(time).solver.budget());
             let mut ranks = Vec::new();
             for atom in &atoms {
                 ranks.extend(
@@ -291,8 +291,8 @@ fn rank(ring: &mut Ring, p: Polynomial) -> Option<Rank> {
         let next = ring
             .derivative(derivatives.last()?)
             .ok()
-            .filter(|_| !ring.deadline.passed())?;
-        if let Some(cofactors) = membership(&next, &derivatives, ring.deadline) {
+            .filter(|_| !ring.budget.is_spent())?;
+        if let Some(cofactors) = membership(&next, &derivatives, ring.budget) {
             return Some(Rank {
                 polynomial: ring.term(&derivatives[0]),
                 cofactors: cofactors

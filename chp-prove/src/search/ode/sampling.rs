@@ -1,12 +1,12 @@
 //! Points of a semialgebraic set: a few from the solver, and many more by random walks from those.
 
+use crate::budget::Work;
 use crate::numeric::{Function, float};
 use crate::search::Search;
 use crate::shapes;
 use crate::solver::{Answer, Effort};
 use chp_core::internal::logic::*;
 use fastrand::Rng;
-use std::time::Duration;
 
 pub(super) type Point = Vec<f64>;
 
@@ -68,15 +68,11 @@ impl Region {
             [&self.facts, also].concat(),
             space.iter().map(|var| Term::from(*var)).collect(),
         );
-        let Answer::Falsified(values) = search.solver.inspect(
-            &facts,
-            &[],
-            &terms,
-            Effort {
-                time: Duration::from_millis(100),
-                thorough: false,
-            },
-        ) else {
+        let Answer::Falsified(values) =
+            search
+                .solver
+                .inspect(&facts, &[], &terms, Effort::ground(Work::millis(100)))
+        else {
             return None;
         };
         values

@@ -1,9 +1,9 @@
 //! Finding polynomial solutions.
 
+use crate::budget::Budget;
 use crate::kernel::{Flow, Monomial, Polynomial, Ring, Rule, Sequent, Side};
 use crate::search::{Duty, DutyKind, Outcome, Search};
 use crate::shapes;
-use crate::solver::Deadline;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
 
@@ -17,9 +17,9 @@ pub struct Solved {
 }
 
 /// The value of each variable after `duration`, if its Taylor series ends.
-pub fn taylor(ode: &Ode, duration: Var, deadline: Deadline) -> Option<(Vec<RealTerm>, bool)> {
+pub fn taylor(ode: &Ode, duration: Var, budget: Budget) -> Option<(Vec<RealTerm>, bool)> {
     let equations = ode.with_time();
-    let mut ring = Ring::new(equations.clone(), deadline);
+    let mut ring = Ring::new(equations.clone(), budget);
     let slopes: Vec<Polynomial> = equations
         .iter()
         .map(|(_, slope)| ring.polynomial(slope).ok())
@@ -81,8 +81,8 @@ pub fn taylor(ode: &Ode, duration: Var, deadline: Deadline) -> Option<(Vec<RealT
 }
 
 /// Whether each conjunct of the domain compares something whose second derivative is 0.
-pub fn is_convex(ode: &Ode, deadline: Deadline) -> bool {
-    let mut ring = Ring::new(ode.with_time(), deadline);
+pub fn is_convex(ode: &Ode, budget: Budget) -> bool {
+    let mut ring = Ring::new(ode.with_time(), budget);
     shapes::conjuncts(&shapes::negation_normal(&ode.domain, false))
         .iter()
         .all(|conjunct| {
@@ -102,7 +102,7 @@ impl Search {
             self.fresh(Var::real("duration")),
             self.fresh(Var::real("moment")),
         );
-        let (values, divides) = taylor(ode, duration, self.solver.deadline())?;
+        let (values, divides) = taylor(ode, duration, self.solver.budget())?;
         Some(Solved {
             flow: Flow {
                 duration,
@@ -110,7 +110,7 @@ impl Search {
                 values,
             },
             divides,
-            convex: is_convex(ode, self.solver.deadline()),
+            convex: is_convex(ode, self.solver.budget()),
         })
     }
 

@@ -1,15 +1,16 @@
 //! All that touches the Z3 library.
 
+mod cpu_time;
 mod defaults;
-mod memory;
 mod model;
 mod settings;
 mod strategy;
 mod translate;
+mod turns;
 mod version;
+mod watchdog;
 
-pub use memory::QUERY_MEBIBYTES;
 pub use model::{Counterexample, Reading};
 pub use settings::{HostSettings, with_own_context};
-pub use strategy::Turns;
+pub use turns::Turns;
 pub use version::check_version;

@@ -41,14 +41,15 @@ impl HostSettings {
             .collect()
     }
 
-    /// Gives a new solver Z3's defaults, and leaves Ctrl-C to the process.
-    pub(super) fn isolate(&self, solver: &Solver) {
+    /// Gives a new solver Z3's defaults and a limit on its work, and leaves Ctrl-C to the process.
+    pub(super) fn isolate(&self, solver: &Solver, rlimit: u32) {
         let mut own = Params::new();
         own.set_bool("ctrl_c", false);
         own.set_bool("model", true);
         own.set_bool("proof", false);
         own.set_bool("unsat_core", false);
-        own.set_u32("rlimit", 0);
+        own.set_u32("rlimit", rlimit);
+        own.set_u32("timeout", u32::MAX);
         solver.set_params(&own);
         // Z3 checks parameters when a solver starts. If one does not apply to its kind, the call
         // that started it does nothing and says nothing. So that call is one that does not matter,

@@ -5,23 +5,22 @@ use super::identity::{Identity, Squares, shifted};
 use super::rounding::{self, Sum};
 use super::set::{Factor, Set};
 use super::support::Support;
+use crate::budget::Budget;
 use crate::calculus::Partial;
 use crate::kernel::{Checked, Multiple, Polynomial, Ring, Rule, Sequent, Side};
-use crate::search::Search;
 use crate::search::arithmetic::algebra::{primitive, scaled};
 use crate::shapes;
-use crate::solver::Deadline;
+use crate::solver::Solver;
 use chp_core::internal::logic::*;
 use num_traits::{One, Zero};
 
-impl Search {
-    pub(in crate::search) fn by_squares(&self, goal: &Sequent) -> Option<Partial> {
-        let mut proof = self.start(goal);
-        to_comparisons(&mut proof).ok()?;
-        let multiples = certificate(proof.goal(0), self.solver.deadline())?;
-        proof.apply(0, Rule::Positivity(multiples)).ok()?;
-        Some(proof)
-    }
+/// A proof of a goal by a certificate, if one is found within the solver's budget.
+pub fn by_squares(goal: &Sequent, solver: &Solver) -> Option<Partial> {
+    let mut proof = Partial::new(goal.clone(), solver);
+    to_comparisons(&mut proof).ok()?;
+    let multiples = certificate(proof.goal(0), solver.budget())?;
+    proof.apply(0, Rule::Positivity(multiples)).ok()?;
+    Some(proof)
 }
 
 /// Takes apart the connectives that need no case split, and puts in the values of defined
@@ -79,15 +78,15 @@ fn places(goal: &Sequent) -> Vec<(Side, usize, Formula)> {
     [on(Side::Left, &goal.left), on(Side::Right, &goal.right)].concat()
 }
 
-fn certificate(goal: &Sequent, deadline: Deadline) -> Option<Vec<Multiple>> {
-    let mut ring = Ring::new([], deadline);
+fn certificate(goal: &Sequent, budget: Budget) -> Option<Vec<Multiple>> {
+    let mut ring = Ring::new([], budget);
     let set = Set::new(&mut ring, places(goal));
     let ladder = Support::ladder(&set.polynomials().collect::<Vec<_>>());
     ladder.first()?;
-    let frame = Frame::fitting(&set, deadline)?;
-    let set = set.with_products(deadline)?;
+    let frame = Frame::fitting(&set, budget)?;
+    let set = set.with_products(budget)?;
     let entered = |polynomial| {
-        let inside = frame.enter(polynomial, deadline)?;
+        let inside = frame.enter(polynomial, budget)?;
         let scale = normaliser(&inside);
         let factor = scaled(&inside, &scale);
         Some((scale, factor))
@@ -97,11 +96,11 @@ fn certificate(goal: &Sequent, deadline: Deadline) -> Option<Vec<Multiple>> {
     let (signed, zero) = factors.split_at(set.signed.len());
     let sums = ladder
         .iter()
-        .find_map(|support| multipliers(signed, zero, support, deadline))?;
+        .find_map(|support| multipliers(signed, zero, support, budget))?;
     let multiple = |((factor, scale), sum): ((&Factor, &Rational), Sum)| {
         let square = |(weight, root): (Rational, Polynomial)| {
             // Whole coefficients spare the kernel most of its divisions.
-            let root = frame.leave(&root, deadline)?;
+            let root = frame.leave(&root, budget)?;
             let whole = primitive(&root);
             let ratio = root
                 .terms()
@@ -123,7 +122,7 @@ fn multipliers(
     signed: &[Polynomial],
     zero: &[Polynomial],
     support: &Support,
-    deadline: Deadline,
+    budget: Budget,
 ) -> Option<Vec<Sum>> {
     let squares = signed.iter().map(|factor| Squares {
         factor: factor.clone(),
@@ -142,8 +141,8 @@ fn multipliers(
             owners.push((index, monomial));
         }
     }
-    let solution = identity.solve(deadline)?;
-    let (sums, numbers) = rounding::exact(&identity, solution, deadline)?;
+    let solution = identity.solve(budget)?;
+    let (sums, numbers) = rounding::exact(&identity, solution, budget)?;
     let (one, mut free) = (
         Polynomial::constant(Rational::one()),
         vec![Polynomial::default(); zero.len()],
@@ -172,17 +171,16 @@ fn multipliers(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::budget::Work;
     use crate::kernel::Derivation;
-    use crate::solver::Solver;
-    use std::time::Duration;
 
     fn is_certified(facts: &[&str], claim: &str) -> bool {
         let goal = Sequent::new(
             facts.iter().map(|fact| fact.parse().unwrap()),
             claim.parse().unwrap(),
         );
-        let solver = Solver::new(Deadline::after(Duration::from_secs(60)), None);
-        let Some(multiples) = certificate(&goal, solver.deadline()) else {
+        let solver = Solver::new(Budget::of(Work::millis(60_000)), None);
+        let Some(multiples) = certificate(&goal, solver.budget()) else {
             return false;
         };
         Derivation::new(goal)

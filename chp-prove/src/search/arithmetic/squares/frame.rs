@@ -2,10 +2,10 @@
 //! needs it.
 
 use super::set::Set;
+use crate::budget::Budget;
 use crate::kernel::{Monomial, Polynomial};
 use crate::numeric::float;
 use crate::search::arithmetic::algebra::{constant_of, scaled};
-use crate::solver::Deadline;
 use chp_core::Rational;
 use nalgebra::{DMatrix, DVector};
 use std::collections::BTreeMap;
@@ -68,7 +68,7 @@ fn confines(p: &Polynomial) -> Vec<(usize, f64, f64)> {
 
 impl Frame {
     /// The frame for the points of a set.
-    pub fn fitting(set: &Set, deadline: Deadline) -> Option<Frame> {
+    pub fn fitting(set: &Set, budget: Budget) -> Option<Frame> {
         let mut intervals = BTreeMap::new();
         for (atom, low, high) in set
             .signed
@@ -88,7 +88,7 @@ impl Frame {
         )?;
         let all = set
             .polynomials()
-            .map(|p| frame.enter(p, deadline))
+            .map(|p| frame.enter(p, budget))
             .collect::<Option<Vec<_>>>()?;
         frame.balance(&all);
         Some(frame)
@@ -149,7 +149,7 @@ impl Frame {
     }
 
     /// A polynomial in x as one in y.
-    pub fn enter(&self, polynomial: &Polynomial, deadline: Deadline) -> Option<Polynomial> {
+    pub fn enter(&self, polynomial: &Polynomial, budget: Budget) -> Option<Polynomial> {
         let x = |(atom, (centre, radius)): (&usize, &(Rational, Rational))| {
             (
                 *atom,
@@ -158,12 +158,12 @@ impl Frame {
             )
         };
         polynomial
-            .compose(&self.0.iter().map(x).collect(), deadline)
+            .compose(&self.0.iter().map(x).collect(), budget)
             .ok()
     }
 
     /// A polynomial in y as one in x.
-    pub fn leave(&self, polynomial: &Polynomial, deadline: Deadline) -> Option<Polynomial> {
+    pub fn leave(&self, polynomial: &Polynomial, budget: Budget) -> Option<Polynomial> {
         let y = |(atom, (centre, radius)): (&usize, &(Rational, Rational))| {
             (
                 *atom,
@@ -174,7 +174,7 @@ impl Frame {
             )
         };
         polynomial
-            .compose(&self.0.iter().map(y).collect(), deadline)
+            .compose(&self.0.iter().map(y).collect(), budget)
             .ok()
     }
 }

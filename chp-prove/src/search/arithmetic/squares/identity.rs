@@ -2,9 +2,9 @@
 //! numbers to be found.
 
 use super::sdp::{self, Block, Entry, Solved};
+use crate::budget::{Budget, charge, limits};
 use crate::kernel::{Monomial, Polynomial};
 use crate::numeric::float;
-use crate::solver::Deadline;
 use chp_core::Rational;
 use nalgebra::DMatrix;
 use num_traits::One;
@@ -50,6 +50,7 @@ impl Squares {
             .collect();
         let pairs = (0..self.basis.len()).flat_map(|b| (0..=b).map(move |a| (a, b)));
         pairs.flat_map(move |(a, b)| {
+            charge(limits::SQUARES_TERM, factor.len());
             let both = self.basis[a].times(&self.basis[b]);
             factor
                 .iter()
@@ -64,9 +65,9 @@ impl Identity {
     ///
     /// Monomials that no solution can use leave the bases, and a free polynomial that cannot be
     /// used becomes 0.
-    pub fn solve(&mut self, deadline: Deadline) -> Option<Solution> {
-        while !deadline.passed() {
-            let equations = self.prune(deadline)?;
+    pub fn solve(&mut self, budget: Budget) -> Option<Solution> {
+        while !budget.is_spent() {
+            let equations = self.prune(budget)?;
             let used: Vec<usize> = (0..self.free.len())
                 .filter(|index| !self.free[*index].is_zero())
                 .collect();
@@ -101,7 +102,7 @@ impl Identity {
                     .map(|squares| block(squares))
                     .collect::<Vec<_>>(),
                 &free,
-                deadline,
+                budget,
             )? {
                 Solved::Definite(grams, found) => {
                     let (mut grams, mut numbers) = (grams.into_iter(), vec![0.0; self.free.len()]);
@@ -136,8 +137,8 @@ impl Identity {
 
     /// Drops squares that nothing could cancel, and whatever has a term that the first sum lacks.
     /// Numbers the terms left.
-    fn prune(&mut self, deadline: Deadline) -> Option<FxHashMap<Monomial, usize>> {
-        while self.squares[0].has_constant() && !deadline.passed() {
+    fn prune(&mut self, budget: Budget) -> Option<FxHashMap<Monomial, usize>> {
+        while self.squares[0].has_constant() && !budget.is_spent() {
             let mut equations = FxHashMap::default();
             for (.., monomial, _) in self.squares[0].terms() {
                 let next = equations.len();

@@ -10,3 +10,5 @@ mod rounding;
 mod sdp;
 mod set;
 mod support;
+
+pub use contradiction::by_squares;

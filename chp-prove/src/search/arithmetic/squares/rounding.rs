@@ -1,8 +1,8 @@
 //! From Gram matrices in floating point to squares that add up exactly.
 
 use super::identity::{Identity, Solution};
+use crate::budget::Budget;
 use crate::kernel::{Monomial, Polynomial};
-use crate::solver::Deadline;
 use chp_core::Rational;
 use nalgebra::DMatrix;
 use num_traits::{One, Signed};
@@ -49,7 +49,7 @@ fn collect(terms: impl IntoIterator<Item = (Monomial, i128)>) -> Polynomial {
 pub fn exact(
     identity: &Identity,
     mut solution: Solution,
-    deadline: Deadline,
+    budget: Budget,
 ) -> Option<(Vec<Sum>, Vec<Rational>)> {
     // Half of the first sum's margin is held back, to absorb the errors.
     let (plain, size) = (&identity.squares[0].basis, solution.grams[0].nrows());
@@ -70,7 +70,7 @@ pub fn exact(
     let (mut sums, mut rest) = (Vec::new(), Polynomial::default());
     for (squares, gram) in identity.squares.iter().zip(solution.grams) {
         let (roots, sum) = roots(gram, &squares.basis, scale)?;
-        rest = rest.plus(-1, &squares.factor.times(&sum, deadline).ok()?);
+        rest = rest.plus(-1, &squares.factor.times(&sum, budget).ok()?);
         sums.push(roots);
     }
     let numbers = solution
@@ -83,13 +83,13 @@ pub fn exact(
         .iter()
         .zip(&numbers)
         .for_each(|(free, number)| rest.add_multiple(&-number, &Monomial::default(), free));
-    sums[0].extend(dominated(rest, plain, deadline)?);
+    sums[0].extend(dominated(rest, plain, budget)?);
     Some((sums, numbers))
 }
 
 /// Squares that add up to a polynomial less a positive number, if its squares of monomials outweigh
 /// its other terms.
-fn dominated(mut rest: Polynomial, basis: &[Monomial], deadline: Deadline) -> Option<Sum> {
+fn dominated(mut rest: Polynomial, basis: &[Monomial], budget: Budget) -> Option<Sum> {
     let mut pairs = FxHashMap::default();
     for (b, second) in basis.iter().enumerate() {
         basis[..b]
@@ -112,7 +112,7 @@ fn dominated(mut rest: Polynomial, basis: &[Monomial], deadline: Deadline) -> Op
             rest.add_multiple(
                 &-&weight,
                 &Monomial::default(),
-                &root.power(2, deadline).ok()?,
+                &root.power(2, budget).ok()?,
             );
             sum.push((weight, root));
         }

@@ -7,7 +7,7 @@
 //!
 //! The semidefinite solvers for Rust need a system BLAS, which users would have to install.
 
-use crate::solver::Deadline;
+use crate::budget::{Budget, charge, limits};
 use nalgebra::{DMatrix, DVector};
 
 /// That `value * X[a, b]` is a summand of an equation, as is its mirror image. `a ≤ b`.
@@ -114,11 +114,22 @@ fn best_length(rates: &[f64]) -> f64 {
     low
 }
 
+/// About how many products one Newton step takes.
+fn step_products(blocks: &[Block], equations: usize) -> usize {
+    /// Factoring, inverting and multiplying a block, and finding its eigenvalues.
+    const CUBIC_PASSES: usize = 16;
+    let of_block = |Block { size, entries }: &Block| {
+        size * size * (CUBIC_PASSES * size + entries.len()) + equations * entries.len() * 2
+    };
+    blocks.iter().map(of_block).sum::<usize>() + equations.pow(3) / 6
+}
+
 /// `free` is F. None if the time is up.
-pub fn solve(blocks: &[Block], free: &DMatrix<f64>, deadline: Deadline) -> Option<Solved> {
+pub fn solve(blocks: &[Block], free: &DMatrix<f64>, budget: Budget) -> Option<Solved> {
     let equations = free.nrows();
     let (mut y, mut inverses) = (DVector::zeros(equations), Vec::new());
-    for _ in 0..80 {
+    for _ in 0..limits::SDP_NEWTON_STEPS {
+        charge(limits::FOUR_PRODUCTS, step_products(blocks, equations) / 4);
         let root = |block: &Block| {
             let identity = DMatrix::identity(block.size, block.size);
             (block.spread(&y) + &identity)
@@ -138,7 +149,7 @@ pub fn solve(blocks: &[Block], free: &DMatrix<f64>, deadline: Deadline) -> Optio
             DMatrix::zeros(equations, equations),
         );
         for (block, w) in blocks.iter().zip(&inverses) {
-            if deadline.passed() {
+            if budget.is_spent() {
                 return None;
             }
             block.gather(w, 0, gradient.as_mut_slice());

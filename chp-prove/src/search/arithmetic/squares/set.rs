@@ -1,9 +1,9 @@
 //! The points at which some comparisons hold, as polynomials that are not negative and polynomials
 //! that are 0.
 
+use crate::budget::Budget;
 use crate::kernel::{Polynomial, Ring, Side};
 use crate::search::arithmetic::algebra::{constant_of, leading, scaled};
-use crate::solver::Deadline;
 use chp_core::internal::logic::*;
 use num_traits::{One, Signed};
 
@@ -52,13 +52,13 @@ impl Set {
 
     /// With 1 as its first factor, and the products of linear ones that give a certificate of low
     /// degree a better chance.
-    pub fn with_products(self, deadline: Deadline) -> Option<Set> {
+    pub fn with_products(self, budget: Budget) -> Option<Set> {
         let (mut linear, others): (Vec<Factor>, Vec<Factor>) = self
             .signed
             .into_iter()
             .partition(|factor| factor.polynomial.degree() == 1);
         let times = |a: &Factor, b: &Factor| {
-            let polynomial = a.polynomial.times(&b.polynomial, deadline).ok()?;
+            let polynomial = a.polynomial.times(&b.polynomial, budget).ok()?;
             Some(Factor {
                 facts: [&a.facts[..], &b.facts].concat(),
                 polynomial,

@@ -1,5 +1,6 @@
 //! Which monomials a certificate may use.
 
+use crate::budget::limits;
 use crate::kernel::{Monomial, Polynomial};
 use crate::search::arithmetic::algebra::{monomial_count, monomials};
 use std::collections::BTreeSet;
@@ -16,10 +17,6 @@ fn degree_in(atoms: &[usize], polynomial: &Polynomial) -> u32 {
 }
 
 impl Support {
-    /// With more monomials than this, one step of the numerical search takes a good part of a
-    /// second.
-    const MOST: usize = 1000;
-
     /// Supports that hold all these polynomials and are small enough to try, the smallest first.
     pub fn ladder(all: &[&Polynomial]) -> Vec<Support> {
         let atoms: Vec<usize> = all
@@ -49,7 +46,7 @@ impl Support {
                     .then(|| Support(vec![group(&others), (linear.clone(), 2)])),
             );
         }
-        ladder.retain(|support| support.size() <= Support::MOST);
+        ladder.retain(|support| support.size() <= limits::SQUARES_MONOMIALS);
         ladder.sort_by_key(Support::size);
         ladder
     }

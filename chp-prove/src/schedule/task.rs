@@ -1,0 +1,91 @@
+//! What the methods work on, and what they leave for the report.
+
+use crate::budget::{Tally, Work};
+use crate::kernel::Sequent;
+use crate::report::Explanation;
+use crate::search::{Cause, LatestGoal, OpenGoal};
+use crate::settings::{HintUse, Settings};
+use crate::shapes::without_hints;
+use crate::solver::Solver;
+use crate::stats::Stats;
+use crate::sync::lock;
+use chp_core::Formula;
+use std::sync::{Arc, Mutex};
+
+/// A goal to decide.
+pub struct Task {
+    pub(super) goal: Sequent,
+    /// The goal as one formula.
+    pub formula: Formula,
+    pub settings: Settings,
+    pub progress: Progress,
+}
+
+impl Task {
+    pub fn new(mut goal: Sequent, settings: Settings, progress: Progress) -> Task {
+        let formula = match (&goal.left[..], &goal.right[..]) {
+            ([], [claim]) => claim.clone(),
+            (facts, claims) => Formula::and(facts.to_vec()).implies(Formula::or(claims.to_vec())),
+        };
+        if settings.hints == HintUse::Ignore {
+            for formula in goal.left.iter_mut().chain(&mut goal.right) {
+                *formula = without_hints(formula);
+            }
+        }
+        Task {
+            goal,
+            formula,
+            settings,
+            progress,
+        }
+    }
+
+    pub(super) fn size(&self) -> u32 {
+        self.formula.shape().size
+    }
+
+    /// Keeps an open goal for the report, unless an earlier turn has found one that says more.
+    pub(super) fn explain(&self, open: &OpenGoal, solver: &Solver) {
+        let is_settled = |(cause, _): &(Cause, Explanation)| *cause != Cause::Undecided;
+        let has_settled = lock(&self.progress.explanation)
+            .as_ref()
+            .is_some_and(is_settled);
+        if has_settled && open.cause == Cause::Undecided {
+            return;
+        }
+        let explanation = Explanation::of(open, &self.formula, Some(solver));
+        *lock(&self.progress.explanation) = Some((open.cause.clone(), explanation));
+    }
+}
+
+/// What is known so far. The caller can read it even if the worker does not return in time.
+#[derive(Clone, Default)]
+pub struct Progress {
+    pub(super) latest: LatestGoal,
+    explanation: Arc<Mutex<Option<(Cause, Explanation)>>>,
+    stats: Arc<Mutex<Stats>>,
+}
+
+impl Progress {
+    /// Does some work, and books it under this name.
+    pub fn measure<T>(&self, stage: &'static str, work: impl FnOnce() -> T) -> (T, Work) {
+        let before = Tally::now();
+        let result = work();
+        let tally = Tally::since(before);
+        lock(&self.stats).book(stage, &tally);
+        (result, tally.total())
+    }
+
+    pub fn stats(&self) -> Stats {
+        lock(&self.stats).clone()
+    }
+
+    /// The goal that stayed open, if the search got to one.
+    pub fn explanation(&self, formula: &Formula) -> Option<Explanation> {
+        if let Some((_, explanation)) = lock(&self.explanation).take() {
+            return Some(explanation);
+        }
+        let open = lock(&self.latest).take()?;
+        Some(Explanation::of(&open, formula, None))
+    }
+}
