@@ -28,6 +28,9 @@ pub(super) struct Parser<'a> {
     pub context: Context,
     /// The last token taken.
     pub last: Span,
+    /// The token at the cursor, or else `end`. It is kept because rustc finds each line and column
+    /// by a pass over the line, and every rule asks where it starts.
+    next: Span,
     /// The bracket that closes the current group, or the last token of the input.
     end: Span,
     nesting: usize,
@@ -54,6 +57,7 @@ pub(super) fn parse_with(
         position: 0,
         context: Context::default(),
         last: end,
+        next: end,
         end,
         nesting: 0,
         source,
@@ -61,6 +65,7 @@ pub(super) fn parse_with(
         splices: Vec::new(),
         headers: Vec::new(),
     };
+    parser.move_to(buffer.begin());
     let syntax = parser
         .all(|parser| too_deep.map_or_else(|| rule(parser), |span| Err(too_nested(source, span))));
     Parsed {
@@ -121,11 +126,16 @@ impl<'a> Parser<'a> {
 
     /// The next token, or the end of the group.
     pub fn here(&self) -> Span {
-        match self.cursor.token_tree() {
+        self.next
+    }
+
+    fn move_to(&mut self, cursor: Cursor<'a>) {
+        self.cursor = cursor;
+        self.next = match cursor.token_tree() {
             Some((TokenTree::Group(group), _)) => group.span_open().into(),
             Some((token, _)) => token.span().into(),
             None => self.end,
-        }
+        };
     }
 
     /// The fault that `what` should come next, with our spelling if what does come is someone
@@ -176,8 +186,11 @@ impl<'a> Parser<'a> {
     }
 
     pub fn advance(&mut self, rest: Cursor<'a>, taken: proc_macro2::Span) {
-        (self.cursor, self.last) = (rest, taken.into());
+        // At a group, what is taken is all of it or a token inside it, and not its bracket.
+        let at_group = self.cursor.any_group().is_some();
+        self.last = if at_group { taken.into() } else { self.next };
         self.position += 1;
+        self.move_to(rest);
     }
 
     pub fn sees(&self, symbol: &str) -> bool {
@@ -287,14 +300,24 @@ impl<'a> Parser<'a> {
                 _ => "`(`",
             }));
         };
-        let outer = (self.end, self.position);
-        (self.cursor, self.position, self.last, self.end) =
-            (inside, 0, span.open().into(), span.close().into());
+        let outer_end = self.end;
+        let outer_position = self.position;
+        let close = span.close().into();
+        self.last = if self.sees_group(Delimiter::None) {
+            span.open().into()
+        } else {
+            self.next
+        };
+        self.end = close;
+        self.position = 0;
+        self.move_to(inside);
         let syntax = self.within(Context::default(), |parser| {
             Ok(parser.all(|parser| parser.nested(rule)))
         });
-        (self.end, self.position) = outer;
-        self.advance(rest, span.close());
+        self.last = close;
+        self.end = outer_end;
+        self.position = outer_position + 1;
+        self.move_to(rest);
         syntax
     }
 
