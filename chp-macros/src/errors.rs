@@ -14,27 +14,27 @@ struct Places {
 
 impl Places {
     fn of(input: TokenStream) -> Places {
-        let (mut places, mut pending) = (Places::default(), vec![input]);
+        let mut places = Places::default();
+        let mut pending = vec![input];
         while let Some(stream) = pending.pop() {
             for token in stream {
-                let spans = match token {
-                    TokenTree::Group(group) => {
-                        pending.push(group.stream());
-                        [group.span_open(), group.span_close()]
-                    }
-                    token => [token.span(); 2],
-                };
-                for span in spans {
-                    places
-                        .starts
-                        .insert((span.file(), Span::from(span).start), span);
-                    places
-                        .ends
-                        .insert((span.file(), Span::from(span).end), span);
+                if let TokenTree::Group(group) = token {
+                    pending.push(group.stream());
+                    places.insert(group.span_open());
+                    places.insert(group.span_close());
+                } else {
+                    places.insert(token.span());
                 }
             }
         }
         places
+    }
+
+    fn insert(&mut self, token: proc_macro2::Span) {
+        let file = token.file();
+        let Span { start, end } = token.into();
+        self.starts.insert((file.clone(), start), token);
+        self.ends.insert((file, end), token);
     }
 
     /// `compile_error!` with its first and last tokens on those of `place`, so that rustc

@@ -61,7 +61,7 @@ pub fn expand(input: TokenStream) -> TokenStream {
         Paths::take(&mut tokens).and_then(|paths| match tokens.next()?.to_string().as_str() {
             "chp" => Some(models_or_program(&paths, tokens.collect())),
             "formula" => Some(fragment::expand(&paths, tokens.collect(), Grammar::Formula)),
-            _ => Some(models::body(&paths, imports::Linked::take(tokens)?)),
+            _ => Some(models::resume(&paths, imports::Linked::take(tokens)?)),
         });
     expansion
         .unwrap_or_else(

@@ -5,10 +5,13 @@ use crate::imports::Linked;
 use crate::paths::Paths;
 use crate::table::{source_of, table};
 use chp_core::internal::{
-    Diagnostic, Elaborator, Form, Grammar, Header, Library, ModelId, Parsed, Syntax, Value, parse,
+    Diagnostic, Elaborator, Form, Grammar, Header, Library, ModelId, Parsed, Source, Syntax, Value,
+    parse,
 };
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 /// Whether the tokens hold `model name { … }`, which no program does.
 pub fn are_in(input: &TokenStream) -> bool {
@@ -44,33 +47,29 @@ fn is_block(token: &TokenTree) -> bool {
 }
 
 fn module(paths: &Paths, model: TokenStream) -> TokenStream {
-    let Parsed {
-        faults, headers, ..
-    } = parse(&source_of(&model), model.clone(), Grammar::Models);
-    let Some(Header {
-        path,
-        attributes,
-        visibility,
-        ..
-    }) = headers.first()
-    else {
-        return compile_errors(model, &faults);
+    let source = source_of(&model);
+    let parsed = parse(&source, model.clone(), Grammar::Models);
+    let Some(header) = parsed.headers.first() else {
+        return compile_errors(model, &parsed.faults);
     };
-    let (name, body) = (
-        rust_name(&path[0]),
-        body(
-            paths,
-            Linked {
-                model,
-                imports: Vec::new(),
-            },
-        ),
-    );
+    let name = rust_name(&header.path[0]);
+    let attributes = header.attributes.clone();
+    let visibility = header.visibility.clone();
+    let imports = Vec::new();
+    let body = body(paths, &Linked { model, imports }, &source, parsed);
     quote! {
         #attributes
-        #[allow(dead_code, missing_docs, non_snake_case, unreachable_pub, clippy::all, clippy::pedantic, clippy::nursery)]
+        #[allow(dead_code, missing_docs, non_snake_case, unreachable_pub)]
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         #visibility mod #name { #body }
     }
+}
+
+/// The inside of a model's module, once another model has answered its request.
+pub fn resume(paths: &Paths, linked: Linked) -> TokenStream {
+    let source = source_of(&linked.model);
+    let parsed = parse(&source, linked.model.clone(), Grammar::Models);
+    body(paths, &linked, &source, parsed)
 }
 
 /// A name of ours as a Rust identifier.
@@ -88,93 +87,92 @@ fn rust_name(name: &Ident) -> Ident {
 #[derive(Default)]
 struct Linker {
     library: Library,
-    texts: Vec<String>,
+    /// The models that were imported, by their tokens.
+    imported: HashMap<String, ModelId>,
     tables: Vec<TokenStream>,
 }
 
 impl Linker {
+    /// Adds a model after those that it uses.
     fn add(
         &mut self,
         paths: &Paths,
-        linked: &Linked,
+        source: &Arc<Source>,
+        model: Syntax,
+        imports: &[Linked],
         faults: &mut Vec<Diagnostic>,
     ) -> Option<ModelId> {
-        let text = linked.to_token_stream().to_string();
-        if let Some(known) = self.texts.iter().position(|known| *known == text) {
-            return Some(known);
-        }
-        // The faults of another model are reported where it is written.
-        let imports: Vec<ModelId> = linked
-            .imports
+        let imports: Vec<ModelId> = imports
             .iter()
-            .map(|import| self.add(paths, import, &mut Vec::new()))
+            .map(|import| self.import(paths, import))
             .collect::<Option<_>>()?;
-        let source = source_of(&linked.model);
-        let model = parse(&source, linked.model.clone(), Grammar::Models)
-            .syntax
-            .parts
-            .pop()?;
-        let table = table(paths, &source, &model);
+        let table = table(paths, source, &model);
         self.tables.push(quote!((#table, &[#(#imports),*])));
-        self.texts.push(text);
         let mut imports = imports.into_iter();
-        Some(self.library.add(&source, model, |_| imports.next(), faults))
+        Some(self.library.add(source, model, |_| imports.next(), faults))
+    }
+
+    fn import(&mut self, paths: &Paths, linked: &Linked) -> Option<ModelId> {
+        let text = linked.to_token_stream().to_string();
+        if let Some(known) = self.imported.get(&text) {
+            return Some(*known);
+        }
+        let source = source_of(&linked.model);
+        let mut file = parse(&source, linked.model.clone(), Grammar::Models).syntax;
+        // The faults of another model are reported where it is written.
+        let id = self.add(
+            paths,
+            &source,
+            file.parts.pop()?,
+            &linked.imports,
+            &mut Vec::new(),
+        )?;
+        self.imported.insert(text, id);
+        Some(id)
     }
 }
 
 /// The inside of a model's module.
-pub fn body(paths: &Paths, linked: Linked) -> TokenStream {
+fn body(paths: &Paths, linked: &Linked, source: &Arc<Source>, parsed: Parsed) -> TokenStream {
     let Parsed {
-        syntax,
+        mut syntax,
         mut faults,
         headers,
         ..
-    } = parse(
-        &source_of(&linked.model),
-        linked.model.clone(),
-        Grammar::Models,
-    );
+    } = parsed;
     // Definitions and their headers come in the same order, which holds even where tokens have no
     // places of their own.
-    let mut headers = headers.iter();
-    let Some((model, header)) = syntax.parts.first().zip(headers.next()) else {
+    let Some((model, (header, headers))) = syntax.parts.pop().zip(headers.split_first()) else {
         return TokenStream::new();
     };
-    let has_header = |item: &&Syntax| {
-        matches!(
-            item.form,
-            Form::Use | Form::Let | Form::Process | Form::Theorem
-        )
+    let has_header = |index: &usize| {
+        let form = model.parts[*index].form;
+        matches!(form, Form::Use | Form::Let | Form::Process | Form::Theorem)
     };
-    let items: Vec<(usize, &Syntax, &Header)> = model
-        .parts
-        .iter()
-        .enumerate()
-        .filter(|(_, item)| has_header(item))
+    let (imports, definitions): (Vec<_>, Vec<_>) = (0..model.parts.len())
+        .filter(has_header)
         .zip(headers)
-        .map(|((i, item), header)| (i, item, header))
-        .collect();
-    if let Some((.., import)) = items
-        .iter()
-        .filter(|(_, item, _)| item.form == Form::Use)
-        .nth(linked.imports.len())
-    {
+        .partition(|(index, _)| model.parts[*index].form == Form::Use);
+    if let Some((_, import)) = imports.get(linked.imports.len()) {
         return linked.request(paths, &import.path);
     }
     let mut linker = Linker::default();
-    let Some(id) = linker.add(paths, &linked, &mut faults) else {
+    let Some(id) = linker.add(paths, source, model, &linked.imports, &mut faults) else {
         return TokenStream::new();
     };
     let mut elaborator = Elaborator::new(&linker.library, None);
     let values = elaborator.model(id);
     faults.extend(elaborator.into_faults());
-    let mut named = std::collections::HashSet::new();
-    let definitions = items
-        .iter()
-        .filter(|(_, item, _)| item.form != Form::Use && named.insert(item.parts[0].text));
-    let functions = definitions
-        .map(|(index, item, header)| function(paths, *index, item, header, &values[*index]));
-    let (core, tables) = (&paths.core, &linker.tables);
+    let mut named = HashSet::new();
+    let mut functions = Vec::new();
+    for (index, header) in definitions {
+        let item = &linker.library.items(id)[index];
+        if named.insert(item.parts[0].text) {
+            functions.push(function(paths, index, item, header, &values[index]));
+        }
+    }
+    let core = &paths.core;
+    let tables = &linker.tables;
     let errors = compile_errors(linked.to_token_stream(), &faults);
     let replay = linked.replay(&header.path[0], header.visibility.to_string() == "pub");
     quote! {
