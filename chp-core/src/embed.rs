@@ -8,7 +8,7 @@ use crate::claim::Claim;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::elaborate::{self, Elaborator, Library, Splices, Value};
 use crate::location::{Point, Source, Span};
-use crate::syntax::{Form, RESERVED, Syntax};
+use crate::syntax::{BUILT_IN_TERMS, Form, RESERVED, Syntax};
 use crate::tree::{Formula, Name, Program, Term};
 use std::sync::{Arc, OnceLock};
 
@@ -115,7 +115,7 @@ fn bad_name(value: &Value) -> Option<Diagnostic> {
         && text
             .chars()
             .all(|c| c.is_alphanumeric() || unicode_ident::is_xid_continue(c));
-    let allowed = is_word && !RESERVED[3..].contains(&text);
+    let allowed = is_word && (BUILT_IN_TERMS.contains(&text) || !RESERVED.contains(&text));
     (!allowed).then(|| {
         Diagnostic::new(format!("{text:?} is not a name"))
             .help("a spliced string is one identifier, and is never parsed")

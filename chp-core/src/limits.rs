@@ -15,9 +15,19 @@ pub const DIGITS: usize = 10_000;
 /// Warnings that are kept for one entry of an archive.
 pub const WARNINGS: usize = 50;
 /// Bytes of one source text.
-pub const TEXT_BYTES: usize = 16 << 20;
+pub const TEXT_BYTES: usize = 16 * MIB;
+/// Characters of a token that a message quotes.
+pub const QUOTED_CHARACTERS: usize = 40;
+
+const KIB: usize = 1 << 10;
+/// The bytes of a mebibyte.
+pub const MIB: usize = 1 << 20;
+/// The stack that one level of a recursion may need, also in a debug build.
+const STACK_RESERVE: usize = 128 * KIB;
+/// The size of a new stack segment, which holds many levels so that few are allocated.
+const STACK_SEGMENT: usize = 4 * MIB;
 
 /// Runs one level of a recursion, on a new stack segment if this one is nearly used up.
 pub fn deep<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, level)
+    stacker::maybe_grow(STACK_RESERVE, STACK_SEGMENT, level)
 }

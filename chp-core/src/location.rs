@@ -26,6 +26,15 @@ pub struct Span {
 }
 
 impl Span {
+    /// The one character at `start`.
+    pub(crate) fn character(start: Point) -> Span {
+        let end = Point {
+            column: start.column + 1,
+            ..start
+        };
+        Span { start, end }
+    }
+
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span {

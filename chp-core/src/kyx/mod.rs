@@ -14,7 +14,7 @@ mod solution;
 use crate::diagnostic::Error;
 use crate::location::Source;
 use crate::read::Entry;
-use crate::syntax::RESERVED;
+use crate::syntax::{BYTE_ORDER_MARK, RESERVED};
 
 /// The entries of a KeYmaera X archive. Errors name `file` as its place.
 ///
@@ -24,7 +24,7 @@ pub fn parse_archive(file: &str, text: &str) -> Result<Vec<Entry>, Error> {
     if text.len() > crate::limits::TEXT_BYTES {
         return Err(crate::syntax::too_long(file));
     }
-    let text = text.trim_start_matches('\u{feff}');
+    let text = text.trim_start_matches(BYTE_ORDER_MARK);
     let source = Source::text(file, text);
     archive::entries(&source, &lexer::tokens(&source, text)?)
 }

@@ -82,18 +82,22 @@ impl Parser<'_> {
     }
 
     fn comparison(&mut self) -> Parse {
-        let (mut count, mut arrow) = (0, None);
+        let mut is_first = true;
+        let mut previous_arrow = None;
         let relation = |parser: &mut Self| {
-            let (at, is_arrow) = (parser.here(), parser.sees_reverse_arrow());
+            let at = parser.here();
+            let is_arrow = parser.sees_reverse_arrow();
             let symbol = parser.relation()?;
             // `a > 0 <- b > 0` would silently be the chain `a > 0 < -b > 0`.
-            if let Some(at) = std::mem::replace(&mut arrow, (is_arrow && count > 0).then_some(at)) {
+            if let Some(arrow) = previous_arrow.take() {
                 let help = "write `g -> f` for `f <- g`, or `< -` with a space to compare with a negative term";
-                parser
-                    .faults
-                    .push(parser.fault(at, "`<-` is not an implication").help(help));
+                let fault = parser.fault(arrow, "`<-` is not an implication");
+                parser.faults.push(fault.help(help));
             }
-            count += 1;
+            if is_arrow && !is_first {
+                previous_arrow = Some(at);
+            }
+            is_first = false;
             Some(symbol)
         };
         self.chain(Form::Comparison, relation, Self::concatenation)
@@ -121,9 +125,12 @@ impl Parser<'_> {
             );
             return Err(fault.help("write `real`, `nat` or `trace`"));
         }
-        let body = self.nested(|parser| match parser.eat(",") {
-            true => parser.binders(form),
-            false => parser.expect("|").and_then(|()| parser.expression()),
+        let body = self.nested(|parser| {
+            if parser.eat(",") {
+                return parser.binders(form);
+            }
+            parser.expect("|")?;
+            parser.expression()
         })?;
         Ok(Syntax::named(
             form,
@@ -138,11 +145,12 @@ impl Parser<'_> {
         let mut parts = vec![self.group(Delimiter::Bracket, Self::program)?];
         if self.sees_group(Delimiter::Brace) {
             let contract = self.group(Delimiter::Brace, Self::contract)?;
-            parts.extend(if contract.form == Form::Error {
-                vec![contract.clone(), contract]
+            if contract.form == Form::Error {
+                // The error stands for both the assumption and the commitment.
+                parts.extend([contract.clone(), contract]);
             } else {
-                contract.parts
-            });
+                parts.extend(contract.parts);
+            }
         }
         parts.push(self.nested(Self::operand)?);
         let arrow = ["->", "<->"].into_iter().find(|symbol| self.sees(symbol));
@@ -208,9 +216,7 @@ impl Parser<'_> {
         {
             return None;
         }
-        let known = ["==", "!=", "<=", ">=", "<", ">"]
-            .into_iter()
-            .find(|symbol| self.eat(symbol));
+        let known = self.eat_any(&["==", "!=", "<=", ">=", "<", ">"]);
         if known.is_none() && self.eat("=") {
             self.faults.push(
                 self.fault(self.last, "`=` is not a comparison")
@@ -259,14 +265,17 @@ impl Parser<'_> {
 
     /// A real or integer term.
     pub(super) fn sum(&mut self) -> Parse {
-        let additive = |parser: &mut Self| match parser.sees("++") || parser.sees("->") {
-            true => None,
-            false => ["+", "-"].into_iter().find(|symbol| parser.eat(symbol)),
+        let additive = |parser: &mut Self| {
+            if parser.sees("++") || parser.sees("->") {
+                return None;
+            }
+            parser.eat_any(&["+", "-"])
         };
         let multiplicative = |parser: &mut Self| {
-            ["*", "/"]
-                .into_iter()
-                .find(|symbol| !parser.sees("**") && parser.eat(symbol))
+            if parser.sees("**") {
+                return None;
+            }
+            parser.eat_any(&["*", "/"])
         };
         self.chain(Form::Arithmetic, additive, |parser| {
             parser.chain(Form::Arithmetic, multiplicative, Self::signed)
@@ -346,10 +355,10 @@ impl Parser<'_> {
         }
         if is_statement_word(self.cursor) || !starts_term(self.cursor) {
             let fault = self.expected("a term or formula");
-            return Err(match self.sees("<") {
-                true => fault.help("there is no diamond: write `![p] !f` for `<p> f`"),
-                false => fault,
-            });
+            if self.sees("<") {
+                return Err(fault.help("there is no diamond: write `![p] !f` for `<p> f`"));
+            }
+            return Err(fault);
         }
         self.reference()
     }

@@ -40,11 +40,9 @@ impl Parser<'_> {
         }
         if self.sees_word("pub") {
             visibility.extend(self.bump());
-            visibility.extend(
-                self.sees_group(Delimiter::Parenthesis)
-                    .then(|| self.bump())
-                    .flatten(),
-            );
+            if self.sees_group(Delimiter::Parenthesis) {
+                visibility.extend(self.bump());
+            }
         }
         if !self.eat_word("model") {
             return Err(self
@@ -108,48 +106,39 @@ impl Parser<'_> {
 
     fn item(&mut self) -> Parse {
         let mut attributes = TokenStream::new();
-        let hints = self.attributes(&mut attributes)?;
+        let mut hints = self.attributes(&mut attributes)?;
         // Every item is as visible as its model.
         self.eat_word("pub");
         let start = self.here();
         let takes_hints = self.sees_word("process") || self.sees_word("theorem");
-        if let Some(hint) = hints.first().filter(|_| !takes_hints) {
-            self.report(
-                self.fault(hint.span, "this hint has nothing to stand on")
-                    .help("put it on a process or theorem"),
-            );
+        if !takes_hints && let Some(hint) = hints.first() {
+            let fault = self.fault(hint.span, "this hint has nothing to stand on");
+            self.report(fault.help("put it on a process or theorem"));
+            hints.clear();
         }
         if DECLARATIONS.iter().any(|word| self.sees_word(word)) {
             self.declaration()
         } else if self.eat_word("use") {
             self.import(start)
-        } else if let Some(form) = [
-            ("let", Form::Let),
-            ("process", Form::Process),
-            ("theorem", Form::Theorem),
-        ]
-        .into_iter()
-        .find_map(|(word, form)| self.eat_word(word).then_some(form))
-        {
-            self.definition(
-                form,
-                start,
-                if takes_hints { hints } else { vec![] },
-                attributes,
-            )
+        } else if self.eat_word("let") {
+            self.definition(Form::Let, start, hints, attributes)
+        } else if self.eat_word("process") {
+            self.definition(Form::Process, start, hints, attributes)
+        } else if self.eat_word("theorem") {
+            self.definition(Form::Theorem, start, hints, attributes)
         } else {
-            let words = || DECLARATIONS.into_iter().chain(DEFINITIONS);
-            let guess = self
-                .cursor
-                .ident()
-                .and_then(|(ident, _)| nearest(&ident.to_string(), words()));
-            Err(self.expected("an item").help(match guess {
-                Some(word) => format!("did you mean `{word}`?"),
-                None => format!(
-                    "an item starts with one of `{}`",
-                    words().collect::<Vec<_>>().join("`, `")
-                ),
-            }))
+            Err(self.expected("an item").help(self.item_help()))
+        }
+    }
+
+    fn item_help(&self) -> String {
+        let words: Vec<&str> = DECLARATIONS.into_iter().chain(DEFINITIONS).collect();
+        if let Some((ident, _)) = self.cursor.ident()
+            && let Some(word) = nearest(&ident.to_string(), words.iter().copied())
+        {
+            format!("did you mean `{word}`?")
+        } else {
+            format!("an item starts with one of `{}`", words.join("`, `"))
         }
     }
 
@@ -297,8 +286,10 @@ fn doc_text(attributes: &TokenStream) -> String {
         let TokenTree::Group(attribute) = token else {
             return None;
         };
-        let text: syn::LitStr =
-            syn::parse2(attribute.stream().into_iter().skip(2).collect()).ok()?;
+        let mut tokens = attribute.stream().into_iter();
+        let _name = tokens.next();
+        let _equals = tokens.next();
+        let text: syn::LitStr = syn::parse2(tokens.collect()).ok()?;
         Some(text.value().trim().to_string())
     };
     attributes

@@ -9,7 +9,7 @@ mod text;
 mod tokens;
 
 pub use number::number_value;
-pub use text::{decode, parse_text, too_long};
+pub use text::{BYTE_ORDER_MARK, decode, parse_text, too_long};
 
 use crate::diagnostic::Diagnostic;
 use crate::location::{Source, Span};
@@ -215,28 +215,35 @@ pub const RESERVED: [&str; 13] = [
     "forall", "exists",
 ];
 
+/// The reserved words that stand for a term, and so may be spliced in as names.
+pub const BUILT_IN_TERMS: [&str; 3] = ["now", "history", "empty"];
+
 /// The built-in functions.
 pub const FUNCTIONS: [&str; 10] = [
     "abs", "min", "max", "val", "time", "chan", "len", "event", "prefix", "old",
 ];
 
+/// A misspelling has at most one slip in this many letters.
+const LETTERS_PER_SLIP: usize = 3;
+/// The longest word that gets a guess, since an edit distance takes quadratic time.
+const LONGEST_GUESSED: usize = 100;
+
 /// The candidate that `word` is most likely a misspelling of.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    if word.len() > LONGEST_GUESSED {
+        return None;
+    }
     let length = word.chars().count();
     // Any two names of one letter are one slip apart.
-    let reach = (length / 3).max(usize::from(length > 1));
-    let close = |candidate: &&str| {
-        word.len() <= 100 && candidate.len().abs_diff(word.len()) <= 4 * reach.max(1)
-    };
+    let slips = (length / LETTERS_PER_SLIP).max(usize::from(length > 1));
+    let byte_difference = char::MAX.len_utf8() * slips.max(1);
     let distance = |candidate: &str| {
         strsim::damerau_levenshtein(&word.to_lowercase(), &candidate.to_lowercase())
     };
-    let ranked = candidates
+    let (distance, best) = candidates
         .into_iter()
-        .filter(close)
-        .map(|candidate| (distance(candidate), candidate));
-    ranked
-        .min()
-        .filter(|(distance, _)| *distance <= reach)
-        .map(|(_, candidate)| candidate)
+        .filter(|candidate| candidate.len().abs_diff(word.len()) <= byte_difference)
+        .map(|candidate| (distance(candidate), candidate))
+        .min()?;
+    (distance <= slips).then_some(best)
 }

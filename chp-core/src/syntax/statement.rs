@@ -3,7 +3,9 @@
 use super::expression::is_statement_word;
 use super::tokens::{Context, Parse, Parser, past, spelling};
 use super::{Form, Syntax, nearest};
-use proc_macro2::{Delimiter, TokenTree};
+use crate::diagnostic::Diagnostic;
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use syn::buffer::Cursor;
 
 const HINTS: [&str; 6] = [
     "invariant",
@@ -15,7 +17,7 @@ const HINTS: [&str; 6] = [
 ];
 
 /// Whether the brackets of an attribute come next that has no bearing on what a model means.
-pub(super) fn is_for_rust(cursor: syn::buffer::Cursor<'_>) -> bool {
+pub(super) fn is_for_rust(cursor: Cursor<'_>) -> bool {
     let word = cursor
         .group(Delimiter::Bracket)
         .and_then(|(inside, ..)| inside.ident());
@@ -43,17 +45,7 @@ impl Parser<'_> {
     fn sequence(&mut self) -> Parse {
         let (start, mut parts) = (self.here(), Vec::new());
         loop {
-            let before = self.cursor;
-            let statement = self.statement().and_then(|statement| {
-                let after_brace = || {
-                    let tokens = std::iter::successors(before.token_tree(), |(_, rest)| rest.token_tree());
-                    let last = tokens.take_while(|(_, rest)| *rest <= self.cursor).last();
-                    matches!(last, Some((TokenTree::Group(group), _)) if group.delimiter() == Delimiter::Brace)
-                };
-                let separated = self.sees(";") || self.ends_sequence() || (after_brace() && !self.sees("*"));
-                if separated { Ok(statement) } else { Err(self.expected("`;`, `++` or `||`")) }
-            });
-            match statement {
+            match self.separated_statement() {
                 Ok(statement) => parts.push(statement),
                 Err(fault) if self.context.in_angles => return Err(fault),
                 Err(fault) => {
@@ -73,6 +65,29 @@ impl Parser<'_> {
         }
     }
 
+    /// A statement, which only a closing brace lets the next one follow without a separator.
+    fn separated_statement(&mut self) -> Parse {
+        let before = self.cursor;
+        let statement = self.statement()?;
+        if self.sees(";")
+            || self.ends_sequence()
+            || (self.took_braces_last(before) && !self.sees("*"))
+        {
+            Ok(statement)
+        } else {
+            Err(self.expected("`;`, `++` or `||`"))
+        }
+    }
+
+    /// Whether the tokens taken since `start` end in a group in braces.
+    fn took_braces_last(&self, start: Cursor<'_>) -> bool {
+        let tokens = std::iter::successors(start.token_tree(), |(_, rest)| rest.token_tree());
+        match tokens.take_while(|(_, rest)| *rest <= self.cursor).last() {
+            Some((TokenTree::Group(group), _)) => group.delimiter() == Delimiter::Brace,
+            _ => false,
+        }
+    }
+
     fn block(&mut self) -> Parse {
         self.group(Delimiter::Brace, Self::program)
     }
@@ -83,7 +98,7 @@ impl Parser<'_> {
             return self.group(Delimiter::None, Self::program);
         }
         if self.sees_attribute() {
-            let mut parts = self.attributes(&mut Default::default())?;
+            let mut parts = self.attributes(&mut TokenStream::new())?;
             parts.push(self.statement()?);
             return Ok(self.node(Form::Attributed, start, parts));
         }
@@ -124,14 +139,7 @@ impl Parser<'_> {
         if head.form == Form::Splice && self.sees_group(Delimiter::Parenthesis) {
             recorder = self.arguments()?;
         }
-        let subject = || Syntax {
-            form: if head.form == Form::Call {
-                Form::Name
-            } else {
-                head.form
-            },
-            ..head.clone()
-        };
+
         let (form, operand) = if head.form != Form::Call && self.eat(":=") {
             if self.eat("*") {
                 (Form::Havoc, None)
@@ -142,18 +150,8 @@ impl Parser<'_> {
             (Form::Send, Some(self.sum()?))
         } else if self.eat("?") {
             (Form::Receive, Some(self.variable()?))
-        } else if self.sees("=") && head.text.as_str() == "der" {
-            return Err(self.fault(head.span, "a derivative stands inside `ode { … }`"));
-        } else if ["==", "!=", "<"].iter().any(|symbol| self.sees(symbol))
-            || (self.sees(">") && !self.context.in_angles)
-        {
-            return Err(self
-                .fault(self.here(), "a comparison is not a statement")
-                .help("a test is written `?x > 0`"));
-        } else if self.sees("=") || self.sees("+=") || self.sees("-=") {
-            return Err(self
-                .fault(self.here(), "this is not how a variable is assigned")
-                .help("an assignment is written `x := e`"));
+        } else if let Some(fault) = self.mistaken_action(&head) {
+            return Err(fault);
         } else if head.form == Form::Splice && !recorder.is_empty() {
             return Err(self.expected("`!` or `?`"));
         } else {
@@ -170,14 +168,29 @@ impl Parser<'_> {
                 "only a channel takes a recorder, and only one",
             ));
         }
-        Ok(self.node(
-            form,
-            start,
-            std::iter::once(subject())
-                .chain(operand)
-                .chain(recorder)
-                .collect(),
-        ))
+        if head.form == Form::Call {
+            // The parentheses held a recorder, and no arguments.
+            head.form = Form::Name;
+        }
+        let parts = std::iter::once(head).chain(operand).chain(recorder);
+        Ok(self.node(form, start, parts.collect()))
+    }
+
+    /// The fault of an operator after `head` that would make a statement in another language.
+    fn mistaken_action(&self, head: &Syntax) -> Option<Diagnostic> {
+        let compares = ["==", "!=", "<"].iter().any(|symbol| self.sees(symbol))
+            || (self.sees(">") && !self.context.in_angles);
+        if self.sees("=") && head.text.as_str() == "der" {
+            Some(self.fault(head.span, "a derivative stands inside `ode { … }`"))
+        } else if compares {
+            let fault = self.fault(self.here(), "a comparison is not a statement");
+            Some(fault.help("a test is written `?x > 0`"))
+        } else if self.sees("=") || self.sees("+=") || self.sees("-=") {
+            let fault = self.fault(self.here(), "this is not how a variable is assigned");
+            Some(fault.help("an assignment is written `x := e`"))
+        } else {
+            None
+        }
     }
 
     fn equation(&mut self) -> Parse {
@@ -247,7 +260,7 @@ impl Parser<'_> {
                 break;
             };
             if cursor.group(Delimiter::Brace).is_some() {
-                return opener.filter(|_| !after_operand);
+                return if after_operand { None } else { opener };
             }
             let sends = after_operand && sees("!") && !sees("!=");
             let attribute = sees("#") && rest.group(Delimiter::Bracket).is_some();
@@ -261,7 +274,8 @@ impl Parser<'_> {
             if sees("<") && !sees("<=") && !sees("<->") {
                 opener = Some(position);
             }
-            (cursor, after_operand) = (rest, !matches!(token, TokenTree::Punct(_)));
+            cursor = rest;
+            after_operand = !matches!(token, TokenTree::Punct(_));
         }
         opener
     }
@@ -271,10 +285,7 @@ impl Parser<'_> {
     }
 
     /// The hints among the attributes that come next. Those that Rust knows go to `passed`.
-    pub(super) fn attributes(
-        &mut self,
-        passed: &mut proc_macro2::TokenStream,
-    ) -> Parse<Vec<Syntax>> {
+    pub(super) fn attributes(&mut self, passed: &mut TokenStream) -> Parse<Vec<Syntax>> {
         let mut hints = Vec::new();
         while self.sees_attribute() {
             let (start, hash) = (self.here(), self.bump());

@@ -10,6 +10,27 @@ use syn::buffer::{Cursor, TokenBuffer};
 
 pub(super) type Parse<T = Syntax> = Result<T, Diagnostic>;
 
+const DERIVATIVE_HELP: &str = "a derivative is written `ode { der(x) = v }`";
+
+/// Our spelling of what other languages write with these symbols. A longer symbol comes first.
+const HABITS: [(&str, &str); 9] = [
+    ("&&", "`&&` joins formulas"),
+    (
+        "&",
+        "a conjunction is `&&`, and the domain of an `ode` follows `while`",
+    ),
+    ("||", "`||` joins programs or formulas"),
+    ("|", "a disjunction is `||`"),
+    ("**", "a power is written `x^2`"),
+    ("*", "repetition is written `loop { … }`"),
+    (
+        "@",
+        "an invariant is written `#[invariant(…)]`, before its `loop` or `ode`",
+    ),
+    ("=>", "an implication is `->`"),
+    ("'", DERIVATIVE_HELP),
+];
+
 /// Where in the text the parser is, as far as that changes what a token means.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Context {
@@ -66,8 +87,10 @@ pub(super) fn parse_with(
         headers: Vec::new(),
     };
     parser.move_to(buffer.begin());
-    let syntax = parser
-        .all(|parser| too_deep.map_or_else(|| rule(parser), |span| Err(too_nested(source, span))));
+    let syntax = parser.all(|parser| match too_deep {
+        Some(span) => Err(too_nested(source, span)),
+        None => rule(parser),
+    });
     Parsed {
         syntax,
         faults: parser.faults,
@@ -93,7 +116,9 @@ fn survey(stream: &TokenStream) -> (Span, Option<Span>) {
             }
             Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
             Some(_) => {}
-            None => drop(open.pop()),
+            None => {
+                open.pop();
+            }
         }
     }
     (end, None)
@@ -143,37 +168,17 @@ impl<'a> Parser<'a> {
     pub fn expected(&self, what: &str) -> Diagnostic {
         let found = match self.cursor.token_tree() {
             None => "nothing more".into(),
-            Some((TokenTree::Group(group), _)) => match group.delimiter() {
-                Delimiter::Brace => "`{`".into(),
-                Delimiter::Bracket => "`[`".into(),
-                _ => "`(`".into(),
-            },
-            Some((token, _)) => format!(
-                "`{}`",
-                token.to_string().chars().take(40).collect::<String>()
-            ),
+            Some((TokenTree::Group(group), _)) => opening_bracket(group.delimiter()).into(),
+            Some((token, _)) => {
+                let text = token.to_string();
+                let quoted: String = text.chars().take(limits::QUOTED_CHARACTERS).collect();
+                format!("`{quoted}`")
+            }
         };
-        let habits = [
-            ("&&", "`&&` joins formulas"),
-            (
-                "&",
-                "a conjunction is `&&`, and the domain of an `ode` follows `while`",
-            ),
-            ("||", "`||` joins programs or formulas"),
-            ("|", "a disjunction is `||`"),
-            ("**", "a power is written `x^2`"),
-            ("*", "repetition is written `loop { … }`"),
-            (
-                "@",
-                "an invariant is written `#[invariant(…)]`, before its `loop` or `ode`",
-            ),
-            ("=>", "an implication is `->`"),
-            ("'", "a derivative is written `ode { der(x) = v }`"),
-        ];
         let fault = self.fault(self.here(), format!("expected {what}, found {found}"));
-        match habits.iter().find(|(symbol, _)| self.sees(symbol)) {
+        match HABITS.iter().find(|(symbol, _)| self.sees(symbol)) {
             Some((_, help)) => fault.help(*help),
-            None if self.cursor.lifetime().is_some() => fault.help(habits[8].1),
+            None if self.cursor.lifetime().is_some() => fault.help(DERIVATIVE_HELP),
             None => fault,
         }
     }
@@ -198,13 +203,20 @@ impl<'a> Parser<'a> {
     }
 
     pub fn eat(&mut self, symbol: &str) -> bool {
-        let seen = self.sees(symbol);
-        for _ in symbol.chars().filter(|_| seen) {
+        if !self.sees(symbol) {
+            return false;
+        }
+        for _ in symbol.chars() {
             if let Some((punct, rest)) = self.cursor.punct() {
                 self.advance(rest, punct.span());
             }
         }
-        seen
+        true
+    }
+
+    /// Takes the first of these symbols that comes next.
+    pub fn eat_any(&mut self, symbols: &[&'static str]) -> Option<&'static str> {
+        symbols.iter().copied().find(|symbol| self.eat(symbol))
     }
 
     pub fn expect(&mut self, symbol: &str) -> Parse<()> {
@@ -294,11 +306,7 @@ impl<'a> Parser<'a> {
     /// group.
     pub fn group(&mut self, delimiter: Delimiter, rule: impl FnOnce(&mut Self) -> Parse) -> Parse {
         let Some((inside, span, rest)) = self.cursor.group(delimiter) else {
-            return Err(self.expected(match delimiter {
-                Delimiter::Brace => "`{`",
-                Delimiter::Bracket => "`[`",
-                _ => "`(`",
-            }));
+            return Err(self.expected(opening_bracket(delimiter)));
         };
         let outer_end = self.end;
         let outer_position = self.position;
@@ -322,11 +330,11 @@ impl<'a> Parser<'a> {
     }
 
     fn all(&mut self, rule: impl FnOnce(&mut Self) -> Parse) -> Syntax {
-        let result = rule(self).and_then(|syntax| match self.cursor.eof() {
-            true => Ok(syntax),
-            false => Err(self.expected("an operator or the end")),
-        });
-        result.unwrap_or_else(|fault| self.report(fault))
+        match rule(self) {
+            Ok(syntax) if self.cursor.eof() => syntax,
+            Ok(_) => self.report(self.expected("an operator or the end")),
+            Err(fault) => self.report(fault),
+        }
     }
 
     /// Notes a fault, and gives the node that stands for what did not parse.
@@ -370,4 +378,12 @@ pub(super) fn spelling(ident: &Ident) -> String {
     let text = ident.to_string();
     text.strip_prefix("r#")
         .map_or_else(|| text.clone(), String::from)
+}
+
+fn opening_bracket(delimiter: Delimiter) -> &'static str {
+    match delimiter {
+        Delimiter::Brace => "`{`",
+        Delimiter::Bracket => "`[`",
+        _ => "`(`",
+    }
 }
