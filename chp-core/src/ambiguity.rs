@@ -21,10 +21,16 @@ pub(crate) enum Ambiguity {
     TwoHistories,
 }
 
+/// Whether a number stands between two relations of a chain.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum InnerTerms {
+    SomeLiteral,
+    NoLiteral,
+}
+
 impl Ambiguity {
-    /// Of a chain with these relations. `has_inner_literal` is whether a number stands between two
-    /// of them.
-    pub(crate) fn of_chain(relations: &[Relation], has_inner_literal: bool) -> Option<Ambiguity> {
+    /// Of a chain with these relations.
+    pub(crate) fn of_chain(relations: &[Relation], inner_terms: InnerTerms) -> Option<Ambiguity> {
         let inner = relations
             .get(1..relations.len().saturating_sub(1))
             .unwrap_or_default();
@@ -32,8 +38,8 @@ impl Ambiguity {
             .iter()
             .any(|relation| matches!(relation, Relation::Eq | Relation::Ne));
         // `a == b == c == d` says that all are equal, but nobody writes that as `x == 0 == y == 0`.
-        let says_all_equal =
-            relations.iter().all(|relation| *relation == Relation::Eq) && !has_inner_literal;
+        let says_all_equal = relations.iter().all(|relation| *relation == Relation::Eq)
+            && inner_terms == InnerTerms::NoLiteral;
         if compares_sides && !says_all_equal {
             Some(Ambiguity::ComparedComparisons)
         } else if relations.windows(2).any(|pair| pair == [Relation::Ne; 2]) {
@@ -44,48 +50,48 @@ impl Ambiguity {
     }
 
     fn warning(self, place: &Location) -> Diagnostic {
-        let after_box = |arrow: &str| {
-            Diagnostic::new(format!("`[p] f {arrow} g` is read as `([p] f) {arrow} g`"))
-                .label(place.clone(), "the box ends here")
-                .help(format!(
-                    "write `[p] (f {arrow} g)` if `g` is about the final state, or `([p] f) {arrow} g` if not"
-                ))
-        };
-        match self {
-            Ambiguity::ComparedComparisons => Diagnostic::new(
+        let (message, help) = match self {
+            Ambiguity::BoxBeforeImplication => return box_before("->", place),
+            Ambiguity::BoxBeforeEquivalence => return box_before("<->", place),
+            Ambiguity::ComparedComparisons => (
                 "this is read as a chain, in which each term is compared with the next",
-            )
-            .at(place.clone())
-            .help("to compare two conditions, write `f <-> g` or `!(f <-> g)`; to keep the chain, join it with `&&`"),
-            Ambiguity::Distinct => Diagnostic::new("`a != b != c` is read as `a != b && b != c`, so `a` may equal `c`")
-                .at(place.clone())
-                .help("write each pair that differs, joined with `&&`"),
-            Ambiguity::BoxBeforeImplication => after_box("->"),
-            Ambiguity::BoxBeforeEquivalence => after_box("<->"),
-            Ambiguity::TwoHistories => Diagnostic::new(
+                "to compare two conditions, write `f <-> g` or `!(f <-> g)`; to keep the chain, join it with `&&`",
+            ),
+            Ambiguity::Distinct => (
+                "`a != b != c` is read as `a != b && b != c`, so `a` may equal `c`",
+                "write each pair that differs, joined with `&&`",
+            ),
+            Ambiguity::TwoHistories => (
                 "this program records in the bound `history`, but a channel argument is read from the caller's",
-            )
-            .at(place.clone())
-            .help("write `history.on(c)` to read the messages of this program"),
-        }
+                "write `history.on(c)` to read the messages of this program",
+            ),
+        };
+        Diagnostic::new(message).at(place.clone()).help(help)
     }
+}
+
+fn box_before(arrow: &str, place: &Location) -> Diagnostic {
+    let help = format!(
+        "write `[p] (f {arrow} g)` if `g` is about the final state, or `([p] f) {arrow} g` if not"
+    );
+    Diagnostic::new(format!("`[p] f {arrow} g` is read as `([p] f) {arrow} g`"))
+        .label(place.clone(), "the box ends here")
+        .help(help)
 }
 
 /// One warning for each ambiguous place that a formula was built from. Hints do not count, since
 /// they have no meaning.
 pub(crate) fn warnings(formula: &Formula) -> Vec<Diagnostic> {
     let mut seen = BTreeSet::new();
-    let warning = |part| {
-        let Part::Formula(formula) = part else {
-            return None;
-        };
-        let place = formula.location()?;
-        let ambiguity = place.ambiguity()?;
-        seen.insert((place.file(), place.span()))
-            .then(|| ambiguity.warning(place))
-    };
-    Part::Formula(formula)
-        .descendants()
-        .filter_map(warning)
-        .collect()
+    let mut warnings = Vec::new();
+    for part in Part::Formula(formula).descendants() {
+        if let Part::Formula(formula) = part
+            && let Some(place) = formula.location()
+            && let Some(ambiguity) = place.ambiguity()
+            && seen.insert((place.file(), place.span()))
+        {
+            warnings.push(ambiguity.warning(place));
+        }
+    }
+    warnings
 }

@@ -42,6 +42,11 @@ impl Diagnostic {
         self
     }
 
+    /// The main place, if it has any.
+    pub fn place(&self) -> Option<&Location> {
+        self.labels.first().map(|(place, _)| place)
+    }
+
     /// The message as rustc would lay it out, with `heading` in place of "error".
     pub fn render(&self, heading: &str) -> String {
         let mut group =
@@ -145,7 +150,7 @@ impl Error {
     /// Fails if there is any diagnostic. They are put in the order of the text.
     #[doc(hidden)]
     pub fn check(mut diagnostics: Vec<Diagnostic>) -> Result<(), Error> {
-        diagnostics.sort_by_key(|fault| fault.labels.first().map(|(place, _)| place.span().start));
+        diagnostics.sort_by_key(|fault| fault.place().map(|place| place.span().start));
         diagnostics.dedup();
         if diagnostics.is_empty() {
             Ok(())
@@ -161,7 +166,7 @@ impl Error {
 
     /// The place of the first fault.
     pub fn location(&self) -> Option<&Location> {
-        self.0.first()?.labels.first().map(|(place, _)| place)
+        self.0.first()?.place()
     }
 }
 

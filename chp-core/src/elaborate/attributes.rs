@@ -9,56 +9,44 @@ impl Elaborator<'_> {
     pub(super) fn attributed(&mut self, syntax: &Syntax) -> Option<Value> {
         let (subject, attributes) = syntax.split_last();
         let outer = self.frame.bound.len();
-        // A differential ghost needs no declaration of its own.
-        for equation in attributes
-            .iter()
-            .flat_map(|attribute| &attribute.parts)
-            .filter(|part| part.form == Form::Equation)
-        {
-            let ghost = &equation.parts[0];
-            if ghost.form == Form::Name && self.plain(ghost.text).is_none() {
-                self.frame
-                    .bound
-                    .push((ghost.text, Var::new(ghost.text, Sort::Real)));
-            }
-        }
+        self.bind_differential_ghosts(attributes);
+        // Only the hints see the ghosts.
         let ghosts = self.frame.bound.split_off(outer);
         let mut value = self.value(subject);
         self.frame.bound.extend(ghosts);
         let enclosing = self.frame.hint.replace(outer);
         let states_contract =
             |attribute: &Syntax| !["invariant", "ghost"].contains(&attribute.text.as_str());
-        if let (Value::Program(program), Form::Name | Form::Call | Form::Splice) =
-            (&mut value, subject.form)
+        if let Value::Program(program) = &mut value
+            && matches!(subject.form, Form::Name | Form::Call | Form::Splice)
             && attributes.iter().any(states_contract)
         {
             // A contract on the use of a process replaces its own, so that it inherits no premise.
-            let Hints {
-                invariants,
-                ghost_equations,
-                ghost_sends,
-                ..
-            } = program.hints().clone();
-            *program = program.clone().with_hints(Hints {
-                invariants,
-                ghost_equations,
-                ghost_sends,
-                ..Hints::NONE
-            });
+            *program = without_contract(program);
         }
-        for attribute in attributes
-            .iter()
-            .filter(|attribute| attribute.form == Form::Attribute)
-        {
-            let hints = self.hints(attribute, subject, &value);
-            value = match hints.and_then(|hints| self.attach(attribute, &value, hints)) {
-                Some(hinted) => hinted,
-                None => value,
-            };
+        for attribute in attributes {
+            if attribute.form == Form::Attribute
+                && let Some(hints) = self.hints(attribute, subject, &value)
+                && let Some(hinted) = self.attach(attribute, &value, hints)
+            {
+                value = hinted;
+            }
         }
         self.frame.hint = enclosing;
         self.frame.bound.truncate(outer);
         Some(value)
+    }
+
+    /// A differential ghost needs no declaration of its own.
+    fn bind_differential_ghosts(&mut self, attributes: &[Syntax]) {
+        let parts = attributes.iter().flat_map(|attribute| &attribute.parts);
+        for equation in parts.filter(|part| part.form == Form::Equation) {
+            let ghost = &equation.parts[0];
+            if ghost.form == Form::Name && self.plain(ghost.text).is_none() {
+                let var = Var::new(ghost.text, Sort::Real);
+                self.frame.bound.push((ghost.text, var));
+            }
+        }
     }
 
     fn hints(&mut self, attribute: &Syntax, subject: &Syntax, value: &Value) -> Option<Hints> {
@@ -98,9 +86,10 @@ impl Elaborator<'_> {
         match syntax.form {
             Form::Send => {
                 let (port, value) = (self.port(syntax), self.program_term(&syntax.parts[1]));
+                let (channel, recorder) = port?;
                 Some(GhostSend {
-                    channel: port?.0,
-                    recorder: port?.1,
+                    channel,
+                    recorder,
                     value: value?,
                     location: Some(self.place(syntax.span)),
                 })
@@ -143,6 +132,16 @@ impl Elaborator<'_> {
         );
         self.report(fault.help(format!("put it on {home}")))
     }
+}
+
+fn without_contract(program: &Program) -> Program {
+    let hints = program.hints().clone();
+    program.clone().with_hints(Hints {
+        invariants: hints.invariants,
+        ghost_equations: hints.ghost_equations,
+        ghost_sends: hints.ghost_sends,
+        ..Hints::NONE
+    })
 }
 
 fn on_program(program: &Program, more: &Hints) -> Option<Program> {
@@ -195,15 +194,14 @@ fn on_boxes(formula: &Formula, ghosts: &Hints) -> Option<Formula> {
         FormulaKind::And(parts) => {
             let hinted: Vec<Option<Formula>> =
                 parts.iter().map(|part| on_boxes(part, ghosts)).collect();
-            let any = hinted.iter().any(Option::is_some);
-            any.then(|| {
-                Formula::and(
-                    hinted
-                        .into_iter()
-                        .zip(parts)
-                        .map(|(hinted, part)| hinted.unwrap_or_else(|| part.clone())),
-                )
-            })
+            if hinted.iter().all(Option::is_none) {
+                return None;
+            }
+            let conjuncts = hinted
+                .into_iter()
+                .zip(parts)
+                .map(|(hinted, part)| hinted.unwrap_or_else(|| part.clone()));
+            Some(Formula::and(conjuncts))
         }
         _ => None,
     });

@@ -2,7 +2,10 @@
 
 use super::scope::{Declared, DefinitionId, Meaning};
 use super::value::OPEN;
-use super::{Elaborator, Frame, ModelId, Value};
+use super::{Elaborator, Frame, MANY_FAULTS, ModelId, Purpose, Value};
+use crate::diagnostic::Diagnostic;
+use crate::location::{Location, Span};
+use crate::statics::Free;
 use crate::syntax::{FUNCTIONS, Form, Syntax, nearest};
 use crate::tree::*;
 
@@ -98,49 +101,56 @@ impl Elaborator<'_> {
                 fault.help(format!("write `{one}::{name}` or `{other}::{name}`"))
             }
             _ if scope.incomplete => return None,
-            _ => {
-                let local = self
-                    .frame
-                    .parameters
-                    .iter()
-                    .map(|(name, _)| name)
-                    .chain(self.frame.bound.iter().map(|(name, _)| name));
-                let known = scope.names.keys().chain(local).map(|name| name.as_str());
-                let built_in = if syntax.form == Form::Call {
-                    &FUNCTIONS[..]
-                } else {
-                    &["now", "history", "empty", "skip"]
-                };
-                // Guessing takes a pass over all names, which a file of nothing but errors should
-                // not pay for each.
-                let guess = (self.faults.len() < 100)
-                    .then(|| nearest(name.as_str(), known.chain(built_in.iter().copied())));
-                self.fault(syntax.span, format!("`{name}` is not declared"))
-                    .help(match guess.flatten() {
-                        Some(known) => format!("did you mean `{known}`?"),
-                        None if syntax.form == Form::Call => {
-                            format!(
-                                "define it with `let {name}(…) = …;` or `process {name}(…) {{ … }}`"
-                            )
-                        }
-                        None => format!(
-                            "declare it with `var {name};`, `const {name};` or `chan {name};`"
-                        ),
-                    })
-            }
+            _ => self
+                .fault(syntax.span, format!("`{name}` is not declared"))
+                .help(self.undeclared_help(name, syntax.form)),
         };
         self.report(fault)
     }
 
+    fn undeclared_help(&self, name: Name, form: Form) -> String {
+        if let Some(known) = self.intended_name(name, form) {
+            format!("did you mean `{known}`?")
+        } else if form == Form::Call {
+            format!("define it with `let {name}(…) = …;` or `process {name}(…) {{ … }}`")
+        } else {
+            format!("declare it with `var {name};`, `const {name};` or `chan {name};`")
+        }
+    }
+
+    /// The name in scope that an undeclared one may be a misspelling of.
+    fn intended_name(&self, name: Name, form: Form) -> Option<&'static str> {
+        // Guessing takes a pass over all names, which a file of nothing but errors should not pay
+        // for each.
+        if self.faults.len() >= MANY_FAULTS {
+            return None;
+        }
+        let declared = self.library.scopes[self.frame.model].names.keys();
+        let parameters = self.frame.parameters.iter().map(|(name, _)| name);
+        let bound = self.frame.bound.iter().map(|(name, _)| name);
+        let known = declared
+            .chain(parameters)
+            .chain(bound)
+            .map(|name| name.as_str());
+        let built_in = if form == Form::Call {
+            &FUNCTIONS[..]
+        } else {
+            &["now", "history", "empty", "skip"]
+        };
+        nearest(name.as_str(), known.chain(built_in.iter().copied()))
+    }
+
     fn call(&mut self, id: DefinitionId, call: &Syntax) -> Option<Value> {
-        let definition = &self.library.items(id.0)[id.1];
-        let (name, wanted) = (definition.parts[0].text, definition.parts.len() - 2);
+        let (model, item) = id;
+        let definition = &self.library.items(model)[item];
+        let name = definition.parts[0].text;
+        let wanted = definition.parameters().len();
         let arguments: Vec<Value> = call
             .parts
             .iter()
             .map(|argument| self.value(argument))
             .collect();
-        let defined = self.library.place(id.0, definition);
+        let defined = self.library.place(model, definition);
         if self.active.contains(&id) {
             let fault = self.fault(call.span, format!("`{name}` is defined in terms of itself"));
             return self.report(
@@ -150,49 +160,38 @@ impl Elaborator<'_> {
         if definition.split_last().0.form == Form::Error {
             return None;
         }
-        if arguments.len() != wanted {
+        let given = arguments.len();
+        if given != wanted {
             let plural = if wanted == 1 { "" } else { "s" };
-            let fault = self.fault(
-                call.span,
-                format!(
-                    "`{name}` takes {wanted} argument{plural}, not {}",
-                    arguments.len()
-                ),
-            );
+            let message = format!("`{name}` takes {wanted} argument{plural}, not {given}");
+            let fault = self.fault(call.span, message);
             return self.report(fault.label(defined, "defined here"));
         }
         let faults = self.faults.len();
-        let alone = self.definition(id.0, id.1);
+        let alone = self.definition(model, item);
         if wanted == 0 {
-            return Some(alone).filter(|value| !matches!(value, Value::Unknown));
+            return match alone {
+                Value::Unknown => None,
+                value => Some(value),
+            };
         }
-        let encloses = |place: &crate::Location| {
-            place.file() == defined.file()
-                && (definition.span.start..definition.span.end).contains(&place.span().start)
-        };
-        if self.faults.len() > faults
-            || self.faults.iter().any(|fault| {
-                fault
-                    .labels
-                    .first()
-                    .is_some_and(|(place, _)| encloses(place))
-            })
-        {
+        let is_faulty =
+            self.faults.len() > faults || self.has_fault_in(defined.file(), definition.span);
+        if is_faulty || arguments.iter().any(|value| self.awaits_argument(value)) {
             return None;
         }
-        let call = self
-            .frame
-            .call
-            .clone()
-            .unwrap_or_else(|| (self.place(call.span), name));
-        let open = arguments
+        let outermost = self.frame.call.clone();
+        let outermost = outermost.unwrap_or_else(|| (self.place(call.span), name));
+        Some(self.expand(id, arguments, Some(outermost)))
+    }
+
+    fn has_fault_in(&self, file: &str, span: Span) -> bool {
+        self.faults
             .iter()
-            .any(|argument| self.awaits_argument(argument));
-        if open {
-            None
-        } else {
-            Some(self.expand(id, arguments, Some(call)))
-        }
+            .filter_map(Diagnostic::place)
+            .any(|place| {
+                place.file() == file && (span.start..span.end).contains(&place.span().start)
+            })
     }
 
     /// An item of a model on its own. Its errors are reported the first time.
@@ -200,17 +199,22 @@ impl Elaborator<'_> {
         if let Some(value) = self.checked.get(&(model, item)) {
             return value.clone();
         }
-        let parameters = &self.library.items(model)[item].split_last().1[1..];
+        let parameters = self.library.items(model)[item].parameters();
         let open = parameters
             .iter()
             .map(|parameter| Value::Name(Name::new(&format!("{}{OPEN}", parameter.text))));
         let faults = self.faults.len();
-        let value = self.trying(!parameters.is_empty(), |this| {
-            this.expand((model, item), open.collect(), None)
-        });
-        self.faults[faults..]
-            .iter_mut()
-            .for_each(|fault| fault.message.retain(|c| c != OPEN));
+        let purpose = if parameters.is_empty() {
+            Purpose::Result
+        } else {
+            Purpose::Trial
+        };
+        let outer = std::mem::replace(&mut self.purpose, purpose);
+        let value = self.expand((model, item), open.collect(), None);
+        self.purpose = outer;
+        for fault in &mut self.faults[faults..] {
+            fault.message.retain(|c| c != OPEN);
+        }
         self.checked.insert((model, item), value.clone());
         value
     }
@@ -232,26 +236,7 @@ impl Elaborator<'_> {
             other => other,
         };
         let mut arguments: Vec<Value> = arguments.into_iter().map(declared).collect();
-        if arguments
-            .iter()
-            .any(|argument| matches!(argument, Value::Name(_)))
-        {
-            // A trial shows the sort of each new name. It then has that one sort, and is as safe
-            // from capture as any term.
-            let mut trial = Elaborator::new(self.library, None);
-            trial.expand((model, item), arguments.clone(), None);
-            for argument in &mut arguments {
-                if let Value::Name(name) = *argument {
-                    *argument = Value::Term(
-                        trial
-                            .asked
-                            .get(&name)
-                            .cloned()
-                            .unwrap_or_else(|| Var::new(name, Sort::Real).into()),
-                    );
-                }
-            }
-        }
+        self.settle_new_names((model, item), &mut arguments);
         let is_plain = arguments.is_empty();
         let value = self.expand((model, item), arguments, None);
         if is_plain || self.one_sort_each(subject.span, &value).is_some() {
@@ -261,61 +246,78 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Gives each new name among the arguments the sort that a trial shows. It is then as safe from
+    /// capture as any term.
+    fn settle_new_names(&self, id: DefinitionId, arguments: &mut [Value]) {
+        let is_new_name = |argument: &Value| matches!(argument, Value::Name(_));
+        if !arguments.iter().any(is_new_name) {
+            return;
+        }
+        let mut trial = Elaborator::new(self.library, None);
+        trial.expand(id, arguments.to_vec(), None);
+        for argument in arguments {
+            if let Value::Name(name) = *argument {
+                let asked = trial.asked.get(&name).cloned();
+                *argument = Value::Term(asked.unwrap_or_else(|| Var::new(name, Sort::Real).into()));
+            }
+        }
+    }
+
     fn expand(
         &mut self,
         id: DefinitionId,
         arguments: Vec<Value>,
-        call: Option<(crate::Location, Name)>,
+        call: Option<(Location, Name)>,
     ) -> Value {
-        let definition = &self.library.items(id.0)[id.1];
-        let (body, signature) = definition.split_last();
-        let parameters = signature[1..]
-            .iter()
-            .map(|parameter| parameter.text)
-            .zip(arguments)
-            .collect();
+        let (model, item) = id;
+        let definition = &self.library.items(model)[item];
+        let names = definition.parameters().iter().map(|name| name.text);
         // `old` is allowed in a `let`, since a hint may use it. A theorem is checked for it at the
         // end.
         let frame = Frame {
-            model: id.0,
-            parameters,
+            model,
+            parameters: names.zip(arguments).collect(),
             bound: Vec::new(),
             call,
             hint: (definition.form == Form::Let).then_some(0),
         };
         let outer = std::mem::replace(&mut self.frame, frame);
         self.active.push(id);
-        let value = match definition.form {
-            Form::Process => self.program(body).map(|program| {
-                let place = program
-                    .location()
-                    .cloned()
-                    .unwrap_or_else(|| self.place(body.span));
-                Value::Program(program.located(Some(&place.of_process(signature[0].text))))
-            }),
-            Form::Theorem => self.formula(body).map(Value::Formula),
+        let value = self.body(definition);
+        self.active.pop();
+        self.frame = outer;
+        value.unwrap_or(Value::Unknown)
+    }
+
+    /// The value of a definition whose frame is the current one.
+    fn body(&mut self, definition: &Syntax) -> Option<Value> {
+        let (body, signature) = definition.split_last();
+        match definition.form {
+            Form::Process => {
+                let program = self.program(body)?;
+                let place = program.location().cloned();
+                let place = place.unwrap_or_else(|| self.place(body.span));
+                let program = program.located(Some(&place.of_process(signature[0].text)));
+                self.refuse_old(body.span, Part::Program(&program))?;
+                Some(Value::Program(program))
+            }
+            Form::Theorem => {
+                let formula = self.formula(body)?;
+                self.refuse_old(body.span, Part::Formula(&formula))?;
+                Some(Value::Formula(formula))
+            }
             _ => match self.value(body) {
                 program @ Value::Program(_) => self.mismatch(body, &program, "a term or formula"),
                 value => Some(value),
             },
-        };
-        let stray = value
-            .as_ref()
-            .and_then(Value::part)
-            .filter(|_| definition.form != Form::Let);
-        let value = match stray.and_then(|part| {
-            crate::statics::Free::of(part)
-                .vars()
-                .find(|var| var.is_old())
-        }) {
-            Some(var) => {
-                self.report(self.fault(body.span, format!("`{var}` is used outside a hint")))
-            }
-            None => value,
-        };
-        self.active.pop();
-        self.frame = outer;
-        value.unwrap_or(Value::Unknown)
+        }
+    }
+
+    fn refuse_old(&mut self, span: Span, part: Part<'_>) -> Option<()> {
+        match Free::of(part).vars().find(|var| var.is_old()) {
+            Some(var) => self.report(self.fault(span, format!("`{var}` is used outside a hint"))),
+            None => Some(()),
+        }
     }
 
     /// Checks every definition of a model, and returns the value of each item.

@@ -1,7 +1,9 @@
 //! Formulas.
 
+use super::value::Wanted;
 use super::{Elaborator, Value};
-use crate::ambiguity::Ambiguity;
+use crate::ambiguity::{Ambiguity, InnerTerms};
+use crate::location::Span;
 use crate::statics::{self, IllFormed};
 use crate::substitution::Renaming;
 use crate::syntax::{Form, RESERVED, Syntax};
@@ -27,6 +29,19 @@ fn relation(operator: &Syntax) -> Relation {
     }
 }
 
+/// Whether `other` is written with the name of `var`, in whatever sort.
+fn is_namesake(var: Var, other: Var) -> bool {
+    other == Var::new(var.name(), other.sort())
+}
+
+/// The channel that `value` is, if it speaks of `var` without naming it, as it does of `history`.
+fn channel_reading(var: Var, value: &Value) -> Option<Channel> {
+    match value {
+        Value::Term(Term::Chan(ChanTerm::Name(channel))) if var == Var::history() => Some(*channel),
+        _ => None,
+    }
+}
+
 /// How this node could be misread.
 pub(super) fn ambiguity(syntax: &Syntax) -> Option<Ambiguity> {
     match (syntax.form, syntax.text.as_str(), &syntax.parts[..]) {
@@ -35,12 +50,17 @@ pub(super) fn ambiguity(syntax: &Syntax) -> Option<Ambiguity> {
         (Form::Box, "->", _) => Some(Ambiguity::BoxBeforeImplication),
         (Form::Box, "<->", _) => Some(Ambiguity::BoxBeforeEquivalence),
         (Form::Comparison, _, [_, inner @ .., _]) => {
-            let relations: Vec<Relation> = inner.iter().step_by(2).map(relation).collect();
+            let relations: Vec<Relation> = syntax.operators().map(relation).collect();
             let is_literal = |part: &Syntax| {
                 part.descendants()
                     .all(|part| matches!(part.form, Form::Number | Form::Negate))
             };
-            Ambiguity::of_chain(&relations, inner.iter().any(is_literal))
+            let inner_terms = if inner.iter().any(is_literal) {
+                InnerTerms::SomeLiteral
+            } else {
+                InnerTerms::NoLiteral
+            };
+            Ambiguity::of_chain(&relations, inner_terms)
         }
         _ => None,
     }
@@ -66,12 +86,8 @@ impl Elaborator<'_> {
     }
 
     fn comparison(&mut self, chain: &Syntax) -> Option<Formula> {
-        let values: Vec<Value> = chain
-            .parts
-            .iter()
-            .step_by(2)
-            .map(|part| self.value(part))
-            .collect();
+        let operands: Vec<&Syntax> = chain.operands().collect();
+        let values: Vec<Value> = operands.iter().map(|part| self.value(part)).collect();
         // One trace in a chain makes every channel in it stand for its trace.
         let has_trace = values
             .iter()
@@ -85,10 +101,11 @@ impl Elaborator<'_> {
             })
             .collect();
         let mut links = Vec::new();
-        for (index, pair) in values.windows(2).enumerate() {
-            let [left, operator, right] = [0, 1, 2].map(|offset| &chain.parts[2 * index + offset]);
+        for (index, operator) in chain.operators().enumerate() {
+            let left = operands[index];
+            let right = operands[index + 1];
             let span = left.span.to(right.span);
-            let link = self.comparable((left, &pair[0]), (right, &pair[1]));
+            let link = self.comparable((left, &values[index]), (right, &values[index + 1]));
             let link = link
                 .and_then(|(a, b)| self.built(span, Formula::compare(relation(operator), a, b)));
             links.push(link.map(|link| link.located(Some(&self.place(span)))));
@@ -113,12 +130,8 @@ impl Elaborator<'_> {
                     term.as_var()
                         .filter(|var| sort == Sort::Real || var.sort() == sort)
                 };
-                self.coerce(
-                    binder,
-                    value,
-                    ("a variable of the quantifier's sort", Some(sort)),
-                    fits,
-                )?
+                let wanted = Wanted::sort("a variable of the quantifier's sort", sort);
+                self.coerce(binder, value, wanted, fits)?
             }
             _ => Var::new(binder.text, sort),
         };
@@ -136,44 +149,19 @@ impl Elaborator<'_> {
     }
 
     fn quantified(&mut self, quantifier: Quantifier, syntax: &Syntax) -> Option<Formula> {
-        let (var, span) = (self.binder(syntax)?, syntax.parts[0].span);
-        let is_namesake = |other: &Var| *other == Var::new(var.name(), other.sort());
+        let var = self.binder(syntax)?;
+        let span = syntax.parts[0].span;
         // While the body is built, what the arguments call by this name goes by another. Then they
         // trade places.
-        let arguments = self
-            .frame
-            .parameters
-            .iter()
-            .filter_map(|(_, value)| value.part());
-        let mut passed: BTreeSet<Var> = arguments
-            .flat_map(Part::variables)
-            .filter(is_namesake)
-            .collect();
-        // A channel speaks of `history` without naming it.
-        let shielded = |value: &Value| match value {
-            Value::Term(Term::Chan(ChanTerm::Name(channel))) if var == Var::history() => {
-                Some(*channel)
-            }
-            _ => None,
-        };
-        if self
-            .frame
-            .parameters
-            .iter()
-            .any(|(_, value)| shielded(value).is_some())
-        {
-            passed.insert(var);
-        }
+        let passed = self.passed_namesakes(var);
         let stand_ins: Vec<(Var, Var)> = passed
             .iter()
             .map(|var| (var.fresh(self.depth), *var))
             .collect();
-        let (mut swap, outer) = (
-            Renaming::new(stand_ins.clone(), []).ok()?,
-            self.frame.clone(),
-        );
+        let mut swap = Renaming::new(stand_ins.clone(), []).ok()?;
+        let outer = self.frame.clone();
         for (_, value) in &mut self.frame.parameters {
-            *value = match shielded(value) {
+            *value = match channel_reading(var, value) {
                 Some(channel) => Value::Channel(channel, var.fresh(self.depth)),
                 None => value.rewritten(&mut swap).unwrap_or(Value::Unknown),
             };
@@ -182,34 +170,13 @@ impl Elaborator<'_> {
         let body = self.formula(&syntax.parts[1]);
         self.frame = outer;
         let formula = self.built(span, Formula::quantified(quantifier, var, body?))?;
+        self.refuse_other_sorts(span, var, &formula, &passed)?;
         let whole = Part::Formula(&formula);
-        let mut others = formula.free().vars().chain(
-            passed
-                .first()
-                .into_iter()
-                .flat_map(|_| whole.variables())
-                .filter(|used| passed.contains(used)),
-        );
-        if let Some(other) = others.find(|other| is_namesake(other) && *other != var) {
-            let [bound, used] = [var, other].map(|var| Term::from(var).describe());
-            let fault = self.fault(
-                span,
-                format!("this binds `{var}` as {bound}, but the formula uses it as {used}"),
-            );
-            return self.report(
-                fault.help("give both the same sort, as in `forall |i: nat|`, or rename one"),
-            );
-        }
-        drop(others);
         let hides_channel = || whole.channels().any(|channel| channel.name() == var.name());
         if passed.is_empty() && !hides_channel() {
             return Some(formula);
         }
-        let names: Vec<Name> = whole
-            .variables()
-            .map(Var::name)
-            .chain(whole.channels().map(Channel::name))
-            .collect();
+        let names: Vec<Name> = whole.names().collect();
         let apart = var
             .variant(|other| names.contains(&other.name()) || self.meaning(other.name()).is_some());
         let renaming = Renaming::new(stand_ins.into_iter().chain([(var, apart)]), []);
@@ -217,6 +184,44 @@ impl Elaborator<'_> {
             span,
             renaming.and_then(|mut renaming| renaming.formula(&formula)),
         )
+    }
+
+    /// The variables of the arguments that have the name of `var`.
+    fn passed_namesakes(&self, var: Var) -> BTreeSet<Var> {
+        let mut passed = BTreeSet::new();
+        for (_, value) in &self.frame.parameters {
+            if let Some(part) = value.part() {
+                passed.extend(part.variables().filter(|other| is_namesake(var, *other)));
+            }
+            if channel_reading(var, value).is_some() {
+                passed.insert(var);
+            }
+        }
+        passed
+    }
+
+    /// Refuses a quantified formula that uses the name of its variable with another sort.
+    fn refuse_other_sorts(
+        &mut self,
+        span: Span,
+        var: Var,
+        formula: &Formula,
+        passed: &BTreeSet<Var>,
+    ) -> Option<()> {
+        let clashes = |other: &Var| is_namesake(var, *other) && *other != var;
+        let mut other = formula.free().vars().find(clashes);
+        if other.is_none() && !passed.is_empty() {
+            let mut variables = Part::Formula(formula).variables();
+            other = variables.find(|used| passed.contains(used) && clashes(used));
+        }
+        let Some(other) = other else {
+            return Some(());
+        };
+        let bound = Term::from(var).describe();
+        let used = Term::from(other).describe();
+        let message = format!("this binds `{var}` as {bound}, but the formula uses it as {used}");
+        let help = "give both the same sort, as in `forall |i: nat|`, or rename one";
+        self.report(self.fault(span, message).help(help))
     }
 
     /// Whether this box records an argument's messages in a bound `history`, but reads the caller's
@@ -251,45 +256,38 @@ impl Elaborator<'_> {
         let [assume, commit, post] = &formulas[..] else {
             return Some(Formula::after(program, formulas[0].clone()?));
         };
-        let mut part = |index: usize, formula: &Option<Formula>| {
+        let mut checked = |written: &Syntax, formula: &Option<Formula>| {
             let formula = formula.clone()?;
-            self.ac_formula(
-                (&syntax.parts[0], &program),
-                (&syntax.parts[index], &formula),
-            )
-            .map(|()| formula)
+            self.ac_formula((&syntax.parts[0], &program), (written, &formula))?;
+            Some(formula)
         };
-        let (assume, commit) = (part(1, assume), part(2, commit));
-        self.built(
-            syntax.span,
-            Formula::boxed(
-                program,
-                Some(Contract {
-                    assume: assume?,
-                    commit: commit?,
-                }),
-                post.clone()?,
-            ),
-        )
+        let assume = checked(&syntax.parts[1], assume);
+        let commit = checked(&syntax.parts[2], commit);
+        let contract = Contract {
+            assume: assume?,
+            commit: commit?,
+        };
+        let boxed = Formula::boxed(program, Some(contract), post.clone()?);
+        self.built(syntax.span, boxed)
     }
 
     /// Checks that an assumption or commitment reads no state of its program.
     pub(super) fn ac_formula(
         &mut self,
-        program: (&Syntax, &Program),
-        formula: (&Syntax, &Formula),
+        (program_syntax, program): (&Syntax, &Program),
+        (formula_syntax, formula): (&Syntax, &Formula),
     ) -> Option<()> {
-        match statics::check_ac_formula(program.1, formula.1) {
+        match statics::check_ac_formula(program, formula) {
             Err(why @ IllFormed::ContractReadsState(var)) => {
-                let fault = self.explained(self.mention(formula.0, var.name()), &why);
+                let fault = self.explained(self.mention(formula_syntax, var.name()), &why);
                 let remark = if var.is_now() {
                     "time passes here"
                 } else {
                     "the program changes it here"
                 };
-                self.report(fault.label(self.place(self.write(program.0, var)), remark))
+                self.report(fault.label(self.place(self.write(program_syntax, var)), remark))
             }
-            other => self.built(formula.0.span, other),
+            other => self.built(formula_syntax.span, other),
         }
     }
 }

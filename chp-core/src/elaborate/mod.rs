@@ -28,6 +28,20 @@ use std::sync::Arc;
 /// A Rust value for each `#name`, by the number that is its text.
 pub type Splices = BTreeMap<Name, Value>;
 
+/// With this many faults, costly searches for more of them or for their causes stop.
+const MANY_FAULTS: usize = 100;
+/// How many of the last faults a new one is compared with. All of them would take quadratic time.
+const RECENT_FAULTS: usize = 20;
+
+/// Why a definition is being elaborated.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// For its value.
+    Result,
+    /// For its errors only, since it lacks its arguments.
+    Trial,
+}
+
 /// Elaborates the definitions of a [`Library`].
 pub struct Elaborator<'a> {
     library: &'a Library,
@@ -41,9 +55,7 @@ pub struct Elaborator<'a> {
     faults: Vec<Diagnostic>,
     /// Counts the parts that became unknown, whether or not with a fault of their own.
     unknowns: usize,
-    /// Whether a definition is being looked at without its arguments, so that the result will not
-    /// be used.
-    is_trial: bool,
+    purpose: Purpose,
     /// Where a part first became unknown outside a trial.
     gap: Option<Diagnostic>,
     /// What a [`Value::Name`] was taken for, if not for a real.
@@ -67,18 +79,17 @@ struct Frame {
 impl<'a> Elaborator<'a> {
     /// An elaborator that has not yet looked at anything.
     pub fn new(library: &'a Library, splices: Option<&'a Splices>) -> Self {
-        let (frame, active, checked, faults, gap, asked) = Default::default();
         Elaborator {
             library,
             splices,
-            frame,
-            active,
-            checked,
-            faults,
+            frame: Frame::default(),
+            active: Vec::new(),
+            checked: HashMap::new(),
+            faults: Vec::new(),
             unknowns: 0,
-            is_trial: false,
-            gap,
-            asked,
+            purpose: Purpose::Result,
+            gap: None,
+            asked: BTreeMap::new(),
             steps: 0,
             depth: 0,
         }
@@ -93,16 +104,10 @@ impl<'a> Elaborator<'a> {
     /// `skip`, so that is an error even if no fault explains it.
     pub(crate) fn finish(self, mut faults: Vec<Diagnostic>) -> Result<(), Error> {
         faults.extend(self.faults);
-        faults.extend(self.gap.filter(|_| faults.is_empty()));
+        if faults.is_empty() {
+            faults.extend(self.gap);
+        }
         Error::check(faults)
-    }
-
-    /// Runs `work` as a trial, or as none.
-    fn trying<T>(&mut self, is_trial: bool, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.is_trial, is_trial);
-        let result = work(self);
-        self.is_trial = outer;
-        result
     }
 
     fn place(&self, span: Span) -> Location {
@@ -116,10 +121,8 @@ impl<'a> Elaborator<'a> {
     /// Notes an error, and returns the absence of a result.
     fn report<T>(&mut self, mut fault: Diagnostic) -> Option<T> {
         if let Some((call, name)) = &self.frame.call {
-            if let Some((_, remark)) = fault
-                .labels
-                .first_mut()
-                .filter(|(_, remark)| remark.is_empty())
+            if let Some((_, remark)) = fault.labels.first_mut()
+                && remark.is_empty()
             {
                 *remark = "the argument is used here".into();
             }
@@ -131,7 +134,7 @@ impl<'a> Elaborator<'a> {
         let repeats = |earlier: &Diagnostic| {
             earlier.message == fault.message && earlier.labels.first() == fault.labels.first()
         };
-        if !self.faults.iter().rev().take(20).any(repeats) {
+        if !self.faults.iter().rev().take(RECENT_FAULTS).any(repeats) {
             self.faults.push(fault);
         }
         self.unknown()
@@ -139,80 +142,63 @@ impl<'a> Elaborator<'a> {
 
     fn unknown<T>(&mut self) -> Option<T> {
         self.unknowns += 1;
-        if !self.is_trial && self.gap.is_none() {
-            let place = self.active.last().map(|(model, item)| {
-                self.library
-                    .place(*model, &self.library.items(*model)[*item])
-            });
-            self.gap = Some(place.into_iter().fold(
-                Diagnostic::new("a part of this has no meaning"),
-                Diagnostic::at,
-            ));
+        if self.purpose == Purpose::Result && self.gap.is_none() {
+            let mut gap = Diagnostic::new("a part of this has no meaning");
+            if let Some(&(model, item)) = self.active.last() {
+                gap = gap.at(self.library.place(model, &self.library.items(model)[item]));
+            }
+            self.gap = Some(gap);
         }
         None
     }
 
     /// A node from a constructor, or its refusal as an error at `span`.
     fn built<T>(&mut self, span: Span, result: Result<T, IllFormed>) -> Option<T> {
-        result.map_or_else(|why| self.report(self.explained(span, &why)), Some)
+        match result {
+            Ok(node) => Some(node),
+            Err(why) => self.report(self.explained(span, &why)),
+        }
     }
 
     fn explained(&self, span: Span, why: &IllFormed) -> Diagnostic {
         let fault = self.fault(span, why.to_string());
-        fault.help(match why {
-            IllFormed::ContractReadsState(var) if var.is_now() => "speak of the times of messages, as in `time(c)`",
-            IllFormed::ContractReadsState(_) => {
-                "speak of messages, as in `val(c)`, and of constants; state belongs in the postcondition"
-            }
-            IllFormed::InterferingState(_) => "move this fact to the contract of the component that writes it",
-            IllFormed::InterferingChannel(_) => {
-                "speak only of this component's channels, as in `val(c)` or `history.on(a, b)`"
-            }
-            IllFormed::BindsTime => "use a variable of your own; `ode { der(t) = 1 }` makes it a clock",
-            IllFormed::TimeSlope => "write `der(now) = 1` or leave it out; use a variable of your own for another rate",
-            IllFormed::TwoDerivatives(_) => "remove one of the equations",
-            IllFormed::NotReal(_) => "declare it with `var`",
-            IllFormed::TraceInProgram => "a program learns of messages by receiving them, as in `c ? x`",
-            IllFormed::BoxInProgram => "state the condition in real arithmetic",
-            IllFormed::TraceInEvent => "name the value first: `exists |v| v == val(c) && …`",
-            IllFormed::MixedSorts(..) => {
-                "reals, integers, channels and traces do not mix; count in a `nat`, measure in a `var`"
-            }
-            IllFormed::Unordered(_) => "compare channels with `==` or `!=`, and traces also with `prefix(s, t)`",
-            _ => return self.fault(span, why.to_string()),
-        })
+        match remedy(why) {
+            Some(help) => fault.help(help),
+            None => fault,
+        }
     }
 
     /// The meaning of any node.
     pub fn value(&mut self, syntax: &Syntax) -> Value {
         self.steps += 1;
         self.depth += 1;
-        let value = if self.steps > limits::EXPANSION {
-            self.too_large(
-                syntax.span,
-                format!(
-                    "expanding the definitions takes more than {} steps",
-                    limits::EXPANSION
-                ),
-            )
-        } else if self.depth > limits::DEPTH {
-            self.too_large(
-                syntax.span,
-                format!(
-                    "the definitions are more than {} levels deep",
-                    limits::DEPTH
-                ),
-            )
-        } else {
-            limits::deep(|| self.dispatch(syntax))
-                .and_then(|value| self.within_limits(syntax.span, value))
-        };
-        let is_spliced_whole =
-            self.depth == 1 && self.splices.is_some_and(|splices| !splices.is_empty());
-        let value = value
-            .filter(|value| !is_spliced_whole || self.one_sort_each(syntax.span, value).is_some());
+        let value = self.checked_value(syntax);
         self.depth -= 1;
         value.or_else(|| self.unknown()).unwrap_or(Value::Unknown)
+    }
+
+    fn checked_value(&mut self, syntax: &Syntax) -> Option<Value> {
+        if self.steps > limits::EXPANSION {
+            let message = format!(
+                "expanding the definitions takes more than {} steps",
+                limits::EXPANSION
+            );
+            return self.too_large(syntax.span, message);
+        }
+        if self.depth > limits::DEPTH {
+            let message = format!(
+                "the definitions are more than {} levels deep",
+                limits::DEPTH
+            );
+            return self.too_large(syntax.span, message);
+        }
+        let value = limits::deep(|| self.dispatch(syntax))?;
+        let value = self.within_limits(syntax.span, value)?;
+        let is_outermost = self.depth == 1;
+        if is_outermost && self.splices.is_some_and(|splices| !splices.is_empty()) {
+            self.one_sort_each(syntax.span, &value)?;
+        }
+        Some(value)
     }
 
     fn within_limits(&mut self, span: Span, value: Value) -> Option<Value> {
@@ -238,6 +224,7 @@ impl<'a> Elaborator<'a> {
     /// Reports the first limit that is passed, and makes all further work on this model end at
     /// once.
     fn too_large(&mut self, span: Span, message: String) -> Option<Value> {
+        /// A count of steps that no work reaches without being stopped first.
         const STOPPED: usize = 2 * limits::EXPANSION;
         if std::mem::replace(&mut self.steps, STOPPED) >= STOPPED {
             return None;
@@ -307,6 +294,40 @@ pub fn fragment<T>(
     let library = Library::undeclared(source, &syntax, splices, &mut faults);
     let mut elaborator = Elaborator::new(&library, splices);
     let result = expect(&mut elaborator, syntax.split_last().0);
-    elaborator.gap.take_if(|_| splices.is_none());
+    if splices.is_none() {
+        // Every splice is unknown while compiling, so a gap is no fault.
+        elaborator.gap = None;
+    }
     elaborator.finish(faults).map(|()| result)
+}
+
+/// How to mend what is ill-formed.
+fn remedy(why: &IllFormed) -> Option<&'static str> {
+    use IllFormed::*;
+    Some(match why {
+        ContractReadsState(var) if var.is_now() => {
+            "speak of the times of messages, as in `time(c)`"
+        }
+        ContractReadsState(_) => {
+            "speak of messages, as in `val(c)`, and of constants; state belongs in the postcondition"
+        }
+        InterferingState(_) => "move this fact to the contract of the component that writes it",
+        InterferingChannel(_) => {
+            "speak only of this component's channels, as in `val(c)` or `history.on(a, b)`"
+        }
+        BindsTime => "use a variable of your own; `ode { der(t) = 1 }` makes it a clock",
+        TimeSlope => {
+            "write `der(now) = 1` or leave it out; use a variable of your own for another rate"
+        }
+        TwoDerivatives(_) => "remove one of the equations",
+        NotReal(_) => "declare it with `var`",
+        TraceInProgram => "a program learns of messages by receiving them, as in `c ? x`",
+        BoxInProgram => "state the condition in real arithmetic",
+        TraceInEvent => "name the value first: `exists |v| v == val(c) && …`",
+        MixedSorts(..) => {
+            "reals, integers, channels and traces do not mix; count in a `nat`, measure in a `var`"
+        }
+        Unordered(_) => "compare channels with `==` or `!=`, and traces also with `prefix(s, t)`",
+        _ => return None,
+    })
 }

@@ -1,6 +1,7 @@
 //! Parallel composition, and finding the tokens on both sides of a conflict.
 
-use super::{Elaborator, Value};
+use super::{Elaborator, MANY_FAULTS, Value};
+use crate::diagnostic::Diagnostic;
 use crate::location::Span;
 use crate::statics::{self, IllFormed};
 use crate::syntax::{Form, Syntax};
@@ -14,25 +15,17 @@ impl Elaborator<'_> {
         loop {
             match Program::new(ProgramKind::Parallel(components.clone())) {
                 Err(why @ IllFormed::SharedState { var, writer, user }) => {
-                    let writes = components[user].effects().bound.contains(&var);
-                    let (span, remark) = match writes {
-                        true => (
-                            self.write(&syntax.parts[user], var),
-                            "this component writes it",
-                        ),
-                        false => (
-                            self.mention(&syntax.parts[user], var.name()),
-                            "this component reads it",
-                        ),
-                    };
-                    let fault = crate::diagnostic::Diagnostic::new(why.to_string())
-                        .label(self.place(span), remark)
-                        .label(self.place(self.write(&syntax.parts[writer], var)), "another component writes it here")
-                        .help("components share no state: give each its own variable, and send values over a channel");
+                    let writer = &syntax.parts[writer];
+                    let fault = self.shared_state(
+                        &why,
+                        var,
+                        writer,
+                        (&syntax.parts[user], &components[user]),
+                    );
                     self.report::<()>(fault);
                     // Look for further conflicts among the others.
                     components[user] = Program::skip();
-                    if self.faults.len() > 100 {
+                    if self.faults.len() > MANY_FAULTS {
                         return None;
                     }
                 }
@@ -40,13 +33,39 @@ impl Elaborator<'_> {
                     let whole = self.built(syntax.span, result)?;
                     // An unknown part may name the very channel that a contract reads.
                     if self.unknowns == unknowns {
-                        (0..components.len())
-                            .for_each(|index| self.contracts(syntax, &whole, &components, index));
+                        for index in 0..components.len() {
+                            self.contracts(syntax, &whole, &components, index);
+                        }
                     }
                     return Some(whole);
                 }
             }
         }
+    }
+
+    /// The fault that one component uses `var`, which `writer` writes.
+    fn shared_state(
+        &self,
+        why: &IllFormed,
+        var: Var,
+        writer: &Syntax,
+        (user_syntax, user): (&Syntax, &Program),
+    ) -> Diagnostic {
+        let (span, remark) = if user.effects().bound.contains(&var) {
+            (self.write(user_syntax, var), "this component writes it")
+        } else {
+            (
+                self.mention(user_syntax, var.name()),
+                "this component reads it",
+            )
+        };
+        let written = self.place(self.write(writer, var));
+        let help =
+            "components share no state: give each its own variable, and send values over a channel";
+        Diagnostic::new(why.to_string())
+            .label(self.place(span), remark)
+            .label(written, "another component writes it here")
+            .help(help)
     }
 
     /// Checks that no sibling interferes with the contracts of one component.
@@ -57,58 +76,61 @@ impl Elaborator<'_> {
         components: &[Program],
         index: usize,
     ) {
-        let inner = components[index].components();
-        for formula in inner
-            .iter()
-            .flat_map(|part| {
-                [
-                    &part.hints().assumes,
-                    &part.hints().commits,
-                    &part.hints().ensures,
-                ]
-            })
-            .flatten()
-        {
-            let Err(why) = statics::check_noninterference(whole, &components[index], formula)
-            else {
-                continue;
-            };
-            let (name, remark) = match why {
-                IllFormed::InterferingState(var) => (var.name(), "this component writes it"),
-                IllFormed::InterferingChannel(channel) => {
-                    (channel.name(), "this component uses it")
+        let component = &components[index];
+        for part in component.components() {
+            let hints = part.hints();
+            for formula in [&hints.assumes, &hints.commits, &hints.ensures]
+                .into_iter()
+                .flatten()
+            {
+                if let Err(why) = statics::check_noninterference(whole, component, formula)
+                    && let Some(fault) = self.interference(&why, formula, syntax, components, index)
+                {
+                    self.report::<()>(fault);
                 }
-                _ => continue,
-            };
-            let touches = |other: &Program| {
-                other.effects().channels.contains(&name.into())
-                    || other.effects().bound.contains(&Var::new(name, Sort::Real))
-            };
-            let own = &syntax.parts[index];
-            let inside = |span: &Span| own.span.start <= span.start && span.end <= own.span.end;
-            let stated = formula.location().filter(|place| !inside(&place.span()));
-            let span = self
-                .find(own, name)
-                .or(formula.location().map(|place| place.span()).filter(inside));
-            let mut fault = self.explained(span.unwrap_or(own.span), &why);
-            if let Some(sibling) = components.iter().position(touches) {
-                fault = fault.label(
-                    self.place(self.mention(&syntax.parts[sibling], name)),
-                    remark,
-                );
             }
-            if let Some(stated) = stated {
-                fault = fault.label(stated.clone(), "the contract reads it here");
-            }
-            self.report::<()>(fault);
         }
     }
 
-    fn stands_for(&self, syntax: &Syntax, name: Name) -> bool {
-        let mentions = |part: Part<'_>| {
-            part.variables().any(|var| var.name() == name)
-                || part.channels().any(|c| c.name() == name)
+    /// The fault that a sibling interferes with `formula`, a contract of the component at `index`.
+    fn interference(
+        &self,
+        why: &IllFormed,
+        formula: &Formula,
+        syntax: &Syntax,
+        components: &[Program],
+        index: usize,
+    ) -> Option<Diagnostic> {
+        let (name, remark) = match why {
+            IllFormed::InterferingState(var) => (var.name(), "this component writes it"),
+            IllFormed::InterferingChannel(channel) => (channel.name(), "this component uses it"),
+            _ => return None,
         };
+        let touches = |other: &Program| {
+            other.effects().channels.contains(&name.into())
+                || other.effects().bound.contains(&Var::new(name, Sort::Real))
+        };
+        let own = &syntax.parts[index];
+        let inside = |span: &Span| own.span.start <= span.start && span.end <= own.span.end;
+        let stated = formula.location();
+        let span = self
+            .find(own, name)
+            .or(stated.map(|place| place.span()).filter(inside));
+        let mut fault = self.explained(span.unwrap_or(own.span), why);
+        if let Some(sibling) = components.iter().position(touches) {
+            let used = self.mention(&syntax.parts[sibling], name);
+            fault = fault.label(self.place(used), remark);
+        }
+        if let Some(stated) = stated
+            && !inside(&stated.span())
+        {
+            fault = fault.label(stated.clone(), "the contract reads it here");
+        }
+        Some(fault)
+    }
+
+    fn stands_for(&self, syntax: &Syntax, name: Name) -> bool {
+        let mentions = |part: Part<'_>| part.names().any(|other| other == name);
         let value = match syntax.form {
             Form::Name => self.plain(syntax.text),
             Form::Splice => self

@@ -1,5 +1,6 @@
 //! Statements.
 
+use super::value::Wanted;
 use super::{Elaborator, Value};
 use crate::statics::IllFormed;
 use crate::syntax::{Form, Syntax};
@@ -23,15 +24,14 @@ impl Elaborator<'_> {
             Form::Ode => ProgramKind::Ode(self.ode(syntax)?),
             Form::Send => {
                 let (port, term) = (self.port(syntax), self.program_term(&parts[1]));
-                ProgramKind::Send(
-                    port?.0,
-                    port?.1,
-                    term.unwrap_or_else(|| RealTerm::integer(0)),
-                )
+                let (channel, recorder) = port?;
+                let term = term.unwrap_or_else(|| RealTerm::integer(0));
+                ProgramKind::Send(channel, recorder, term)
             }
             Form::Receive => {
                 let (port, target) = (self.port(syntax), self.target(&parts[1]));
-                ProgramKind::Receive(port?.0, port?.1, target?)
+                let (channel, recorder) = port?;
+                ProgramKind::Receive(channel, recorder, target?)
             }
             Form::Sequence => {
                 ProgramKind::Sequence(parts.iter().map(|part| self.or_skip(part)).collect())
@@ -41,32 +41,42 @@ impl Elaborator<'_> {
             }
             Form::Parallel => return self.parallel(syntax),
             Form::Loop => ProgramKind::Loop(self.or_skip(&parts[0])),
-            Form::If => {
-                let (condition, then) = (self.condition(&parts[0]), self.or_skip(&parts[1]));
-                let otherwise = parts.get(2).map(|part| self.or_skip(part));
-                let condition = condition.unwrap_or_else(|| Formula::bool(true));
-                return self.built(
-                    syntax.span,
-                    Program::conditional(condition, then, otherwise),
-                );
-            }
-            Form::While => {
-                let (condition, body) = (self.condition(&parts[0]), self.or_skip(&parts[1]));
-                let condition = condition.unwrap_or_else(|| Formula::bool(true));
-                let mut test = |formula| {
-                    Some(
-                        self.built(syntax.span, Program::test(formula))?
-                            .located(condition.location()),
-                    )
-                };
-                let (enter, leave) = (test(condition.clone())?, test(!condition.clone())?);
-                let repeated = Program::repeat(Program::sequence([enter, body]))
-                    .located(Some(&self.place(syntax.span)));
-                ProgramKind::Sequence(vec![repeated, leave])
-            }
+            Form::If => return self.conditional(syntax),
+            Form::While => self.while_loop(syntax)?,
             _ => return Some(Program::skip()),
         };
         self.built(syntax.span, Program::new(kind))
+    }
+
+    fn conditional(&mut self, syntax: &Syntax) -> Option<Program> {
+        let condition = self.or_true(&syntax.parts[0]);
+        let then = self.or_skip(&syntax.parts[1]);
+        let otherwise = syntax.parts.get(2).map(|part| self.or_skip(part));
+        self.built(
+            syntax.span,
+            Program::conditional(condition, then, otherwise),
+        )
+    }
+
+    /// `loop { ?condition; body }; ?!condition`
+    fn while_loop(&mut self, syntax: &Syntax) -> Option<ProgramKind> {
+        let condition = self.or_true(&syntax.parts[0]);
+        let body = self.or_skip(&syntax.parts[1]);
+        let mut test = |formula| {
+            let test = self.built(syntax.span, Program::test(formula))?;
+            Some(test.located(condition.location()))
+        };
+        let enter = test(condition.clone())?;
+        let leave = test(!condition.clone())?;
+        let repeated = Program::repeat(Program::sequence([enter, body]))
+            .located(Some(&self.place(syntax.span)));
+        Some(ProgramKind::Sequence(vec![repeated, leave]))
+    }
+
+    /// A condition, with `true` standing in for an unknown one.
+    fn or_true(&mut self, syntax: &Syntax) -> Formula {
+        self.condition(syntax)
+            .unwrap_or_else(|| Formula::bool(true))
     }
 
     /// A part of a larger program. `skip` stands in for an unknown one, so that the rest is still
@@ -86,12 +96,8 @@ impl Elaborator<'_> {
 
     fn variable(&mut self, syntax: &Syntax) -> Option<Var> {
         let value = self.value(syntax);
-        let var = self.coerce(
-            syntax,
-            value,
-            ("a variable", Some(Sort::Real)),
-            Term::as_var,
-        )?;
+        let wanted = Wanted::sort("a variable", Sort::Real);
+        let var = self.coerce(syntax, value, wanted, Term::as_var)?;
         if var.sort() != Sort::Real {
             return self.built(syntax.span, Err(IllFormed::NotReal(var)));
         }
@@ -107,14 +113,10 @@ impl Elaborator<'_> {
 
     fn target(&mut self, syntax: &Syntax) -> Option<Var> {
         let var = self.variable(syntax)?;
-        self.built(
-            syntax.span,
-            if var.is_now() {
-                Err(IllFormed::BindsTime)
-            } else {
-                Ok(var)
-            },
-        )
+        if var.is_now() {
+            return self.built(syntax.span, Err(IllFormed::BindsTime));
+        }
+        Some(var)
     }
 
     /// Refuses what no program may hold, at the first token that is to blame.
@@ -163,20 +165,14 @@ impl Elaborator<'_> {
             self.program_term(&equation.parts[1]),
         );
         let (var, slope) = (var?, slope?);
-        if var.is_now()
-            && slope != RealTerm::integer(1)
-            && !self.awaits_argument(&Value::Term(slope.clone().into()))
-        {
+        if !var.is_now() {
+            return Some((var, slope));
+        }
+        let one = RealTerm::integer(1);
+        if slope != one && !self.awaits_argument(&Value::Term(slope.into())) {
             return self.built(equation.span, Err(IllFormed::TimeSlope));
         }
-        Some((
-            var,
-            if var.is_now() {
-                RealTerm::integer(1)
-            } else {
-                slope
-            },
-        ))
+        Some((var, one))
     }
 
     fn ode(&mut self, syntax: &Syntax) -> Option<Ode> {

@@ -73,7 +73,7 @@ impl Library {
         &mut self,
         source: &Arc<Source>,
         model: Syntax,
-        mut find: impl FnMut(&Syntax) -> Option<ModelId>,
+        find: impl FnMut(&Syntax) -> Option<ModelId>,
         faults: &mut Vec<Diagnostic>,
     ) -> ModelId {
         let id = self.scopes.len();
@@ -89,48 +89,51 @@ impl Library {
                 _ => {}
             }
         }
-        let (mut origins, mut aliases) = (BTreeMap::new(), BTreeMap::new());
-        for item in model.parts.iter().filter(|item| item.form == Form::Use) {
-            let (last, place) = (item.split_last().0, Location::new(source, item.span));
-            match find(item) {
-                Some(other) if *aliases.entry(last.text).or_insert(other) != other => {
-                    scope.incomplete = true;
-                    let fault = Diagnostic::new(format!(
-                        "two different models named `{}` are used",
-                        last.text
-                    ))
-                    .at(place);
-                    faults.push(fault.help("import one under another name in Rust, and use that"));
-                }
-                Some(other) => scope.import(
-                    &mut origins,
-                    (other, &self.scopes[other]),
-                    last.text,
-                    &place,
-                    faults,
-                ),
-                None => {
-                    scope.incomplete = true;
-                    let fault = Diagnostic::new(format!(
-                        "there is no model `{}` before this one",
-                        last.text
-                    ))
-                    .at(place);
-                    faults.push(
-                        match nearest(last.text.as_str(), (0..id).map(|id| self.name(id).as_str()))
-                        {
-                            Some(known) => fault.help(format!("did you mean `{known}`?")),
-                            None => fault.help("in a file, `use` names a model further up"),
-                        },
-                    );
-                }
-            }
-        }
-        self.scopes.push(Scope {
-            syntax: Some(model),
-            ..scope
-        });
+        self.import_all(&mut scope, &model, find, faults);
+        scope.syntax = Some(model);
+        self.scopes.push(scope);
         id
+    }
+
+    /// Brings into `scope` the models that the `use` items of `model` name.
+    fn import_all(
+        &self,
+        scope: &mut Scope,
+        model: &Syntax,
+        mut find: impl FnMut(&Syntax) -> Option<ModelId>,
+        faults: &mut Vec<Diagnostic>,
+    ) {
+        let mut origins = BTreeMap::new();
+        let mut aliases = BTreeMap::new();
+        for item in model.parts.iter().filter(|item| item.form == Form::Use) {
+            let alias = item.split_last().0.text;
+            let place = Location::new(&scope.source, item.span);
+            let Some(other) = find(item) else {
+                scope.incomplete = true;
+                faults.push(self.missing_model(alias).at(place));
+                continue;
+            };
+            if *aliases.entry(alias).or_insert(other) != other {
+                scope.incomplete = true;
+                let message = format!("two different models named `{alias}` are used");
+                let help = "import one under another name in Rust, and use that";
+                faults.push(Diagnostic::new(message).at(place).help(help));
+                continue;
+            }
+            let imported = &self.scopes[other];
+            scope.incomplete |= imported.incomplete;
+            scope.import_declarations(imported, alias, &place, faults);
+            scope.import_names(imported, other, alias, &mut origins);
+        }
+    }
+
+    fn missing_model(&self, name: Name) -> Diagnostic {
+        let fault = Diagnostic::new(format!("there is no model `{name}` before this one"));
+        let models = (0..self.len()).map(|id| self.name(id).as_str());
+        match nearest(name.as_str(), models) {
+            Some(known) => fault.help(format!("did you mean `{known}`?")),
+            None => fault.help("in a file, `use` names a model further up"),
+        }
     }
 
     /// The scope of a fragment, in which a name has the sort that its use shows.
@@ -142,9 +145,9 @@ impl Library {
     ) -> Library {
         let mut scope = Scope::new(source);
         let (body, declarations) = fragment.split_last();
-        declarations
-            .iter()
-            .for_each(|declaration| scope.declare(declaration, faults));
+        for declaration in declarations {
+            scope.declare(declaration, faults);
+        }
         let declared = scope
             .names
             .iter()
@@ -234,7 +237,9 @@ impl Scope {
                     .label(first.clone(), "first declared here")
                     .help("rename one of them"),
             ),
-            None => drop(self.names.insert(name.text, (meaning, place))),
+            None => {
+                self.names.insert(name.text, (meaning, place));
+            }
         }
     }
 
@@ -246,32 +251,29 @@ impl Scope {
                     .help("choose another name"),
             );
         };
-        let (name, parameters) = (&definition.parts[0], &definition.split_last().1[1..]);
+        let (name, parameters) = (&definition.parts[0], definition.parameters());
         if !parameters.is_empty() && FUNCTIONS.contains(&name.text.as_str()) {
             fault(name, format!("`{}` is a built-in function", name.text));
         }
         let mut seen = BTreeSet::new();
-        for parameter in parameters
-            .iter()
-            .filter(|parameter| !seen.insert(parameter.text))
-        {
-            fault(
-                parameter,
-                format!("there are two parameters named `{}`", parameter.text),
-            );
+        for parameter in parameters {
+            if !seen.insert(parameter.text) {
+                fault(
+                    parameter,
+                    format!("there are two parameters named `{}`", parameter.text),
+                );
+            }
         }
     }
 
-    /// Brings in the names of another model. A variable or channel of one name is the same in both.
-    fn import(
+    /// Brings in the variables and channels of another model. One name is the same thing in both.
+    fn import_declarations(
         &mut self,
-        origins: &mut BTreeMap<Name, ModelId>,
-        (other, scope): (ModelId, &Scope),
+        scope: &Scope,
         alias: Name,
         at: &Location,
         faults: &mut Vec<Diagnostic>,
     ) {
-        self.incomplete |= scope.incomplete;
         for (name, (there, place)) in &scope.declarations {
             let (here, first) = self
                 .declarations
@@ -281,15 +283,24 @@ impl Scope {
                 let message = format!(
                     "`{name}` is declared as one kind of thing in `{alias}`, and as another here"
                 );
-                faults.push(
-                    Diagnostic::new(message)
-                        .at(at.clone())
-                        .label(first.clone(), "one declaration")
-                        .label(place.clone(), "the other")
-                        .help("models share names that are spelt alike: rename one, or declare both the same way"),
-                );
+                let help = "models share names that are spelt alike: rename one, or declare both the same way";
+                let fault = Diagnostic::new(message)
+                    .at(at.clone())
+                    .label(first.clone(), "one declaration")
+                    .label(place.clone(), "the other");
+                faults.push(fault.help(help));
             }
         }
+    }
+
+    /// Brings in the names of the model `other`. `origins` has the model of each imported name.
+    fn import_names(
+        &mut self,
+        scope: &Scope,
+        other: ModelId,
+        alias: Name,
+        origins: &mut BTreeMap<Name, ModelId>,
+    ) {
         for (name, (meaning, place)) in scope
             .names
             .iter()

@@ -11,6 +11,10 @@ use std::collections::{BTreeMap, BTreeSet};
 const NAT: Declared = Declared::Var(Sort::Nat);
 const TRACE: Declared = Declared::Var(Sort::Trace);
 
+/// A sort travels one comparison a round. Few rounds keep inference linear, and a declaration does
+/// the rest.
+const ROUNDS: usize = 8;
+
 struct Inference<'a> {
     sorts: BTreeMap<Name, Declared>,
     splices: Option<&'a Splices>,
@@ -64,9 +68,7 @@ pub(super) fn infer(
     }
     for stage in [Stage::Sure, Stage::Traces, Stage::Channels] {
         inference.stage = stage;
-        // A sort travels one comparison a round. Few rounds keep this linear, and a declaration
-        // does the rest.
-        for _ in 0..8 {
+        for _ in 0..ROUNDS {
             let known = inference.sorts.len();
             inference.visit(body);
             if inference.sorts.len() == known {
@@ -132,45 +134,45 @@ impl Inference<'_> {
             (syntax.form, syntax.text.as_str()),
             (Form::Arithmetic | Form::Negate, _) | (Form::Call, "old")
         ) {
-            deep(|| syntax.parts.iter().for_each(|part| self.demand(part, sort)));
+            deep(|| self.demand_all(&syntax.parts, sort));
         }
+    }
+
+    fn demand_all<'s>(&mut self, parts: impl IntoIterator<Item = &'s Syntax>, sort: Declared) {
+        for part in parts {
+            self.demand(part, sort);
+        }
+    }
+
+    /// The sort that an operand shows the others of its chain to have.
+    fn shown_by(&self, operand: &Syntax) -> Option<Declared> {
+        let mut sort = self.sort(operand)?;
+        // What is compared with the name of a channel is a trace, since another channel never
+        // equals it.
+        if sort == Declared::Channel && operand.text.as_str() != "chan" {
+            sort = TRACE;
+        }
+        (self.stage > Stage::Sure || sort != TRACE).then_some(sort)
     }
 
     fn visit(&mut self, syntax: &Syntax) {
         let parts = &syntax.parts;
-        let mut demand = |parts: Option<&[Syntax]>, sort| {
-            parts
-                .into_iter()
-                .flatten()
-                .for_each(|part| self.demand(part, sort))
-        };
         match (syntax.form, syntax.text.as_str()) {
             (Form::Send | Form::Receive, _) => {
-                demand(parts.get(..1), Declared::Channel);
-                demand(parts.get(2..), TRACE);
+                let recorder = parts.get(2);
+                self.demand_all(parts.first(), Declared::Channel);
+                self.demand_all(recorder, TRACE);
             }
-            (Form::Project, _) => demand(parts.get(1..), Declared::Channel),
-            (Form::Index, _) => demand(parts.get(1..), NAT),
-            (Form::Call, "event") => demand(parts.get(..1), Declared::Channel),
+            (Form::Project, _) => self.demand_all(parts.iter().skip(1), Declared::Channel),
+            (Form::Index, _) => self.demand_all(parts.iter().skip(1), NAT),
+            (Form::Call, "event") => self.demand_all(parts.first(), Declared::Channel),
             (Form::Comparison | Form::Arithmetic, _) => {
                 let names: Vec<Name> = parts.iter().filter_map(|part| self.name(part)).collect();
                 if names.len() > 1 {
                     self.compared.extend(names);
                 }
-                // What is compared with the name of a channel is a trace, since another channel
-                // never equals it.
-                let shown = |part: &Syntax| {
-                    let sort = self.sort(part).map(|sort| {
-                        if sort == Declared::Channel && part.text.as_str() != "chan" {
-                            TRACE
-                        } else {
-                            sort
-                        }
-                    });
-                    sort.filter(|sort| self.stage > Stage::Sure || *sort != TRACE)
-                };
-                if let Some(sort) = parts.iter().find_map(shown) {
-                    parts.iter().for_each(|part| self.demand(part, sort));
+                if let Some(sort) = parts.iter().find_map(|part| self.shown_by(part)) {
+                    self.demand_all(parts, sort);
                 }
             }
             _ => {}
@@ -184,21 +186,20 @@ impl Inference<'_> {
             self.bound
                 .push((name, Declared::Var(super::formulas::binder_sort(syntax))));
         }
-        deep(|| parts.iter().for_each(|part| self.visit(part)));
+        for part in parts {
+            deep(|| self.visit(part));
+        }
         self.bound.truncate(outer);
     }
 
     fn guess(&mut self, syntax: &Syntax) {
         match (syntax.form, syntax.text.as_str()) {
-            (Form::Concat, _) | (Form::Call, "prefix") => syntax
-                .parts
-                .iter()
-                .for_each(|part| self.demand(part, TRACE)),
+            (Form::Concat, _) | (Form::Call, "prefix") => self.demand_all(&syntax.parts, TRACE),
             (Form::Project, _) => self.demand(&syntax.parts[0], TRACE),
             (Form::Index, _) | (Form::Call, "val" | "time" | "chan" | "len")
                 if self.stage == Stage::Channels =>
             {
-                for part in syntax.parts.iter().take(1) {
+                if let Some(part) = syntax.parts.first() {
                     let is_compared = self
                         .name(part)
                         .is_some_and(|name| self.compared.contains(&name));

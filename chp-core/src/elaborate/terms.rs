@@ -1,11 +1,14 @@
 //! Terms and the built-in functions.
 
-use super::value::{as_int, as_trace, literal_as_int};
+use super::value::{NameAs, as_int, as_trace, literal_as_int};
 use super::{Elaborator, Value};
 use crate::limits;
 use crate::syntax::{Form, Syntax, number_value};
 use crate::tree::*;
 use num_traits::ToPrimitive;
+
+/// An operand of a chain, with its meaning.
+type Operand<'a> = (&'a Syntax, Value);
 
 /// Marks every variable as read at the start, but for these that the hint itself binds.
 struct Aged<'a>(&'a [(Name, Var)]);
@@ -61,6 +64,7 @@ impl Elaborator<'_> {
     }
 
     fn short_enough(&mut self, chain: &Syntax) -> Option<()> {
+        // Operators are parts too, so there are two parts to each level.
         if chain.parts.len() <= 2 * limits::DEPTH as usize {
             return Some(());
         }
@@ -83,41 +87,48 @@ impl Elaborator<'_> {
             Value::Unknown | Value::Name(_) => return self.unknown(),
             _ => None,
         };
-        natural.filter(|exponent| *exponent <= limits::EXPONENT).or_else(|| {
-            let fault = self.fault(syntax.span, format!("an exponent is a literal from 0 to {}", limits::EXPONENT));
-            self.report(fault.help("write `1 / x^2` for a negative power; for a root, use a variable with `r^2 == x`"))
-        })
+        if natural.is_some_and(|exponent| exponent <= limits::EXPONENT) {
+            return natural;
+        }
+        let message = format!("an exponent is a literal from 0 to {}", limits::EXPONENT);
+        let help =
+            "write `1 / x^2` for a negative power; for a root, use a variable with `r^2 == x`";
+        self.report(self.fault(syntax.span, message).help(help))
     }
 
     fn arithmetic(&mut self, chain: &Syntax) -> Option<Term> {
-        let operands: Vec<(&Syntax, Value)> = chain
-            .parts
-            .iter()
-            .step_by(2)
+        let operands: Vec<Operand<'_>> = chain
+            .operands()
             .map(|part| (part, self.value(part)))
             .collect();
         self.short_enough(chain)?;
-        let operators = chain.parts.iter().skip(1).step_by(2);
-        if !operands
-            .iter()
-            .any(|(_, value)| matches!(value, Value::Term(Term::Int(_))))
-        {
-            let terms: Vec<_> = operands
-                .into_iter()
-                .map(|(part, value)| self.real_of(part, value))
-                .collect();
-            let mut terms = terms.into_iter();
-            let first = terms.next()??;
-            let apply =
-                |left, (operator, right): (&Syntax, Option<RealTerm>)| match operator.text.as_str()
-                {
-                    "+" => Some(left + right?),
-                    "-" => Some(left - right?),
-                    "*" => Some(left * right?),
-                    _ => Some(left / right?),
-                };
-            return operators.zip(terms).try_fold(first, apply).map(Term::Real);
+        let is_int = |(_, value): &Operand<'_>| matches!(value, Value::Term(Term::Int(_)));
+        if operands.iter().any(is_int) {
+            self.int_chain(chain, operands).map(Term::Int)
+        } else {
+            self.real_chain(chain, operands).map(Term::Real)
         }
+    }
+
+    fn real_chain(&mut self, chain: &Syntax, operands: Vec<Operand<'_>>) -> Option<RealTerm> {
+        let terms: Vec<_> = operands
+            .into_iter()
+            .map(|(part, value)| self.real_of(part, value))
+            .collect();
+        let mut terms = terms.into_iter();
+        let mut left = terms.next()??;
+        for (operator, right) in chain.operators().zip(terms) {
+            left = match operator.text.as_str() {
+                "+" => left + right?,
+                "-" => left - right?,
+                "*" => left * right?,
+                _ => left / right?,
+            };
+        }
+        Some(left)
+    }
+
+    fn int_chain(&mut self, chain: &Syntax, operands: Vec<Operand<'_>>) -> Option<IntTerm> {
         // An operand of a product may be a parameter that turns out to be a literal.
         let open = operands
             .iter()
@@ -128,7 +139,7 @@ impl Elaborator<'_> {
             .collect();
         let mut terms = terms.into_iter();
         let mut left = terms.next()??;
-        for (operator, right) in operators.zip(terms) {
+        for (operator, right) in chain.operators().zip(terms) {
             let right = right?;
             left = match (operator.text.as_str(), left.kind(), right.kind()) {
                 ("+", ..) => left + right,
@@ -149,7 +160,7 @@ impl Elaborator<'_> {
                 }
             };
         }
-        Some(left.into())
+        Some(left)
     }
 
     fn access(&mut self, syntax: &Syntax) -> Option<Access> {
@@ -187,16 +198,7 @@ impl Elaborator<'_> {
             ("time", [a]) => RealTerm::read(Field::Time, self.access(a)?).into(),
             ("chan", [a]) => ChanTerm::Of(self.access(a)?).into(),
             ("len", [a]) => self.trace(a)?.len().into(),
-            ("event", [channel, value, time]) => {
-                let (c, v, t) = (self.channel(channel), self.real(value), self.real(time));
-                let culprit = if v.as_ref().is_some_and(|v| v.shape().beyond_reals) {
-                    value
-                } else {
-                    time
-                };
-                self.built(culprit.span, TraceTerm::event(c?, v?, t?))?
-                    .into()
-            }
+            ("event", [channel, value, time]) => self.event(channel, value, time)?.into(),
             ("prefix", [_, _]) => {
                 let [s, t] =
                     <[TraceTerm; 2]>::try_from(self.each(&call.parts, Self::trace)?).ok()?;
@@ -205,21 +207,26 @@ impl Elaborator<'_> {
             }
             ("old", [a]) => self.old(call, a)?,
             _ => {
-                let usage = match name {
-                    "abs" | "old" => "x",
-                    "min" | "max" => "x, y",
-                    "event" => "channel, value, time",
-                    "prefix" => "s, t",
-                    _ => "c",
-                };
-                let fault = self.fault(
-                    call.span,
-                    format!("`{name}` has the wrong number of arguments"),
-                );
-                return self.report(fault.help(format!("it is written `{name}({usage})`")));
+                let message = format!("`{name}` has the wrong number of arguments");
+                let help = format!("it is written `{name}({})`", usual_arguments(name));
+                return self.report(self.fault(call.span, message).help(help));
             }
         };
         Some(Value::Term(term))
+    }
+
+    fn event(&mut self, channel: &Syntax, value: &Syntax, time: &Syntax) -> Option<TraceTerm> {
+        let channel = self.channel(channel);
+        let value_term = self.real(value);
+        let time_term = self.real(time);
+        let value_term = value_term?;
+        let culprit = if value_term.shape().beyond_reals {
+            value
+        } else {
+            time
+        };
+        let event = TraceTerm::event(channel?, value_term, time_term?);
+        self.built(culprit.span, event)
     }
 
     fn old(&mut self, call: &Syntax, argument: &Syntax) -> Option<Term> {
@@ -250,11 +257,13 @@ impl Elaborator<'_> {
         }
         let mut side = |(syntax, value): (&Syntax, &Value), other: &Value| match (value, other) {
             (Value::Name(name), Value::Term(Term::Int(_))) => {
-                Some(self.take_for(*name, Some(Sort::Nat)))
+                Some(self.take_for(*name, NameAs::Var(Sort::Nat)))
             }
-            (Value::Name(name), Value::Term(Term::Chan(_))) => Some(self.take_for(*name, None)),
+            (Value::Name(name), Value::Term(Term::Chan(_))) => {
+                Some(self.take_for(*name, NameAs::Channel))
+            }
             (Value::Name(name), Value::Term(Term::Trace(_))) => {
-                as_trace(&self.take_for(*name, None)).map(Term::Trace)
+                as_trace(&self.take_for(*name, NameAs::Channel)).map(Term::Trace)
             }
             (Value::Name(name), _) => Some(Var::new(*name, Sort::Real).into()),
             (Value::Term(term @ Term::Real(real)), Value::Term(Term::Int(_)))
@@ -267,5 +276,16 @@ impl Elaborator<'_> {
         };
         let (a, b) = (side(left, right.1), side(right, left.1));
         Some((a?, b?))
+    }
+}
+
+/// The arguments of a built-in function, as a message shows them.
+fn usual_arguments(function: &str) -> &'static str {
+    match function {
+        "abs" | "old" => "x",
+        "min" | "max" => "x, y",
+        "event" => "channel, value, time",
+        "prefix" => "s, t",
+        _ => "c",
     }
 }

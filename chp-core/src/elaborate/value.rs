@@ -1,6 +1,6 @@
 //! What a piece of syntax can mean, and how it is taken as the sort that its place asks for.
 
-use super::Elaborator;
+use super::{Elaborator, Purpose};
 use crate::limits::deep;
 use crate::syntax::{Form, Syntax};
 use crate::tree::*;
@@ -128,6 +128,36 @@ pub fn term_for(var: Var, value: Value) -> Option<Term> {
     }
 }
 
+/// What a [`Value::Name`] is taken for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum NameAs {
+    Var(Sort),
+    Channel,
+}
+
+/// What a place asks for.
+pub(super) struct Wanted {
+    /// As a message calls it.
+    description: &'static str,
+    name_as: NameAs,
+}
+
+impl Wanted {
+    pub fn sort(description: &'static str, sort: Sort) -> Wanted {
+        Wanted {
+            description,
+            name_as: NameAs::Var(sort),
+        }
+    }
+
+    fn channel(description: &'static str) -> Wanted {
+        Wanted {
+            description,
+            name_as: NameAs::Channel,
+        }
+    }
+}
+
 impl Elaborator<'_> {
     pub(crate) fn mismatch<T>(
         &mut self,
@@ -164,13 +194,13 @@ impl Elaborator<'_> {
         })
     }
 
-    /// A name as a variable of this sort, or else as a channel.
-    pub(super) fn take_for(&mut self, name: Name, sort: Option<Sort>) -> Term {
-        let term: Term = sort.map_or_else(
-            || ChanTerm::Name(name.into()).into(),
-            |sort| Var::new(name, sort).into(),
-        );
-        if sort != Some(Sort::Real) {
+    /// A name as a variable or channel.
+    pub(super) fn take_for(&mut self, name: Name, name_as: NameAs) -> Term {
+        let term: Term = match name_as {
+            NameAs::Var(sort) => Var::new(name, sort).into(),
+            NameAs::Channel => ChanTerm::Name(name.into()).into(),
+        };
+        if name_as != NameAs::Var(Sort::Real) {
             self.asked.entry(name).or_insert_with(|| term.clone());
         }
         term
@@ -181,16 +211,16 @@ impl Elaborator<'_> {
         &mut self,
         syntax: &Syntax,
         value: Value,
-        (wanted, sort): (&str, Option<Sort>),
+        wanted: Wanted,
         convert: impl Fn(&Term) -> Option<T>,
     ) -> Option<T> {
         let value = value.untraced();
         let converted = match &value {
             Value::Term(term) => convert(term),
-            Value::Name(name) => convert(&self.take_for(*name, sort)),
+            Value::Name(name) => convert(&self.take_for(*name, wanted.name_as)),
             _ => None,
         };
-        converted.or_else(|| self.mismatch(syntax, &value, wanted))
+        converted.or_else(|| self.mismatch(syntax, &value, wanted.description))
     }
 
     pub(super) fn real_of(&mut self, syntax: &Syntax, value: Value) -> Option<RealTerm> {
@@ -201,7 +231,7 @@ impl Elaborator<'_> {
                 None
             }
         };
-        self.coerce(syntax, value, ("a real", Some(Sort::Real)), convert)
+        self.coerce(syntax, value, Wanted::sort("a real", Sort::Real), convert)
     }
 
     pub(super) fn real(&mut self, syntax: &Syntax) -> Option<RealTerm> {
@@ -219,20 +249,27 @@ impl Elaborator<'_> {
         if self.awaits_argument(&value) {
             return self.unknown();
         }
-        self.coerce(syntax, value, ("an integer", Some(Sort::Nat)), as_int)
+        self.coerce(syntax, value, Wanted::sort("an integer", Sort::Nat), as_int)
     }
 
     /// Whether this is a real term only because a parameter without an argument was taken for a
     /// real.
     pub(super) fn awaits_argument(&self, value: &Value) -> bool {
         let open = |var: Var| var.name().as_str().ends_with(OPEN);
-        self.is_trial
-            && matches!(value, Value::Term(Term::Real(term)) if Part::Real(term).variables().any(open))
+        let Value::Term(Term::Real(term)) = value else {
+            return false;
+        };
+        self.purpose == Purpose::Trial && Part::Real(term).variables().any(open)
     }
 
     pub(super) fn trace(&mut self, syntax: &Syntax) -> Option<TraceTerm> {
         let value = self.value(syntax).traced();
-        self.coerce(syntax, value, ("a trace or channel", None), as_trace)
+        self.coerce(
+            syntax,
+            value,
+            Wanted::channel("a trace or channel"),
+            as_trace,
+        )
     }
 
     pub(super) fn channel(&mut self, syntax: &Syntax) -> Option<Channel> {
@@ -244,7 +281,7 @@ impl Elaborator<'_> {
                 None
             }
         };
-        self.coerce(syntax, value, ("a channel", None), convert)
+        self.coerce(syntax, value, Wanted::channel("a channel"), convert)
     }
 
     pub(super) fn recorder(&mut self, syntax: &Syntax) -> Option<Var> {
@@ -253,7 +290,7 @@ impl Elaborator<'_> {
         self.coerce(
             syntax,
             value,
-            ("a trace variable", Some(Sort::Trace)),
+            Wanted::sort("a trace variable", Sort::Trace),
             convert,
         )
     }

@@ -1,7 +1,7 @@
 //! Printing formulas.
 
 use super::{PARENTHESES, declarations, enclosed, separated};
-use crate::ambiguity::Ambiguity;
+use crate::ambiguity::{Ambiguity, InnerTerms};
 use crate::tree::*;
 use std::fmt::{self, Display, Formatter};
 
@@ -52,7 +52,7 @@ fn chain(parts: &[Formula]) -> Option<Vec<(Relation, &Term, &Term)>> {
         .windows(2)
         .all(|pair| pair[0].2 == pair[1].1 && Part::from(pair[0].2).shape().mask != 0);
     let relations: Vec<Relation> = links.iter().map(|link| link.0).collect();
-    let is_clear = Ambiguity::of_chain(&relations, false).is_none();
+    let is_clear = Ambiguity::of_chain(&relations, InnerTerms::NoLiteral).is_none();
     (joined && is_clear && (among([Lt, Le, Eq]) || among([Gt, Ge, Eq]))).then_some(links)
 }
 

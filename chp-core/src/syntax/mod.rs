@@ -203,6 +203,21 @@ impl Syntax {
         })
     }
 
+    /// The parameters of a definition, which stand between its name and its body.
+    pub fn parameters(&self) -> &[Syntax] {
+        &self.split_last().1[1..]
+    }
+
+    /// The operands of a chain.
+    pub(crate) fn operands(&self) -> impl Iterator<Item = &Syntax> {
+        self.parts.iter().step_by(2)
+    }
+
+    /// The operators of a chain.
+    pub(crate) fn operators(&self) -> impl Iterator<Item = &Syntax> {
+        self.parts.iter().skip(1).step_by(2)
+    }
+
     /// The last part, and those before it.
     pub fn split_last(&self) -> (&Syntax, &[Syntax]) {
         self.parts.split_last().unwrap_or((self, &[]))

@@ -110,6 +110,13 @@ impl<'a> Part<'a> {
         })
     }
 
+    /// The names of its variables, and then those of its channels.
+    pub(crate) fn names(self) -> impl Iterator<Item = Name> {
+        self.variables()
+            .map(Var::name)
+            .chain(self.channels().map(Channel::name))
+    }
+
     /// Every channel name written in it, once for each occurrence and in their order.
     pub fn channels(self) -> impl Iterator<Item = Channel> {
         self.descendants().flat_map(|part| match part {
