@@ -22,6 +22,15 @@ const NOTES: [&str; 8] = [
     "Year",
 ];
 
+/// How the blocks of an entry are set off from the rest of the file.
+#[derive(Clone, Copy, PartialEq)]
+enum Framing {
+    /// By a title and `End.`
+    Titled,
+    /// Not at all: a file may hold the blocks of one problem with no entry around them.
+    Bare,
+}
+
 pub(super) fn entries(source: &Arc<Source>, tokens: &[Token<'_>]) -> Result<Vec<Entry>, Error> {
     let mut reader = Reader::new(source, tokens, 0, Declarations::default());
     let mut entries = Vec::new();
@@ -74,10 +83,10 @@ impl<'a> Reader<'a> {
 
     /// Whether blocks with no entry around them end here. Without a problem, something has to
     /// follow them.
-    fn sees_top_level(&self, has_problem: bool) -> bool {
+    fn sees_top_level(&self, problem: Option<usize>) -> bool {
         self.sees_entry()
             || self.peek().is("SharedDefinitions")
-            || (has_problem && self.peek().class == Class::End)
+            || (problem.is_some() && self.peek().class == Class::End)
     }
 
     pub(super) fn sees_end(&self) -> bool {
@@ -114,24 +123,18 @@ impl<'a> Reader<'a> {
     /// An entry, or none if these were blocks that the entries after them share.
     fn entry(&mut self) -> Read<Option<Entry>> {
         let start = self.peek().span;
-        // A file may also hold the blocks of one problem with no entry around them.
-        let titled = self.sees_any(&ENTRIES);
-        let mut title = Token {
-            text: "problem",
-            ..self.peek()
-        };
-        if titled {
-            self.at += if self.ahead(2).is(":") { 3 } else { 1 };
-            title = if self.peek().class == Class::Text {
-                self.take()
-            } else {
-                return Err(self.expected("a title in quotes"));
+        let (framing, title) = if self.sees_any(&ENTRIES) {
+            (Framing::Titled, self.title()?)
+        } else {
+            let title = Token {
+                text: "problem",
+                ..self.peek()
             };
-            self.eat(".");
-        }
+            (Framing::Bare, title)
+        };
         let mut own = Reader::new(self.source, self.tokens, self.at, self.declared.clone());
-        let Some(problem) = own.blocks(titled)? else {
-            if titled {
+        let Some(problem) = own.blocks(framing)? else {
+            if framing == Framing::Titled {
                 return Err(self.malformed(start, "this entry has no `Problem`".into()));
             }
             self.at = own.at;
@@ -144,7 +147,8 @@ impl<'a> Reader<'a> {
             .map(|pair| pair[1].text)
             .next()
             .unwrap_or_default();
-        (self.at, own.at) = (own.at, problem);
+        self.at = own.at;
+        own.at = problem;
         let name = title.text.replace("\\\"", "\"");
         match own.problem() {
             Ok(formula) => {
@@ -157,19 +161,35 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads `Theorem "title"` or `Theorem label: "title"`, and returns the title.
+    fn title(&mut self) -> Read<Token<'a>> {
+        self.take();
+        if self.ahead(1).is(":") {
+            let _label = self.take();
+            self.expect(":")?;
+        }
+        if self.peek().class != Class::Text {
+            return Err(self.expected("a title in quotes"));
+        }
+        let title = self.take();
+        self.eat(".");
+        Ok(title)
+    }
+
     /// Passes the blocks of an entry, and returns where its problem starts.
-    fn blocks(&mut self, titled: bool) -> Read<Option<usize>> {
+    fn blocks(&mut self, framing: Framing) -> Read<Option<usize>> {
         let start = self.at;
         let mut problem = None;
         let mut names = BTreeSet::new();
         loop {
-            if titled && self.sees_end() {
+            if framing == Framing::Titled && self.sees_end() {
                 self.skip_block()?;
                 return Ok(problem);
-            } else if !titled && self.at > start && self.sees_top_level(problem.is_some()) {
+            } else if framing == Framing::Bare && self.at > start && self.sees_top_level(problem) {
                 return Ok(problem);
             } else if self.sees_any(&NOTES) && self.ahead(1).class == Class::Text {
-                self.at += 2;
+                self.take();
+                self.take();
                 self.eat(".");
             } else if self.eat("Definitions") || self.eat("Functions") {
                 self.definitions(&mut names)?;
@@ -187,10 +207,9 @@ impl<'a> Reader<'a> {
                     "this is the format of KeYmaera 3, not of KeYmaera X".into(),
                 ));
             } else {
-                return Err(self.expected(if titled {
-                    "a block such as `Problem`, or `End.`"
-                } else {
-                    "`ArchiveEntry`"
+                return Err(self.expected(match framing {
+                    Framing::Titled => "a block such as `Problem`, or `End.`",
+                    Framing::Bare => "`ArchiveEntry`",
                 }));
             }
         }

@@ -8,6 +8,10 @@ use crate::location::Span;
 use crate::substitution::Substitution;
 use crate::tree::*;
 
+/// The limits on writing out boxes. Half the usual ones leave room for the text around the box.
+const WRITTEN_OUT_SIZE: usize = limits::SIZE as usize / 2;
+const WRITTEN_OUT_DEPTH: u32 = limits::DEPTH / 2;
+
 impl Reader<'_> {
     /// A formula inside a program.
     pub(super) fn condition(&mut self) -> Read<Formula> {
@@ -95,8 +99,7 @@ impl Reader<'_> {
         };
         let Shape { size, depth, .. } = precondition.shape();
         self.written_out += size as usize;
-        // Half the limits leave room for the text around the box.
-        if self.written_out > limits::SIZE as usize / 2 || depth > limits::DEPTH / 2 {
+        if self.written_out > WRITTEN_OUT_SIZE || depth > WRITTEN_OUT_DEPTH {
             return Err(self.unsupported(
                 span,
                 "a test or domain holds a box that is too large to write out",

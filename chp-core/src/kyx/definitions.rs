@@ -7,6 +7,11 @@ use std::collections::BTreeSet;
 
 const SORTS: [&str; 8] = ["Real", "R", "Bool", "B", "HP", "HG", "import", "implicit"];
 
+/// What `import kyx.math.*` brings in that dLCHP lacks.
+const LIBRARY: [&str; 8] = ["e", "pi", "exp", "sin", "cos", "tan", "tanh", "sqrt"];
+/// The functions that may be imported and that dLCHP has too.
+const BUILT_IN: [&str; 3] = ["abs", "min", "max"];
+
 #[derive(Clone, Copy, PartialEq)]
 enum Interpreted {
     Imported,
@@ -84,35 +89,29 @@ impl<'a> Reader<'a> {
 
     /// Notes the names that an `import` or `implicit` definition brings in.
     fn interpreted(&mut self, how: Interpreted) {
-        let imported = how == Interpreted::Imported;
         let span = self.peek().span;
         let mut names = Vec::new();
         while !self.sees_any(&[";", "="]) && self.peek().class != Class::End {
             let token = self.take();
-            let named = if imported {
-                !self.peek().is(".")
-            } else {
-                self.peek().is("(")
+            let is_introduced = match how {
+                Interpreted::Imported => !self.peek().is(".") && !BUILT_IN.contains(&token.text),
+                Interpreted::Implicit => self.peek().is("("),
             };
-            match token.text {
-                "*" => names.extend(["e", "pi", "exp", "sin", "cos", "tan", "tanh", "sqrt"]),
-                name => names.extend((named && token.class == Class::Word).then_some(name)),
+            if token.text == "*" {
+                names.extend(LIBRARY);
+            } else if is_introduced && token.class == Class::Word {
+                names.push(token.text);
             }
         }
-        for name in names
-            .into_iter()
-            .filter(|name| !imported || !["abs", "min", "max"].contains(name))
-        {
-            self.define(
-                name,
-                Definition {
-                    kind: Kind::Interpreted,
-                    parameters: vec![],
-                    body: None,
-                    span,
-                    replaces: None,
-                },
-            );
+        for name in names {
+            let definition = Definition {
+                kind: Kind::Interpreted,
+                parameters: vec![],
+                body: None,
+                span,
+                replaces: None,
+            };
+            self.define(name, definition);
         }
     }
 
@@ -180,7 +179,8 @@ impl<'a> Reader<'a> {
                 // The commas between the variables of a quantifier end nothing.
                 "\\forall" | "\\exists" => {
                     while self.peek().class == Class::Word && self.ahead(1).is(",") {
-                        self.at += 2;
+                        self.take();
+                        self.take();
                     }
                 }
                 ")" | "}" | "]" => depth = depth.saturating_sub(1),

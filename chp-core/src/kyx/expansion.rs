@@ -1,6 +1,6 @@
 //! The uses of definitions.
 
-use super::expression::constant;
+use super::expression::{bits, constant};
 use super::names::{Definition, Kind, Locals, global};
 use super::reader::{Item, Read, Reader, Stop};
 use crate::location::Span;
@@ -50,19 +50,13 @@ impl<'a> Reader<'a> {
             item: body,
             vanished,
         } = body?;
-        let put_in = read_as
-            .iter()
-            .zip(arguments)
-            .filter(|(read_as, argument)| read_as != argument);
         // The argument could mean its value before that program or after it.
-        if let Some(var) = put_in
-            .flat_map(|(_, argument)| Part::Real(argument).variables())
-            .find(|var| vanished.contains(var))
+        if let Some(var) =
+            replacing_variables(&read_as, arguments).find(|var| vanished.contains(var))
         {
-            return Err(self.unsupported(
-                span,
-                format!("an argument reads `{var}`, which a box in a test of `{name}` writes"),
-            ));
+            let reason =
+                format!("an argument reads `{var}`, which a box in a test of `{name}` writes");
+            return Err(self.unsupported(span, reason));
         }
         self.locals.vanished.extend(vanished);
         if let Item::Formula(formula) = &body {
@@ -72,6 +66,17 @@ impl<'a> Reader<'a> {
                 definition.parameters.iter().copied().zip(arguments),
             )?;
         }
+        self.instantiate(span, body, &read_as, arguments)
+    }
+
+    /// A body with an argument for each stand-in that it was read with.
+    fn instantiate(
+        &mut self,
+        span: Span,
+        body: Item,
+        read_as: &[RealTerm],
+        arguments: &[RealTerm],
+    ) -> Read<Item> {
         let stand_ins = read_as
             .iter()
             .zip(arguments)
@@ -207,31 +212,33 @@ impl<'a> Reader<'a> {
 /// What each parameter is read as: its argument if that is to be known, and else a variable that no
 /// text can name.
 fn readings(definition: &Definition<'_>, arguments: &[RealTerm], known: Known) -> Vec<RealTerm> {
-    let reading = |(position, (parameter, argument)): (u32, (&Option<&str>, &RealTerm))| {
-        let namesake = parameter.map(global);
-        let number = if known == Known::Numbers {
-            constant(argument)
-        } else {
-            None
-        };
-        match number {
-            Some(number) if number.numer().bits() + number.denom().bits() <= NUMBER_BITS => {
-                RealTerm::number(number)
-            }
-            _ if namesake.is_some() && Part::Real(argument).as_var() == namesake => {
-                argument.clone()
-            }
-            _ => RealTerm::var(
-                namesake
-                    .unwrap_or_else(|| Var::real(&format!("._{position}")))
-                    .fresh(position),
-            ),
-        }
-    };
     (0..)
         .zip(definition.parameters.iter().zip(arguments))
-        .map(reading)
+        .map(|(position, (parameter, argument))| reading(position, *parameter, argument, known))
         .collect()
+}
+
+fn reading(position: u32, parameter: Option<&str>, argument: &RealTerm, known: Known) -> RealTerm {
+    if known == Known::Numbers
+        && let Some(number) = constant(argument)
+        && bits(&number) <= NUMBER_BITS
+    {
+        return RealTerm::number(number);
+    }
+    match parameter.map(global) {
+        Some(namesake) if Part::Real(argument).as_var() == Some(namesake) => argument.clone(),
+        Some(namesake) => RealTerm::var(namesake.fresh(position)),
+        None => RealTerm::var(Var::real(&format!("._{position}")).fresh(position)),
+    }
+}
+
+/// The variables of those arguments that the body was not read with.
+fn replacing_variables(read_as: &[RealTerm], arguments: &[RealTerm]) -> impl Iterator<Item = Var> {
+    read_as
+        .iter()
+        .zip(arguments)
+        .filter(|(read_as, argument)| read_as != argument)
+        .flat_map(|(_, argument)| Part::Real(argument).variables())
 }
 
 /// The formula with the arguments put in. Substitution alone passes over hints where it may, which

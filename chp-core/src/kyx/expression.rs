@@ -10,6 +10,15 @@ use crate::substitution::Substitution;
 use crate::tree::*;
 use num_traits::{ToPrimitive, Zero};
 
+const RELATIONS: [(&str, Relation); 6] = [
+    ("=", Relation::Eq),
+    ("!=", Relation::Ne),
+    ("<", Relation::Lt),
+    ("<=", Relation::Le),
+    (">", Relation::Gt),
+    (">=", Relation::Ge),
+];
+
 type Rule<'a> = fn(&mut Reader<'a>) -> Read<Item>;
 
 impl<'a> Reader<'a> {
@@ -134,26 +143,22 @@ impl<'a> Reader<'a> {
             self.expect(">")?;
             !Formula::after(program, !operand(self)?)
         } else {
-            use Relation::*;
-            let first = self.sum()?;
-            let Item::Term(left) = &first else {
-                return Ok(first);
-            };
-            let relations = [
-                ("=", Eq),
-                ("!=", Ne),
-                ("<", Lt),
-                ("<=", Le),
-                (">", Gt),
-                (">=", Ge),
-            ];
-            let Some((_, relation)) = relations.into_iter().find(|(symbol, _)| self.eat(symbol))
-            else {
-                return Ok(first);
-            };
-            Formula::reals(left.clone(), relation, self.term()?)
+            return self.comparison();
         };
         self.finished(start, formula)
+    }
+
+    /// A comparison, or only what would be its left side.
+    fn comparison(&mut self) -> Read<Item> {
+        let start = self.peek().span;
+        let first = self.sum()?;
+        if let Item::Term(left) = &first
+            && let Some((_, relation)) = RELATIONS.into_iter().find(|(symbol, _)| self.eat(symbol))
+        {
+            let formula = Formula::reals(left.clone(), relation, self.term()?);
+            return self.finished(start, formula);
+        }
+        Ok(first)
     }
 
     /// The variables of a quantifier, and its body.
@@ -339,14 +344,12 @@ impl<'a> Reader<'a> {
         {
             return Err(self.unsupported(span, format!("`{name}` is a symbol of the axioms")));
         }
-        let applied = self.eat("(");
-        if !applied && let Some(local) = self.local(name) {
+        let (spelling, arguments) = if self.eat("(") {
+            (Spelling::Applied, self.arguments()?)
+        } else if let Some(local) = self.local(name) {
             return Ok(Item::Term(self.primed(local)));
-        }
-        let arguments = if applied {
-            self.arguments()?
         } else {
-            Vec::new()
+            (Spelling::Bare, Vec::new())
         };
         let definition = self.definition(name);
         let kind = definition.as_ref().map(|definition| definition.kind);
@@ -354,11 +357,12 @@ impl<'a> Reader<'a> {
             && definition.body.is_some()
             && matches!(definition.kind, Kind::Real | Kind::Bool)
         {
-            if !applied {
+            if spelling == Spelling::Bare {
                 self.check_not_variable(span, name)?;
             }
             return self.expand(span, name, definition, &arguments);
         }
+
         let term = match (name, &arguments[..]) {
             _ if kind == Some(Kind::Interpreted) => {
                 return Err(
@@ -368,30 +372,23 @@ impl<'a> Reader<'a> {
             ("abs", [a]) => a.clone().abs(),
             ("min", [a, b]) => RealTerm::binary(Operator::Min, a.clone(), b.clone()),
             ("max", [a, b]) => RealTerm::binary(Operator::Max, a.clone(), b.clone()),
-            ("old", [a]) if self.annotated.is_some() => {
-                // A parameter has its one value throughout.
-                let written = Part::Real(a)
-                    .variables()
-                    .filter(|var| var.fresh_number().is_none());
-                let olds = written.map(|var| (var, var.old().into()));
-                self.built(
-                    span,
-                    Substitution::new(olds).and_then(|mut olds| olds.real(a)),
-                )?
-            }
-            (_, []) if matches!(kind, None | Some(Kind::Real)) => {
-                let var = global(name);
-                self.check_declared(span, name);
-                if !applied && self.declared.variables.contains(name) {
-                    self.variables.insert(var);
-                } else if applied || kind.is_some() {
-                    self.constants.insert(var);
-                }
-                self.primed(RealTerm::var(var))
-            }
+            ("old", [a]) if self.annotated.is_some() => self.built(span, old(a))?,
+            (_, []) if matches!(kind, None | Some(Kind::Real)) => self.symbol(span, name, spelling),
             _ => return Err(self.unsupported(span, format!("`{name}` has no definition"))),
         };
         Ok(Item::Term(term))
+    }
+
+    /// A variable, or a constant without a value.
+    fn symbol(&mut self, span: Span, name: &'a str, spelling: Spelling) -> RealTerm {
+        let var = global(name);
+        self.check_declared(span, name);
+        if spelling == Spelling::Bare && self.declared.variables.contains(name) {
+            self.variables.insert(var);
+        } else if spelling == Spelling::Applied || self.declared.definitions.contains_key(name) {
+            self.constants.insert(var);
+        }
+        self.primed(RealTerm::var(var))
     }
 
     /// The term, or in an annotation its slope if it is a variable of the ODE with a prime.
@@ -410,16 +407,42 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// Whether parentheses follow a name.
+#[derive(Clone, Copy, PartialEq)]
+enum Spelling {
+    Bare,
+    Applied,
+}
+
+/// The term as it was at the start. A parameter has its one value throughout.
+fn old(term: &RealTerm) -> Rewritten<RealTerm> {
+    let written = Part::Real(term)
+        .variables()
+        .filter(|var| var.fresh_number().is_none());
+    Substitution::new(written.map(|var| (var, var.old().into())))?.real(term)
+}
+
+/// The most nodes of a term that is evaluated, which bounds the recursion.
+const CONSTANT_SIZE: u32 = 100;
+/// The highest exponent that is evaluated, so that numbers stay short.
+const CONSTANT_EXPONENT: u32 = 16;
+/// The base of a power that is evaluated has fewer bits, so that no tower of powers is.
+const CONSTANT_BASE_BITS: u64 = 64;
+
+pub(super) fn bits(number: &Rational) -> u64 {
+    number.numer().bits() + number.denom().bits()
+}
+
 /// The value of a small term without variables.
 pub(super) fn constant(term: &RealTerm) -> Option<Rational> {
-    if term.shape().size > 100 {
+    if term.shape().size > CONSTANT_SIZE {
         return None;
     }
     match term.kind() {
         RealKind::Number(value) => Some(value.clone()),
         RealKind::Neg(a) => Some(-constant(a)?),
-        RealKind::Power(a, exponent @ ..=16) => constant(a)
-            .filter(|base| base.numer().bits() + base.denom().bits() < 64)
+        RealKind::Power(a, exponent @ ..=CONSTANT_EXPONENT) => constant(a)
+            .filter(|base| bits(base) < CONSTANT_BASE_BITS)
             .map(|base| base.pow(*exponent as i32)),
         RealKind::Binary(Operator::Add, a, b) => Some(constant(a)? + constant(b)?),
         RealKind::Binary(Operator::Sub, a, b) => Some(constant(a)? - constant(b)?),

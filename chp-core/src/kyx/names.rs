@@ -132,16 +132,15 @@ impl<'a> Reader<'a> {
         let span = self.peek().span;
         let name = self.word()?;
         let var = global(name);
-        let definition = self
-            .declared
-            .definitions
-            .get(name)
-            .filter(|_| self.local(name).is_none());
-        if definition.is_some_and(|definition| definition.body.is_some()) {
-            return Err(self.unsupported(span, format!("`{name}` is both defined and bound")));
-        }
-        if definition.is_some() && self.declared.variables.contains(name) {
-            self.constants.insert(var);
+        if self.local(name).is_none()
+            && let Some(definition) = self.declared.definitions.get(name)
+        {
+            if definition.body.is_some() {
+                return Err(self.unsupported(span, format!("`{name}` is both defined and bound")));
+            }
+            if self.declared.variables.contains(name) {
+                self.constants.insert(var);
+            }
         }
         self.variables.insert(var);
         Ok(var)

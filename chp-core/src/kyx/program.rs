@@ -88,10 +88,12 @@ impl Reader<'_> {
         let condition = self.condition()?;
         self.expect(")")?;
         let then = self.block()?;
-        let otherwise = match self.eat("else") {
-            true if self.peek().is("if") => Some(self.nested(Self::conditional)?),
-            true => Some(self.block()?),
-            false => None,
+        let otherwise = if !self.eat("else") {
+            None
+        } else if self.peek().is("if") {
+            Some(self.nested(Self::conditional)?)
+        } else {
+            Some(self.block()?)
         };
         self.built(start, Program::conditional(condition, then, otherwise))
     }
@@ -192,7 +194,7 @@ impl Reader<'_> {
     /// The invariants of an annotation. It is only advice, so what we cannot express of it is left
     /// out.
     fn annotation(&mut self, subject: &Program) -> Read<Vec<Formula>> {
-        let wanted = self.word()? == "invariant";
+        let is_invariant = self.word()? == "invariant";
         self.expect("(")?;
         let equations = if let ProgramKind::Ode(ode) = subject.kind() {
             ode.equations.clone()
@@ -203,14 +205,14 @@ impl Reader<'_> {
         let mut invariants = Vec::new();
         while !self.eat(")") {
             let start = self.at;
-            match if wanted {
-                self.nested(Self::formula)
+            if is_invariant {
+                match self.nested(Self::formula) {
+                    Ok(invariant) => invariants.push(invariant),
+                    Err(Stop::Unsupported(_)) => self.skip_argument(start)?,
+                    Err(malformed) => return Err(malformed),
+                }
             } else {
-                Err(Stop::Unsupported(String::new()))
-            } {
-                Ok(invariant) => invariants.push(invariant),
-                Err(Stop::Unsupported(_)) => self.skip_argument(start)?,
-                Err(malformed) => return Err(malformed),
+                self.skip_argument(start)?;
             }
             if !self.peek().is(")") {
                 self.expect(",")?;

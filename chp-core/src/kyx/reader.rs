@@ -89,13 +89,17 @@ impl<'a> Reader<'a> {
 
     pub fn take(&mut self) -> Token<'a> {
         let token = self.peek();
-        self.at += usize::from(token.class != Class::End);
+        if token.class != Class::End {
+            self.at += 1;
+        }
         token
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
         let seen = self.peek().is(text);
-        self.at += usize::from(seen);
+        if seen {
+            self.at += 1;
+        }
         seen
     }
 
@@ -129,7 +133,7 @@ impl<'a> Reader<'a> {
 
     pub fn expected(&self, what: &str) -> Stop {
         let token = self.peek();
-        let shown: String = token.text.chars().take(40).collect();
+        let shown: String = token.text.chars().take(limits::QUOTED_CHARACTERS).collect();
         let found = if token.class == Class::End {
             "the end of the file".into()
         } else {

@@ -101,14 +101,18 @@ fn reciprocal(number: i64) -> RealTerm {
     RealTerm::integer(1) / RealTerm::integer(number)
 }
 
-fn is(term: &RealTerm, test: fn(&Rational) -> bool) -> bool {
-    term.as_number().is_some_and(test)
+fn is_zero(term: &RealTerm) -> bool {
+    term.as_number().is_some_and(Zero::is_zero)
+}
+
+fn is_one(term: &RealTerm) -> bool {
+    term.as_number().is_some_and(One::is_one)
 }
 
 fn plus(a: RealTerm, b: RealTerm) -> RealTerm {
-    if is(&a, Zero::is_zero) {
+    if is_zero(&a) {
         b
-    } else if is(&b, Zero::is_zero) {
+    } else if is_zero(&b) {
         a
     } else {
         a + b
@@ -116,9 +120,9 @@ fn plus(a: RealTerm, b: RealTerm) -> RealTerm {
 }
 
 fn times(a: RealTerm, b: RealTerm) -> RealTerm {
-    if is(&a, Zero::is_zero) || is(&b, One::is_one) {
+    if is_zero(&a) || is_one(&b) {
         a
-    } else if is(&b, Zero::is_zero) || is(&a, One::is_one) {
+    } else if is_zero(&b) || is_one(&a) {
         b
     } else {
         a * b
