@@ -38,31 +38,42 @@ impl Display for Relation {
     }
 }
 
+/// One comparison of a chain.
+struct Link<'a> {
+    left: &'a Term,
+    relation: Relation,
+    right: &'a Term,
+}
+
 /// The links of a conjunction that reads as a chain such as `0 <= v < d`.
-fn chain(parts: &[Formula]) -> Option<Vec<(Relation, &Term, &Term)>> {
+fn chain(formula: &Formula) -> Option<Vec<Link<'_>>> {
     use Relation::*;
+    let FormulaKind::And(parts) = formula.kind() else {
+        return None;
+    };
     let links = parts.iter().map(|part| match part.kind() {
-        FormulaKind::Compare(relation, a, b) => Some((*relation, a, b)),
+        FormulaKind::Compare(relation, left, right) => Some(Link {
+            left,
+            relation: *relation,
+            right,
+        }),
         _ => None,
     });
-    let links: Vec<_> = links.collect::<Option<_>>()?;
-    let among = |allowed: [Relation; 3]| links.iter().all(|link| allowed.contains(&link.0));
+    let links: Vec<Link> = links.collect::<Option<_>>()?;
     // A literal in the middle could be a real on one side and an integer on the other.
     let joined = links
         .windows(2)
-        .all(|pair| pair[0].2 == pair[1].1 && Part::from(pair[0].2).shape().mask != 0);
-    let relations: Vec<Relation> = links.iter().map(|link| link.0).collect();
+        .all(|pair| pair[0].right == pair[1].left && Part::from(pair[0].right).shape().mask != 0);
+    let relations: Vec<Relation> = links.iter().map(|link| link.relation).collect();
+    let among = |allowed: &[Relation]| relations.iter().all(|one| allowed.contains(one));
+    let is_monotone = among(&[Lt, Le, Eq]) || among(&[Gt, Ge, Eq]);
     let is_clear = Ambiguity::of_chain(&relations, InnerTerms::NoLiteral).is_none();
-    (joined && is_clear && (among([Lt, Le, Eq]) || among([Gt, Ge, Eq]))).then_some(links)
+    (joined && is_clear && is_monotone).then_some(links)
 }
 
 fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> fmt::Result {
-    let links = if let FormulaKind::And(parts) = this.kind() {
-        chain(parts)
-    } else {
-        None
-    };
-    let needed = match this.kind() {
+    let links = chain(this);
+    let needs_parentheses = match this.kind() {
         FormulaKind::Bool(_) | FormulaKind::Compare(Relation::Prefix, ..) => false,
         FormulaKind::Compare(..) => least == Level::Comparison,
         FormulaKind::And(_) if links.is_some() => least == Level::Comparison,
@@ -73,50 +84,51 @@ fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> f
         FormulaKind::Iff(..) => least > Level::Iff,
         FormulaKind::Quantified(..) | FormulaKind::Box(..) => next == Next::Operator,
     };
-    let next = if needed { Next::Nothing } else { next };
-    let junction = |f: &mut Formatter<'_>, parts: &[Formula], symbol, level| {
-        separated(f, parts.iter().enumerate(), symbol, |f, (index, part)| {
-            formula(
-                f,
-                part,
-                level,
-                if index + 1 == parts.len() {
-                    next
-                } else {
-                    Next::Operator
-                },
-            )
-        })
+    let next = if needs_parentheses {
+        Next::Nothing
+    } else {
+        next
     };
+    enclosed(
+        f,
+        needs_parentheses.then_some(PARENTHESES),
+        |f| match &links {
+            Some(links) => write_chain(f, links),
+            None => unenclosed(f, this, next),
+        },
+    )
+}
+
+fn write_chain(f: &mut Formatter<'_>, links: &[Link<'_>]) -> fmt::Result {
+    write!(f, "{}", links[0].left)?;
+    for link in links {
+        write!(f, " {} {}", link.relation, link.right)?;
+    }
+    Ok(())
+}
+
+fn unenclosed(f: &mut Formatter<'_>, this: &Formula, next: Next) -> fmt::Result {
     let arrow = |f: &mut Formatter<'_>, a, symbol, b, level| {
         formula(f, a, Level::Or, Next::Operator)?;
         f.write_str(symbol)?;
         formula(f, b, level, next)
     };
-    enclosed(f, needed, PARENTHESES, |f| match this.kind() {
+    match this.kind() {
         FormulaKind::Bool(value) => write!(f, "{value}"),
         FormulaKind::Compare(Relation::Prefix, s, t) => write!(f, "prefix({s}, {t})"),
         FormulaKind::Compare(relation, a, b) => write!(f, "{a} {relation} {b}"),
-        FormulaKind::Not(inner) => f
-            .write_str("!")
-            .and_then(|()| formula(f, inner, Level::Comparison, next)),
-        FormulaKind::And(parts) => match &links {
-            Some(links) => {
-                write!(f, "{}", links[0].1)?;
-                links
-                    .iter()
-                    .try_for_each(|(relation, _, term)| write!(f, " {relation} {term}"))
-            }
-            None => junction(f, parts, " && ", Level::Prefix),
-        },
-        FormulaKind::Or(parts) => junction(f, parts, " || ", Level::And),
+        FormulaKind::Not(inner) => {
+            f.write_str("!")?;
+            formula(f, inner, Level::Comparison, next)
+        }
+        FormulaKind::And(parts) => junction(f, parts, " && ", Level::Prefix, next),
+        FormulaKind::Or(parts) => junction(f, parts, " || ", Level::And, next),
         FormulaKind::Implies(a, b) => arrow(f, a, " -> ", b, Level::Implies),
         FormulaKind::Iff(a, b) => arrow(f, a, " <-> ", b, Level::Or),
         FormulaKind::Quantified(quantifier, var, body) => {
-            let word = if *quantifier == Quantifier::Forall {
-                "forall"
-            } else {
-                "exists"
+            let word = match quantifier {
+                Quantifier::Forall => "forall",
+                Quantifier::Exists => "exists",
             };
             let sort = match var.sort() {
                 Sort::Real => "",
@@ -127,21 +139,35 @@ fn formula(f: &mut Formatter<'_>, this: &Formula, least: Level, next: Next) -> f
         }
         FormulaKind::Box(program, contract, post) => {
             write!(f, "[{program:#}] ")?;
-            match contract {
-                Some(Contract { assume, commit }) if assume.is_true() => {
-                    write!(f, "{{ commit {commit:#} }} ")?
-                }
-                Some(Contract { assume, commit }) if commit.is_true() => {
-                    write!(f, "{{ assume {assume:#} }} ")?
-                }
-                Some(Contract { assume, commit }) => {
-                    write!(f, "{{ assume {assume:#}, commit {commit:#} }} ")?
-                }
-                None => {}
+            if let Some(contract) = contract {
+                write_contract(f, contract)?;
             }
             formula(f, post, Level::Prefix, next)
         }
+    }
+}
+
+fn junction(
+    f: &mut Formatter<'_>,
+    parts: &[Formula],
+    symbol: &str,
+    least: Level,
+    next: Next,
+) -> fmt::Result {
+    separated(f, parts.iter().enumerate(), symbol, |f, (index, part)| {
+        let is_last = index + 1 == parts.len();
+        formula(f, part, least, if is_last { next } else { Next::Operator })
     })
+}
+
+fn write_contract(f: &mut Formatter<'_>, Contract { assume, commit }: &Contract) -> fmt::Result {
+    if assume.is_true() {
+        write!(f, "{{ commit {commit:#} }} ")
+    } else if commit.is_true() {
+        write!(f, "{{ assume {assume:#} }} ")
+    } else {
+        write!(f, "{{ assume {assume:#}, commit {commit:#} }} ")
+    }
 }
 
 impl Display for Formula {

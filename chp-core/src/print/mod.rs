@@ -11,19 +11,22 @@ pub use term::number_text;
 use crate::tree::*;
 use std::fmt::{self, Formatter};
 
-/// Writes `body`, in brackets if they are `needed`.
+/// An opening and a closing bracket.
+type Brackets = [&'static str; 2];
+
+/// Writes `body`, in brackets if there are any.
 fn enclosed(
     f: &mut Formatter<'_>,
-    needed: bool,
-    [open, close]: [&str; 2],
+    brackets: Option<Brackets>,
     body: impl FnOnce(&mut Formatter<'_>) -> fmt::Result,
 ) -> fmt::Result {
-    f.write_str(if needed { open } else { "" })?;
+    let [open, close] = brackets.unwrap_or_default();
+    f.write_str(open)?;
     crate::limits::deep(|| body(f))?;
-    f.write_str(if needed { close } else { "" })
+    f.write_str(close)
 }
 
-const PARENTHESES: [&str; 2] = ["(", ")"];
+const PARENTHESES: Brackets = ["(", ")"];
 
 fn separated<T>(
     f: &mut Formatter<'_>,
@@ -32,7 +35,9 @@ fn separated<T>(
     mut write: impl FnMut(&mut Formatter<'_>, T) -> fmt::Result,
 ) -> fmt::Result {
     for (index, item) in items.into_iter().enumerate() {
-        f.write_str(if index > 0 { separator } else { "" })?;
+        if index > 0 {
+            f.write_str(separator)?;
+        }
         write(f, item)?;
     }
     Ok(())

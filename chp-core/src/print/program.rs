@@ -1,6 +1,6 @@
 //! Printing programs and their hints.
 
-use super::{declarations, enclosed, separated};
+use super::{Brackets, declarations, enclosed, separated};
 use crate::tree::*;
 use std::fmt::{self, Display, Formatter};
 
@@ -13,7 +13,7 @@ enum Level {
     Statement,
 }
 
-const BRACES: [&str; 2] = ["{ ", " }"];
+const BRACES: Brackets = ["{ ", " }"];
 
 /// A channel with its recorder, unless that is the default.
 fn port(channel: Channel, recorder: Var) -> String {
@@ -34,29 +34,37 @@ fn equations(f: &mut Formatter<'_>, equations: &[(Var, RealTerm)]) -> fmt::Resul
 impl Display for Hints {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if !self.ghost_sends.is_empty() {
-            enclosed(f, true, ["#[ghost(", ")] "], |f| {
-                separated(f, &self.ghost_sends, "; ", |f, s| {
-                    write!(f, "{} ! {}", port(s.channel, s.recorder), s.value)
-                })
+            attribute(f, "ghost", |f| {
+                separated(f, &self.ghost_sends, "; ", ghost_send)
             })?;
         }
         if !self.ghost_equations.is_empty() {
-            enclosed(f, true, ["#[ghost(", ")] "], |f| {
-                equations(f, &self.ghost_equations)
-            })?;
+            attribute(f, "ghost", |f| equations(f, &self.ghost_equations))?;
         }
-        for (name, list) in self
-            .lists()
-            .into_iter()
-            .filter(|(_, list)| !list.is_empty())
-        {
-            write!(f, "#[{name}")?;
-            enclosed(f, true, ["(", ")] "], |f| {
-                separated(f, list, ", ", |f, formula| write!(f, "{formula:#}"))
-            })?;
+        for (name, list) in self.lists() {
+            if !list.is_empty() {
+                attribute(f, name, |f| formulas(f, list))?;
+            }
         }
         Ok(())
     }
+}
+
+fn attribute(
+    f: &mut Formatter<'_>,
+    name: &str,
+    arguments: impl FnOnce(&mut Formatter<'_>) -> fmt::Result,
+) -> fmt::Result {
+    write!(f, "#[{name}")?;
+    enclosed(f, Some(["(", ")] "]), arguments)
+}
+
+fn ghost_send(f: &mut Formatter<'_>, send: &GhostSend) -> fmt::Result {
+    write!(f, "{} ! {}", port(send.channel, send.recorder), send.value)
+}
+
+fn formulas(f: &mut Formatter<'_>, list: &[Formula]) -> fmt::Result {
+    separated(f, list, ", ", |f, formula| write!(f, "{formula:#}"))
 }
 
 /// The condition and branches of an `if`, unless printing it as one would lose hints.
@@ -65,7 +73,11 @@ fn conditional(program: &Program) -> Option<(&Formula, &Program, Option<&Program
         .children()
         .into_iter()
         .any(|p| matches!(p, Part::Program(p) if !p.hints().is_empty()));
-    program.as_conditional().filter(|_| !hinted)
+    if hinted {
+        None
+    } else {
+        program.as_conditional()
+    }
 }
 
 /// Whether its last token belongs to a test, whose formula would swallow a `||`.
@@ -91,49 +103,54 @@ fn program(f: &mut Formatter<'_>, this: &Program, least: Level) -> fmt::Result {
     write!(f, "{}", this.hints())?;
     let needs_block = !this.hints().is_empty()
         && !matches!(this.kind(), ProgramKind::Loop(_) | ProgramKind::Ode(_));
-    enclosed(f, level < least || needs_block, BRACES, |f| {
-        match this.kind() {
-            ProgramKind::Assign(var, term) => write!(f, "{var} := {term}"),
-            ProgramKind::Havoc(var) => write!(f, "{var} := *"),
-            ProgramKind::Test(condition) if condition.is_true() => f.write_str("skip"),
-            ProgramKind::Test(condition) => write!(f, "?{condition:#}"),
-            ProgramKind::Ode(ode) => enclosed(f, true, ["ode { ", " }"], |f| {
-                equations(f, &ode.equations)?;
-                if ode.domain.is_true() {
-                    Ok(())
-                } else {
-                    write!(f, " while {:#}", ode.domain)
-                }
-            }),
-            ProgramKind::Send(channel, recorder, term) => {
-                write!(f, "{} ! {term}", port(*channel, *recorder))
-            }
-            ProgramKind::Receive(channel, recorder, var) => {
-                write!(f, "{} ? {var}", port(*channel, *recorder))
-            }
-            ProgramKind::Sequence(parts) => {
-                separated(f, parts, "; ", |f, part| program(f, part, Level::Statement))
-            }
-            ProgramKind::Choice(parts) => match conditional(this) {
-                Some((condition, then, otherwise)) => {
-                    write!(f, "if {condition:#} {{ {then:#} }}")?;
-                    otherwise
-                        .iter()
-                        .try_for_each(|otherwise| write!(f, " else {{ {otherwise:#} }}"))
-                }
-                None => separated(f, parts, " ++ ", |f, part| {
-                    program(f, part, Level::Sequence)
-                }),
-            },
-            ProgramKind::Parallel(parts) => {
-                separated(f, parts, " || ", |f, part| match ends_in_test(part) {
-                    true => write!(f, "{{ {part:#} }}"),
-                    false => program(f, part, Level::Choice),
-                })
-            }
-            ProgramKind::Loop(body) => write!(f, "loop {{ {body:#} }}"),
+    let braces = (level < least || needs_block).then_some(BRACES);
+    enclosed(f, braces, |f| unenclosed(f, this))
+}
+
+fn unenclosed(f: &mut Formatter<'_>, this: &Program) -> fmt::Result {
+    if let Some((condition, then, otherwise)) = conditional(this) {
+        write!(f, "if {condition:#} {{ {then:#} }}")?;
+        if let Some(otherwise) = otherwise {
+            write!(f, " else {{ {otherwise:#} }}")?;
         }
-    })
+        return Ok(());
+    }
+    match this.kind() {
+        ProgramKind::Assign(var, term) => write!(f, "{var} := {term}"),
+        ProgramKind::Havoc(var) => write!(f, "{var} := *"),
+        ProgramKind::Test(condition) if condition.is_true() => f.write_str("skip"),
+        ProgramKind::Test(condition) => write!(f, "?{condition:#}"),
+        ProgramKind::Ode(ode) => {
+            f.write_str("ode { ")?;
+            equations(f, &ode.equations)?;
+            if !ode.domain.is_true() {
+                write!(f, " while {:#}", ode.domain)?;
+            }
+            f.write_str(" }")
+        }
+        ProgramKind::Send(channel, recorder, term) => {
+            write!(f, "{} ! {term}", port(*channel, *recorder))
+        }
+        ProgramKind::Receive(channel, recorder, var) => {
+            write!(f, "{} ? {var}", port(*channel, *recorder))
+        }
+        ProgramKind::Sequence(parts) => {
+            separated(f, parts, "; ", |f, part| program(f, part, Level::Statement))
+        }
+        ProgramKind::Choice(parts) => separated(f, parts, " ++ ", |f, part| {
+            program(f, part, Level::Sequence)
+        }),
+        ProgramKind::Parallel(parts) => separated(f, parts, " || ", component),
+        ProgramKind::Loop(body) => write!(f, "loop {{ {body:#} }}"),
+    }
+}
+
+fn component(f: &mut Formatter<'_>, this: &Program) -> fmt::Result {
+    if ends_in_test(this) {
+        write!(f, "{{ {this:#} }}")
+    } else {
+        program(f, this, Level::Choice)
+    }
 }
 
 impl Display for Program {

@@ -16,10 +16,13 @@ enum Level {
     Atom,
 }
 
+/// The most places of a decimal. A longer one is harder to read than its fraction.
+const DECIMAL_PLACES: u32 = 12;
+
 /// A number, exactly: as a decimal if it has a short one, and otherwise as a fraction.
 pub fn number_text(value: &Rational) -> String {
     let fits = |places: &u32| (BigInt::from(10).pow(*places) % value.denom()).is_zero();
-    match (0..=12).find(fits) {
+    match (0..=DECIMAL_PLACES).find(fits) {
         None | Some(0) => value.to_string(),
         Some(places) => {
             let scaled = value.numer().abs() * BigInt::from(10).pow(places) / value.denom();
@@ -56,7 +59,8 @@ fn real(f: &mut Formatter<'_>, term: &RealTerm, least: Level) -> fmt::Result {
         RealKind::Power(..) => Level::Power,
         _ => Level::Atom,
     };
-    enclosed(f, level < least, PARENTHESES, |f| match term.kind() {
+    let parentheses = (level < least).then_some(PARENTHESES);
+    enclosed(f, parentheses, |f| match term.kind() {
         RealKind::Var(var) => write!(f, "{var}"),
         RealKind::Number(_) => f.write_str(&number),
         RealKind::Neg(a) => f.write_str("-").and_then(|()| real(f, a, Level::Power)),
@@ -83,21 +87,19 @@ fn int(f: &mut Formatter<'_>, term: &IntTerm, least: Level) -> fmt::Result {
         IntKind::Scale(..) => Level::Product,
         _ => Level::Atom,
     };
-    enclosed(f, level < least, PARENTHESES, |f| match term.kind() {
+    let parentheses = (level < least).then_some(PARENTHESES);
+    enclosed(f, parentheses, |f| match term.kind() {
         IntKind::Var(var) => write!(f, "{var}"),
         IntKind::Number(value) => write!(f, "{value}"),
         IntKind::Add(a, b) => write!(f, "{a} + ").and_then(|()| int(f, b, Level::Product)),
         IntKind::Sub(a, b) => write!(f, "{a} - ").and_then(|()| int(f, b, Level::Product)),
         IntKind::Scale(factor, a) => write!(f, "{factor} * ").and_then(|()| int(f, a, Level::Atom)),
-        IntKind::Len(inner) => f
-            .write_str("len(")
-            .and_then(|()| argument(f, inner, false))
-            .and_then(|()| f.write_str(")")),
+        IntKind::Len(inner) => enclosed(f, Some(["len(", ")"]), |f| argument(f, inner, Level::Sum)),
     })
 }
 
 /// Writes a trace where a channel name would stand for the history on that channel.
-fn argument(f: &mut Formatter<'_>, term: &TraceTerm, tight: bool) -> fmt::Result {
+fn argument(f: &mut Formatter<'_>, term: &TraceTerm, least: Level) -> fmt::Result {
     if let TraceKind::Project(inner, channels) = term.kind()
         && let (TraceKind::Var(var), Some(channel), 1) =
             (inner.kind(), channels.first(), channels.len())
@@ -108,37 +110,36 @@ fn argument(f: &mut Formatter<'_>, term: &TraceTerm, tight: bool) -> fmt::Result
             return write!(f, "old({channel})");
         }
     }
-    trace(f, term, tight)
+    trace(f, term, least)
 }
 
-fn trace(f: &mut Formatter<'_>, term: &TraceTerm, tight: bool) -> fmt::Result {
-    enclosed(
-        f,
-        tight && matches!(term.kind(), TraceKind::Concat(..)),
-        PARENTHESES,
-        |f| match term.kind() {
-            TraceKind::Var(var) => write!(f, "{var}"),
-            TraceKind::Empty => f.write_str("empty"),
-            TraceKind::Event(channel, value, time) => {
-                write!(f, "event({channel}, {value}, {time})")
-            }
-            TraceKind::Concat(s, t) => write!(f, "{s} ++ ").and_then(|()| trace(f, t, true)),
-            TraceKind::Project(inner, channels) => {
-                trace(f, inner, true)?;
-                enclosed(f, true, [".on(", ")"], |f| {
-                    separated(f, channels, ", ", |f, channel| write!(f, "{channel}"))
-                })
-            }
-        },
-    )
+fn trace(f: &mut Formatter<'_>, term: &TraceTerm, least: Level) -> fmt::Result {
+    let level = match term.kind() {
+        TraceKind::Concat(..) => Level::Sum,
+        _ => Level::Atom,
+    };
+    let parentheses = (level < least).then_some(PARENTHESES);
+    enclosed(f, parentheses, |f| match term.kind() {
+        TraceKind::Var(var) => write!(f, "{var}"),
+        TraceKind::Empty => f.write_str("empty"),
+        TraceKind::Event(channel, value, time) => write!(f, "event({channel}, {value}, {time})"),
+        TraceKind::Concat(s, t) => write!(f, "{s} ++ ").and_then(|()| trace(f, t, Level::Atom)),
+        TraceKind::Project(inner, channels) => {
+            trace(f, inner, Level::Atom)?;
+            f.write_str(".on(")?;
+            separated(f, channels, ", ", |f, channel| write!(f, "{channel}"))?;
+            f.write_str(")")
+        }
+    })
 }
 
 impl Display for Access {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        argument(f, &self.trace, self.index.is_some())?;
-        self.index
-            .iter()
-            .try_for_each(|index| write!(f, "[{index}]"))
+        let Some(index) = &self.index else {
+            return argument(f, &self.trace, Level::Sum);
+        };
+        argument(f, &self.trace, Level::Atom)?;
+        write!(f, "[{index}]")
     }
 }
 
@@ -156,7 +157,7 @@ impl Display for IntTerm {
 
 impl Display for TraceTerm {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        trace(f, self, false)
+        trace(f, self, Level::Sum)
     }
 }
 
