@@ -103,23 +103,18 @@ impl Program {
     ///
     /// Where the hints say `old(x)`, it has a new variable that a premise equates with `x`.
     pub fn contract(&self) -> Option<Formula> {
-        let hints = Some(self.hints()).filter(|hints| hints.has_contract())?;
-        let [requires, assume, commit, ensures] = [
-            &hints.requires,
-            &hints.assumes,
-            &hints.commits,
-            &hints.ensures,
-        ]
-        .map(|list| Formula::and(list.iter().cloned()));
-        let boxed =
-            Formula::boxed(self.clone(), Some(Contract { assume, commit }), ensures).ok()?;
-        let claim = requires.implies(boxed).located(self.location());
-        let whole = Part::Formula(&claim);
-        let taken: Vec<Name> = whole
-            .variables()
-            .map(Var::name)
-            .chain(whole.channels().map(Channel::name))
-            .collect();
+        let hints = self.hints();
+        if !hints.has_contract() {
+            return None;
+        }
+        let all = |list: &[Formula]| Formula::and(list.iter().cloned());
+        let contract = Contract {
+            assume: all(&hints.assumes),
+            commit: all(&hints.commits),
+        };
+        let boxed = Formula::boxed(self.clone(), Some(contract), all(&hints.ensures)).ok()?;
+        let claim = all(&hints.requires).implies(boxed).located(self.location());
+        let taken: Vec<Name> = Part::Formula(&claim).names().collect();
         let olds = claim.free().vars().filter(|var| var.is_old());
         let olds: Vec<(Var, Var)> = olds
             .map(|old| (old, old.variant(|var| taken.contains(&var.name()))))

@@ -97,15 +97,7 @@ impl Diagnostic {
         if lines.is_empty() {
             return None;
         }
-        let offset = |point: Point| {
-            let row = (point.line.saturating_sub(first) as usize).min(lines.len() - 1);
-            let line = lines[row].trim_end_matches(['\r', '\n']);
-            let within = line
-                .char_indices()
-                .nth(point.column as usize)
-                .map_or(line.len(), |(byte, _)| byte);
-            lines[..row].iter().map(|line| line.len()).sum::<usize>() + within
-        };
+        let offset = |point| byte_offset(&lines, first, point);
         let annotations = labels().map(|(index, (place, remark))| {
             let kind = if index == 0 {
                 AnnotationKind::Primary
@@ -121,6 +113,17 @@ impl Diagnostic {
             .path(printable(file.file()));
         Some(snippet.annotations(annotations))
     }
+}
+
+/// Where `point` is in the text of these lines, the first of which has the number `first`.
+fn byte_offset(lines: &[&str], first: u32, point: Point) -> usize {
+    let row = (point.line.saturating_sub(first) as usize).min(lines.len() - 1);
+    let line = lines[row].trim_end_matches(['\r', '\n']);
+    let within = line
+        .char_indices()
+        .nth(point.column as usize)
+        .map_or(line.len(), |(byte, _)| byte);
+    lines[..row].iter().map(|line| line.len()).sum::<usize>() + within
 }
 
 /// `text` with its control characters escaped, so that a terminal shows them and does not obey

@@ -16,24 +16,28 @@ use std::sync::{Arc, OnceLock};
 /// [`rows`].
 pub struct Row(pub Form, pub &'static str, pub u128);
 
-/// The bits of each of the five numbers in a row.
-const FIELD: u32 = 25;
+/// The numbers that a row packs into one.
+const FIELDS: usize = 5;
+const FIELD_BITS: usize = u128::BITS as usize / FIELDS;
+const FIELD_MAX: u32 = (1 << FIELD_BITS) - 1;
+
+fn pack(fields: [u32; FIELDS]) -> u128 {
+    let append = |packed, field: u32| packed << FIELD_BITS | u128::from(field.min(FIELD_MAX));
+    fields.into_iter().rev().fold(0, append)
+}
+
+fn unpack(packed: u128) -> [u32; FIELDS] {
+    std::array::from_fn(|field| (packed >> (field * FIELD_BITS)) as u32 & FIELD_MAX)
+}
 
 /// The rows of a tree, each node after its parts.
 pub fn rows(syntax: &Syntax) -> Vec<Row> {
-    let (mut pending, mut rows) = (vec![syntax], Vec::new());
+    let mut pending = vec![syntax];
+    let mut rows = Vec::new();
     while let Some(node) = pending.pop() {
         let Span { start, end } = node.span;
-        let fields = [
-            node.parts.len() as u32,
-            start.line,
-            start.column,
-            end.line,
-            end.column,
-        ];
-        let packed = fields.iter().fold(0, |packed, field| {
-            packed << FIELD | u128::from(*field).min((1 << FIELD) - 1)
-        });
+        let count = node.parts.len() as u32;
+        let packed = pack([count, start.line, start.column, end.line, end.column]);
         rows.push(Row(node.form, node.text.as_str(), packed));
         pending.extend(&node.parts);
     }
@@ -55,12 +59,14 @@ impl Table {
     fn tree(&self) -> (Arc<Source>, Syntax) {
         let mut stack: Vec<Syntax> = Vec::new();
         for Row(form, text, packed) in self.rows {
-            let [count, a, b, c, d] = [4, 3, 2, 1, 0]
-                .map(|field| (packed >> (field * FIELD)) as u32 & ((1 << FIELD) - 1));
+            let [count, line, column, end_line, end_column] = unpack(*packed);
             let parts = stack.split_off(stack.len() - count as usize);
             let span = Span {
-                start: Point { line: a, column: b },
-                end: Point { line: c, column: d },
+                start: Point { line, column },
+                end: Point {
+                    line: end_line,
+                    column: end_column,
+                },
             };
             stack.push(Syntax::named(*form, text, span, parts));
         }
@@ -153,7 +159,8 @@ impl Models {
         self.library.get_or_init(|| {
             let mut library = Library::default();
             for (table, imports) in self.tables {
-                let ((source, model), mut imports) = (table.tree(), imports.iter());
+                let (source, model) = table.tree();
+                let mut imports = imports.iter();
                 library.add(&source, model, |_| imports.next().copied(), &mut Vec::new());
             }
             library

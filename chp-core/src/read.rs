@@ -37,6 +37,10 @@ impl Entry {
     }
 }
 
+/// A little past what UTF-16 needs for the longest text, so that a longer file is refused and not
+/// cut.
+const TOO_MANY_BYTES: u64 = 2 * crate::limits::TEXT_BYTES as u64 + 4;
+
 /// The theorems of a file: a KeYmaera X archive if its name ends in `.kyx`, and otherwise models.
 ///
 /// A file that does not read as models is an archive too if its name ends in `.kya` or `.key`, or
@@ -48,12 +52,11 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
     use std::io::Read;
     let (path, mut bytes) = (path.as_ref(), Vec::new());
     let name = path.display().to_string();
-    // Four bytes past what any encoding needs for the limit, so that a longer file is refused and
-    // not cut.
-    let most = 2 * crate::limits::TEXT_BYTES as u64 + 4;
-    let read = std::fs::File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes));
+
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(TOO_MANY_BYTES).read_to_end(&mut bytes));
     read.map_err(|cause| Diagnostic::new(format!("cannot read {name}: {cause}")))?;
-    if bytes.len() as u64 == most {
+    if bytes.len() as u64 == TOO_MANY_BYTES {
         return Err(syntax::too_long(&name));
     }
     let text = syntax::decode(&bytes);

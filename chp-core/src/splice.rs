@@ -43,7 +43,8 @@ splices! {
     str, String => |name| Value::Name(Name::new(name));
     Rational => |number| rational(number);
     BigInt => |number| Rational::from(number.clone()).to_value();
-    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize => |number| BigInt::from(*number).to_value();
+    i8, i16, i32, i64, i128, isize => |number| BigInt::from(*number).to_value();
+    u8, u16, u32, u64, u128, usize => |number| BigInt::from(*number).to_value();
 }
 
 /// `Rational::new_raw` checks nothing, so its denominator may be anything.

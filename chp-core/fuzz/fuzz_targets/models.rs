@@ -5,7 +5,11 @@ mod reads_back;
 
 libfuzzer_sys::fuzz_target!(
     |text: &str| match chp_core::parse_models("fuzz.chp", text) {
-        Ok(claims) => claims.iter().for_each(reads_back::reads_back),
+        Ok(claims) => {
+            for claim in &claims {
+                reads_back::reads_back(claim);
+            }
+        }
         Err(error) => assert!(!error.to_string().is_empty()),
     }
 );

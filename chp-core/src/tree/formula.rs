@@ -198,24 +198,23 @@ impl Formula {
 
     /// The conjunction: `true` of none, and of one that one.
     pub fn and(parts: impl IntoIterator<Item = Formula>) -> Formula {
-        Formula::junction(parts, true, FormulaKind::And)
+        Formula::junction(parts, FormulaKind::And).unwrap_or_else(|| Formula::bool(true))
     }
 
     /// The disjunction: `false` of none, and of one that one.
     pub fn or(parts: impl IntoIterator<Item = Formula>) -> Formula {
-        Formula::junction(parts, false, FormulaKind::Or)
+        Formula::junction(parts, FormulaKind::Or).unwrap_or_else(|| Formula::bool(false))
     }
 
     fn junction(
         parts: impl IntoIterator<Item = Formula>,
-        unit: bool,
         many: fn(Vec<Formula>) -> FormulaKind,
-    ) -> Formula {
+    ) -> Option<Formula> {
         let mut parts: Vec<Formula> = parts.into_iter().collect();
         if parts.len() > 1 {
-            Formula::new(many(parts))
+            Some(Formula::new(many(parts)))
         } else {
-            parts.pop().unwrap_or_else(|| Formula::bool(unit))
+            parts.pop()
         }
     }
 

@@ -54,7 +54,8 @@ impl Hints {
 
     /// Whether any part of a contract is given.
     pub fn has_contract(&self) -> bool {
-        self.lists()[..4].iter().any(|(_, list)| !list.is_empty())
+        let parts = [&self.requires, &self.assumes, &self.commits, &self.ensures];
+        parts.iter().any(|list| !list.is_empty())
     }
 
     /// The hints that are lists of formulas, by the name of their attribute.

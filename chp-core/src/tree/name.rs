@@ -234,12 +234,9 @@ impl Var {
 
     /// This variable's bit in [`Shape::mask`](super::Shape::mask).
     pub fn bit(self) -> u64 {
-        1 << (self
-            .name
-            .0
-            .hash
-            .wrapping_add(self.fresh_number().unwrap_or(0).into())
-            % 64)
+        let number = self.fresh_number().unwrap_or(0);
+        let hash = self.name.0.hash.wrapping_add(number.into());
+        1 << (hash % u64::from(u64::BITS))
     }
 }
 

@@ -104,10 +104,13 @@ impl<K: Kind> Hash for Node<K> {
     }
 }
 
+/// A tree no taller than this is dropped within the stack that [`deep`] keeps in reserve.
+const SHALLOW: u32 = 32;
+
 impl<K: Kind> Drop for Cell<K> {
     fn drop(&mut self) {
         // A tall tree would otherwise be dropped by unchecked recursion.
-        if self.shape.depth > 32 {
+        if self.shape.depth > SHALLOW {
             let kind = std::mem::replace(&mut self.kind, K::leaf());
             deep(|| drop(kind));
         }

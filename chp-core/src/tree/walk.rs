@@ -73,27 +73,18 @@ impl<'a> Part<'a> {
     /// The variable that this node is.
     pub fn as_var(self) -> Option<Var> {
         match self {
-            Part::Real(term) => {
-                if let RealKind::Var(var) = term.kind() {
-                    Some(*var)
-                } else {
-                    None
-                }
-            }
-            Part::Int(term) => {
-                if let IntKind::Var(var) = term.kind() {
-                    Some(*var)
-                } else {
-                    None
-                }
-            }
-            Part::Trace(term) => {
-                if let TraceKind::Var(var) = term.kind() {
-                    Some(*var)
-                } else {
-                    None
-                }
-            }
+            Part::Real(term) => match term.kind() {
+                RealKind::Var(var) => Some(*var),
+                _ => None,
+            },
+            Part::Int(term) => match term.kind() {
+                IntKind::Var(var) => Some(*var),
+                _ => None,
+            },
+            Part::Trace(term) => match term.kind() {
+                TraceKind::Var(var) => Some(*var),
+                _ => None,
+            },
             _ => None,
         }
     }
