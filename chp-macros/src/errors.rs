@@ -3,6 +3,7 @@
 use chp_core::Location;
 use chp_core::internal::{Diagnostic, Point, Span};
 use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, TokenStream, TokenTree};
+use quote::quote;
 use std::collections::HashMap;
 
 /// The tokens of an invocation by their places.
@@ -41,32 +42,21 @@ impl Places {
     /// underlines all of it.
     fn error(&self, place: Option<&Location>, message: &str) -> TokenStream {
         let find = |tokens: &HashMap<_, proc_macro2::Span>, point: fn(Span) -> Point| {
-            place.and_then(|place| {
-                tokens
-                    .get(&(place.file().to_string(), point(place.span())))
-                    .copied()
-            })
+            let place = place?;
+            tokens
+                .get(&(place.file().to_string(), point(place.span())))
+                .copied()
         };
         let start =
             find(&self.starts, |span| span.start).unwrap_or_else(proc_macro2::Span::call_site);
         let end = find(&self.ends, |span| span.end).unwrap_or(start);
-        let tokens: [(TokenTree, _); 3] = [
-            (Ident::new("compile_error", start).into(), start),
-            (Punct::new('!', Spacing::Alone).into(), start),
-            (
-                Group::new(
-                    Delimiter::Brace,
-                    TokenTree::from(Literal::string(message)).into(),
-                )
-                .into(),
-                end,
-            ),
-        ];
-        let placed = |(mut token, span): (TokenTree, _)| {
-            token.set_span(span);
-            token
-        };
-        tokens.into_iter().map(placed).collect()
+        let mut bang = Punct::new('!', Spacing::Alone);
+        bang.set_span(start);
+        let message = TokenTree::from(Literal::string(message));
+        let mut argument = Group::new(Delimiter::Brace, message.into());
+        argument.set_span(end);
+        let name = Ident::new("compile_error", start);
+        quote!(#name #bang #argument)
     }
 }
 
@@ -77,25 +67,26 @@ pub fn compile_errors(input: TokenStream, faults: &[Diagnostic]) -> TokenStream 
     }
     let (places, mut errors) = (Places::of(input), TokenStream::new());
     let mut faults: Vec<&Diagnostic> = faults.iter().collect();
-    faults.sort_by_key(|fault| fault.labels.first().map(|(place, _)| place.span().start));
+    faults.sort_by_key(|fault| fault.place().map(|place| place.span().start));
     for fault in faults {
-        let remarked = |remark: &str| match remark {
-            "" => fault.message.clone(),
-            remark => format!("{}: {remark}", fault.message),
-        };
-        let main = fault.labels.first();
-        let help = fault
-            .help
-            .as_ref()
-            .map(|help| format!("\nhelp: {help}"))
-            .unwrap_or_default();
-        errors.extend(places.error(
-            main.map(|(place, _)| place),
-            &(remarked(main.map_or("", |(_, remark)| remark)) + &help),
-        ));
+        errors.extend(places.error(fault.place(), &main_message(fault)));
         for (place, remark) in fault.labels.iter().skip(1) {
             errors.extend(places.error(Some(place), &format!("… {remark}")));
         }
     }
     errors
+}
+
+/// The message of a fault, with the remark on its main place and its help.
+fn main_message(fault: &Diagnostic) -> String {
+    let mut message = fault.message.clone();
+    if let Some((_, remark)) = fault.labels.first()
+        && !remark.is_empty()
+    {
+        message = format!("{message}: {remark}");
+    }
+    if let Some(help) = &fault.help {
+        message = format!("{message}\nhelp: {help}");
+    }
+    message
 }

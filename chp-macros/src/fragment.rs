@@ -5,7 +5,7 @@ use crate::paths::Paths;
 use crate::table::{source_of, table};
 use chp_core::internal::{Grammar, Parsed, fragment, parse};
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 
 pub fn expand(paths: &Paths, input: TokenStream, grammar: Grammar) -> TokenStream {
     let (core, source) = (&paths.core, source_of(&input));
@@ -25,14 +25,10 @@ pub fn expand(paths: &Paths, input: TokenStream, grammar: Grammar) -> TokenStrea
             _ => elaborator.formula(syntax).map(drop),
         },
     );
-    let build = format_ident!(
-        "{}",
-        if grammar == Grammar::Program {
-            "program"
-        } else {
-            "formula"
-        }
-    );
+    let build = match grammar {
+        Grammar::Program => quote!(program),
+        _ => quote!(formula),
+    };
     let values = splices.iter().map(|ident| {
         let borrowed = quote_spanned!(ident.span()=> &#ident);
         quote!(#core::Splice::to_value(#borrowed))

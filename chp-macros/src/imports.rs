@@ -16,6 +16,23 @@ pub struct Linked {
     pub imports: Vec<Linked>,
 }
 
+/// Which models may `use` a model.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    OwnCrate,
+    OtherCrates,
+}
+
+impl Reach {
+    pub fn of(visibility: &TokenStream) -> Reach {
+        if visibility.to_string() == "pub" {
+            Reach::OtherCrates
+        } else {
+            Reach::OwnCrate
+        }
+    }
+}
+
 impl Linked {
     /// Reads back what [`ToTokens`] wrote.
     pub fn take(mut tokens: impl Iterator<Item = TokenTree>) -> Option<Linked> {
@@ -36,20 +53,16 @@ impl Linked {
     }
 
     /// The macro that answers such a request.
-    pub fn replay(&self, name: &Ident, exported: bool) -> TokenStream {
+    pub fn replay(&self, name: &Ident, reach: Reach) -> TokenStream {
         // Exported macros share the root of the crate, so the name has to be unique there.
         let mut hasher = DefaultHasher::new();
-        (
-            name.span().file(),
-            name.span().start(),
-            self.model.to_string(),
-        )
-            .hash(&mut hasher);
+        name.span().file().hash(&mut hasher);
+        name.span().start().hash(&mut hasher);
+        self.model.to_string().hash(&mut hasher);
         let unique = format_ident!("__chp_model_{:016x}", hasher.finish());
-        let (export, visibility) = if exported {
-            (quote!(#[macro_export]), quote!(pub))
-        } else {
-            (quote!(), quote!(pub(crate)))
+        let (export, visibility) = match reach {
+            Reach::OtherCrates => (quote!(#[macro_export]), quote!(pub)),
+            Reach::OwnCrate => (quote!(), quote!(pub(crate))),
         };
         quote! {
             #[doc(hidden)]

@@ -13,6 +13,7 @@ mod table;
 use chp_core::internal::Grammar;
 use paths::Paths;
 use proc_macro::TokenStream;
+use quote::quote;
 
 /// A module for each `model`, or else a `chp_core::Program`.
 ///
@@ -56,18 +57,19 @@ pub fn formula(input: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro]
 pub fn expand(input: TokenStream) -> TokenStream {
-    let mut tokens = proc_macro2::TokenStream::from(input).into_iter();
-    let expansion =
-        Paths::take(&mut tokens).and_then(|paths| match tokens.next()?.to_string().as_str() {
-            "chp" => Some(models_or_program(&paths, tokens.collect())),
-            "formula" => Some(fragment::expand(&paths, tokens.collect(), Grammar::Formula)),
-            _ => Some(models::resume(&paths, imports::Linked::take(tokens)?)),
-        });
-    expansion
-        .unwrap_or_else(
-            || quote::quote!(::core::compile_error!("call `chp!` or `formula!` instead");),
-        )
+    requested_expansion(input.into())
+        .unwrap_or_else(|| quote!(::core::compile_error!("call `chp!` or `formula!` instead");))
         .into()
+}
+
+fn requested_expansion(input: proc_macro2::TokenStream) -> Option<proc_macro2::TokenStream> {
+    let mut tokens = input.into_iter();
+    let paths = Paths::take(&mut tokens)?;
+    Some(match tokens.next()?.to_string().as_str() {
+        "chp" => models_or_program(&paths, tokens.collect()),
+        "formula" => fragment::expand(&paths, tokens.collect(), Grammar::Formula),
+        _ => models::resume(&paths, imports::Linked::take(tokens)?),
+    })
 }
 
 fn models_or_program(paths: &Paths, input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {

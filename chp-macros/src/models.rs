@@ -1,7 +1,7 @@
 //! Models as modules.
 
 use crate::errors::compile_errors;
-use crate::imports::Linked;
+use crate::imports::{Linked, Reach};
 use crate::paths::Paths;
 use crate::table::{source_of, table};
 use chp_core::internal::{
@@ -174,7 +174,7 @@ fn body(paths: &Paths, linked: &Linked, source: &Arc<Source>, parsed: Parsed) ->
     let core = &paths.core;
     let tables = &linker.tables;
     let errors = compile_errors(linked.to_token_stream(), &faults);
-    let replay = linked.replay(&header.path[0], header.visibility.to_string() == "pub");
+    let replay = linked.replay(&header.path[0], Reach::of(&header.visibility));
     quote! {
         #errors
         static __CHP_TABLES: &[(#core::internal::Table, &[usize])] = &[#(#tables),*];
@@ -200,23 +200,7 @@ fn function(
     };
     let (build, result) = (format_ident!("{build}"), format_ident!("{result}"));
     let (name, attributes) = (rust_name(&header.path[0]), &header.attributes);
-    let parameters = item.split_last().1[1..]
-        .iter()
-        .enumerate()
-        .map(|(position, parameter)| {
-            let repeated = item.parts[1..=position]
-                .iter()
-                .any(|earlier| earlier.text == parameter.text);
-            rust_name(&format_ident!(
-                "{}",
-                if repeated {
-                    format!("_{position}")
-                } else {
-                    parameter.text.to_string()
-                }
-            ))
-        });
-    let parameters: Vec<Ident> = parameters.collect();
+    let parameters = parameter_names(item);
     quote! {
         #attributes
         #[track_caller]
@@ -224,6 +208,21 @@ fn function(
             __CHP_MODELS.#build(#index, ::std::vec![#(#core::Splice::to_value(&#parameters)),*])
         }
     }
+}
+
+/// A repeated name is already reported, so it gives way to one that rustc will not report again.
+fn parameter_names(definition: &Syntax) -> Vec<Ident> {
+    let mut seen = HashSet::new();
+    let mut names = Vec::new();
+    for (position, parameter) in definition.parameters().iter().enumerate() {
+        let name = if seen.insert(parameter.text) {
+            format_ident!("{}", parameter.text.as_str())
+        } else {
+            format_ident!("_{position}")
+        };
+        names.push(rust_name(&name));
+    }
+    names
 }
 
 /// Whether a body whose value is not known without its arguments has the form of a formula.

@@ -27,7 +27,10 @@ pub fn table(Paths { core, .. }: &Paths, source: &Source, syntax: &Syntax) -> To
         use #core::internal::{Form, Row, Table};
         Table {
             file: #file,
-            package: match ::core::option_env!("CARGO_MANIFEST_DIR") { Some(folder) => folder, None => "." },
+            package: match ::core::option_env!("CARGO_MANIFEST_DIR") {
+                Some(folder) => folder,
+                None => ".",
+            },
             rows: &[#(#rows),*],
         }
     })
