@@ -69,11 +69,11 @@ impl Free {
     /// Adds `other`, as read after a program that has surely overwritten the reals in `hidden`.
     fn extend(&mut self, other: &Free, hidden: &BTreeSet<Var>) {
         // A recorder is appended to and never overwritten, so its old value still shows.
-        let shows = |var: &Var| var.sort() == Sort::Trace || !hidden.contains(var);
-        other
-            .iter()
-            .filter(|(var, _)| shows(var))
-            .for_each(|(var, channels)| self.insert(var, channels));
+        for (var, channels) in other.iter() {
+            if var.sort() == Sort::Trace || !hidden.contains(&var) {
+                self.insert(var, channels);
+            }
+        }
     }
 
     /// Adds what `part` reads. If it is a trace, only its events on `channels` matter.
@@ -86,19 +86,19 @@ impl Free {
                 TraceKind::Project(inner, kept) => {
                     self.read(Part::Trace(inner), &Channels::Only(channels.within(kept)))
                 }
-                _ => part
-                    .children()
-                    .into_iter()
-                    .for_each(|child| self.read(child, channels)),
+                _ => self.read_all(&part.children(), channels),
             },
             _ => match part.as_var() {
                 Some(var) => self.insert(var, &Channels::NONE),
-                None => part
-                    .children()
-                    .into_iter()
-                    .for_each(|child| self.read(child, &Channels::All)),
+                None => self.read_all(&part.children(), &Channels::All),
             },
         })
+    }
+
+    fn read_all(&mut self, parts: &[Part<'_>], channels: &Channels) {
+        for part in parts {
+            self.read(*part, channels);
+        }
     }
 }
 
@@ -131,14 +131,10 @@ pub(crate) fn of_formula(formula: &Formula) -> Free {
     let children = Part::Formula(formula).children();
     match (formula.kind(), children.split_last()) {
         (FormulaKind::Box(program, _, post), Some((_, before))) => {
-            before
-                .iter()
-                .for_each(|part| free.read(*part, &Channels::All));
+            free.read_all(before, &Channels::All);
             free.extend(deep(|| post.free()), &program.effects().must_bound);
         }
-        _ => children
-            .iter()
-            .for_each(|part| free.read(*part, &Channels::All)),
+        _ => free.read_all(&children, &Channels::All),
     }
     if let FormulaKind::Quantified(_, var, _) = formula.kind() {
         free.0.remove(var);
@@ -177,9 +173,9 @@ pub(crate) fn of_program(program: &Program) -> Effects {
     match kind {
         Ode(_) => {
             written.push(Var::now());
-            written
-                .iter()
-                .for_each(|var| all.free.insert(*var, &Channels::NONE));
+            for var in &written {
+                all.free.insert(*var, &Channels::NONE);
+            }
         }
         Send(channel, recorder, _) | Receive(channel, recorder, _) => {
             all.channels.insert(*channel);

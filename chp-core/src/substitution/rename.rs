@@ -10,7 +10,14 @@ pub struct Renaming {
     vars: BTreeMap<Var, Var>,
     channels: BTreeMap<Channel, Channel>,
     mask: u64,
-    in_hint: bool,
+    position: Position,
+}
+
+/// Where the walk is. In a hint, `old(x)` is renamed with `x`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Position {
+    OutsideHints,
+    InHint,
 }
 
 impl Renaming {
@@ -34,7 +41,7 @@ impl Renaming {
             vars,
             channels,
             mask,
-            in_hint: false,
+            position: Position::OutsideHints,
         })
     }
 
@@ -94,7 +101,7 @@ fn permutation<T: Copy + Ord>(
 
 impl Rewrite for Renaming {
     fn var(&mut self, var: Var) -> Var {
-        if self.in_hint && var.is_old() {
+        if self.position == Position::InHint && var.is_old() {
             return self.var(var.written()).old();
         }
         *self.vars.get(&var).unwrap_or(&var)
@@ -132,9 +139,9 @@ impl Rewrite for Renaming {
         if self.misses(program.shape()) {
             return Ok(program.clone());
         }
-        let outside = std::mem::replace(&mut self.in_hint, true);
+        let outside = std::mem::replace(&mut self.position, Position::InHint);
         let hints = self.hints(program.hints());
-        self.in_hint = outside;
+        self.position = outside;
         Ok(program.rebuild(self)?.with_hints(hints))
     }
 }

@@ -10,6 +10,10 @@ use crate::tree::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+/// The limits on a result. They are above those on input, since proofs make formulas grow.
+const RESULT_SIZE: u32 = 2 * limits::SIZE;
+const RESULT_DEPTH: u32 = 4 * limits::DEPTH;
+
 /// Terms for variables, as they stand at one point of a walk in the order of execution.
 #[derive(Clone, Default)]
 pub struct Substitution {
@@ -201,7 +205,7 @@ impl Rewrite for Substitution {
             _ => formula.rebuild(self),
         })?;
         let Shape { size, depth, .. } = result.shape();
-        if size > 2 * limits::SIZE || depth > 4 * limits::DEPTH {
+        if size > RESULT_SIZE || depth > RESULT_DEPTH {
             Err(IllFormed::TooLarge)
         } else {
             Ok(result)
