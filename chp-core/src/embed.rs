@@ -219,7 +219,8 @@ impl Models {
     /// A `theorem`.
     #[track_caller]
     pub fn claim(&self, item: usize, arguments: Vec<Value>) -> Claim {
-        let (library, model) = (self.library(), self.tables.len() - 1);
+        let library = self.library();
+        let model = self.tables.len() - 1;
         library.claim(
             model,
             &library.items(model)[item],

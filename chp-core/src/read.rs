@@ -50,7 +50,8 @@ const TOO_MANY_BYTES: u64 = 2 * crate::limits::TEXT_BYTES as u64 + 4;
 /// line ends.
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
     use std::io::Read;
-    let (path, mut bytes) = (path.as_ref(), Vec::new());
+    let path = path.as_ref();
+    let mut bytes = Vec::new();
     let name = path.display().to_string();
 
     let read = std::fs::File::open(path)
@@ -79,7 +80,8 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
 /// The theorems of a text of `model` items. Errors name `file` as its place.
 pub fn parse_models(file: &str, text: &str) -> Result<Vec<Claim>, Error> {
     let (source, tree, mut faults) = syntax::parse_text(file, text, Grammar::Models)?;
-    let (mut library, mut models) = (Library::default(), BTreeMap::new());
+    let mut library = Library::default();
+    let mut models = BTreeMap::new();
     for model in tree.parts {
         let name = model.parts[0].clone();
         let id = library.add(
@@ -97,7 +99,8 @@ pub fn parse_models(file: &str, text: &str) -> Result<Vec<Claim>, Error> {
             );
         }
     }
-    let (mut elaborator, mut claims) = (Elaborator::new(&library, None), Vec::new());
+    let mut elaborator = Elaborator::new(&library, None);
+    let mut claims = Vec::new();
     for model in 0..library.len() {
         for (item, value) in library.items(model).iter().zip(elaborator.model(model)) {
             if let (Form::Theorem, Value::Formula(formula)) = (item.form, value) {

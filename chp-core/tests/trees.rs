@@ -9,7 +9,9 @@ fn formula(text: &str) -> Formula {
 
 #[test]
 fn ill_formed_nodes_cannot_be_built() {
-    let (x, n, one) = (Var::real("x"), Var::nat("n"), RealTerm::integer(1));
+    let x = Var::real("x");
+    let n = Var::nat("n");
+    let one = RealTerm::integer(1);
     let slower = Ode {
         equations: vec![(Var::now(), RealTerm::integer(2))],
         domain: Formula::bool(true),

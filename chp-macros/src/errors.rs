@@ -65,7 +65,8 @@ pub fn compile_errors(input: TokenStream, faults: &[Diagnostic]) -> TokenStream 
     if faults.is_empty() {
         return TokenStream::new();
     }
-    let (places, mut errors) = (Places::of(input), TokenStream::new());
+    let places = Places::of(input);
+    let mut errors = TokenStream::new();
     let mut faults: Vec<&Diagnostic> = faults.iter().collect();
     faults.sort_by_key(|fault| fault.place().map(|place| place.span().start));
     for fault in faults {

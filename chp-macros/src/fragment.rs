@@ -8,7 +8,8 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 
 pub fn expand(paths: &Paths, input: TokenStream, grammar: Grammar) -> TokenStream {
-    let (core, source) = (&paths.core, source_of(&input));
+    let core = &paths.core;
+    let source = source_of(&input);
     let Parsed {
         syntax,
         faults,

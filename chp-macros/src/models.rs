@@ -24,7 +24,8 @@ pub fn are_in(input: &TokenStream) -> bool {
 /// A module for each model. Its body is left to [`body`], which may first have to fetch other
 /// models.
 pub fn expand(paths: &Paths, input: TokenStream) -> TokenStream {
-    let (mut modules, mut model) = (TokenStream::new(), TokenStream::new());
+    let mut modules = TokenStream::new();
+    let mut model = TokenStream::new();
     let mut tokens = input.into_iter().peekable();
     while let Some(token) = tokens.next() {
         let ends = tokens.peek().is_none() || is_block(&token);
@@ -198,8 +199,10 @@ fn function(
         (_, Value::Unknown) if is_formula(item.split_last().0) => ("formula", "Formula"),
         _ => ("term", "Term"),
     };
-    let (build, result) = (format_ident!("{build}"), format_ident!("{result}"));
-    let (name, attributes) = (rust_name(&header.path[0]), &header.attributes);
+    let build = format_ident!("{build}");
+    let result = format_ident!("{result}");
+    let name = rust_name(&header.path[0]);
+    let attributes = &header.attributes;
     let parameters = parameter_names(item);
     quote! {
         #attributes

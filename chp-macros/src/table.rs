@@ -20,7 +20,8 @@ pub fn source_of(tokens: &TokenStream) -> Arc<Source> {
 pub fn table(Paths { core, .. }: &Paths, source: &Source, syntax: &Syntax) -> TokenStream {
     let file = source.name();
     let rows = rows(syntax).into_iter().map(|Row(form, text, packed)| {
-        let (form, packed) = (format_ident!("{form:?}"), Literal::u128_unsuffixed(packed));
+        let form = format_ident!("{form:?}");
+        let packed = Literal::u128_unsuffixed(packed);
         quote!(Row(Form::#form, #text, #packed))
     });
     quote!({

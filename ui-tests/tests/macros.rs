@@ -86,18 +86,14 @@ fn angle_brackets_equal_braces() {
 
 #[test]
 fn splices_take_every_kind_of_value() {
-    let (program, condition, term) = (
-        chp! { x := 1; y := 2 },
-        formula! { x > 0 || y > 0 },
-        parsed::<language::Term>("x + 1"),
-    );
-    let (name, channel, var, count, half) = (
-        String::from("z"),
-        Channel::new("c"),
-        Var::real("w"),
-        3usize,
-        Rational::new(1.into(), 2.into()),
-    );
+    let program = chp! { x := 1; y := 2 };
+    let condition = formula! { x > 0 || y > 0 };
+    let term = parsed::<language::Term>("x + 1");
+    let name = String::from("z");
+    let channel = Channel::new("c");
+    let var = Var::real("w");
+    let count = 3usize;
+    let half = Rational::new(1.into(), 2.into());
     assert_eq!(
         formula! { #condition && len(#channel) < #count -> [#program; #name := 2 * #term; #channel ! #half; #channel ? #var] forall |#name| #name > #count },
         formula! { (x > 0 || y > 0) && len(c) < 3 -> [{ x := 1; y := 2 }; z := 2 * (x + 1); c ! 0.5; c ? w] forall |z| z > 3 }
@@ -125,7 +121,8 @@ fn declarative_macros_keep_the_grouping_of_their_expressions() {
             formula! { $claim && $term * 2 > $term^2 }
         };
     }
-    let (p, q) = (chp! { y := 1 }, chp! { z := 1 });
+    let p = chp! { y := 1 };
+    let q = chp! { z := 1 };
     macro_rules! after_skip {
         ($program:expr) => {
             chp! { model after { var y, z; process p { y := 1 } process q { z := 1 } process all { skip; $program } } }
@@ -168,7 +165,8 @@ fn a_spliced_binder_keeps_its_sort() {
 #[test]
 #[should_panic(expected = "`h` is both a trace and a channel")]
 fn splices_cannot_give_a_name_two_sorts() {
-    let (send, silent) = (chp! { c(h) ! 1 }, formula! { len(h) == 0 });
+    let send = chp! { c(h) ! 1 };
+    let silent = formula! { len(h) == 0 };
     let _ = formula! { #silent -> [#send] #silent };
 }
 

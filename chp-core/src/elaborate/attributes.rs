@@ -50,7 +50,8 @@ impl Elaborator<'_> {
     }
 
     fn hints(&mut self, attribute: &Syntax, subject: &Syntax, value: &Value) -> Option<Hints> {
-        let (mut hints, parts) = (Hints::NONE, &attribute.parts);
+        let mut hints = Hints::NONE;
+        let parts = &attribute.parts;
         let list = match attribute.text.as_str() {
             "ghost" if parts.iter().any(|part| part.form == Form::Equation) => {
                 return Some(Hints {
@@ -85,7 +86,8 @@ impl Elaborator<'_> {
     fn ghost_send(&mut self, syntax: &Syntax) -> Option<GhostSend> {
         match syntax.form {
             Form::Send => {
-                let (port, value) = (self.port(syntax), self.program_term(&syntax.parts[1]));
+                let port = self.port(syntax);
+                let value = self.program_term(&syntax.parts[1]);
                 let (channel, recorder) = port?;
                 Some(GhostSend {
                     channel,
@@ -168,7 +170,8 @@ fn on_program(program: &Program, more: &Hints) -> Option<Program> {
         }
         _ => return None,
     }
-    let (mut hints, more) = (program.hints().clone(), more.clone());
+    let mut hints = program.hints().clone();
+    let more = more.clone();
     hints.invariants.extend(more.invariants);
     hints.ghost_equations.extend(more.ghost_equations);
     hints.ghost_sends.extend(more.ghost_sends);

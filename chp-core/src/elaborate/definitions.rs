@@ -93,7 +93,8 @@ impl Elaborator<'_> {
         let fault = match self.meaning(name) {
             Some(Meaning::Definition(id)) => return self.call(id, syntax),
             Some(Meaning::Ambiguous(one, other)) => {
-                let (one, other) = (self.library.name(one), self.library.name(other));
+                let one = self.library.name(one);
+                let other = self.library.name(other);
                 let fault = self.fault(
                     syntax.span,
                     format!("both `{one}` and `{other}` define `{name}`"),

@@ -118,7 +118,8 @@ impl Elaborator<'_> {
 
     /// The variable of a quantifier. One that is spliced in has its own sort.
     fn binder(&mut self, quantifier: &Syntax) -> Option<Var> {
-        let (binder, sort) = (&quantifier.parts[0], binder_sort(quantifier));
+        let binder = &quantifier.parts[0];
+        let sort = binder_sort(quantifier);
         let var = match (
             binder.form,
             self.splices.and_then(|splices| splices.get(&binder.text)),

@@ -11,7 +11,8 @@ impl Elaborator<'_> {
         let parts = &syntax.parts;
         let kind = match syntax.form {
             Form::Assign => {
-                let (target, term) = (self.target(&parts[0]), self.program_term(&parts[1]));
+                let target = self.target(&parts[0]);
+                let term = self.program_term(&parts[1]);
                 // An assignment of something unknown still writes its target, which a sibling may
                 // use.
                 let target = target?;
@@ -23,13 +24,15 @@ impl Elaborator<'_> {
             Form::Test => ProgramKind::Test(self.condition(&parts[0])?),
             Form::Ode => ProgramKind::Ode(self.ode(syntax)?),
             Form::Send => {
-                let (port, term) = (self.port(syntax), self.program_term(&parts[1]));
+                let port = self.port(syntax);
+                let term = self.program_term(&parts[1]);
                 let (channel, recorder) = port?;
                 let term = term.unwrap_or_else(|| RealTerm::integer(0));
                 ProgramKind::Send(channel, recorder, term)
             }
             Form::Receive => {
-                let (port, target) = (self.port(syntax), self.target(&parts[1]));
+                let port = self.port(syntax);
+                let target = self.target(&parts[1]);
                 let (channel, recorder) = port?;
                 ProgramKind::Receive(channel, recorder, target?)
             }
@@ -160,11 +163,10 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn equation(&mut self, equation: &Syntax) -> Option<(Var, RealTerm)> {
-        let (var, slope) = (
-            self.variable(&equation.parts[0]),
-            self.program_term(&equation.parts[1]),
-        );
-        let (var, slope) = (var?, slope?);
+        let var = self.variable(&equation.parts[0]);
+        let slope = self.program_term(&equation.parts[1]);
+        let var = var?;
+        let slope = slope?;
         if !var.is_now() {
             return Some((var, slope));
         }
@@ -177,7 +179,8 @@ impl Elaborator<'_> {
 
     fn ode(&mut self, syntax: &Syntax) -> Option<Ode> {
         let (domain, written) = syntax.split_last();
-        let (equations, domain) = (self.each(written, Self::equation), self.condition(domain));
+        let equations = self.each(written, Self::equation);
+        let domain = self.condition(domain);
         let equations = equations?;
         let mut seen = std::collections::BTreeMap::new();
         for ((var, _), equation) in equations.iter().zip(written) {

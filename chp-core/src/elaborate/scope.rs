@@ -251,7 +251,8 @@ impl Scope {
                     .help("choose another name"),
             );
         };
-        let (name, parameters) = (&definition.parts[0], definition.parameters());
+        let name = &definition.parts[0];
+        let parameters = definition.parameters();
         if !parameters.is_empty() && FUNCTIONS.contains(&name.text.as_str()) {
             fault(name, format!("`{}` is a built-in function", name.text));
         }

@@ -41,7 +41,8 @@ impl Elaborator<'_> {
                 other => (-self.real_of(&parts[0], other)?).into(),
             },
             Form::Power => {
-                let (base, exponent) = (self.real(&parts[0]), self.exponent(&parts[1]));
+                let base = self.real(&parts[0]);
+                let exponent = self.exponent(&parts[1]);
                 base?.pow(exponent?).into()
             }
             Form::Arithmetic => self.arithmetic(syntax)?,
@@ -51,8 +52,8 @@ impl Elaborator<'_> {
                 traces.into_iter().reduce(TraceTerm::concat)?.into()
             }
             Form::Project => {
-                let (trace, channels) =
-                    (self.trace(&parts[0]), self.each(&parts[1..], Self::channel));
+                let trace = self.trace(&parts[0]);
+                let channels = self.each(&parts[1..], Self::channel);
                 trace?.on(channels?).into()
             }
             _ => {
@@ -170,7 +171,8 @@ impl Elaborator<'_> {
                 index: None,
             });
         }
-        let (trace, index) = (self.trace(&syntax.parts[0]), self.int(&syntax.parts[1]));
+        let trace = self.trace(&syntax.parts[0]);
+        let index = self.int(&syntax.parts[1]);
         Some(Access {
             trace: trace?,
             index: Some(index?),
@@ -274,7 +276,8 @@ impl Elaborator<'_> {
             (Value::Term(term), _) => Some(term.clone()),
             _ => self.mismatch(syntax, value, "a term"),
         };
-        let (a, b) = (side(left, right.1), side(right, left.1));
+        let a = side(left, right.1);
+        let b = side(right, left.1);
         Some((a?, b?))
     }
 }

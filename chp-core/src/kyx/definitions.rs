@@ -117,7 +117,9 @@ impl<'a> Reader<'a> {
 
     /// Notes one definition, and passes its body.
     fn signature(&mut self, mut kind: Kind, names: &mut BTreeSet<&'a str>) -> Read<()> {
-        let (span, name, mut parameters) = (self.peek().span, self.word()?, Vec::new());
+        let span = self.peek().span;
+        let name = self.word()?;
+        let mut parameters = Vec::new();
         if !names.insert(name) {
             return Err(self.malformed(span, format!("`{name}` is defined twice")));
         }

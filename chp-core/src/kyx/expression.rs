@@ -64,7 +64,8 @@ impl<'a> Reader<'a> {
         operand: fn(&mut Self) -> Read<Item>,
         join: fn(Vec<Formula>) -> Option<Formula>,
     ) -> Read<Item> {
-        let (start, first) = (self.peek().span, operand(self)?);
+        let start = self.peek().span;
+        let first = operand(self)?;
         if !separator(self) {
             return Ok(first);
         }

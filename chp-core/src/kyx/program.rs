@@ -170,7 +170,8 @@ impl Reader<'_> {
     }
 
     fn ode(&mut self) -> Read<Program> {
-        let (start, mut equations) = (self.peek().span, Vec::new());
+        let start = self.peek().span;
+        let mut equations = Vec::new();
         loop {
             let var = self.target()?;
             self.expect("'")?;

@@ -184,7 +184,8 @@ pub fn check_noninterference(
     component: &Program,
     formula: &Formula,
 ) -> Result<(), IllFormed> {
-    let (all, own) = (whole.effects(), component.effects());
+    let all = whole.effects();
+    let own = component.effects();
     for (var, channels) in formula
         .free()
         .iter()

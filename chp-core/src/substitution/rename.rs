@@ -74,7 +74,8 @@ impl Renaming {
 fn permutation<T: Copy + Ord>(
     pairs: impl IntoIterator<Item = (T, T)>,
 ) -> Result<BTreeMap<T, T>, T> {
-    let (mut map, mut images) = (BTreeMap::new(), BTreeSet::new());
+    let mut map = BTreeMap::new();
+    let mut images = BTreeSet::new();
     for (from, to) in pairs {
         match map.insert(from, to) {
             Some(earlier) if earlier != to => return Err(from),

@@ -24,7 +24,8 @@ fn starts_term(cursor: Cursor<'_>) -> bool {
 impl Parser<'_> {
     /// A formula or a term, as far as it reaches.
     pub(super) fn expression(&mut self) -> Parse {
-        let (start, left) = (self.here(), self.implication()?);
+        let start = self.here();
+        let left = self.implication()?;
         if !self.eat("<->") {
             return Ok(left);
         }
@@ -40,10 +41,8 @@ impl Parser<'_> {
     fn implication(&mut self) -> Parse {
         let conjunction =
             |parser: &mut Self| parser.joined(Form::And, |parser| parser.eat("&&"), Self::operand);
-        let (start, left) = (
-            self.here(),
-            self.joined(Form::Or, |parser| parser.eat("||"), conjunction)?,
-        );
+        let start = self.here();
+        let left = self.joined(Form::Or, |parser| parser.eat("||"), conjunction)?;
         if !self.eat("->") {
             return Ok(left);
         }
@@ -112,7 +111,8 @@ impl Parser<'_> {
     }
 
     fn binders(&mut self, form: Form) -> Parse {
-        let (start, binder) = (self.here(), self.variable()?);
+        let start = self.here();
+        let binder = self.variable()?;
         let sort = if self.eat(":") {
             spelling(&self.ident("a sort")?)
         } else {

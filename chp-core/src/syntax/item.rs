@@ -11,7 +11,8 @@ const DEFINITIONS: [&str; 4] = ["let", "process", "theorem", "use"];
 
 impl Parser<'_> {
     pub(super) fn file(&mut self) -> Parse {
-        let (start, mut models) = (self.here(), Vec::new());
+        let start = self.here();
+        let mut models = Vec::new();
         while !self.cursor.eof() {
             if self.skip_inner_attribute() {
                 continue;
@@ -33,8 +34,9 @@ impl Parser<'_> {
     }
 
     fn model(&mut self) -> Parse {
-        let (start, mut attributes, mut visibility) =
-            (self.here(), TokenStream::new(), TokenStream::new());
+        let start = self.here();
+        let mut attributes = TokenStream::new();
+        let mut visibility = TokenStream::new();
         if let Some(hint) = self.attributes(&mut attributes)?.first() {
             self.report(self.fault(hint.span, "a hint cannot stand on a model"));
         }
@@ -65,7 +67,8 @@ impl Parser<'_> {
     }
 
     fn items(&mut self) -> Parse {
-        let (start, mut items) = (self.here(), Vec::new());
+        let start = self.here();
+        let mut items = Vec::new();
         while !self.cursor.eof() {
             if self.skip_inner_attribute() || self.eat(";") {
                 continue;
@@ -169,7 +172,8 @@ impl Parser<'_> {
     }
 
     fn import(&mut self, start: Span) -> Parse {
-        let (mut path, mut parts) = (Vec::new(), Vec::new());
+        let mut path = Vec::new();
+        let mut parts = Vec::new();
         loop {
             let ident = self.ident("the path of a model")?;
             parts.push(Syntax::named(
@@ -271,7 +275,8 @@ impl Parser<'_> {
 
     /// A program or formula outside a model, after any declarations.
     pub(super) fn fragment(&mut self, body: fn(&mut Self) -> Parse) -> Parse {
-        let (start, mut parts) = (self.here(), Vec::new());
+        let start = self.here();
+        let mut parts = Vec::new();
         while self.sees_declaration() {
             parts.push(self.declaration()?);
         }

@@ -43,7 +43,8 @@ impl Parser<'_> {
     }
 
     fn sequence(&mut self) -> Parse {
-        let (start, mut parts) = (self.here(), Vec::new());
+        let start = self.here();
+        let mut parts = Vec::new();
         loop {
             match self.separated_statement() {
                 Ok(statement) => parts.push(statement),
@@ -253,7 +254,9 @@ impl Parser<'_> {
     ///
     /// It is the last `<` before the first token that no formula has.
     fn angle_opener(&self) -> Option<usize> {
-        let (mut cursor, mut opener, mut after_operand) = (self.cursor, None, false);
+        let mut cursor = self.cursor;
+        let mut opener = None;
+        let mut after_operand = false;
         for position in self.position.. {
             let sees = |symbol| past(cursor, symbol).is_some();
             let Some((token, rest)) = cursor.token_tree() else {
@@ -288,7 +291,8 @@ impl Parser<'_> {
     pub(super) fn attributes(&mut self, passed: &mut TokenStream) -> Parse<Vec<Syntax>> {
         let mut hints = Vec::new();
         while self.sees_attribute() {
-            let (start, hash) = (self.here(), self.bump());
+            let start = self.here();
+            let hash = self.bump();
             if is_for_rust(self.cursor) {
                 passed.extend(hash.into_iter().chain(self.bump()));
             } else {

@@ -345,7 +345,8 @@ impl<'a> Parser<'a> {
 
     /// Items separated by commas, up to the end of the group. A comma may trail.
     pub fn commas(&mut self, form: Form, mut rule: impl FnMut(&mut Self) -> Parse) -> Parse {
-        let (start, mut parts) = (self.here(), Vec::new());
+        let start = self.here();
+        let mut parts = Vec::new();
         while !self.cursor.eof() {
             parts.push(rule(self)?);
             if !self.cursor.eof() && !self.eat(",") {
@@ -362,7 +363,8 @@ impl<'a> Parser<'a> {
         mut separator: impl FnMut(&mut Self) -> bool,
         mut operand: impl FnMut(&mut Self) -> Parse,
     ) -> Parse {
-        let (start, first) = (self.here(), operand(self)?);
+        let start = self.here();
+        let first = operand(self)?;
         if !separator(self) {
             return Ok(first);
         }

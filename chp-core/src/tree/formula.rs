@@ -177,7 +177,8 @@ impl Formula {
         left: impl Into<Term>,
         right: impl Into<Term>,
     ) -> Result<Formula, IllFormed> {
-        let (left, right) = (left.into(), right.into());
+        let left = left.into();
+        let right = right.into();
         statics::check_comparison(relation, &left, &right)?;
         if let (Term::Int(a), Term::Int(b)) = (&left, &right)
             && let (Some(a), Some(b)) = (a.literal_as_real(), b.literal_as_real())

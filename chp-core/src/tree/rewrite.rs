@@ -212,7 +212,8 @@ impl Hints {
                 Ok((with.var(*var), with.real(term)?))
             })?,
             ghost_sends: each(&self.ghost_sends, |send| {
-                let (channel, recorder) = (with.channel(send.channel), with.var(send.recorder));
+                let channel = with.channel(send.channel);
+                let recorder = with.var(send.recorder);
                 Ok(GhostSend {
                     channel,
                     recorder,
