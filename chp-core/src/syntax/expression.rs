@@ -1,6 +1,6 @@
 //! Terms and formulas. They share one grammar, and sorts are told apart later.
 
-use super::tokens::{Context, Parse, Parser, past, spelling};
+use super::tokens::{Closer, Context, DoublePlus, Parse, Parser, past, spelling};
 use super::{Form, Syntax};
 use proc_macro2::{Delimiter, Spacing};
 use syn::buffer::Cursor;
@@ -206,7 +206,7 @@ impl Parser<'_> {
     }
 
     fn relation(&mut self) -> Option<&'static str> {
-        let closes = self.context.in_angles
+        let closes = self.context.closer == Closer::Angle
             && past(self.cursor, ">")
                 .is_some_and(|rest| !starts_term(rest) && past(rest, "=").is_none());
         if closes
@@ -258,7 +258,7 @@ impl Parser<'_> {
     fn concatenation(&mut self) -> Parse {
         self.joined(
             Form::Concat,
-            |parser| !parser.context.in_program && parser.eat("++"),
+            |parser| parser.context.double_plus == DoublePlus::Concatenation && parser.eat("++"),
             Self::sum,
         )
     }
@@ -403,7 +403,7 @@ impl Parser<'_> {
     pub(super) fn condition(&mut self, opener: Option<usize>) -> Parse {
         self.within(
             Context {
-                in_program: true,
+                double_plus: DoublePlus::Choice,
                 opener,
                 ..self.context
             },

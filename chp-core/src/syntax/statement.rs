@@ -1,7 +1,7 @@
 //! Programs and their attributes.
 
 use super::expression::is_statement_word;
-use super::tokens::{Context, Parse, Parser, past, spelling};
+use super::tokens::{Closer, Context, Parse, Parser, past, spelling};
 use super::{Form, Syntax, nearest};
 use crate::diagnostic::Diagnostic;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
@@ -39,7 +39,7 @@ impl Parser<'_> {
         self.cursor.eof()
             || self.sees("++")
             || self.sees("||")
-            || (self.context.in_angles && self.sees(">"))
+            || (self.context.closer == Closer::Angle && self.sees(">"))
     }
 
     fn sequence(&mut self) -> Parse {
@@ -48,7 +48,7 @@ impl Parser<'_> {
         loop {
             match self.separated_statement() {
                 Ok(statement) => parts.push(statement),
-                Err(fault) if self.context.in_angles => return Err(fault),
+                Err(fault) if self.context.closer == Closer::Angle => return Err(fault),
                 Err(fault) => {
                     parts.push(self.report(fault));
                     while !self.sees(";") && self.bump().is_some() {}
@@ -180,7 +180,7 @@ impl Parser<'_> {
     /// The fault of an operator after `head` that would make a statement in another language.
     fn mistaken_action(&self, head: &Syntax) -> Option<Diagnostic> {
         let compares = ["==", "!=", "<"].iter().any(|symbol| self.sees(symbol))
-            || (self.sees(">") && !self.context.in_angles);
+            || (self.sees(">") && self.context.closer != Closer::Angle);
         if self.sees("=") && head.text.as_str() == "der" {
             Some(self.fault(head.span, "a derivative stands inside `ode { … }`"))
         } else if compares {
@@ -242,7 +242,7 @@ impl Parser<'_> {
         }
         let body = self.within(
             Context {
-                in_angles: true,
+                closer: Closer::Angle,
                 ..Context::default()
             },
             Self::program,

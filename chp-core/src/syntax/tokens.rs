@@ -34,12 +34,29 @@ const HABITS: [(&str, &str); 9] = [
 /// Where in the text the parser is, as far as that changes what a token means.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Context {
-    /// Directly in a program, where `++` is a choice.
-    pub in_program: bool,
-    /// Directly in a body that `>` closes.
-    pub in_angles: bool,
+    pub double_plus: DoublePlus,
+    pub closer: Closer,
     /// The `<` that opens the body of the `if` whose condition this is.
     pub opener: Option<usize>,
+}
+
+/// What `++` means.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum DoublePlus {
+    #[default]
+    Concatenation,
+    /// Directly in a program.
+    Choice,
+}
+
+/// What closes the innermost body.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Closer {
+    /// The end of its group of tokens.
+    #[default]
+    Bracket,
+    /// A `>`, which may also be a comparison.
+    Angle,
 }
 
 pub(super) struct Parser<'a> {
