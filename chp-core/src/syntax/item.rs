@@ -1,6 +1,6 @@
 //! Models and their items.
 
-use super::statement::is_for_rust;
+use super::attribute::is_for_rust;
 use super::tokens::{Parse, Parser, past, spelling};
 use super::{Form, Header, Syntax, nearest};
 use crate::location::Span;
