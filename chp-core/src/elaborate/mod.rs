@@ -4,8 +4,11 @@
 //! follows from another.
 
 mod attributes;
+mod blame;
 mod definitions;
 mod formulas;
+mod functions;
+mod names;
 mod parallel;
 mod programs;
 mod scope;

@@ -1,10 +1,10 @@
-//! Parallel composition, and finding the tokens on both sides of a conflict.
+//! Parallel composition, and conflicts between components.
 
-use super::{Elaborator, MANY_FAULTS, Value};
+use super::{Elaborator, MANY_FAULTS};
 use crate::diagnostic::Diagnostic;
 use crate::location::Span;
 use crate::statics::{self, IllFormed};
-use crate::syntax::{Form, Syntax};
+use crate::syntax::Syntax;
 use crate::tree::*;
 
 impl Elaborator<'_> {
@@ -127,51 +127,5 @@ impl Elaborator<'_> {
             fault = fault.label(stated.clone(), "the contract reads it here");
         }
         Some(fault)
-    }
-
-    fn stands_for(&self, syntax: &Syntax, name: Name) -> bool {
-        let mentions = |part: Part<'_>| part.names().any(|other| other == name);
-        let value = match syntax.form {
-            Form::Name => self.plain(syntax.text),
-            Form::Splice => self
-                .splices
-                .and_then(|splices| splices.get(&syntax.text).cloned()),
-            _ => None,
-        };
-        value.is_some_and(|value| {
-            matches!(value, Value::Name(own) if own == name) || value.part().is_some_and(mentions)
-        })
-    }
-
-    fn find(&self, syntax: &Syntax, name: Name) -> Option<Span> {
-        syntax
-            .descendants()
-            .find(|part| self.stands_for(part, name))
-            .map(|part| part.span)
-    }
-
-    /// The first token in `syntax` that stands for `name`, or all of `syntax` if a definition hides
-    /// it.
-    pub(super) fn mention(&self, syntax: &Syntax, name: Name) -> Span {
-        self.find(syntax, name).unwrap_or(syntax.span)
-    }
-
-    /// The first token in `syntax` that writes `var`.
-    pub(super) fn write(&self, syntax: &Syntax, var: Var) -> Span {
-        let mut targets = syntax.descendants().filter_map(|part| match part.form {
-            Form::Ode if var.is_now() => Some(part),
-            Form::Assign | Form::Havoc | Form::Equation => part
-                .parts
-                .first()
-                .filter(|target| self.stands_for(target, var.name())),
-            Form::Receive => part
-                .parts
-                .get(1)
-                .filter(|target| self.stands_for(target, var.name())),
-            _ => None,
-        });
-        targets
-            .next()
-            .map_or_else(|| self.mention(syntax, var.name()), |target| target.span)
     }
 }

@@ -1,4 +1,4 @@
-//! Terms and the built-in functions.
+//! Terms.
 
 use super::value::{NameAs, as_int, as_trace, literal_as_int};
 use super::{Elaborator, Value};
@@ -9,19 +9,6 @@ use num_traits::ToPrimitive;
 
 /// An operand of a chain, with its meaning.
 type Operand<'a> = (&'a Syntax, Value);
-
-/// Marks every variable as read at the start, but for these that the hint itself binds.
-struct Aged<'a>(&'a [(Name, Var)]);
-
-impl Rewrite for Aged<'_> {
-    fn var(&mut self, var: Var) -> Var {
-        if self.0.iter().any(|(_, bound)| *bound == var) {
-            var
-        } else {
-            var.old()
-        }
-    }
-}
 
 impl Elaborator<'_> {
     pub(super) fn term_form(&mut self, syntax: &Syntax) -> Option<Term> {
@@ -64,7 +51,7 @@ impl Elaborator<'_> {
         })
     }
 
-    fn short_enough(&mut self, chain: &Syntax) -> Option<()> {
+    pub(super) fn short_enough(&mut self, chain: &Syntax) -> Option<()> {
         // Operators are parts too, so there are two parts to each level.
         if chain.parts.len() <= 2 * limits::DEPTH as usize {
             return Some(());
@@ -164,87 +151,6 @@ impl Elaborator<'_> {
         Some(left)
     }
 
-    fn access(&mut self, syntax: &Syntax) -> Option<Access> {
-        if syntax.form != Form::Index {
-            return Some(Access {
-                trace: self.trace(syntax)?,
-                index: None,
-            });
-        }
-        let trace = self.trace(&syntax.parts[0]);
-        let index = self.int(&syntax.parts[1]);
-        Some(Access {
-            trace: trace?,
-            index: Some(index?),
-        })
-    }
-
-    pub(super) fn function(&mut self, call: &Syntax) -> Option<Value> {
-        let name = call.text.as_str();
-        let term: Term = match (name, &call.parts[..]) {
-            ("abs", [a]) => self.real(a)?.abs().into(),
-            ("min" | "max", parts @ [_, _, ..]) => {
-                let operator = if name == "min" {
-                    Operator::Min
-                } else {
-                    Operator::Max
-                };
-                let terms = self.each(parts, Self::real)?;
-                self.short_enough(call)?;
-                terms
-                    .into_iter()
-                    .reduce(|a, b| RealTerm::binary(operator, a, b))?
-                    .into()
-            }
-            ("val", [a]) => RealTerm::read(Field::Value, self.access(a)?).into(),
-            ("time", [a]) => RealTerm::read(Field::Time, self.access(a)?).into(),
-            ("chan", [a]) => ChanTerm::Of(self.access(a)?).into(),
-            ("len", [a]) => self.trace(a)?.len().into(),
-            ("event", [channel, value, time]) => self.event(channel, value, time)?.into(),
-            ("prefix", [_, _]) => {
-                let [s, t] =
-                    <[TraceTerm; 2]>::try_from(self.each(&call.parts, Self::trace)?).ok()?;
-                let prefix = self.built(call.span, Formula::compare(Relation::Prefix, s, t))?;
-                return Some(Value::Formula(prefix.located(Some(&self.place(call.span)))));
-            }
-            ("old", [a]) => self.old(call, a)?,
-            _ => {
-                let message = format!("`{name}` has the wrong number of arguments");
-                let help = format!("it is written `{name}({})`", usual_arguments(name));
-                return self.report(self.fault(call.span, message).help(help));
-            }
-        };
-        Some(Value::Term(term))
-    }
-
-    fn event(&mut self, channel: &Syntax, value: &Syntax, time: &Syntax) -> Option<TraceTerm> {
-        let channel = self.channel(channel);
-        let value_term = self.real(value);
-        let time_term = self.real(time);
-        let value_term = value_term?;
-        let culprit = if value_term.shape().beyond_reals {
-            value
-        } else {
-            time
-        };
-        let event = TraceTerm::event(channel?, value_term, time_term?);
-        self.built(culprit.span, event)
-    }
-
-    fn old(&mut self, call: &Syntax, argument: &Syntax) -> Option<Term> {
-        let Some(outside) = self.frame.hint else {
-            let fault = self.fault(call.span, "`old` is allowed only in a hint");
-            return self
-                .report(fault.help("name the first value with a variable, as in `x0 == x -> …`"));
-        };
-        let term = match self.value(argument).traced() {
-            Value::Term(term) => term,
-            other => return self.mismatch(argument, &other, "a term"),
-        };
-        let aged = Aged(&self.frame.bound[outside..]).term(&term);
-        self.built(call.span, aged)
-    }
-
     /// Two operands of a comparison as terms of one sort, if they can be.
     pub(super) fn comparable(
         &mut self,
@@ -279,16 +185,5 @@ impl Elaborator<'_> {
         let a = side(left, right.1);
         let b = side(right, left.1);
         Some((a?, b?))
-    }
-}
-
-/// The arguments of a built-in function, as a message shows them.
-fn usual_arguments(function: &str) -> &'static str {
-    match function {
-        "abs" | "old" => "x",
-        "min" | "max" => "x, y",
-        "event" => "channel, value, time",
-        "prefix" => "s, t",
-        _ => "c",
     }
 }
