@@ -1,6 +1,6 @@
 //! The uses of definitions.
 
-use super::expression::{bits, constant};
+use super::constant::{bits, constant};
 use super::names::{Definition, Kind, Locals, global};
 use super::reader::{Item, Read, Reader, Stop};
 use crate::location::Span;

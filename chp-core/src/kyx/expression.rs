@@ -1,14 +1,13 @@
 //! Terms and formulas, with KeYmaera X's precedence.
 
+use super::constant::constant;
 use super::lexer::Class;
-use super::names::{Kind, global};
 use super::reader::{Item, Read, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::location::{Location, Span};
-use crate::substitution::Substitution;
 use crate::tree::*;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
 const RELATIONS: [(&str, Relation); 6] = [
     ("=", Relation::Eq),
@@ -306,151 +305,5 @@ impl<'a> Reader<'a> {
             _ if token.is_dot() => self.dot(),
             _ => Err(self.expected("a term or formula")),
         }
-    }
-
-    /// `.` is the only parameter, and `._0` the first of several.
-    fn dot(&mut self) -> Read<Item> {
-        let token = self.take();
-        let parameters = &self.locals.parameters;
-        let position = match token.text.split_once('_') {
-            Some((_, index)) => index.parse().ok(),
-            None => (parameters.len() == 1).then_some(0),
-        };
-        match position.and_then(|position: usize| parameters.get(position)) {
-            Some((_, term)) => Ok(Item::Term(term.clone())),
-            None => Err(self.unsupported(
-                token.span,
-                format!("`{}` is not one of the parameters here", token.text),
-            )),
-        }
-    }
-
-    /// The terms up to a closing parenthesis.
-    fn arguments(&mut self) -> Read<Vec<RealTerm>> {
-        let mut arguments = Vec::new();
-        while !self.eat(")") {
-            if !arguments.is_empty() {
-                self.expect(",")?;
-            }
-            arguments.push(self.nested(Self::term)?);
-        }
-        Ok(arguments)
-    }
-
-    fn named(&mut self) -> Read<Item> {
-        let span = self.peek().span;
-        let name = self.take().text;
-        if (self.peek().is("(") && self.ahead(1).is("|"))
-            || (self.peek().is("<") && self.ahead(1).is("<"))
-        {
-            return Err(self.unsupported(span, format!("`{name}` is a symbol of the axioms")));
-        }
-        let (spelling, arguments) = if self.eat("(") {
-            (Spelling::Applied, self.arguments()?)
-        } else if let Some(local) = self.local(name) {
-            return Ok(Item::Term(self.primed(local)));
-        } else {
-            (Spelling::Bare, Vec::new())
-        };
-        let definition = self.definition(name);
-        let kind = definition.as_ref().map(|definition| definition.kind);
-        if let Some(definition) = &definition
-            && definition.body.is_some()
-            && matches!(definition.kind, Kind::Real | Kind::Bool)
-        {
-            if spelling == Spelling::Bare {
-                self.check_not_variable(span, name)?;
-            }
-            return self.expand(span, name, definition, &arguments);
-        }
-
-        let term = match (name, &arguments[..]) {
-            _ if kind == Some(Kind::Interpreted) => {
-                return Err(
-                    self.unsupported(span, format!("the function `{name}` is not polynomial"))
-                );
-            }
-            ("abs", [a]) => a.clone().abs(),
-            ("min", [a, b]) => RealTerm::binary(Operator::Min, a.clone(), b.clone()),
-            ("max", [a, b]) => RealTerm::binary(Operator::Max, a.clone(), b.clone()),
-            ("old", [a]) if self.annotated.is_some() => self.built(span, old(a))?,
-            (_, []) if matches!(kind, None | Some(Kind::Real)) => self.symbol(span, name, spelling),
-            _ => return Err(self.unsupported(span, format!("`{name}` has no definition"))),
-        };
-        Ok(Item::Term(term))
-    }
-
-    /// A variable, or a constant without a value.
-    fn symbol(&mut self, span: Span, name: &'a str, spelling: Spelling) -> RealTerm {
-        let var = global(name);
-        self.check_declared(span, name);
-        if spelling == Spelling::Bare && self.declared.variables.contains(name) {
-            self.variables.insert(var);
-        } else if spelling == Spelling::Applied || self.declared.definitions.contains_key(name) {
-            self.constants.insert(var);
-        }
-        self.primed(RealTerm::var(var))
-    }
-
-    /// The term, or in an annotation its slope if it is a variable of the ODE with a prime.
-    fn primed(&mut self, term: RealTerm) -> RealTerm {
-        let var = Part::Real(&term).as_var();
-        let equation = self
-            .annotated
-            .iter()
-            .flatten()
-            .find(|(evolving, _)| Some(*evolving) == var)
-            .cloned();
-        match equation {
-            Some((_, slope)) if self.eat("'") => slope,
-            _ => term,
-        }
-    }
-}
-
-/// Whether parentheses follow a name.
-#[derive(Clone, Copy, PartialEq)]
-enum Spelling {
-    Bare,
-    Applied,
-}
-
-/// The term as it was at the start. A parameter has its one value throughout.
-fn old(term: &RealTerm) -> Rewritten<RealTerm> {
-    let written = Part::Real(term)
-        .variables()
-        .filter(|var| var.fresh_number().is_none());
-    Substitution::new(written.map(|var| (var, var.old().into())))?.real(term)
-}
-
-/// The most nodes of a term that is evaluated, which bounds the recursion.
-const CONSTANT_SIZE: u32 = 100;
-/// The highest exponent that is evaluated, so that numbers stay short.
-const CONSTANT_EXPONENT: u32 = 16;
-/// The base of a power that is evaluated has fewer bits, so that no tower of powers is.
-const CONSTANT_BASE_BITS: u64 = 64;
-
-pub(super) fn bits(number: &Rational) -> u64 {
-    number.numer().bits() + number.denom().bits()
-}
-
-/// The value of a small term without variables.
-pub(super) fn constant(term: &RealTerm) -> Option<Rational> {
-    if term.shape().size > CONSTANT_SIZE {
-        return None;
-    }
-    match term.kind() {
-        RealKind::Number(value) => Some(value.clone()),
-        RealKind::Neg(a) => Some(-constant(a)?),
-        RealKind::Power(a, exponent @ ..=CONSTANT_EXPONENT) => constant(a)
-            .filter(|base| bits(base) < CONSTANT_BASE_BITS)
-            .map(|base| base.pow(*exponent as i32)),
-        RealKind::Binary(Operator::Add, a, b) => Some(constant(a)? + constant(b)?),
-        RealKind::Binary(Operator::Sub, a, b) => Some(constant(a)? - constant(b)?),
-        RealKind::Binary(Operator::Mul, a, b) => Some(constant(a)? * constant(b)?),
-        RealKind::Binary(Operator::Div, a, b) => {
-            Some(constant(a)? / constant(b).filter(|below| !below.is_zero())?)
-        }
-        _ => None,
     }
 }

@@ -2,6 +2,7 @@
 
 mod archive;
 mod conditions;
+mod constant;
 mod definitions;
 mod expansion;
 mod expression;
@@ -9,6 +10,7 @@ mod lexer;
 mod names;
 mod program;
 mod reader;
+mod reference;
 mod solution;
 
 use crate::diagnostic::Error;

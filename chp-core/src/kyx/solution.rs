@@ -1,6 +1,6 @@
 //! The solution of an ODE whose equations can be integrated one after another.
 
-use super::expression::constant;
+use super::constant::constant;
 use crate::limits::deep;
 use crate::substitution::Substitution;
 use crate::tree::*;
