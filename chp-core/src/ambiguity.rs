@@ -55,14 +55,16 @@ impl Ambiguity {
             Ambiguity::BoxBeforeEquivalence => return box_before("<->", place),
             Ambiguity::ComparedComparisons => (
                 "this is read as a chain, in which each term is compared with the next",
-                "to compare two conditions, write `f <-> g` or `!(f <-> g)`; to keep the chain, join it with `&&`",
+                "to compare two conditions, write `f <-> g` or `!(f <-> g)`; \
+                 to keep the chain, join it with `&&`",
             ),
             Ambiguity::Distinct => (
                 "`a != b != c` is read as `a != b && b != c`, so `a` may equal `c`",
                 "write each pair that differs, joined with `&&`",
             ),
             Ambiguity::TwoHistories => (
-                "this program records in the bound `history`, but a channel argument is read from the caller's",
+                "this program records in the bound `history`, \
+                 but a channel argument is read from the caller's",
                 "write `history.on(c)` to read the messages of this program",
             ),
         };

@@ -393,7 +393,8 @@ fn what_stands_before_the_entries_is_shared() {
         "Definitions Real k = 2; End.",
         "package my.models Definitions Real k = 2; End.",
         "package models; import kyx.math.abs; SharedDefinitions Real k = 2; End.",
-        "Definitions Real j = 2; End. ProgramVariables Real x; End. SharedDefinitions Real k = j; End.",
+        "Definitions Real j = 2; End. ProgramVariables Real x; End. \
+         SharedDefinitions Real k = j; End.",
     ] {
         assert_eq!(
             outline(&format!("{before} {entries}")),
@@ -430,7 +431,8 @@ fn a_game_costs_only_its_own_entry() {
     ] {
         let text = format!(
             "SharedDefinitions {definition} End.
-            ArchiveEntry \"game\" Problem [{program}] x > 0 End. End. ArchiveEntry \"plain\" Problem x > 1 End. End."
+            ArchiveEntry \"game\" Problem [{program}] x > 0 End. End.
+            ArchiveEntry \"plain\" Problem x > 1 End. End."
         );
         assert_eq!(outline(&text), ["unsupported", "x > 1"], "{program}");
     }
@@ -489,7 +491,9 @@ fn a_box_in_a_condition_becomes_its_weakest_precondition() {
 #[test]
 fn a_box_in_a_test_hides_no_clash_with_an_argument() {
     let direct = "Bool p(Real a) <-> [?[x := x + 1;] x > a;] false;";
-    let nested = "Bool q(Real a) <-> [x := x + 1;] x > a; Bool r(Real a) <-> <?q(a);> true; Bool p(Real a) <-> r(a + 1);";
+    let nested = "Bool q(Real a) <-> [x := x + 1;] x > a; \
+                  Bool r(Real a) <-> <?q(a);> true; \
+                  Bool p(Real a) <-> r(a + 1);";
     for definitions in [direct, nested] {
         is_unsupported(definitions, "p(x)", "an argument reads `x`");
     }

@@ -1,6 +1,9 @@
 //! What text means, and what is refused.
 
-use chp_core::{Channel, Formula, Program, Var, parse_models};
+use chp_core::{Channel, Entry, Formula, Program, Var, parse_models};
+
+/// The bytes of a message that quotes only an excerpt of a long line.
+const SHORT_MESSAGE: usize = 2_000;
 
 fn formula(text: &str) -> Formula {
     text.parse().unwrap()
@@ -136,7 +139,8 @@ fn neither_of_two_imported_names_wins() {
     for imports in ["use a; use b;", "use b; use a;"] {
         let model = |name| {
             format!(
-                "model a {{ let k = 1; }} model b {{ const k; }} model m {{ {imports} theorem t {{ {name} == 1 }} }}"
+                "model a {{ let k = 1; }} model b {{ const k; }} model m {{ {imports} \
+                 theorem t {{ {name} == 1 }} }}"
             )
         };
         assert!(refusal(&model("k")).contains("define `k`"));
@@ -232,8 +236,11 @@ fn habits_get_our_spelling() {
 
 #[test]
 fn long_input_fits_the_stack_of_a_test() {
+    const PARTS: usize = 10_000;
+    // Each summand adds a level, so there are fewer than the limit on depth.
+    const SUMMANDS: usize = 4_000;
     let many = |part: &str, between: &str| {
-        (0..10_000)
+        (0..PARTS)
             .map(|n| format!("{part} {n}"))
             .collect::<Vec<_>>()
             .join(between)
@@ -242,7 +249,7 @@ fn long_input_fits_the_stack_of_a_test() {
         "{} -> [{}] {} > 0",
         many("x >", " && "),
         many("x := x +", "; "),
-        vec!["x"; 4_000].join(" + ")
+        vec!["x"; SUMMANDS].join(" + ")
     ));
     assert_eq!(names(long.free_variables()), "x");
     assert!(formula(&long.to_string()) == long);
@@ -298,7 +305,7 @@ fn input_past_the_limits_is_refused() {
     ] {
         let message = refusal(&text);
         assert!(
-            message.contains(limit) && message.len() < 2_000,
+            message.contains(limit) && message.len() < SHORT_MESSAGE,
             "{message}"
         );
     }
@@ -322,10 +329,10 @@ fn files_open_however_they_were_saved() {
             let path = format!("{}/saved-{index}.{extension}", env!("CARGO_TARGET_TMPDIR"));
             std::fs::write(&path, bytes).unwrap();
             let entries = chp_core::read_file(&path).unwrap();
-            assert!(
-                matches!(&entries[..], [chp_core::Entry::Claim(claim)] if *claim.formula() == formula(meaning)),
-                "{path}"
-            );
+            let [Entry::Claim(claim)] = &entries[..] else {
+                panic!("{path} holds {entries:?}");
+            };
+            assert_eq!(*claim.formula(), formula(meaning), "{path}");
         }
     }
 }
@@ -363,7 +370,8 @@ fn nothing_hides_a_clash_of_declarations() {
         );
     }
     let alike = format!(
-        "{real} model b {{ use a; let x = 2; }} model c {{ use b; var x; theorem t {{ x > 1 -> pos }} }}"
+        "{real} model b {{ use a; let x = 2; }} model c {{ use b; var x; \
+         theorem t {{ x > 1 -> pos }} }}"
     );
     assert_eq!(
         parse_models("m.chp", &alike).unwrap()[0].formula(),

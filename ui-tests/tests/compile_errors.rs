@@ -1,4 +1,5 @@
-//! Each file in `ui` fails to compile with the message beside it. `TRYBUILD=overwrite` rewrites the messages.
+//! Each file in `ui` fails to compile with the message beside it.
+//! `TRYBUILD=overwrite` rewrites the messages.
 
 #[test]
 fn ill_formed_models_do_not_compile() {

@@ -95,8 +95,15 @@ fn splices_take_every_kind_of_value() {
     let count = 3usize;
     let half = Rational::new(1.into(), 2.into());
     assert_eq!(
-        formula! { #condition && len(#channel) < #count -> [#program; #name := 2 * #term; #channel ! #half; #channel ? #var] forall |#name| #name > #count },
-        formula! { (x > 0 || y > 0) && len(c) < 3 -> [{ x := 1; y := 2 }; z := 2 * (x + 1); c ! 0.5; c ? w] forall |z| z > 3 }
+        formula! {
+            #condition && len(#channel) < #count
+                -> [#program; #name := 2 * #term; #channel ! #half; #channel ? #var]
+                    forall |#name| #name > #count
+        },
+        formula! {
+            (x > 0 || y > 0) && len(c) < 3
+                -> [{ x := 1; y := 2 }; z := 2 * (x + 1); c ! 0.5; c ? w] forall |z| z > 3
+        }
     );
 }
 
@@ -125,7 +132,14 @@ fn declarative_macros_keep_the_grouping_of_their_expressions() {
     let q = chp! { z := 1 };
     macro_rules! after_skip {
         ($program:expr) => {
-            chp! { model after { var y, z; process p { y := 1 } process q { z := 1 } process all { skip; $program } } }
+            chp! {
+                model after {
+                    var y, z;
+                    process p { y := 1 }
+                    process q { z := 1 }
+                    process all { skip; $program }
+                }
+            }
         };
     }
     after_skip!(p || q);

@@ -312,7 +312,8 @@ fn remedy(why: &IllFormed) -> Option<&'static str> {
             "speak of the times of messages, as in `time(c)`"
         }
         ContractReadsState(_) => {
-            "speak of messages, as in `val(c)`, and of constants; state belongs in the postcondition"
+            "speak of messages, as in `val(c)`, and of constants; \
+             state belongs in the postcondition"
         }
         InterferingState(_) => "move this fact to the contract of the component that writes it",
         InterferingChannel(_) => {

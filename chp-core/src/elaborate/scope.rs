@@ -284,7 +284,8 @@ impl Scope {
                 let message = format!(
                     "`{name}` is declared as one kind of thing in `{alias}`, and as another here"
                 );
-                let help = "models share names that are spelt alike: rename one, or declare both the same way";
+                let help = "models share names that are spelt alike: rename one, \
+                            or declare both the same way";
                 let fault = Diagnostic::new(message)
                     .at(at.clone())
                     .label(first.clone(), "one declaration")

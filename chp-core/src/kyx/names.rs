@@ -118,7 +118,8 @@ impl<'a> Reader<'a> {
         let help = match nearest(name, variables.iter().chain(definitions.keys()).copied()) {
             Some(known) => format!("did you mean `{known}`?"),
             None => format!(
-                "declare it with `Real {name};` under `ProgramVariables`, or under `Definitions` if it is constant"
+                "declare it with `Real {name};` under `ProgramVariables`, \
+                 or under `Definitions` if it is constant"
             ),
         };
         let warning = Diagnostic::new(format!(

@@ -25,7 +25,8 @@ pub enum IllFormed {
     InterferingState(Var),
     /// A component's contract reads a channel that only a sibling uses.
     #[error(
-        "this contract reads the channel `{0}`, which a parallel component uses and this one does not"
+        "this contract reads the channel `{0}`, \
+         which a parallel component uses and this one does not"
     )]
     InterferingChannel(Channel),
     /// A statement or quantifier binds the global time.
@@ -71,7 +72,8 @@ pub enum IllFormed {
     Clash(Var, Var),
     /// A renaming is not a permutation that keeps sorts and `now`.
     #[error(
-        "`{0}` cannot be renamed so: a renaming keeps sorts, never merges two names, and leaves `now` alone"
+        "`{0}` cannot be renamed so: a renaming keeps sorts, never merges two names, \
+         and leaves `now` alone"
     )]
     BadRenaming(Name),
     /// A tree has outgrown the limits.

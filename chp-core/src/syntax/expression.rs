@@ -89,7 +89,8 @@ impl Parser<'_> {
             let symbol = parser.relation()?;
             // `a > 0 <- b > 0` would silently be the chain `a > 0 < -b > 0`.
             if let Some(arrow) = previous_arrow.take() {
-                let help = "write `g -> f` for `f <- g`, or `< -` with a space to compare with a negative term";
+                let help = "write `g -> f` for `f <- g`, \
+                            or `< -` with a space to compare with a negative term";
                 let fault = parser.fault(arrow, "`<-` is not an implication");
                 parser.faults.push(fault.help(help));
             }
@@ -166,7 +167,8 @@ impl Parser<'_> {
                 format!("`{symbol}` after a box needs parentheses"),
             );
             let help = format!(
-                "write `[p] (f {symbol} g)` if `g` is about the final state, or `([p] f) {symbol} g` if not"
+                "write `[p] (f {symbol} g)` if `g` is about the final state, \
+                 or `([p] f) {symbol} g` if not"
             );
             // An enclosing box would find the same token.
             if self
