@@ -5,7 +5,7 @@
 //! another, before it expands.
 
 use crate::paths::{Paths, inside};
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -41,6 +41,22 @@ impl Linked {
             .map(|import| Linked::take(inside(import)?.into_iter()))
             .collect::<Option<_>>()?;
         Some(Linked { model, imports })
+    }
+
+    /// The model without what follows its last `use` item, if it has one.
+    pub fn through_last_use(&self) -> Option<TokenStream> {
+        let mut tokens: Vec<TokenTree> = self.model.clone().into_iter().collect();
+        let TokenTree::Group(body) = tokens.pop()? else {
+            return None;
+        };
+        let is_use = |token: &TokenTree| matches!(token, TokenTree::Ident(word) if word == "use");
+        let is_end = |token: &TokenTree| matches!(token, TokenTree::Punct(p) if p.as_char() == ';');
+        let items: Vec<TokenTree> = body.stream().into_iter().collect();
+        let start = items.iter().rposition(is_use)?;
+        let end = start + items[start..].iter().position(is_end)?;
+        let kept = items[..=end].iter().cloned().collect();
+        tokens.push(Group::new(body.delimiter(), kept).into());
+        Some(tokens.into_iter().collect())
     }
 
     /// Asks the model at `path` to call us again with its tokens added.

@@ -49,15 +49,18 @@ fn is_block(token: &TokenTree) -> bool {
 
 fn module(paths: &Paths, model: TokenStream) -> TokenStream {
     let source = source_of(&model);
-    let parsed = parse(&source, model.clone(), Grammar::Models);
+    let linked = Linked {
+        model,
+        imports: Vec::new(),
+    };
+    let parsed = parse_as_needed(&source, &linked);
     let Some(header) = parsed.headers.first() else {
-        return compile_errors(model, &parsed.faults);
+        return compile_errors(linked.model, &parsed.faults);
     };
     let name = rust_name(&header.path[0]);
     let attributes = header.attributes.clone();
     let visibility = header.visibility.clone();
-    let imports = Vec::new();
-    let body = body(paths, &Linked { model, imports }, &source, parsed);
+    let body = body(paths, &linked, &source, parsed);
     quote! {
         #attributes
         #[allow(dead_code, missing_docs, non_snake_case, unreachable_pub)]
@@ -69,8 +72,23 @@ fn module(paths: &Paths, model: TokenStream) -> TokenStream {
 /// The inside of a model's module, once another model has answered its request.
 pub fn resume(paths: &Paths, linked: Linked) -> TokenStream {
     let source = source_of(&linked.model);
-    let parsed = parse(&source, linked.model.clone(), Grammar::Models);
+    let parsed = parse_as_needed(&source, &linked);
+    if parsed.headers.is_empty() {
+        return compile_errors(linked.model, &parsed.faults);
+    }
     body(paths, &linked, &source, parsed)
+}
+
+/// Each `use` takes an expansion of its own, so the rest of a model is parsed only after the last.
+fn parse_as_needed(source: &Arc<Source>, linked: &Linked) -> Parsed {
+    if let Some(start) = linked.through_last_use() {
+        let parsed = parse(source, start, Grammar::Models);
+        let items = parsed.syntax.parts.iter().flat_map(|model| &model.parts);
+        if items.filter(|item| item.form == Form::Use).count() > linked.imports.len() {
+            return parsed;
+        }
+    }
+    parse(source, linked.model.clone(), Grammar::Models)
 }
 
 /// A name of ours as a Rust identifier.
