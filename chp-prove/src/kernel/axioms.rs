@@ -7,6 +7,7 @@ use super::{Checked, Flow, Refusal};
 use crate::budget::Budget;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
+use std::collections::HashMap;
 
 /// An axiom, with whatever its left side does not determine.
 #[derive(Clone, Debug)]
@@ -81,8 +82,8 @@ impl Axiom {
                 Formula::boxed(program.clone(), Some(Contract::trivial()), post())?
             }
             (Axiom::Composition(first), Sequence(parts), _) if (1..parts.len()).contains(first) => {
-                let [before, after] = [&parts[..*first], &parts[*first..]]
-                    .map(|parts| Program::sequence(parts.to_vec()));
+                let before = Program::sequence(parts[..*first].to_vec());
+                let after = Program::sequence(parts[*first..].to_vec());
                 boxed(&before, boxed(&after, post())?)?
             }
             (Axiom::Choice, Choice(branches), _) => Formula::and(
@@ -140,11 +141,12 @@ impl Axiom {
                     .located(program.location());
                 Formula::after(Program::new(Havoc(*x))?, boxed(&send, post())?)
             }
-            (Axiom::NoCommunication, _, Some(contract)) => match program.effects().channels.first()
-            {
-                Some(channel) => return Err(Refusal::Communicates(*channel)),
-                None => owing(contract, Formula::after(program.clone(), post())),
-            },
+            (Axiom::NoCommunication, _, Some(contract)) => {
+                if let Some(channel) = program.effects().channels.first() {
+                    return Err(Refusal::Communicates(*channel));
+                }
+                owing(contract, Formula::after(program.clone(), post()))
+            }
             (Axiom::Weak, _, Some(contract)) => Formula::and([
                 contract.commit.clone(),
                 boxed(program, owing(contract, post()))?,
@@ -153,12 +155,8 @@ impl Axiom {
             (Axiom::Assumption(stronger), _, Some(Contract { assume, commit })) => {
                 let mut justified =
                     Formula::and([assume.clone(), commit.clone()]).implies(stronger.clone());
-                for recorder in program
-                    .effects()
-                    .bound
-                    .iter()
-                    .filter(|var| var.sort() == Sort::Trace)
-                {
+                let bound = program.effects().bound.iter();
+                for recorder in bound.filter(|var| var.sort() == Sort::Trace) {
                     justified = Formula::forall(*recorder, justified)?;
                 }
                 let contract = Contract {
@@ -171,14 +169,13 @@ impl Axiom {
                 ])
             }
             (Axiom::DropComponents(kept), Parallel(components), _) if *kept < components.len() => {
-                for part in contract
-                    .iter()
-                    .flat_map(|contract| [&contract.assume, &contract.commit])
-                    .chain([&post()])
-                {
-                    check_noninterference(program, &components[*kept], part)?;
+                let kept = &components[*kept];
+                if let Some(Contract { assume, commit }) = contract {
+                    check_noninterference(program, kept, assume)?;
+                    check_noninterference(program, kept, commit)?;
                 }
-                boxed(&components[*kept], post())?
+                check_noninterference(program, kept, &post())?;
+                boxed(kept, post())?
             }
             (Axiom::Regroup(other), ..) if same_components(program, other) => boxed(other, post())?,
             _ => return Err(self.mismatch()),
@@ -237,43 +234,35 @@ fn distribute(program: &Program, contract: &Option<Contract>, post: &Formula) ->
     let FormulaKind::And(posts) = post.kind() else {
         return Err(Axiom::BoxesDist.mismatch());
     };
-    let share = |index: usize| match contract
-        .as_ref()
-        .map(|contract| (&contract.assume, contract.commit.kind()))
-    {
-        None => Ok(None),
-        Some((assume, FormulaKind::And(commits))) if commits.len() == posts.len() => {
-            Ok(Some(Contract {
-                assume: assume.clone(),
-                commit: commits[index].clone(),
-            }))
-        }
-        Some(_) => Err(Axiom::BoxesDist.mismatch()),
-    };
-    let boxes = posts.iter().enumerate().map(|(index, post)| {
-        Ok(Formula::boxed(
-            program.clone(),
-            share(index)?,
-            post.clone(),
-        )?)
-    });
-    boxes.collect::<Checked<Vec<_>>>().map(Formula::and)
+    let mut boxes = Vec::new();
+    for (index, post) in posts.iter().enumerate() {
+        let share = match contract {
+            None => None,
+            Some(Contract { assume, commit }) => match commit.kind() {
+                FormulaKind::And(commits) if commits.len() == posts.len() => Some(Contract {
+                    assume: assume.clone(),
+                    commit: commits[index].clone(),
+                }),
+                _ => return Err(Axiom::BoxesDist.mismatch()),
+            },
+        };
+        boxes.push(Formula::boxed(program.clone(), share, post.clone())?);
+    }
+    Ok(Formula::and(boxes))
 }
 
 fn same_components(one: &Program, other: &Program) -> bool {
-    fn count(
-        program: &Program,
-        step: isize,
-        counts: &mut std::collections::HashMap<Program, isize>,
-    ) {
+    fn count(program: &Program, step: isize, counts: &mut HashMap<Program, isize>) {
         match program.kind() {
             ProgramKind::Parallel(parts) => {
-                deep(|| parts.iter().for_each(|part| count(part, step, counts)))
+                for part in parts {
+                    deep(|| count(part, step, counts));
+                }
             }
             _ => *counts.entry(program.clone()).or_default() += step,
         }
     }
-    let mut counts = Default::default();
+    let mut counts = HashMap::new();
     count(one, 1, &mut counts);
     count(other, -1, &mut counts);
     counts.values().all(|count| *count == 0)

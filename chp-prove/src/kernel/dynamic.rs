@@ -52,12 +52,11 @@ pub(super) fn generalise(goal: &Sequent) -> Checked<Sequent> {
 }
 
 pub(super) fn remember(goal: &Sequent, pairs: &[(Var, Var)]) -> Checked<Sequent> {
-    let mut premise =
-        Retirement::new(goal, pairs)?.around(goal, Side::Right, 0, goal.get(Side::Right, 0)?);
+    let mut retirement = Retirement::new(goal, pairs)?;
+    let mut premise = retirement.around(goal, Side::Right, 0, goal.get(Side::Right, 0)?);
     for (var, fresh) in pairs {
-        premise
-            .left
-            .push(Formula::compare(Relation::Eq, *var, *fresh)?);
+        let equation = Formula::compare(Relation::Eq, *var, *fresh)?;
+        premise.left.push(equation);
     }
     Ok(premise)
 }
@@ -69,11 +68,8 @@ pub(super) fn assign(goal: &Sequent, fresh: Var) -> Checked<Sequent> {
     };
     let mut retirement = Retirement::new(goal, &[(*var, fresh)])?;
     let mut premise = retirement.around(goal, Side::Right, 0, post);
-    premise.left.push(Formula::reals(
-        RealTerm::var(*var),
-        Relation::Eq,
-        retirement.term(term)?,
-    ));
+    let equation = Formula::reals(RealTerm::var(*var), Relation::Eq, retirement.term(term)?);
+    premise.left.push(equation);
     Ok(premise)
 }
 
@@ -94,18 +90,14 @@ pub(super) fn ghost(
     require(!post.free().contains(recorder), || {
         Refusal::ReadsRecorder(recorder)
     })?;
-    let mut premise =
-        Retirement::new(goal, &[(recorder, fresh)])?.around(goal, Side::Right, 0, &goal.right[0]);
+    let mut retirement = Retirement::new(goal, &[(recorder, fresh)])?;
+    let mut premise = retirement.around(goal, Side::Right, 0, &goal.right[0]);
     let mut history = TraceTerm::var(fresh);
     for (channel, value) in messages {
-        history = history.concat(TraceTerm::event(
-            *channel,
-            value.clone(),
-            RealTerm::var(Var::now()),
-        )?);
+        let event = TraceTerm::event(*channel, value.clone(), RealTerm::var(Var::now()))?;
+        history = history.concat(event);
     }
-    premise
-        .left
-        .push(Formula::compare(Relation::Eq, recorder, history)?);
+    let equation = Formula::compare(Relation::Eq, recorder, history)?;
+    premise.left.push(equation);
     Ok(premise)
 }

@@ -16,8 +16,8 @@ pub(super) fn identity(goal: &Sequent) -> Checked<Vec<Sequent>> {
             .any(|formula| formula.is_true() || goal.left.contains(formula));
     require(closes, || {
         Refusal::Shape("a formula on both sides, `true` on the right or `false` on the left")
-    })
-    .map(|()| vec![])
+    })?;
+    Ok(vec![])
 }
 
 pub(super) fn connective(goal: &Sequent, side: Side, index: usize) -> Checked<Vec<Sequent>> {
@@ -143,15 +143,11 @@ pub(super) fn instantiate(
     let (var, body) = found.ok_or(Refusal::Shape(
         "`forall` on the left or `exists` on the right",
     ))?;
-    let mut premises = vec![goal.with(
-        side,
-        [Substitution::new([(var, term.clone())])?.apply(body)?],
-    )];
+    let instance = Substitution::new([(var, term.clone())])?.apply(body)?;
+    let mut premises = vec![goal.with(side, [instance])];
     if var.sort() == Sort::Nat {
-        premises.push(Sequent::new(
-            goal.left.clone(),
-            Formula::compare(Relation::Ge, term.clone(), IntTerm::number(0))?,
-        ));
+        let natural = Formula::compare(Relation::Ge, term.clone(), IntTerm::number(0))?;
+        premises.push(Sequent::new(goal.left.clone(), natural));
     }
     Ok(premises)
 }
@@ -166,7 +162,8 @@ pub(super) fn replace(
         return Err(Refusal::Shape("an equation"));
     };
     let filled = |term: &Term| Substitution::new([(hole, term.clone())])?.apply(template);
-    let (before, after) = (filled(left)?, filled(right)?);
+    let before = filled(left)?;
+    let after = filled(right)?;
     require(*target == before || *target == after, || {
         Refusal::Shape("a formula that holds one side of the equation")
     })?;

@@ -8,6 +8,17 @@ use crate::budget::Budget;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
+/// Up to which Lie derivative real induction looks whether a run leaves the domain. Any order is
+/// sound, and a higher one makes the premises larger.
+const DOMAIN_ORDER: usize = 1;
+
+/// Whether to look right after a moment of a run, or right before it.
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Forward,
+    Backward,
+}
+
 /// That the n-th Lie derivative of a polynomial is `Σ cofactors[i] * (the i-th)`, where n is the
 /// number of cofactors.
 ///
@@ -33,13 +44,10 @@ pub(super) fn throughout(
     claim: Formula,
 ) -> Checked<Sequent> {
     let (program, ode, _) = ode_box(goal)?;
-    Ok(Sequent::new(
-        goal.kept_by(program)
-            .into_iter()
-            .chain([ode.domain.clone()])
-            .chain(given),
-        claim,
-    ))
+    let mut facts = goal.kept_by(program);
+    facts.push(ode.domain.clone());
+    facts.extend(given);
+    Ok(Sequent::new(facts, claim))
 }
 
 pub(super) fn cut(goal: &Sequent, cut: &Formula) -> Checked<Vec<Sequent>> {
@@ -49,13 +57,12 @@ pub(super) fn cut(goal: &Sequent, cut: &Formula) -> Checked<Vec<Sequent>> {
         domain: Formula::and([ode.domain.clone(), cut.clone()]),
     };
     let narrowed = Program::new(ProgramKind::Ode(narrowed))?.located(program.location());
-    let boxes = [
-        Formula::after(program.clone(), cut.clone()),
-        Formula::after(narrowed, post.clone()),
-    ];
-    Ok(boxes
-        .map(|boxed| goal.replacing(Side::Right, 0, [boxed]))
-        .into())
+    let show_cut = Formula::after(program.clone(), cut.clone());
+    let use_cut = Formula::after(narrowed, post.clone());
+    Ok(vec![
+        goal.replacing(Side::Right, 0, [show_cut]),
+        goal.replacing(Side::Right, 0, [use_cut]),
+    ])
 }
 
 /// A linear equation with continuous coefficients has a solution for as long as the others do.
@@ -70,7 +77,8 @@ pub(super) fn ghost(
     let mut extended = ode.clone();
     extended.equations.push((ghost, slope.clone()));
     let mut ring = Ring::new(extended.with_time(), budget);
-    let (own, polynomial) = (ring.number(&RealTerm::var(ghost)), ring.polynomial(slope)?);
+    let own = ring.number(&RealTerm::var(ghost));
+    let polynomial = ring.polynomial(slope)?;
     let others = polynomial
         .atoms()
         .into_iter()
@@ -83,12 +91,10 @@ pub(super) fn ghost(
         !hidden && polynomial.partial(own).partial(own).is_zero(),
         || Refusal::NotLinear(ghost),
     )?;
-    let haunted = Formula::after(
-        Program::new(ProgramKind::Ode(extended))?.located(program.location()),
-        post.clone(),
-    );
+    let extended = Program::new(ProgramKind::Ode(extended))?.located(program.location());
+    let with_ghost = Formula::exists(ghost, Formula::after(extended, post.clone()))?;
     Ok(vec![
-        goal.replacing(Side::Right, 0, [Formula::exists(ghost, haunted)?]),
+        goal.replacing(Side::Right, 0, [with_ghost]),
         throughout(goal, [], ring.is_defined())?,
     ])
 }
@@ -110,10 +116,8 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, budget: Budget) -> Chec
                 if ring.evolves(Part::Formula(atom)) {
                     let (p, relation) = ring.normal(atom, negated)?;
                     let derivative = ring.derivative(&p)?;
-                    signs.push(ring.sign(
-                        &derivative,
-                        if matches!(relation, Eq | Ne) { Eq } else { Ge },
-                    ));
+                    let bound = if matches!(relation, Eq | Ne) { Eq } else { Ge };
+                    signs.push(ring.sign(&derivative, bound));
                 }
                 Ok(atom.clone())
             })?;
@@ -121,9 +125,9 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, budget: Budget) -> Chec
         }
         Method::Darboux(cofactor) => {
             let (p, relation) = ring.normal(post, false)?;
-            let excess = ring
-                .derivative(&p)?
-                .plus(-1, &ring.polynomial(cofactor)?.times(&p, budget)?);
+            let derivative = ring.derivative(&p)?;
+            let multiple = ring.polynomial(cofactor)?.times(&p, budget)?;
+            let excess = derivative.plus(-1, &multiple);
             // Grönwall's inequality is needed only up to the first zero of p, or from the last one
             // on.
             let (region, bound) = match relation {
@@ -131,11 +135,8 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, budget: Budget) -> Chec
                 Ge => (Lt, Ge),
                 _ => (Ne, Eq),
             };
-            premises.push(throughout(
-                goal,
-                [ring.sign(&p, region)],
-                ring.sign(&excess, bound),
-            )?);
+            let in_region = ring.sign(&p, region);
+            premises.push(throughout(goal, [in_region], ring.sign(&excess, bound))?);
         }
         Method::Barrier => {
             let (p, relation) = ring.normal(post, false)?;
@@ -143,11 +144,8 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, budget: Budget) -> Chec
                 Refusal::Shape("an inequality")
             })?;
             let derivative = ring.derivative(&p)?;
-            premises.push(throughout(
-                goal,
-                [ring.sign(&p, Eq)],
-                ring.sign(&derivative, Gt),
-            )?);
+            let on_boundary = ring.sign(&p, Eq);
+            premises.push(throughout(goal, [on_boundary], ring.sign(&derivative, Gt))?);
         }
         Method::Induction(order, ranks) => {
             let ranks = ranks
@@ -156,26 +154,17 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, budget: Budget) -> Chec
                 .collect::<Checked<Vec<_>>>()?;
             // No run leaves ψ: not right after a moment in it, and not by arriving at a first
             // moment outside.
-            for backward in [false, true] {
+            for direction in [Direction::Forward, Direction::Backward] {
                 let mut stays = |formula, negated, order| {
                     map_atoms(formula, negated, &mut |atom, negated| {
-                        stays(&mut ring, atom, negated, backward, order, &ranks)
+                        stays(&mut ring, atom, negated, direction, order, &ranks)
                     })
                 };
-                let (leaves_domain, keeps) =
-                    (stays(&ode.domain, true, 1)?, stays(post, backward, *order)?);
-                premises.push(throughout(
-                    goal,
-                    [
-                        if backward {
-                            !post.clone()
-                        } else {
-                            post.clone()
-                        },
-                        !leaves_domain,
-                    ],
-                    keeps,
-                )?);
+                let outside = direction == Direction::Backward;
+                let leaves_domain = stays(&ode.domain, true, DOMAIN_ORDER)?;
+                let keeps = stays(post, outside, *order)?;
+                let here = if outside { !post.clone() } else { post.clone() };
+                premises.push(throughout(goal, [here, !leaves_domain], keeps)?);
             }
         }
     }
@@ -186,12 +175,11 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, budget: Budget) -> Chec
 impl Rank {
     fn check(&self, ring: &mut Ring) -> Checked<(Polynomial, usize)> {
         let polynomial = ring.polynomial(&self.polynomial)?;
-        let (mut derivative, mut sum) = (polynomial.clone(), Polynomial::default());
+        let mut derivative = polynomial.clone();
+        let mut sum = Polynomial::default();
         for cofactor in &self.cofactors {
-            sum = sum.plus(
-                1,
-                &ring.polynomial(cofactor)?.times(&derivative, ring.budget)?,
-            );
+            let multiple = ring.polynomial(cofactor)?.times(&derivative, ring.budget)?;
+            sum = sum.plus(1, &multiple);
             derivative = ring.derivative(&derivative)?;
         }
         require(derivative == sum, || {
@@ -234,7 +222,7 @@ fn stays(
     ring: &mut Ring,
     atom: &Formula,
     negated: bool,
-    backward: bool,
+    direction: Direction,
     order: usize,
     ranks: &[(Polynomial, usize)],
 ) -> Checked<Formula> {
@@ -249,21 +237,22 @@ fn stays(
         .iter()
         .find(|(known, _)| *known == p || known.clone().plus(1, &p).is_zero())
         .map(|(_, rank)| *rank);
-    let (mut zeros, mut cases) = (Vec::new(), Vec::new());
+    let time_sign = match direction {
+        Direction::Forward => 1,
+        Direction::Backward => -1,
+    };
+    let mut zeros = Vec::new();
+    let mut cases = Vec::new();
     for step in 0..rank.unwrap_or(order + 1) {
         if step > 0 {
             match ring.derivative(&p) {
-                Ok(next) => p = Polynomial::default().plus(if backward { -1 } else { 1 }, &next),
+                Ok(next) => p = Polynomial::default().plus(time_sign, &next),
                 Err(_) => return Ok(Formula::or(cases)),
             }
         }
         if relation != Eq {
-            cases.push(Formula::and(
-                zeros
-                    .iter()
-                    .cloned()
-                    .chain([ring.sign(&p, if relation == Ne { Ne } else { Gt })]),
-            ));
+            let decisive = ring.sign(&p, if relation == Ne { Ne } else { Gt });
+            cases.push(Formula::and(zeros.iter().cloned().chain([decisive])));
         }
         zeros.push(ring.sign(&p, Eq));
     }

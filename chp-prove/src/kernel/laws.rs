@@ -139,10 +139,9 @@ impl Law {
             }
         };
         let index_is = |relation, bound: IntTerm| Formula::compare(relation, index.clone(), bound);
-        let last = if let TraceKind::Concat(front, last) = trace.kind() {
-            Some((front.clone(), last.kind()))
-        } else {
-            None
+        let last = match trace.kind() {
+            TraceKind::Concat(front, last) => Some((front.clone(), last.kind())),
+            _ => None,
         };
         let (condition, value) = match (self, last) {
             (Law::AccessBase, Some((front, TraceKind::Event(channel, value, time)))) => {
@@ -171,12 +170,10 @@ impl Law {
             }
             _ => return None,
         };
-        Some(
-            condition
-                .and_then(|condition| {
-                    Ok(condition.implies(Formula::compare(Relation::Eq, term.clone(), value)?))
-                })
-                .map_err(Refusal::from),
-        )
+        let law = condition.and_then(|condition| {
+            let equation = Formula::compare(Relation::Eq, term.clone(), value)?;
+            Ok(condition.implies(equation))
+        });
+        Some(law.map_err(Refusal::from))
     }
 }

@@ -66,10 +66,8 @@ impl Derivation {
 
     /// Replaces a goal by the premises of a rule, and returns how many there are.
     pub fn apply(&mut self, goal: usize, rule: &Rule, solver: &Solver) -> Checked<usize> {
-        let premises = rule.premises(
-            self.goals.get(goal).ok_or(Refusal::Missing("goal"))?,
-            solver,
-        )?;
+        let sequent = self.goals.get(goal).ok_or(Refusal::Missing("goal"))?;
+        let premises = rule.premises(sequent, solver)?;
         let count = premises.len();
         self.goals.splice(goal..=goal, premises);
         Ok(count)
@@ -86,11 +84,8 @@ impl Derivation {
 
     /// The theorem, if no goal is open and the conclusion is one formula.
     pub fn theorem(&self) -> Option<Theorem> {
-        match (
-            &self.goals[..],
-            &self.conclusion.left[..],
-            &self.conclusion.right[..],
-        ) {
+        let Sequent { left, right } = &self.conclusion;
+        match (&self.goals[..], &left[..], &right[..]) {
             ([], [], [formula]) => Some(Theorem(formula.clone())),
             _ => None,
         }

@@ -17,12 +17,9 @@ pub struct Monomial {
 
 impl Monomial {
     pub fn new(mut exponents: Vec<u32>) -> Monomial {
-        exponents.truncate(
-            exponents
-                .iter()
-                .rposition(|exponent| *exponent > 0)
-                .map_or(0, |last| last + 1),
-        );
+        while exponents.last() == Some(&0) {
+            exponents.pop();
+        }
         Monomial {
             degree: exponents.iter().sum(),
             exponents,
@@ -70,17 +67,17 @@ impl Monomial {
 pub struct Polynomial(BTreeMap<Monomial, Rational>);
 
 impl Polynomial {
-    const TERMS: usize = 100_000;
-    const DEGREE: u32 = 10_000;
-    const BITS: u64 = 100_000;
+    // Multiplication gives up beyond these, before a polynomial fills the memory.
+    const MAX_TERMS: usize = 100_000;
+    const MAX_DEGREE: u32 = 10_000;
+    const MAX_COEFFICIENT_BITS: u64 = 100_000;
 
     pub fn term(coefficient: Rational, monomial: Monomial) -> Polynomial {
-        Polynomial(
-            (!coefficient.is_zero())
-                .then_some((monomial, coefficient))
-                .into_iter()
-                .collect(),
-        )
+        if coefficient.is_zero() {
+            Polynomial::default()
+        } else {
+            Polynomial(BTreeMap::from([(monomial, coefficient)]))
+        }
     }
 
     pub fn constant(value: Rational) -> Polynomial {
@@ -128,10 +125,10 @@ impl Polynomial {
             } else {
                 coefficient * value
             };
-            let sum = self
-                .0
-                .remove(&product)
-                .map_or(value.clone(), |present| present + value);
+            let sum = match self.0.remove(&product) {
+                Some(present) => present + value,
+                None => value,
+            };
             charge_number(&sum);
             if !sum.is_zero() {
                 self.0.insert(product, sum);
@@ -141,25 +138,20 @@ impl Polynomial {
 
     /// `self + factor * other`
     pub fn plus(mut self, factor: i32, other: &Polynomial) -> Polynomial {
-        self.add_multiple(
-            &Rational::from_integer(factor.into()),
-            &Monomial::default(),
-            other,
-        );
+        let factor = Rational::from_integer(factor.into());
+        self.add_multiple(&factor, &Monomial::default(), other);
         self
     }
 
     pub fn times(&self, other: &Polynomial, budget: Budget) -> Checked<Polynomial> {
         let mut product = Polynomial::default();
-        require(self.degree() + other.degree() <= Self::DEGREE, || {
+        require(self.degree() + other.degree() <= Self::MAX_DEGREE, || {
             Refusal::Exhausted
         })?;
         for (monomial, coefficient) in self.terms() {
-            let small = coefficient.numer().bits() + coefficient.denom().bits() <= Self::BITS;
-            require(
-                small && product.0.len() <= Self::TERMS && !budget.is_spent(),
-                || Refusal::Exhausted,
-            )?;
+            let bits = coefficient.numer().bits() + coefficient.denom().bits();
+            let small = bits <= Self::MAX_COEFFICIENT_BITS && product.0.len() <= Self::MAX_TERMS;
+            require(small && !budget.is_spent(), || Refusal::Exhausted)?;
             product.add_multiple(coefficient, monomial, other);
         }
         Ok(product)
@@ -174,16 +166,15 @@ impl Polynomial {
     /// The partial derivative by one atom.
     pub fn partial(&self, atom: usize) -> Polynomial {
         let once = Monomial::atom(atom);
-        let lowered = self
-            .terms()
-            .filter(|(monomial, _)| monomial.exponent(atom) > 0)
-            .map(|(monomial, coefficient)| {
-                (
-                    monomial.zip(&once, |a, b| a - b),
-                    coefficient * Rational::from_integer(monomial.exponent(atom).into()),
-                )
-            });
-        Polynomial(lowered.collect())
+        let mut lowered = BTreeMap::new();
+        for (monomial, coefficient) in self.terms() {
+            let exponent = monomial.exponent(atom);
+            if exponent > 0 {
+                let coefficient = coefficient * Rational::from_integer(exponent.into());
+                lowered.insert(monomial.zip(&once, |a, b| a - b), coefficient);
+            }
+        }
+        Polynomial(lowered)
     }
 
     /// The polynomial with others put in for some atoms, all at once.

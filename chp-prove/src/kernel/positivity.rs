@@ -2,7 +2,7 @@
 //! number.
 
 use super::refusal::require;
-use super::{Checked, Polynomial, Refusal, Ring, Sequent, Side};
+use super::{Checked, Monomial, Polynomial, Refusal, Ring, Sequent, Side};
 use crate::budget::Budget;
 use chp_core::internal::logic::*;
 use num_traits::Signed;
@@ -19,25 +19,22 @@ pub struct Multiple {
 pub(super) fn contradiction(goal: &Sequent, multiples: &[Multiple], budget: Budget) -> Checked<()> {
     // Nothing evolves in this ring, so a quotient is an atom and each term equals its polynomial
     // everywhere.
-    let (mut ring, mut sum) = (Ring::new([], budget), Polynomial::default());
+    let mut ring = Ring::new([], budget);
+    let mut sum = Polynomial::default();
     for Multiple { facts, squares } in multiples {
-        let (mut product, mut is_zero) = (Polynomial::default(), false);
+        let mut product = Polynomial::default();
+        let mut is_zero = false;
         for (weight, root) in squares {
-            product.add_multiple(
-                weight,
-                &Default::default(),
-                &ring.polynomial(root)?.power(2, budget)?,
-            );
+            let square = ring.polynomial(root)?.power(2, budget)?;
+            product.add_multiple(weight, &Monomial::default(), &square);
         }
         for (side, index) in facts {
             let (p, relation) = ring.normal(goal.get(*side, *index)?, *side == Side::Right)?;
             require(relation != Relation::Ne, || {
                 Refusal::Shape("equations and inequalities, without `!=`")
             })?;
-            (product, is_zero) = (
-                p.times(&product, budget)?,
-                is_zero || relation == Relation::Eq,
-            );
+            product = p.times(&product, budget)?;
+            is_zero |= relation == Relation::Eq;
         }
         let is_signed = is_zero || squares.iter().all(|(weight, _)| !weight.is_negative());
         require(is_signed, || {

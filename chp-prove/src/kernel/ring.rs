@@ -25,13 +25,12 @@ pub struct Ring {
 impl Ring {
     /// The ring in which these variables evolve with these slopes.
     pub fn new(slopes: impl IntoIterator<Item = (Var, RealTerm)>, budget: Budget) -> Ring {
-        let (atoms, numbers, derivatives, divisors) = Default::default();
         Ring {
             slopes: slopes.into_iter().collect(),
-            atoms,
-            numbers,
-            derivatives,
-            divisors,
+            atoms: Vec::new(),
+            numbers: HashMap::new(),
+            derivatives: HashMap::new(),
+            divisors: Vec::new(),
             budget,
         }
     }
@@ -120,12 +119,9 @@ impl Ring {
     pub fn derivative(&mut self, polynomial: &Polynomial) -> Checked<Polynomial> {
         let mut sum = Polynomial::default();
         for atom in polynomial.atoms() {
-            sum = sum.plus(
-                1,
-                &self
-                    .atom_derivative(atom)?
-                    .times(&polynomial.partial(atom), self.budget)?,
-            );
+            let inner = self.atom_derivative(atom)?;
+            let outer = polynomial.partial(atom);
+            sum = sum.plus(1, &inner.times(&outer, self.budget)?);
         }
         Ok(sum)
     }
@@ -154,41 +150,38 @@ impl Ring {
 
     /// The polynomial as a term.
     pub fn term(&self, polynomial: &Polynomial) -> RealTerm {
-        let summands =
-            polynomial
-                .terms()
-                .rev()
-                .enumerate()
-                .map(|(index, (monomial, coefficient))| {
-                    let (subtracted, coefficient) = (
-                        index > 0 && coefficient.is_negative(),
-                        if index > 0 {
-                            coefficient.abs()
-                        } else {
-                            coefficient.clone()
-                        },
-                    );
-                    let number = (!coefficient.is_one()).then(|| RealTerm::number(coefficient));
-                    let powers = monomial.powers().map(|(atom, n)| {
-                        if n == 1 {
-                            self.atoms[atom].clone()
-                        } else {
-                            self.atoms[atom].clone().pow(n)
-                        }
-                    });
-                    (
-                        subtracted,
-                        number
-                            .into_iter()
-                            .chain(powers)
-                            .reduce(|a, b| a * b)
-                            .unwrap_or_else(|| RealTerm::integer(1)),
-                    )
-                });
-        let sum = summands.reduce(|(_, sum), (subtracted, term)| {
-            (false, if subtracted { sum - term } else { sum + term })
-        });
-        sum.map_or_else(|| RealTerm::integer(0), |(_, sum)| sum)
+        let mut terms = polynomial.terms().rev();
+        let Some((monomial, coefficient)) = terms.next() else {
+            return RealTerm::integer(0);
+        };
+        let mut sum = self.product(coefficient.clone(), monomial);
+        for (monomial, coefficient) in terms {
+            let summand = self.product(coefficient.abs(), monomial);
+            sum = if coefficient.is_negative() {
+                sum - summand
+            } else {
+                sum + summand
+            };
+        }
+        sum
+    }
+
+    /// `coefficient * monomial` as a term, without a factor or exponent of 1.
+    fn product(&self, coefficient: Rational, monomial: &Monomial) -> RealTerm {
+        let mut factors = Vec::new();
+        if !coefficient.is_one() {
+            factors.push(RealTerm::number(coefficient));
+        }
+        for (atom, exponent) in monomial.powers() {
+            let base = self.atoms[atom].clone();
+            factors.push(if exponent == 1 {
+                base
+            } else {
+                base.pow(exponent)
+            });
+        }
+        let product = factors.into_iter().reduce(|a, b| a * b);
+        product.unwrap_or_else(|| RealTerm::integer(1))
     }
 
     /// `polynomial relation 0`
@@ -201,13 +194,16 @@ impl Ring {
         let FormulaKind::Compare(relation, Term::Real(a), Term::Real(b)) = formula.kind() else {
             return Err(Refusal::Shape("a comparison of reals"));
         };
-        let (a, b) = (self.polynomial(a)?, self.polynomial(b)?);
-        Ok(
-            match relation.negated().filter(|_| negated).unwrap_or(*relation) {
-                Relation::Lt => (b.plus(-1, &a), Relation::Gt),
-                Relation::Le => (b.plus(-1, &a), Relation::Ge),
-                relation => (a.plus(-1, &b), relation),
-            },
-        )
+        let a = self.polynomial(a)?;
+        let b = self.polynomial(b)?;
+        let relation = match relation.negated() {
+            Some(opposite) if negated => opposite,
+            _ => *relation,
+        };
+        Ok(match relation {
+            Relation::Lt => (b.plus(-1, &a), Relation::Gt),
+            Relation::Le => (b.plus(-1, &a), Relation::Ge),
+            relation => (a.plus(-1, &b), relation),
+        })
     }
 }

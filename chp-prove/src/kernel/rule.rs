@@ -111,20 +111,14 @@ impl Rule {
                 };
             }
             Rule::Positivity(multiples) => {
-                return positivity::contradiction(goal, multiples, budget).map(|()| vec![]);
+                positivity::contradiction(goal, multiples, budget)?;
+                return Ok(vec![]);
             }
             Rule::Cut(formula) => {
-                let right = std::iter::once(formula)
-                    .chain(&goal.right)
-                    .cloned()
-                    .collect();
-                return Ok(vec![
-                    Sequent {
-                        left: goal.left.clone(),
-                        right,
-                    },
-                    goal.with(Side::Left, [formula.clone()]),
-                ]);
+                let mut show_cut = goal.clone();
+                show_cut.right.insert(0, formula.clone());
+                let use_cut = goal.with(Side::Left, [formula.clone()]);
+                return Ok(vec![show_cut, use_cut]);
             }
             Rule::Keep(left, right) => {
                 let pick = |side, places: &[usize]| {
@@ -149,16 +143,12 @@ impl Rule {
                 index,
                 hole,
                 template,
-            } => goal.replacing(
-                *side,
-                *index,
-                [first_order::replace(
-                    goal.get(Side::Left, *equation)?,
-                    goal.get(*side, *index)?,
-                    *hole,
-                    template,
-                )?],
-            ),
+            } => {
+                let equation = goal.get(Side::Left, *equation)?;
+                let target = goal.get(*side, *index)?;
+                let replaced = first_order::replace(equation, target, *hole, template)?;
+                goal.replacing(*side, *index, [replaced])
+            }
             Rule::Rename(renaming) => {
                 let rename = |side: &[Formula]| {
                     side.iter()
@@ -201,10 +191,12 @@ impl Rule {
             } => dynamic::ghost(goal, *recorder, *fresh, messages)?,
             Rule::Solve(flow, starts) => return flow.rule(goal, starts, budget),
             Rule::DomainAtStart => {
-                goal.with(Side::Left, [invariance::ode_box(goal)?.1.domain.clone()])
+                let (_, ode, _) = invariance::ode_box(goal)?;
+                goal.with(Side::Left, [ode.domain.clone()])
             }
             Rule::DifferentialWeakening => {
-                invariance::throughout(goal, [], invariance::ode_box(goal)?.2.clone())?
+                let (_, _, post) = invariance::ode_box(goal)?;
+                invariance::throughout(goal, [], post.clone())?
             }
             Rule::DifferentialCut(cut) => return invariance::cut(goal, cut),
             Rule::DifferentialGhost(ghost, slope) => {

@@ -20,10 +20,9 @@ pub enum Side {
 
 impl Side {
     pub fn other(self) -> Side {
-        if self == Side::Left {
-            Side::Right
-        } else {
-            Side::Left
+        match self {
+            Side::Left => Side::Right,
+            Side::Right => Side::Left,
         }
     }
 }
@@ -50,20 +49,17 @@ impl Sequent {
     }
 
     pub fn get(&self, side: Side, index: usize) -> Checked<&Formula> {
-        if side == Side::Left {
-            &self.left
-        } else {
-            &self.right
-        }
-        .get(index)
-        .ok_or(Refusal::Missing("formula"))
+        let formulas = match side {
+            Side::Left => &self.left,
+            Side::Right => &self.right,
+        };
+        formulas.get(index).ok_or(Refusal::Missing("formula"))
     }
 
     pub(super) fn side(&mut self, side: Side) -> &mut Vec<Formula> {
-        if side == Side::Left {
-            &mut self.left
-        } else {
-            &mut self.right
+        match side {
+            Side::Left => &mut self.left,
+            Side::Right => &mut self.right,
         }
     }
 
@@ -102,12 +98,8 @@ impl Sequent {
         at: &Position,
         rewrite: impl FnOnce(&Formula, Option<Side>) -> Checked<Formula>,
     ) -> Checked<Sequent> {
-        let rewritten = rewrite_below(
-            self.get(at.side, at.index)?,
-            &at.path,
-            Some(at.side),
-            rewrite,
-        )?;
+        let formula = self.get(at.side, at.index)?;
+        let rewritten = rewrite_below(formula, &at.path, Some(at.side), rewrite)?;
         Ok(self.replacing(at.side, at.index, [rewritten]))
     }
 }

@@ -38,16 +38,13 @@ impl Flow {
         require(equations.len() == self.values.len(), || {
             Refusal::Shape("a term for each variable that evolves")
         })?;
-        let (duration, moment) = (RealTerm::var(self.duration), RealTerm::var(self.moment));
-        let mut ring = Ring::new(
-            equations
-                .iter()
-                .cloned()
-                .chain([(self.duration, RealTerm::integer(1))]),
-            budget,
-        );
+        let duration = RealTerm::var(self.duration);
+        let moment = RealTerm::var(self.moment);
+        let clock = (self.duration, RealTerm::integer(1));
+        let mut ring = Ring::new(equations.iter().cloned().chain([clock]), budget);
         let time = ring.number(&duration);
-        let (mut values, mut slopes) = (BTreeMap::new(), Vec::new());
+        let mut values = BTreeMap::new();
+        let mut slopes = Vec::new();
         for ((var, slope), value) in equations.iter().zip(&self.values) {
             let atom = ring.number(&RealTerm::var(*var));
             values.insert(atom, ring.polynomial(value)?);
@@ -61,20 +58,18 @@ impl Flow {
             .chain(values.values())
             .flat_map(Polynomial::atoms)
             .map(|atom| ring.atom(atom));
-        if let Some(atom) = atoms.chain(ring.divisors()).find(|atom| {
-            ring.evolves(Part::Real(atom))
-                && (Part::Real(atom).as_var().is_none() || ring.divisors().contains(atom))
-        }) {
-            return Err(Refusal::NotSmooth(atom.clone()));
+        for atom in atoms.chain(ring.divisors()) {
+            let is_variable = Part::Real(atom).as_var().is_some();
+            if ring.evolves(Part::Real(atom)) && (!is_variable || ring.divisors().contains(atom)) {
+                return Err(Refusal::NotSmooth(atom.clone()));
+            }
         }
+        let time_zero = BTreeMap::from([(time, Polynomial::default())]);
         for (var, atom, slope) in &slopes {
-            let starts = values[atom]
-                .compose(&BTreeMap::from([(time, Polynomial::default())]), budget)?
-                == Polynomial::atom(*atom);
-            require(
-                starts && values[atom].partial(time) == slope.compose(&values, budget)?,
-                || Refusal::NotASolution(*var),
-            )?;
+            let value = &values[atom];
+            let solves = value.compose(&time_zero, budget)? == Polynomial::atom(*atom)
+                && value.partial(time) == slope.compose(&values, budget)?;
+            require(solves, || Refusal::NotASolution(*var))?;
         }
         let at_most =
             |a: &RealTerm, b: &RealTerm| Formula::reals(a.clone(), Relation::Le, b.clone());
@@ -140,11 +135,9 @@ impl Flow {
         let mut premise = retirement.around(goal, Side::Right, 0, post);
         premise.left.push(retirement.formula(&lasts)?);
         for ((var, _), value) in pairs.iter().zip(&self.values) {
-            premise.left.push(Formula::reals(
-                RealTerm::var(*var),
-                Relation::Eq,
-                retirement.term(value)?,
-            ));
+            let value = retirement.term(value)?;
+            let equation = Formula::reals(RealTerm::var(*var), Relation::Eq, value);
+            premise.left.push(equation);
         }
         Ok(vec![
             premise,

@@ -20,8 +20,11 @@ fn sequent(left: &[&str], right: &str) -> Sequent {
     Sequent::new(left.iter().map(|fact| formula(fact)), formula(right))
 }
 
+/// Far more than any step here needs.
+const AMPLE: Work = Work::millis(60_000);
+
 fn solver() -> Solver {
-    Solver::new(Budget::of(Work::millis(60_000)), None)
+    Solver::new(Budget::of(AMPLE), None)
 }
 
 fn step(goal: Sequent, rule: Rule) -> Checked<Vec<Sequent>> {
@@ -103,9 +106,8 @@ fn a_solution_is_checked() {
         ("x + t", "now + t", "x"),
         ("x + v * t", "now", "now"),
     ] {
-        assert!(
-            matches!(unfold(claim, flow(["t", "s"], x, now)), Err(Refusal::NotASolution(var)) if var.to_string() == wrong)
-        );
+        let refusal = unfold(claim, flow(["t", "s"], x, now));
+        assert!(matches!(refusal, Err(Refusal::NotASolution(var)) if var.to_string() == wrong));
     }
     for (times, stale) in [(["y", "s"], "y"), (["t", "y"], "y"), (["t", "t"], "t")] {
         let flow = flow(
