@@ -5,6 +5,9 @@ use chp_core::Rational;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
 
+/// What a division adds to the degrees of its operands, so that it never counts as linear.
+const DIVISION_DEGREE: u32 = 2;
+
 /// The place of a node. Its arguments come before it.
 pub type Id = usize;
 
@@ -62,8 +65,23 @@ pub struct Circuit {
 }
 
 impl Circuit {
+    /// A new unknown.
+    pub fn symbol(&mut self, of: Type) -> Id {
+        self.fresh(Op::Symbol, of, false)
+    }
+
+    /// A new variable for a quantifier.
+    pub fn bound_symbol(&mut self, of: Type) -> Id {
+        self.fresh(Op::Symbol, of, true)
+    }
+
+    /// A new unknown function of one integer.
+    pub fn function(&mut self, of: Type) -> Id {
+        self.fresh(Op::Function, of, false)
+    }
+
     /// A node that is different from every other.
-    pub fn fresh(&mut self, op: Op, of: Type, open: bool) -> Id {
+    fn fresh(&mut self, op: Op, of: Type, open: bool) -> Id {
         self.nodes.push(Node {
             op,
             of,
@@ -78,7 +96,7 @@ impl Circuit {
         let degrees = args.iter().map(|arg| self.nodes[*arg].degree);
         let degree = match op {
             Op::Mul => degrees.fold(0, u32::saturating_add),
-            Op::Div => degrees.fold(2, u32::saturating_add),
+            Op::Div => degrees.fold(DIVISION_DEGREE, u32::saturating_add),
             _ => degrees.max().unwrap_or(0),
         };
         let node = Node {
@@ -122,13 +140,8 @@ impl Circuit {
     pub fn mul(&mut self, a: Id, b: Id) -> Id {
         match (self.value(a), self.value(b)) {
             (Some(x), Some(y)) => self.number(x * y, self.nodes[a].of),
-            (Some(x), _) if x.is_zero() || x.is_one() => {
-                if x.is_zero() {
-                    a
-                } else {
-                    b
-                }
-            }
+            (Some(x), _) if x.is_zero() => a,
+            (Some(x), _) if x.is_one() => b,
             (None, Some(_)) => self.mul(b, a),
             _ => self.node(Op::Mul, self.nodes[a].of, vec![a, b]),
         }
@@ -141,13 +154,8 @@ impl Circuit {
 
     pub fn ite(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
         match self.nodes[condition].op {
-            Op::Bool(holds) => {
-                if holds {
-                    then
-                } else {
-                    otherwise
-                }
-            }
+            Op::Bool(true) => then,
+            Op::Bool(false) => otherwise,
             _ if then == otherwise => then,
             _ => self.node(
                 Op::If,
@@ -183,13 +191,11 @@ impl Circuit {
 
     pub fn and(&mut self, mut parts: Vec<Id>) -> Id {
         parts.retain(|part| self.nodes[*part].op != Op::Bool(true));
+        let is_false = |part: &Id| self.nodes[*part].op == Op::Bool(false);
+        if parts.iter().any(is_false) {
+            return self.bool(false);
+        }
         match parts[..] {
-            _ if parts
-                .iter()
-                .any(|part| self.nodes[*part].op == Op::Bool(false)) =>
-            {
-                self.bool(false)
-            }
             [] => self.bool(true),
             [only] => only,
             _ => self.node(Op::And, Type::Bool, parts),
@@ -219,7 +225,8 @@ impl Circuit {
             args,
             ..self.nodes[root].clone()
         });
-        numbers.insert(root, base + query.len() - 1);
-        base + query.len() - 1
+        let number = base + query.len() - 1;
+        numbers.insert(root, number);
+        number
     }
 }

@@ -2,17 +2,47 @@
 
 use super::Encoding;
 use super::circuit::{Circuit, Id, Op, Query, Type};
-use super::traces::{Linear, Traces, Word};
+use super::traces::{Aspect, Extent, Linear, Traces, Word};
 use crate::budget::{self, Budget, limits};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_traits::{One, Zero};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The query would be too large, or the time is up.
+/// The highest degree of a term that is put in for its variable. A higher one is better kept behind
+/// the name.
+const MAX_DEFINITION_DEGREE: u32 = 8;
+/// The highest degree of any term. Z3 has no chance beyond it.
+const MAX_DEGREE: u32 = 5_000;
+/// The size of the largest number, since folding powers of constants could fill the memory.
+const MAX_NUMBER_BITS: u64 = 200_000;
+/// Numbers up to this size are folded too quickly to be worth a look at the budget.
+const CHEAP_NUMBER_BITS: u64 = 1_000;
+/// How many earlier quotients a new one is tied to. All pairs would be quadratically many lemmas.
+const RELATED_QUOTIENTS: usize = 4;
+
+/// The query would be too large, or the budget is spent.
 pub struct TooLarge;
 
 pub type Encoded<T = Id> = Result<T, TooLarge>;
+
+/// In which direction the encoding of a formula may be inexact.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Polarity {
+    /// The formula implies its encoding.
+    Assumed,
+    /// The encoding implies the formula.
+    Claimed,
+}
+
+impl Polarity {
+    fn opposite(self) -> Polarity {
+        match self {
+            Polarity::Assumed => Polarity::Claimed,
+            Polarity::Claimed => Polarity::Assumed,
+        }
+    }
+}
 
 /// What a variable stands for.
 #[derive(Clone)]
@@ -57,7 +87,7 @@ pub fn encode(
         .chain(claims)
         .map(|formula| formula.shape().size as usize);
     budget::charge(limits::ENCODED_NODE, nodes.sum());
-    let (circuit, bindings, lemmas, quotients) = Default::default();
+
     let channels = (encoding == Encoding::Quantified).then(|| {
         facts
             .iter()
@@ -65,70 +95,75 @@ pub fn encode(
             .flat_map(|formula| Part::Formula(formula).channels())
             .collect()
     });
-    let mut this = Encoder {
-        circuit,
+    let mut encoder = Encoder {
+        circuit: Circuit::default(),
         traces: Traces::new(channels),
-        bindings,
-        lemmas,
-        quotients,
+        bindings: FxHashMap::default(),
+        lemmas: Vec::new(),
+        quotients: Vec::new(),
         enclosed: false,
         budget,
     };
     let mut stated = Vec::new();
     for fact in facts {
-        if !this.define(fact)? {
+        if !encoder.define(fact)? {
             stated.push(fact);
         }
     }
     let mut asserted = stated
         .into_iter()
-        .map(|fact| this.formula(fact, true))
+        .map(|fact| encoder.formula(fact, Polarity::Assumed))
         .collect::<Encoded<Vec<Id>>>()?;
     let mut conjuncts = Vec::new();
     for claim in claims {
-        let parts = if let FormulaKind::And(parts) = claim.kind() {
-            &parts[..]
-        } else {
-            std::slice::from_ref(claim)
+        let parts = match claim.kind() {
+            FormulaKind::And(parts) => &parts[..],
+            _ => std::slice::from_ref(claim),
         };
         conjuncts = parts
             .iter()
-            .map(|part| this.formula(part, false))
+            .map(|part| encoder.formula(part, Polarity::Claimed))
             .collect::<Encoded<_>>()?;
-        let claim = this.circuit.and(conjuncts.clone());
-        asserted.push(this.circuit.not(claim));
+        let claim = encoder.circuit.and(conjuncts.clone());
+        asserted.push(encoder.circuit.not(claim));
     }
-    let terms = terms
+    let mut watched = terms
         .iter()
-        .map(|term| this.scalar(term))
+        .map(|term| encoder.scalar(term))
         .collect::<Encoded<Vec<Id>>>()?;
-    if plain == Plain::Skip && this.contradicts(&asserted) {
+    watched.extend(conjuncts);
+    if plain == Plain::Skip && encoder.contradicts(&asserted) {
         return Ok(None);
     }
-    this.relate_traces();
-    let (mut numbers, mut query, mut watched) =
-        (FxHashMap::default(), Query::default(), Query::default());
-    asserted.retain(|id| this.circuit.nodes[*id].op != Op::Bool(true));
-    while !asserted.is_empty() {
-        query.roots.extend(
-            asserted
-                .iter()
-                .map(|id| this.circuit.export(*id, &mut numbers, &mut query.nodes, 0)),
-        );
-        let due = this.lemmas.extract_if(.., |(nodes, _)| {
-            nodes.iter().all(|node| numbers.contains_key(node))
-        });
-        asserted = due.map(|(_, lemma)| lemma).collect();
-    }
-    let export = |id: &Id| {
-        this.circuit
-            .export(*id, &mut numbers, &mut watched.nodes, query.nodes.len())
-    };
-    watched.roots = terms.iter().chain(&conjuncts).map(export).collect();
-    Ok(Some((query, watched)))
+    encoder.relate_traces();
+    Ok(Some(encoder.export(asserted, &watched)))
 }
 
 impl Encoder {
+    /// The assertions with the lemmas about their nodes, and the watched nodes numbered after them.
+    fn export(mut self, mut asserted: Vec<Id>, watched: &[Id]) -> (Query, Query) {
+        let circuit = &self.circuit;
+        let mut numbers = FxHashMap::default();
+        let mut query = Query::default();
+        asserted.retain(|id| circuit.nodes[*id].op != Op::Bool(true));
+        while !asserted.is_empty() {
+            for id in asserted {
+                let root = circuit.export(id, &mut numbers, &mut query.nodes, 0);
+                query.roots.push(root);
+            }
+            let due = self.lemmas.extract_if(.., |(nodes, _)| {
+                nodes.iter().all(|node| numbers.contains_key(node))
+            });
+            asserted = due.map(|(_, lemma)| lemma).collect();
+        }
+        let mut readings = Query::default();
+        for id in watched {
+            let root = circuit.export(*id, &mut numbers, &mut readings.nodes, query.nodes.len());
+            readings.roots.push(root);
+        }
+        (query, readings)
+    }
+
     /// Takes `x == e` as the meaning of x, if nothing has used x yet. Returns whether it did.
     fn define(&mut self, fact: &Formula) -> Encoded<bool> {
         let FormulaKind::Compare(Relation::Eq, left, right) = fact.kind() else {
@@ -141,12 +176,14 @@ impl Encoder {
             let binding = match value {
                 _ if Part::from(value).variables().any(|other| other == var) => continue,
                 Term::Trace(trace) => Binding::Trace(self.word(trace)?),
-                // A high degree is better kept behind a name. A natural is not defined, since it
-                // has a bound to keep.
-                Term::Real(real) => match self.real(real)? {
-                    id if self.circuit.nodes[id].degree <= 8 => Binding::Real(id),
-                    _ => continue,
-                },
+                Term::Real(real) => {
+                    let id = self.real(real)?;
+                    if self.circuit.nodes[id].degree > MAX_DEFINITION_DEGREE {
+                        continue;
+                    }
+                    Binding::Real(id)
+                }
+                // A natural is not defined, since it has a bound to keep.
                 _ => continue,
             };
             self.bindings.insert(var, binding);
@@ -157,8 +194,9 @@ impl Encoder {
 
     /// Whether the assertions hold `false`, or a formula beside its negation.
     fn contradicts(&self, asserted: &[Id]) -> bool {
-        let (nodes, mut pending, mut known) =
-            (&self.circuit.nodes, asserted.to_vec(), FxHashSet::default());
+        let nodes = &self.circuit.nodes;
+        let mut pending = asserted.to_vec();
+        let mut known = FxHashSet::default();
         while let Some(id) = pending.pop() {
             if known.insert(id) && nodes[id].op == Op::And {
                 pending.extend(&nodes[id].args);
@@ -178,91 +216,100 @@ impl Encoder {
     /// An unknown of this sort.
     fn unknown(&mut self, sort: Sort) -> Binding {
         match sort {
-            Sort::Real => Binding::Real(self.circuit.fresh(Op::Symbol, Type::Real, false)),
+            Sort::Real => Binding::Real(self.circuit.symbol(Type::Real)),
             Sort::Nat => Binding::Int(Linear::of(self.natural())),
             Sort::Trace => Binding::Trace(self.traces.unknown()),
         }
     }
 
     pub fn natural(&mut self) -> Id {
-        let symbol = self.circuit.fresh(Op::Symbol, Type::Int, false);
+        let symbol = self.circuit.symbol(Type::Int);
         let bound = self.at_most(&Linear::default(), &Linear::of(symbol));
         self.lemmas.push((vec![symbol], bound));
         symbol
     }
 
     pub fn lookup(&mut self, var: Var) -> Binding {
-        let binding = self
-            .bindings
-            .get(&var)
-            .cloned()
-            .unwrap_or_else(|| self.unknown(var.sort()));
-        self.bindings.entry(var).or_insert(binding).clone()
+        if let Some(binding) = self.bindings.get(&var) {
+            return binding.clone();
+        }
+        let binding = self.unknown(var.sort());
+        self.bindings.insert(var, binding.clone());
+        binding
     }
 
-    /// If `assumed`, something that the formula implies. Otherwise something that implies it.
-    fn formula(&mut self, formula: &Formula, assumed: bool) -> Encoded {
+    fn formula(&mut self, formula: &Formula, polarity: Polarity) -> Encoded {
         if self.budget.is_spent() {
             return Err(TooLarge);
         }
         deep(|| {
             Ok(match formula.kind() {
                 FormulaKind::Bool(value) => self.circuit.bool(*value),
-                FormulaKind::Compare(relation, a, b) => self.compare(*relation, a, b, assumed)?,
-                FormulaKind::Not(f) => self.negation(f, assumed)?,
+                FormulaKind::Compare(relation, a, b) => self.compare(*relation, a, b, polarity)?,
+                FormulaKind::Not(f) => self.negation(f, polarity)?,
                 FormulaKind::And(parts) => {
                     let parts = parts
                         .iter()
-                        .map(|part| self.formula(part, assumed))
+                        .map(|part| self.formula(part, polarity))
                         .collect::<Encoded<_>>()?;
                     self.circuit.and(parts)
                 }
                 FormulaKind::Or(parts) => {
                     let parts = parts
                         .iter()
-                        .map(|part| self.negation(part, !assumed))
+                        .map(|part| self.negation(part, polarity.opposite()))
                         .collect::<Encoded<_>>()?;
                     let none = self.circuit.and(parts);
                     self.circuit.not(none)
                 }
-                FormulaKind::Implies(f, g) => self.implication(f, g, assumed)?,
+                FormulaKind::Implies(f, g) => self.implication(f, g, polarity)?,
                 FormulaKind::Iff(f, g)
                     if formula.shape().has_quantifier
                         || formula.shape().has_box
                         || formula.shape().beyond_reals =>
                 {
                     let both = vec![
-                        self.implication(f, g, assumed)?,
-                        self.implication(g, f, assumed)?,
+                        self.implication(f, g, polarity)?,
+                        self.implication(g, f, polarity)?,
                     ];
                     self.circuit.and(both)
                 }
                 FormulaKind::Iff(f, g) => {
-                    let (f, g) = (self.formula(f, assumed)?, self.formula(g, assumed)?);
+                    let f = self.formula(f, polarity)?;
+                    let g = self.formula(g, polarity)?;
                     self.circuit.equal(f, g)
                 }
                 FormulaKind::Quantified(Quantifier::Forall, var, body) => {
-                    self.bind(*var, assumed, |this| this.formula(body, assumed))?
+                    self.bind(*var, polarity, |this| this.formula(body, polarity))?
                 }
                 FormulaKind::Quantified(Quantifier::Exists, var, body) => {
-                    let none = self.bind(*var, !assumed, |this| this.negation(body, !assumed))?;
+                    let opposite = polarity.opposite();
+                    let none = self.bind(*var, opposite, |this| this.negation(body, opposite))?;
                     self.circuit.not(none)
                 }
-                FormulaKind::Box(..) => self.circuit.bool(assumed),
+                FormulaKind::Box(..) => self.forgotten(polarity),
             })
         })
     }
 
-    fn negation(&mut self, formula: &Formula, assumed: bool) -> Encoded {
-        self.formula(formula, !assumed)
-            .map(|id| self.circuit.not(id))
+    /// What stands for a formula that cannot be encoded.
+    fn forgotten(&mut self, polarity: Polarity) -> Id {
+        self.circuit.bool(polarity == Polarity::Assumed)
     }
 
-    fn implication(&mut self, premise: &Formula, conclusion: &Formula, assumed: bool) -> Encoded {
-        let (premise, conclusion) = (
-            self.formula(premise, !assumed)?,
-            self.formula(conclusion, assumed)?,
-        );
+    fn negation(&mut self, formula: &Formula, polarity: Polarity) -> Encoded {
+        let id = self.formula(formula, polarity.opposite())?;
+        Ok(self.circuit.not(id))
+    }
+
+    fn implication(
+        &mut self,
+        premise: &Formula,
+        conclusion: &Formula,
+        polarity: Polarity,
+    ) -> Encoded {
+        let premise = self.formula(premise, polarity.opposite())?;
+        let conclusion = self.formula(conclusion, polarity)?;
         Ok(self.circuit.implies(premise, conclusion))
     }
 
@@ -270,26 +317,30 @@ impl Encoder {
     fn bind(
         &mut self,
         var: Var,
-        assumed: bool,
+        polarity: Polarity,
         body: impl FnOnce(&mut Self) -> Encoded,
     ) -> Encoded {
         let under = |this: &mut Self, binding| {
             let outer = this.bindings.insert(var, binding);
             let result = body(this);
             this.bindings.remove(&var);
-            this.bindings.extend(outer.map(|outer| (var, outer)));
+            if let Some(outer) = outer {
+                this.bindings.insert(var, outer);
+            }
             result
         };
         match var.sort() {
-            Sort::Real => self.forall(Type::Real, assumed, |this, symbol| {
+            Sort::Real => self.forall(Type::Real, polarity, |this, symbol| {
                 under(this, Binding::Real(symbol))
             }),
-            Sort::Nat => self.forall(Type::Int, assumed, |this, symbol| {
+            Sort::Nat => self.forall(Type::Int, polarity, |this, symbol| {
                 let natural = this.at_most(&Linear::default(), &Linear::of(symbol));
-                under(this, Binding::Int(Linear::of(symbol)))
-                    .map(|body| this.circuit.implies(natural, body))
+                let body = under(this, Binding::Int(Linear::of(symbol)))?;
+                Ok(this.circuit.implies(natural, body))
             }),
-            Sort::Trace if assumed || self.enclosed => Ok(self.circuit.bool(assumed)),
+            Sort::Trace if polarity == Polarity::Assumed || self.enclosed => {
+                Ok(self.forgotten(polarity))
+            }
             Sort::Trace => {
                 let witness = self.unknown(Sort::Trace);
                 under(self, witness)
@@ -301,11 +352,16 @@ impl Encoder {
     pub fn forall(
         &mut self,
         of: Type,
-        assumed: bool,
+        polarity: Polarity,
         body: impl FnOnce(&mut Self, Id) -> Encoded,
     ) -> Encoded {
-        let (outer, stays) = (self.enclosed, assumed || self.enclosed);
-        let symbol = self.circuit.fresh(Op::Symbol, of, stays);
+        let outer = self.enclosed;
+        let stays = polarity == Polarity::Assumed || self.enclosed;
+        let symbol = if stays {
+            self.circuit.bound_symbol(of)
+        } else {
+            self.circuit.symbol(of)
+        };
         self.enclosed = stays;
         let body = body(self, symbol)?;
         self.enclosed = outer;
@@ -317,23 +373,32 @@ impl Encoder {
         })
     }
 
-    fn compare(&mut self, relation: Relation, a: &Term, b: &Term, assumed: bool) -> Encoded {
+    fn compare(&mut self, relation: Relation, a: &Term, b: &Term, polarity: Polarity) -> Encoded {
         use Relation::*;
         Ok(match (relation, a, b) {
-            (Ne, ..) => self
-                .compare(Eq, a, b, !assumed)
-                .map(|id| self.circuit.not(id))?,
-            (Gt, ..) => self
-                .compare(Le, a, b, !assumed)
-                .map(|id| self.circuit.not(id))?,
-            (Lt, ..) => self.compare(Gt, b, a, assumed)?,
-            (Ge, ..) => self.compare(Le, b, a, assumed)?,
+            (Ne, ..) => {
+                let equal = self.compare(Eq, a, b, polarity.opposite())?;
+                self.circuit.not(equal)
+            }
+            (Gt, ..) => {
+                let at_most = self.compare(Le, a, b, polarity.opposite())?;
+                self.circuit.not(at_most)
+            }
+            (Lt, ..) => self.compare(Gt, b, a, polarity)?,
+            (Ge, ..) => self.compare(Le, b, a, polarity)?,
             (_, Term::Trace(s), Term::Trace(t)) => {
-                let (s, t) = (self.word(s)?, self.word(t)?);
-                self.relate(&s, &t, relation == Eq, assumed)?
+                let s = self.word(s)?;
+                let t = self.word(t)?;
+                let extent = if relation == Eq {
+                    Extent::Whole
+                } else {
+                    Extent::Prefix
+                };
+                self.relate(&s, &t, extent, polarity)?
             }
             (_, Term::Int(a), Term::Int(b)) => {
-                let (a, b) = (self.int(a)?, self.int(b)?);
+                let a = self.int(a)?;
+                let b = self.int(b)?;
                 if relation == Eq {
                     self.same(&a, &b)
                 } else {
@@ -341,7 +406,8 @@ impl Encoder {
                 }
             }
             _ => {
-                let (a, b) = (self.scalar(a)?, self.scalar(b)?);
+                let a = self.scalar(a)?;
+                let b = self.scalar(b)?;
                 if relation == Eq {
                     self.circuit.equal(a, b)
                 } else {
@@ -357,7 +423,7 @@ impl Encoder {
             Term::Real(term) => self.real(term),
             Term::Int(term) => self.int(term).map(|linear| self.sum(&linear)),
             Term::Chan(ChanTerm::Name(channel)) => Ok(self.channel(*channel)),
-            Term::Chan(ChanTerm::Of(access)) => self.read(None, access),
+            Term::Chan(ChanTerm::Of(access)) => self.read(Aspect::Channel, access),
             Term::Trace(_) => Err(TooLarge),
         }
     }
@@ -365,54 +431,53 @@ impl Encoder {
     pub fn real(&mut self, term: &RealTerm) -> Encoded {
         let id = deep(|| {
             Ok(match term.kind() {
-                RealKind::Var(var) => {
-                    if let Binding::Real(id) = self.lookup(*var) {
-                        id
-                    } else {
-                        return Err(TooLarge);
-                    }
-                }
+                RealKind::Var(var) => match self.lookup(*var) {
+                    Binding::Real(id) => id,
+                    _ => return Err(TooLarge),
+                },
                 RealKind::Number(value) => self.circuit.number(value.clone(), Type::Real),
-                RealKind::Neg(a) => self
-                    .real(a)
-                    .map(|a| self.circuit.scale(-Rational::one(), a))?,
+                RealKind::Neg(a) => {
+                    let a = self.real(a)?;
+                    self.circuit.scale(-Rational::one(), a)
+                }
                 RealKind::Abs(a) => {
                     let a = self.real(a)?;
                     let opposite = self.circuit.scale(-Rational::one(), a);
                     self.binary(Operator::Max, a, opposite)
                 }
                 RealKind::Power(a, exponent) => {
-                    let (a, one) = (
-                        self.real(a)?,
-                        self.circuit.number(Rational::one(), Type::Real),
-                    );
-                    (0..*exponent).try_fold(one, |power, _| {
-                        let power = self.circuit.mul(power, a);
-                        self.small(power)
-                    })?
+                    let base = self.real(a)?;
+                    let mut power = self.circuit.number(Rational::one(), Type::Real);
+                    for _ in 0..*exponent {
+                        power = self.circuit.mul(power, base);
+                        self.check_size(power)?;
+                    }
+                    power
                 }
                 RealKind::Binary(operator, a, b) => {
-                    let (a, b) = (self.real(a)?, self.real(b)?);
+                    let a = self.real(a)?;
+                    let b = self.real(b)?;
                     self.binary(*operator, a, b)
                 }
-                RealKind::Read(field, access) => self.read(Some(*field), access)?,
+                RealKind::Read(field, access) => self.read(Aspect::of(*field), access)?,
             })
         })?;
-        self.small(id)
+        self.check_size(id)?;
+        Ok(id)
     }
 
-    fn small(&self, id: Id) -> Encoded {
+    fn check_size(&self, id: Id) -> Encoded<()> {
         let bits = self
             .circuit
             .value(id)
             .map_or(0, |value| value.numer().bits() + value.denom().bits());
-        if bits > 200_000
-            || self.circuit.nodes[id].degree > 5_000
-            || (bits > 1_000 && self.budget.is_spent())
+        if bits > MAX_NUMBER_BITS
+            || self.circuit.nodes[id].degree > MAX_DEGREE
+            || (bits > CHEAP_NUMBER_BITS && self.budget.is_spent())
         {
             Err(TooLarge)
         } else {
-            Ok(id)
+            Ok(())
         }
     }
 
@@ -455,23 +520,25 @@ impl Encoder {
             return *known;
         }
         let circuit = &mut self.circuit;
-        let (quotient, zero) = (
-            circuit.fresh(Op::Symbol, Type::Real, false),
-            circuit.number(Rational::zero(), Type::Real),
-        );
-        let (undefined, product) = (circuit.equal(b, zero), circuit.mul(quotient, b));
-        let (defined, inverts) = (circuit.not(undefined), circuit.equal(product, a));
-        self.lemmas
-            .push((vec![quotient], circuit.implies(defined, inverts)));
-        for [above, below, other] in self.quotients.iter().rev().take(4) {
+        let quotient = circuit.symbol(Type::Real);
+        let zero = circuit.number(Rational::zero(), Type::Real);
+        let undefined = circuit.equal(b, zero);
+        let product = circuit.mul(quotient, b);
+        let defined = circuit.not(undefined);
+        let inverts = circuit.equal(product, a);
+        let lemma = circuit.implies(defined, inverts);
+        self.lemmas.push((vec![quotient], lemma));
+        // `a / 0` is a function of `a`.
+        for [above, below, other] in self.quotients.iter().rev().take(RELATED_QUOTIENTS) {
             let alike = vec![
                 undefined,
                 circuit.equal(*below, zero),
                 circuit.equal(*above, a),
             ];
-            let (alike, same) = (circuit.and(alike), circuit.equal(quotient, *other));
-            self.lemmas
-                .push((vec![quotient, *other], circuit.implies(alike, same)));
+            let alike = circuit.and(alike);
+            let same = circuit.equal(quotient, *other);
+            let lemma = circuit.implies(alike, same);
+            self.lemmas.push((vec![quotient, *other], lemma));
         }
         self.quotients.push([a, b, quotient]);
         quotient

@@ -1,42 +1,86 @@
 //! Integers and traces. A trace is a word of known events and of unknown stretches.
 
 use super::circuit::{Id, Op, Type};
-use super::encode::{Binding, Encoded, Encoder, TooLarge};
+use super::encode::{Binding, Encoded, Encoder, Polarity, TooLarge};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The most letters of a word. A chain of definitions can double the length at each step.
+const MAX_LETTERS: usize = 100_000;
+
 /// An integer: a constant plus multiples of symbols. In this form most positions compare without a
 /// solver.
 #[derive(Clone, Default)]
-pub struct Linear(BigInt, BTreeMap<Id, BigInt>);
+pub struct Linear {
+    constant: BigInt,
+    multiples: BTreeMap<Id, BigInt>,
+}
 
 impl Linear {
+    fn new(constant: BigInt, multiples: BTreeMap<Id, BigInt>) -> Linear {
+        Linear {
+            constant,
+            multiples,
+        }
+    }
+
     pub fn of(symbol: Id) -> Linear {
-        Linear(BigInt::ZERO, BTreeMap::from([(symbol, 1.into())]))
+        Linear::new(BigInt::ZERO, BTreeMap::from([(symbol, 1.into())]))
     }
 
     fn shifted(&self, by: i32) -> Linear {
-        Linear(&self.0 + by, self.1.clone())
+        Linear::new(&self.constant + by, self.multiples.clone())
     }
 
     fn plus(mut self, factor: impl Into<BigInt>, other: &Linear) -> Linear {
         let factor = factor.into();
-        self.0 += &factor * &other.0;
-        other.1.iter().for_each(|(symbol, multiple)| {
-            *self.1.entry(*symbol).or_default() += &factor * multiple
-        });
-        self.1.retain(|_, multiple| !multiple.is_zero());
+        self.constant += &factor * &other.constant;
+        for (symbol, multiple) in &other.multiples {
+            *self.multiples.entry(*symbol).or_default() += &factor * multiple;
+        }
+        self.multiples.retain(|_, multiple| !multiple.is_zero());
         self
     }
 }
 
 /// The events of a numbered unknown trace on some channels.
 type Stretch = (usize, Channels);
-/// What is read of an event: a real field, or else its channel.
-type Aspect = Option<Field>;
+
+/// What is read of an event.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Aspect {
+    Value,
+    Time,
+    Channel,
+}
+
+impl Aspect {
+    const ALL: [Aspect; 3] = [Aspect::Value, Aspect::Time, Aspect::Channel];
+
+    pub fn of(field: Field) -> Aspect {
+        match field {
+            Field::Value => Aspect::Value,
+            Field::Time => Aspect::Time,
+        }
+    }
+
+    fn sort(self) -> Type {
+        match self {
+            Aspect::Value | Aspect::Time => Type::Real,
+            Aspect::Channel => Type::Int,
+        }
+    }
+}
+
+/// How much of one word another is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    Whole,
+    Prefix,
+}
 
 #[derive(Clone, PartialEq)]
 pub enum Letter {
@@ -50,17 +94,11 @@ pub type Word = Vec<Letter>;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
     Length,
-    Last(u8),
+    Last(Aspect),
     /// The function from positions to an aspect.
-    At(u8),
+    At(Aspect),
     /// The function from positions in the stretch to those in its whole trace.
     Origin,
-}
-
-const ASPECTS: [Aspect; 3] = [Some(Field::Value), Some(Field::Time), None];
-
-fn code(aspect: Aspect) -> u8 {
-    aspect.map_or(2, |field| field as u8)
 }
 
 pub struct Traces {
@@ -69,7 +107,7 @@ pub struct Traces {
     channels: BTreeMap<Channel, usize>,
     /// The channel that is read out of range.
     nowhere: Option<Id>,
-    /// In a thorough query, all its channels.
+    /// In a query with [`super::Encoding::Quantified`], all its channels.
     thorough: Option<BTreeSet<Channel>>,
 }
 
@@ -108,13 +146,10 @@ impl Encoder {
     pub fn word(&mut self, term: &TraceTerm) -> Encoded<Word> {
         let word = deep(|| {
             Ok(match term.kind() {
-                TraceKind::Var(var) => {
-                    if let Binding::Trace(word) = self.lookup(*var) {
-                        word
-                    } else {
-                        return Err(TooLarge);
-                    }
-                }
+                TraceKind::Var(var) => match self.lookup(*var) {
+                    Binding::Trace(word) => word,
+                    _ => return Err(TooLarge),
+                },
                 TraceKind::Empty => vec![],
                 TraceKind::Event(channel, value, time) => {
                     vec![Letter::Event(*channel, self.real(value)?, self.real(time)?)]
@@ -127,7 +162,7 @@ impl Encoder {
                 TraceKind::Project(t, kept) => project(&self.word(t)?, kept),
             })
         })?;
-        if word.len() > 100_000 {
+        if word.len() > MAX_LETTERS {
             Err(TooLarge)
         } else {
             Ok(word)
@@ -137,14 +172,11 @@ impl Encoder {
     pub fn int(&mut self, term: &IntTerm) -> Encoded<Linear> {
         deep(|| {
             Ok(match term.kind() {
-                IntKind::Var(var) => {
-                    if let Binding::Int(linear) = self.lookup(*var) {
-                        linear
-                    } else {
-                        return Err(TooLarge);
-                    }
-                }
-                IntKind::Number(value) => Linear(value.clone(), BTreeMap::new()),
+                IntKind::Var(var) => match self.lookup(*var) {
+                    Binding::Int(linear) => linear,
+                    _ => return Err(TooLarge),
+                },
+                IntKind::Number(value) => Linear::new(value.clone(), BTreeMap::new()),
                 IntKind::Add(a, b) => self.int(a)?.plus(1, &self.int(b)?),
                 IntKind::Sub(a, b) => self.int(a)?.plus(-1, &self.int(b)?),
                 IntKind::Scale(factor, a) => Linear::default().plus(factor.clone(), &self.int(a)?),
@@ -154,23 +186,25 @@ impl Encoder {
     }
 
     pub fn sum(&mut self, linear: &Linear) -> Id {
-        let constant = self.circuit.number(linear.0.clone().into(), Type::Int);
-        linear.1.iter().fold(constant, |sum, (symbol, multiple)| {
+        let constant = linear.constant.clone();
+        let mut sum = self.circuit.number(constant.into(), Type::Int);
+        for (symbol, multiple) in &linear.multiples {
             let term = self.circuit.scale(multiple.clone().into(), *symbol);
-            self.circuit.add(sum, term)
-        })
+            sum = self.circuit.add(sum, term);
+        }
+        sum
     }
 
     /// The two sides of `a - b` without negative multiples.
     fn sides(&mut self, a: &Linear, b: &Linear) -> (Id, Id) {
-        let Linear(constant, multiples) = a.clone().plus(-1, b);
-        let (positive, negative) = multiples
+        let difference = a.clone().plus(-1, b);
+        let (positive, negative) = difference
+            .multiples
             .into_iter()
             .partition(|(_, multiple)| multiple.is_positive());
-        (
-            self.sum(&Linear(constant, positive)),
-            self.sum(&Linear::default().plus(-1, &Linear(BigInt::ZERO, negative))),
-        )
+        let left = Linear::new(difference.constant, positive);
+        let right = Linear::default().plus(-1, &Linear::new(BigInt::ZERO, negative));
+        (self.sum(&left), self.sum(&right))
     }
 
     pub fn at_most(&mut self, a: &Linear, b: &Linear) -> Id {
@@ -194,83 +228,74 @@ impl Encoder {
 
     pub fn channel(&mut self, channel: Channel) -> Id {
         let next = self.traces.channels.len();
-        self.circuit.number(
-            BigInt::from(*self.traces.channels.entry(channel).or_insert(next)).into(),
-            Type::Int,
-        )
+        let number = *self.traces.channels.entry(channel).or_insert(next);
+        self.circuit.number(BigInt::from(number).into(), Type::Int)
     }
 
     fn symbol(&mut self, stretch: &Stretch, role: Role) -> Id {
         if let Some(symbol) = self.traces.symbols.get(&(stretch.clone(), role)) {
             return *symbol;
         }
-        let of = |aspect| {
-            if aspect == code(None) {
-                Type::Int
-            } else {
-                Type::Real
-            }
-        };
         let symbol = match role {
             Role::Length => self.natural(),
-            Role::Last(aspect) => self.circuit.fresh(Op::Symbol, of(aspect), false),
-            Role::At(aspect) => self.circuit.fresh(Op::Function, of(aspect), false),
-            Role::Origin => self.circuit.fresh(Op::Function, Type::Int, false),
+            Role::Last(aspect) => self.circuit.symbol(aspect.sort()),
+            Role::At(aspect) => self.circuit.function(aspect.sort()),
+            Role::Origin => self.circuit.function(Type::Int),
         };
         self.traces.symbols.insert((stretch.clone(), role), symbol);
         symbol
     }
 
     fn apply(&mut self, stretch: &Stretch, role: Role, index: &Linear) -> Id {
-        let (function, index) = (self.symbol(stretch, role), self.sum(index));
-        self.circuit.node(
-            Op::Apply,
-            self.circuit.nodes[function].of,
-            vec![function, index],
-        )
+        let function = self.symbol(stretch, role);
+        let index = self.sum(index);
+        let of = self.circuit.nodes[function].of;
+        self.circuit.node(Op::Apply, of, vec![function, index])
     }
 
     fn length(&mut self, word: &[Letter]) -> Linear {
-        word.iter()
-            .fold(Linear::default(), |sum, letter| match letter {
-                Letter::Event(..) => sum.shifted(1),
+        let mut sum = Linear::default();
+        for letter in word {
+            match letter {
+                Letter::Event(..) => sum = sum.shifted(1),
                 Letter::Stretch((trace, Channels::Only(on))) => {
-                    on.iter().fold(sum, |sum, channel| {
-                        sum.plus(
-                            1,
-                            &Linear::of(self.symbol(&only(*trace, *channel), Role::Length)),
-                        )
-                    })
+                    for channel in on {
+                        let length = self.symbol(&only(*trace, *channel), Role::Length);
+                        sum = sum.plus(1, &Linear::of(length));
+                    }
                 }
                 Letter::Stretch(whole) => {
-                    sum.plus(1, &Linear::of(self.symbol(whole, Role::Length)))
+                    let length = self.symbol(whole, Role::Length);
+                    sum = sum.plus(1, &Linear::of(length));
                 }
-            })
+            }
+        }
+        sum
     }
 
     fn out_of_range(&mut self, aspect: Aspect) -> Id {
         match aspect {
-            Some(_) => self.circuit.number(Rational::zero(), Type::Real),
-            None => *self
+            Aspect::Value | Aspect::Time => self.circuit.number(Rational::zero(), Type::Real),
+            Aspect::Channel => *self
                 .traces
                 .nowhere
-                .get_or_insert_with(|| self.circuit.fresh(Op::Symbol, Type::Int, false)),
+                .get_or_insert_with(|| self.circuit.symbol(Type::Int)),
         }
     }
 
     /// An aspect of the event of a letter at a position within it, or of its last event.
     fn within(&mut self, letter: &Letter, aspect: Aspect, index: Option<&Linear>) -> Id {
         let stretch = match (letter, aspect) {
-            (Letter::Event(_, value, _), Some(Field::Value)) => return *value,
-            (Letter::Event(_, _, time), Some(Field::Time)) => return *time,
-            (Letter::Event(channel, ..), None) => return self.channel(*channel),
+            (Letter::Event(_, value, _), Aspect::Value) => return *value,
+            (Letter::Event(_, _, time), Aspect::Time) => return *time,
+            (Letter::Event(channel, ..), Aspect::Channel) => return self.channel(*channel),
             (Letter::Stretch(stretch), _) => stretch,
         };
         let read = match index {
-            Some(index) => self.apply(stretch, Role::At(code(aspect)), index),
-            None => self.symbol(stretch, Role::Last(code(aspect))),
+            Some(index) => self.apply(stretch, Role::At(aspect), index),
+            None => self.symbol(stretch, Role::Last(aspect)),
         };
-        let (None, Channels::Only(on)) = (aspect, &stretch.1) else {
+        let (Aspect::Channel, Channels::Only(on)) = (aspect, &stretch.1) else {
             return read;
         };
         // Whatever the symbol is, the result is one of the stretch's channels.
@@ -284,7 +309,8 @@ impl Encoder {
 
     /// An aspect of the event at a position of a word, or of its last event.
     fn at(&mut self, word: &[Letter], aspect: Aspect, index: Option<&Linear>) -> Id {
-        let (mut result, mut before) = (self.out_of_range(aspect), Linear::default());
+        let mut result = self.out_of_range(aspect);
+        let mut before = Linear::default();
         for (position, letter) in word.iter().enumerate() {
             let length = self.length(std::slice::from_ref(letter));
             let offset = index.map(|index| index.clone().plus(-1, &before));
@@ -294,67 +320,63 @@ impl Encoder {
                 }
                 Some(offset) => self.in_range(offset, &length),
                 // A lemma says that the last value and time of an empty stretch are 0.
-                None if position == 0 && aspect.is_some() => self.circuit.bool(true),
+                None if position == 0 && aspect != Aspect::Channel => self.circuit.bool(true),
                 None => self.in_range(&Linear::default(), &length),
             };
             let value = self.within(letter, aspect, offset.as_ref());
-            (result, before) = (
-                self.circuit.ite(here, value, result),
-                before.plus(1, &length),
-            );
+            result = self.circuit.ite(here, value, result);
+            before = before.plus(1, &length);
         }
         result
     }
 
     pub fn read(&mut self, aspect: Aspect, access: &Access) -> Encoded {
-        let (word, index) = (
-            self.word(&access.trace)?,
-            access
-                .index
-                .as_ref()
-                .map(|index| self.int(index))
-                .transpose()?,
-        );
+        let word = self.word(&access.trace)?;
+        let index = match &access.index {
+            Some(index) => Some(self.int(index)?),
+            None => None,
+        };
         Ok(self.at(&word, aspect, index.as_ref()))
     }
 
     /// That two words have the same event at a position, if the first has one there.
     fn agree(&mut self, s: &[Letter], t: &[Letter], index: &Linear) -> Id {
-        let aspects = ASPECTS.map(|aspect| {
-            let (a, b) = (
-                self.at(s, aspect, Some(index)),
-                self.at(t, aspect, Some(index)),
-            );
+        let aspects = Aspect::ALL.map(|aspect| {
+            let a = self.at(s, aspect, Some(index));
+            let b = self.at(t, aspect, Some(index));
             self.circuit.equal(a, b)
         });
         let length = self.length(s);
-        let (present, alike) = (
-            self.in_range(index, &length),
-            self.circuit.and(aspects.into()),
-        );
+        let present = self.in_range(index, &length);
+        let alike = self.circuit.and(aspects.into());
         self.circuit.implies(present, alike)
     }
 
-    /// That `s` is `t` if `whole`, and else a prefix of it. If that is `assumed`, some consequences
-    /// of it.
-    pub fn relate(&mut self, s: &[Letter], t: &[Letter], whole: bool, assumed: bool) -> Encoded {
-        let mut parts = self.align(s, t, whole, assumed)?;
-        if assumed {
+    /// That `s` is the whole of `t`, or a prefix of it. If that is assumed, some consequences of
+    /// it.
+    pub fn relate(
+        &mut self,
+        s: &[Letter],
+        t: &[Letter],
+        extent: Extent,
+        polarity: Polarity,
+    ) -> Encoded {
+        let mut parts = self.align(s, t, extent, polarity)?;
+        if polarity == Polarity::Assumed {
             let named = s.iter().chain(t).flat_map(|letter| match letter {
                 Letter::Event(channel, ..) => BTreeSet::from([*channel]),
                 Letter::Stretch((_, Channels::Only(on))) => on.clone(),
                 Letter::Stretch(_) => self.traces.thorough.clone().unwrap_or_default(),
             });
             for channel in named.collect::<BTreeSet<_>>() {
-                parts.extend(self.align(
-                    &project(s, &[channel].into()),
-                    &project(t, &[channel].into()),
-                    whole,
-                    true,
-                )?);
+                let s = project(s, &[channel].into());
+                let t = project(t, &[channel].into());
+                parts.extend(self.align(&s, &t, extent, Polarity::Assumed)?);
             }
             parts.extend(self.ordered(t, s));
-            parts.extend(if whole { self.ordered(s, t) } else { vec![] });
+            if extent == Extent::Whole {
+                parts.extend(self.ordered(s, t));
+            }
         }
         Ok(self.circuit.and(parts))
     }
@@ -363,8 +385,8 @@ impl Encoder {
         &mut self,
         mut s: &[Letter],
         mut t: &[Letter],
-        whole: bool,
-        assumed: bool,
+        extent: Extent,
+        polarity: Polarity,
     ) -> Encoded<Vec<Id>> {
         let mut parts = Vec::new();
         let mut cancel = |a: &Letter, b: &Letter| match (a, b) {
@@ -381,41 +403,51 @@ impl Encoder {
         while let ([a, s_rest @ ..], [b, t_rest @ ..]) = (s, t)
             && cancel(a, b)
         {
-            (s, t) = (s_rest, t_rest);
+            s = s_rest;
+            t = t_rest;
         }
         while let ([s_rest @ .., a], [t_rest @ .., b]) = (s, t)
-            && whole
+            && extent == Extent::Whole
             && cancel(a, b)
         {
-            (s, t) = (s_rest, t_rest);
+            s = s_rest;
+            t = t_rest;
         }
-        let (length, other) = (self.length(s), self.length(t));
-        parts.push(if whole {
-            self.same(&length, &other)
-        } else {
-            self.at_most(&length, &other)
+        let s_length = self.length(s);
+        let t_length = self.length(t);
+        parts.push(match extent {
+            Extent::Whole => self.same(&s_length, &t_length),
+            Extent::Prefix => self.at_most(&s_length, &t_length),
         });
         if s.is_empty() || t.is_empty() {
             return Ok(parts);
         }
-        if !assumed || self.traces.thorough.is_some() {
-            parts.push(self.forall(Type::Int, assumed, |this, index| {
+        if polarity == Polarity::Claimed || self.traces.thorough.is_some() {
+            parts.push(self.forall(Type::Int, polarity, |this, index| {
                 Ok(this.agree(s, t, &Linear::of(index)))
             })?);
         }
-        // Instances for the known events and the last, which is what most goals need.
-        for word in [s, t].into_iter().filter(|_| assumed) {
-            for end in (1..=word.len())
-                .filter(|end| *end == word.len() || matches!(word[end - 1], Letter::Event(..)))
-            {
-                let index = self.length(&word[..end]).shifted(-1);
-                parts.push(self.agree(s, t, &index));
-                if self.budget.is_spent() {
-                    return Err(TooLarge);
+        if polarity == Polarity::Assumed {
+            parts.extend(self.instances(s, t)?);
+        }
+        Ok(parts)
+    }
+
+    /// That two words agree at their known events and their last, which is what most goals need.
+    fn instances(&mut self, s: &[Letter], t: &[Letter]) -> Encoded<Vec<Id>> {
+        let mut instances = Vec::new();
+        for word in [s, t] {
+            for end in 1..=word.len() {
+                if end == word.len() || matches!(word[end - 1], Letter::Event(..)) {
+                    let index = self.length(&word[..end]).shifted(-1);
+                    instances.push(self.agree(s, t, &index));
+                    if self.budget.is_spent() {
+                        return Err(TooLarge);
+                    }
                 }
             }
         }
-        Ok(parts)
+        Ok(instances)
     }
 
     /// If `stretch` starts with `word`, the known events of `word` lie in that order in the whole
@@ -428,11 +460,8 @@ impl Encoder {
         for (position, letter) in word.iter().enumerate() {
             if let Letter::Event(channel, ..) = letter {
                 let index = self.length(&project(&word[..position], &[*channel].into()));
-                origins.push(Linear::of(self.apply(
-                    &only(*trace, *channel),
-                    Role::Origin,
-                    &index,
-                )));
+                let origin = self.apply(&only(*trace, *channel), Role::Origin, &index);
+                origins.push(Linear::of(origin));
             }
         }
         origins
@@ -444,28 +473,9 @@ impl Encoder {
     /// Adds the lemmas that tie the symbols of one trace to each other.
     pub fn relate_traces(&mut self) {
         for ((stretch, role), symbol) in self.traces.symbols.clone() {
-            let Role::Last(aspect) = role else { continue };
-            let length = self.length(&[Letter::Stretch(stretch.clone())]);
-            let (present, zero) = (
-                self.in_range(&Linear::default(), &length),
-                self.out_of_range(Some(Field::Value)),
-            );
-            if aspect != code(None) {
-                let (absent, is_zero) =
-                    (self.circuit.not(present), self.circuit.equal(symbol, zero));
-                let lemma = self.circuit.implies(absent, is_zero);
-                self.lemmas
-                    .extend(length.1.keys().map(|length| (vec![symbol, *length], lemma)));
+            if let Role::Last(aspect) = role {
+                self.define_last(&stretch, aspect, symbol);
             }
-            let read = self.apply(&stretch, Role::At(aspect), &length.shifted(-1));
-            let (function, is_last) = (
-                self.symbol(&stretch, Role::At(aspect)),
-                self.circuit.equal(symbol, read),
-            );
-            self.lemmas.push((
-                vec![symbol, function],
-                self.circuit.implies(present, is_last),
-            ));
         }
         let symbols = self.traces.symbols.clone();
         for ((whole, role), symbol) in symbols
@@ -483,12 +493,35 @@ impl Encoder {
                     let lemma = self.at_most(&sum, &Linear::of(*symbol));
                     self.lemmas.push((vec![*symbol], lemma));
                 }
-                Role::Last(aspect) => parts.for_each(|((part, _), last)| {
-                    self.shared_last(whole, part, *aspect, [*symbol, *last])
-                }),
+                Role::Last(aspect) => {
+                    for ((part, _), last) in parts {
+                        self.shared_last(whole, part, *aspect, [*symbol, *last]);
+                    }
+                }
                 _ => {}
             }
         }
+    }
+
+    /// The last event of a stretch is the one at its last position. If there is none, its value and
+    /// time are 0.
+    fn define_last(&mut self, stretch: &Stretch, aspect: Aspect, last: Id) {
+        let length = self.length(&[Letter::Stretch(stretch.clone())]);
+        let present = self.in_range(&Linear::default(), &length);
+        let zero = self.out_of_range(Aspect::Value);
+        if aspect != Aspect::Channel {
+            let absent = self.circuit.not(present);
+            let is_zero = self.circuit.equal(last, zero);
+            let lemma = self.circuit.implies(absent, is_zero);
+            for summand in length.multiples.keys() {
+                self.lemmas.push((vec![last, *summand], lemma));
+            }
+        }
+        let read = self.apply(stretch, Role::At(aspect), &length.shifted(-1));
+        let function = self.symbol(stretch, Role::At(aspect));
+        let is_last = self.circuit.equal(last, read);
+        let lemma = self.circuit.implies(present, is_last);
+        self.lemmas.push((vec![last, function], lemma));
     }
 
     /// If the last event of a trace is on the channels of a stretch, it is the last of that stretch
@@ -497,30 +530,25 @@ impl Encoder {
         &mut self,
         whole: &Stretch,
         part: &Stretch,
-        aspect: u8,
+        aspect: Aspect,
         [last, part_last]: [Id; 2],
     ) {
-        let (Channels::Only(on), true) = (&part.1, aspect != code(None)) else {
+        let (_, Channels::Only(on)) = part else {
             return;
         };
-        let (length, channel) = (
-            self.length(&[Letter::Stretch(whole.clone())]),
-            self.symbol(whole, Role::Last(code(None))),
-        );
+        if aspect == Aspect::Channel {
+            return;
+        }
+        let length = self.length(&[Letter::Stretch(whole.clone())]);
+        let channel = self.symbol(whole, Role::Last(Aspect::Channel));
         for name in on {
             let name = self.channel(*name);
-            let ends_there = vec![
-                self.in_range(&Linear::default(), &length),
-                self.circuit.equal(channel, name),
-            ];
-            let (ends_there, same) = (
-                self.circuit.and(ends_there),
-                self.circuit.equal(last, part_last),
-            );
-            self.lemmas.push((
-                vec![last, part_last, channel],
-                self.circuit.implies(ends_there, same),
-            ));
+            let present = self.in_range(&Linear::default(), &length);
+            let on_channel = self.circuit.equal(channel, name);
+            let ends_there = self.circuit.and(vec![present, on_channel]);
+            let same = self.circuit.equal(last, part_last);
+            let lemma = self.circuit.implies(ends_there, same);
+            self.lemmas.push((vec![last, part_last, channel], lemma));
         }
     }
 }
