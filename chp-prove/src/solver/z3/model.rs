@@ -81,6 +81,12 @@ fn exact(numeral: &Real) -> Option<Rational> {
         .find(is_numeral)
 }
 
+/// A start of a continued fraction. Unlike a [`Rational`], it may be `1 / 0`.
+struct Convergent {
+    above: BigInt,
+    below: BigInt,
+}
+
 /// The fraction with these decimals, if it has one whose denominator has under half as many digits.
 /// By Legendre's theorem it is the last such convergent of their continued fraction.
 fn fraction(text: &str, decimals: u32) -> Option<Rational> {
@@ -90,22 +96,28 @@ fn fraction(text: &str, decimals: u32) -> Option<Rational> {
         .ok()?;
     let mut below = BigInt::from(10).pow(places.len().try_into().ok()?);
     let largest = BigInt::from(10).pow(decimals / 2 - 1);
-    let mut earlier = (BigInt::ZERO, BigInt::one());
-    let mut latest = (BigInt::one(), BigInt::ZERO);
+    let mut earlier = Convergent {
+        above: BigInt::ZERO,
+        below: BigInt::one(),
+    };
+    let mut latest = Convergent {
+        above: BigInt::one(),
+        below: BigInt::ZERO,
+    };
     while !below.is_zero() {
         let quotient = &above / &below;
-        let next = (
-            &quotient * &latest.0 + earlier.0,
-            &quotient * &latest.1 + earlier.1,
-        );
-        if next.1 > largest {
+        let next = Convergent {
+            above: &quotient * &latest.above + earlier.above,
+            below: &quotient * &latest.below + earlier.below,
+        };
+        if next.below > largest {
             break;
         }
         earlier = std::mem::replace(&mut latest, next);
         let remainder = above % &below;
         above = std::mem::replace(&mut below, remainder);
     }
-    let magnitude = Rational::new(latest.0, latest.1);
+    let magnitude = Rational::new(latest.above, latest.below);
     Some(if text.starts_with('-') {
         -magnitude
     } else {

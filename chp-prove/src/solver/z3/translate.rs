@@ -10,11 +10,9 @@ pub fn translate<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> Option<Vec<Op
     let mut terms: Vec<Option<Dynamic>> = Vec::new();
     for (place, node) in nodes.into_iter().enumerate() {
         let arg = |index: usize| terms[node.args[index]].as_ref();
-        let (bool, int, real) = (
-            |index| arg(index)?.as_bool(),
-            |index| arg(index)?.as_int(),
-            |index| arg(index)?.as_real(),
-        );
+        let bool = |index| arg(index)?.as_bool();
+        let int = |index| arg(index)?.as_int();
+        let real = |index| arg(index)?.as_real();
         let is_int = node.of == Type::Int;
         let sort = || if is_int { Sort::int() } else { Sort::real() };
         let term: Dynamic = match &node.op {
@@ -27,8 +25,10 @@ pub fn translate<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> Option<Vec<Op
             Op::Number(value) => real_numeral(value)?.into(),
             // Names come from places alone, so none of the user's text reaches Z3.
             Op::Symbol => Dynamic::new_const(format!("x{place}"), &sort()),
-            Op::Apply => FuncDecl::new(format!("f{}", node.args[0]), &[&Sort::int()], &sort())
-                .apply(&[arg(1)?]),
+            Op::Apply => {
+                let name = format!("f{}", node.args[0]);
+                FuncDecl::new(name, &[&Sort::int()], &sort()).apply(&[arg(1)?])
+            }
             Op::Add if is_int => (int(0)? + int(1)?).into(),
             Op::Mul if is_int => (int(0)? * int(1)?).into(),
             Op::Add => (real(0)? + real(1)?).into(),
@@ -40,7 +40,8 @@ pub fn translate<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> Option<Vec<Op
             Op::AtMost => real(0)?.le(real(1)?).into(),
             Op::Not => bool(0)?.not().into(),
             Op::And => {
-                Bool::and(&(0..node.args.len()).map(bool).collect::<Option<Vec<_>>>()?).into()
+                let parts: Option<Vec<_>> = (0..node.args.len()).map(bool).collect();
+                Bool::and(&parts?).into()
             }
             Op::Forall => ast::forall_const(&[arg(0)?], &[], &bool(1)?).into(),
         };
@@ -51,11 +52,11 @@ pub fn translate<'a>(nodes: impl IntoIterator<Item = &'a Node>) -> Option<Vec<Op
 
 /// Asserts the roots of a query.
 pub fn assert_all(solver: &z3::Solver, query: &Query, terms: &[Option<Dynamic>]) {
-    query
-        .roots
-        .iter()
-        .filter_map(|root| terms[*root].as_ref()?.as_bool())
-        .for_each(|root| solver.assert(root));
+    for root in &query.roots {
+        if let Some(root) = terms[*root].as_ref().and_then(Dynamic::as_bool) {
+            solver.assert(root);
+        }
+    }
 }
 
 /// Z3's term for a rational of any size.

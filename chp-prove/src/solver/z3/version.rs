@@ -9,9 +9,9 @@ const OLDEST: &str = env!("CHP_OLDEST_Z3");
 /// The refusal of a Z3, with the version that it reports.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error(
-    "the Z3 that is loaded has version {0}, but chp needs {OLDEST} or newer, since older ones prove false claims: \
-     look for an old Z3 in CHP_Z3_DIR, in the library path (LD_LIBRARY_PATH or DYLD_LIBRARY_PATH) and among the \
-     system's libraries"
+    "the Z3 that is loaded has version {0}, but chp needs {OLDEST} or newer, since older ones \
+     prove false claims: look for an old Z3 in CHP_Z3_DIR, in the library path (LD_LIBRARY_PATH \
+     or DYLD_LIBRARY_PATH) and among the system's libraries"
 )]
 pub struct OldZ3(&'static str);
 
