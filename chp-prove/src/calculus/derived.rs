@@ -7,18 +7,14 @@ use super::Partial;
 use crate::budget::limits;
 use crate::kernel::{Axiom, Checked, Refusal, Rule, Side};
 use crate::solver::Effort;
+use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
 impl Partial {
     /// The parts of the box that a goal is about.
     pub fn principal(&self, g: usize) -> Checked<(Program, Option<Contract>, Formula)> {
-        match self
-            .goals()
-            .get(g)
-            .ok_or(Refusal::Missing("goal"))?
-            .get(Side::Right, 0)?
-            .kind()
-        {
+        let goal = self.goals().get(g).ok_or(Refusal::Missing("goal"))?;
+        match goal.get(Side::Right, 0)?.kind() {
             FormulaKind::Box(program, contract, post) => {
                 Ok((program.clone(), contract.clone(), post.clone()))
             }
@@ -39,15 +35,13 @@ impl Partial {
 
     /// `Γ, name = term ⊢ Δ`, for a fresh name.
     pub fn define(&mut self, g: usize, name: Var, term: Term) -> Checked<()> {
-        self.have(
-            g,
-            Formula::exists(name, Formula::compare(Relation::Eq, name, term.clone())?)?,
-        )?;
+        let equation = Formula::compare(Relation::Eq, name, term.clone())?;
+        self.have(g, Formula::exists(name, equation)?)?;
         self.apply(g, Rule::Instantiate(Side::Right, 0, term))?;
         self.apply(g, Rule::Keep(vec![], vec![1]))?;
         self.evident(g)?;
-        self.apply(g, Rule::Open(Side::Left, self.last(g), name.placeholder()))
-            .map(drop)
+        self.apply(g, Rule::Open(Side::Left, self.last(g), name.placeholder()))?;
+        Ok(())
     }
 
     /// `Γ, ¬φ ⊢ Δ` for `Γ ⊢ φ, Δ`, where φ is at `index`.
@@ -62,37 +56,36 @@ impl Partial {
     pub fn strengthen(&mut self, g: usize, stronger: Formula) -> Checked<()> {
         let (program, contract, _) = self.principal(g)?;
         let Some(Contract { assume, commit }) = contract.clone() else {
-            return self.apply(g, Rule::Monotone(None, stronger)).map(drop);
+            self.apply(g, Rule::Monotone(None, stronger))?;
+            return Ok(());
         };
-        self.have(
-            g,
-            Formula::boxed(program, contract.clone(), stronger.clone())?,
-        )?;
+        let known = Formula::boxed(program, contract.clone(), stronger.clone())?;
+        self.have(g, known)?;
         let g = g + 1;
         self.unfold_at(g, Side::Left, self.last(g), Axiom::Weak)?;
         self.left(g)?;
         self.unfold(g, Axiom::Weak)?;
         self.right(g)?;
         self.identity(g)?;
-        self.apply(
-            g,
-            Rule::Monotone(contract, Formula::and([commit, assume.implies(stronger)])),
-        )?;
-        [g + 3, g + 2, g]
-            .into_iter()
-            .try_for_each(|g| self.identity(g).map(drop))?;
+        let owed = Formula::and([commit, assume.implies(stronger)]);
+        self.apply(g, Rule::Monotone(contract, owed))?;
+        for premise in [g + 3, g + 2, g] {
+            self.identity(premise)?;
+        }
         self.left(g)?;
         self.right(g)?;
         self.identity(g)?;
         self.right(g)?;
         self.apply(g, Rule::Connective(Side::Left, self.last(g) - 1))?;
-        self.identity(g).map(drop)
+        self.identity(g)?;
+        Ok(())
     }
 
     /// `Γ, A ⊢ I` and `Γ̂, I ⊢ [α]{A,C} I`, for `Γ ⊢ [α*]{A,C} I`. Before them comes `Γ ⊢ C` if
     /// there is a contract.
     fn induction(&mut self, g: usize) -> Checked<()> {
-        let has_contract = self.principal(g)?.1.is_some();
+        let (_, contract, _) = self.principal(g)?;
+        let has_contract = contract.is_some();
         self.unfold(g, Axiom::Induction)?;
         self.right(g)?;
         self.apply(g + 1, Rule::Generalise)?;
@@ -108,7 +101,8 @@ impl Partial {
         }
         let base = g + usize::from(has_contract);
         self.unfold(base, Axiom::Test)?;
-        self.right(base).map(drop)
+        self.right(base)?;
+        Ok(())
     }
 
     /// The loop rule. For a plain box: `Γ ⊢ I` and `Γ̂, I ⊢ [α] I` and `Γ̂, I ⊢ ψ`.
@@ -116,24 +110,23 @@ impl Partial {
     /// For an ac-box: `Γ ⊢ C` and `Γ, C, A ⊢ I` and `Γ̂, C ∧ I ⊢ [α]{A,C} I` and
     /// `Γ̂, C, C ∧ I, A ⊢ ψ`.
     pub fn by_invariant(&mut self, g: usize, invariant: Formula) -> Checked<()> {
-        let Some(contract) = self.principal(g)?.1 else {
+        let (_, Some(contract), _) = self.principal(g)? else {
             return self.derive(g, "loop", |this| {
-                this.strengthen(g, invariant)
-                    .and_then(|()| this.induction(g))
+                this.strengthen(g, invariant)?;
+                this.induction(g)
             });
         };
         self.derive(g, "acLoop", |this| {
-            this.strengthen(
-                g,
-                Formula::and([contract.commit.clone(), invariant.clone()]),
-            )?;
+            let committed = Formula::and([contract.commit.clone(), invariant.clone()]);
+            this.strengthen(g, committed)?;
             this.have(g, contract.commit)?;
             this.induction(g + 1)?;
             this.strengthen(g + 3, invariant)?;
             this.assumed(g + 4)?;
             this.right(g + 2)?;
             this.identity(g + 2)?;
-            this.identity(g + 1).map(drop)
+            this.identity(g + 1)?;
+            Ok(())
         })
     }
 
@@ -142,18 +135,21 @@ impl Partial {
         if self.identity(g).is_ok() {
             return Ok(());
         }
-        match self.goal(g).get(Side::Right, 0)?.kind() {
-            FormulaKind::And(_) => {
-                (0..self.right(g)?).try_for_each(|_| chp_core::internal::deep(|| self.assumed(g)))
+        if let FormulaKind::And(_) = self.goal(g).get(Side::Right, 0)?.kind() {
+            let conjuncts = self.right(g)?;
+            for _ in 0..conjuncts {
+                deep(|| self.assumed(g))?;
             }
-            _ => self.identity(g).map(drop),
+        } else {
+            self.identity(g)?;
         }
+        Ok(())
     }
 
     /// acLoop as the paper states it: `Γ ⊢ C ∧ I` and `Γ̂, C, I ⊢ [α]{A,C} I` and
     /// `Γ̂, C, I, A ⊢ ψ`.
     pub fn ac_loop(&mut self, g: usize, invariant: Formula) -> Checked<()> {
-        let Some(contract) = self.principal(g)?.1 else {
+        let (_, Some(contract), _) = self.principal(g)? else {
             return self.by_invariant(g, invariant);
         };
         self.have(g, Formula::and([contract.commit, invariant.clone()]))?;
@@ -164,9 +160,8 @@ impl Partial {
         self.identity(g)?;
         self.left(g)?;
         self.apply(g + 1, Rule::Connective(Side::Left, self.last(g + 1) - 1))?;
-        [g, g + 1]
-            .into_iter()
-            .try_for_each(|g| self.without_repeats(g))
+        self.without_repeats(g)?;
+        self.without_repeats(g + 1)
     }
 
     /// Drops each formula on the left that an earlier one equals.
@@ -184,20 +179,18 @@ impl Partial {
     /// acInvariant: `Γ̂, I ⊢ [α]{A,C} I`, for `Γ, I ⊢ [α*]{A,C} I`.
     pub fn ac_invariant(&mut self, g: usize) -> Checked<()> {
         let (program, contract, invariant) = self.principal(g)?;
-        let (ProgramKind::Loop(body), Some(contract), true) = (
-            program.kind(),
-            contract,
-            self.goal(g).left.contains(&invariant),
-        ) else {
-            return Err(Refusal::Shape(
-                "an ac-box of a loop whose postcondition is on the left",
-            ));
+        let (body, contract) = match (program.kind(), contract) {
+            (ProgramKind::Loop(body), Some(contract)) if self.goal(g).left.contains(&invariant) => {
+                (body, contract)
+            }
+            _ => {
+                return Err(Refusal::Shape(
+                    "an ac-box of a loop whose postcondition is on the left",
+                ));
+            }
         };
-        let step = invariant.clone().implies(Formula::boxed(
-            body.clone(),
-            Some(contract.clone()),
-            invariant,
-        )?);
+        let kept = Formula::boxed(body.clone(), Some(contract), invariant.clone())?;
+        let step = invariant.implies(kept);
         self.derive(g, "acInvariant", |this| {
             // That the step holds after any number of rounds gives both halves of the induction
             // axiom.
@@ -207,35 +200,54 @@ impl Partial {
             let g = g + 1;
             this.unfold(g, Axiom::Induction)?;
             this.right(g)?;
-            this.unfold_at(g + 1, Side::Left, this.last(g + 1), Axiom::BoxesDual)?;
-            (0..this.apply(g + 1, Rule::Monotone(Some(Contract::trivial()), step))?)
-                .try_for_each(|_| this.identity(g + 1).map(drop))?;
-            this.unfold_at(g, Side::Left, this.last(g), Axiom::Iteration)?;
-            this.left(g)?;
-            let rest = this.last(g);
-            this.retain(g, Side::Left, |index| index != rest)?;
-            this.unfold_at(g, Side::Left, this.last(g), Axiom::Test)?;
-            for _ in 0..2 {
-                this.left(g)?;
-                this.identity(g)?;
-            }
-            this.unfold_at(g, Side::Left, this.last(g), Axiom::Weak)?;
-            this.left(g)?;
-            this.unfold(g, Axiom::NoCommunication)?;
-            this.right(g)?;
-            this.identity(g)?;
-            this.right(g)?;
-            this.unfold(g, Axiom::Test)?;
-            this.right(g)?;
-            this.identity(g).map(drop)
+            this.close_induction_step(g + 1, step)?;
+            this.close_induction_base(g)
         })
+    }
+
+    /// Closes `Γ, [α*] step ⊢ [α*]{A,true} step`.
+    fn close_induction_step(&mut self, g: usize, step: Formula) -> Checked<()> {
+        self.unfold_at(g, Side::Left, self.last(g), Axiom::BoxesDual)?;
+        let premises = self.apply(g, Rule::Monotone(Some(Contract::trivial()), step))?;
+        for _ in 0..premises {
+            self.identity(g)?;
+        }
+        Ok(())
+    }
+
+    /// Closes `Γ, I, [α*] (I → [α]{A,C} I) ⊢ [skip]{A,C} I`.
+    fn close_induction_base(&mut self, g: usize) -> Checked<()> {
+        self.unfold_at(g, Side::Left, self.last(g), Axiom::Iteration)?;
+        self.left(g)?;
+        let rest = self.last(g);
+        self.retain(g, Side::Left, |index| index != rest)?;
+        self.unfold_at(g, Side::Left, self.last(g), Axiom::Test)?;
+        // The test of `skip` holds, and so does I.
+        for _ in 0..2 {
+            self.left(g)?;
+            self.identity(g)?;
+        }
+        self.unfold_at(g, Side::Left, self.last(g), Axiom::Weak)?;
+        self.left(g)?;
+        self.unfold(g, Axiom::NoCommunication)?;
+        self.right(g)?;
+        self.identity(g)?;
+        self.right(g)?;
+        self.unfold(g, Axiom::Test)?;
+        self.right(g)?;
+        self.identity(g)?;
+        Ok(())
     }
 
     /// acParCompRight: `Γ ⊢ ∀h̄ (A ∧ ⋀Cⱼ → ⋀Aⱼ)` and each `Γ ⊢ [αⱼ]{Aⱼ,Cⱼ} ψⱼ`, for
     /// `Γ ⊢ [α₁ || …]{A, ⋀Cⱼ} ⋀ψⱼ`.
     pub fn ac_parallel(&mut self, g: usize, assumptions: Vec<Formula>) -> Checked<()> {
-        if !matches!(self.principal(g)?.0.kind(), ProgramKind::Parallel(parts) if parts.len() == assumptions.len())
-        {
+        let (program, ..) = self.principal(g)?;
+        let has_one_each = match program.kind() {
+            ProgramKind::Parallel(components) => components.len() == assumptions.len(),
+            _ => false,
+        };
+        if !has_one_each {
             return Err(Refusal::Shape(
                 "a parallel composition, and an assumption for each component",
             ));
@@ -252,13 +264,8 @@ impl Partial {
             for (component, assume) in assumptions.into_iter().enumerate() {
                 let g = g + 1 + component;
                 let (_, contract, post) = this.principal(g)?;
-                this.apply(
-                    g,
-                    Rule::Monotone(
-                        contract.map(|contract| Contract { assume, ..contract }),
-                        post,
-                    ),
-                )?;
+                let contract = contract.map(|contract| Contract { assume, ..contract });
+                this.apply(g, Rule::Monotone(contract, post))?;
                 this.identity(g + 3)?;
                 this.left(g + 2)?;
                 this.identity(g + 2)?;
@@ -280,7 +287,8 @@ impl Partial {
         }
         self.unfold(g, Axiom::Send(fresh))?;
         self.apply(g, Rule::Open(Side::Right, 0, fresh.placeholder()))?;
-        self.right(g).map(drop)
+        self.right(g)?;
+        Ok(())
     }
 
     /// acSendRight: `Γ ⊢ C(h)` and `Γ, A(h), H₀ ⊢ C(h₀)` and `Γ, A(h), H₀, A(h₀) ⊢ ψ(h₀)`.
@@ -291,7 +299,8 @@ impl Partial {
             this.right(g + 1)?;
             this.send_right(g + 1, fresh)?;
             this.right(g + 1)?;
-            this.right(g + 2).map(drop)
+            this.right(g + 2)?;
+            Ok(())
         })
     }
 

@@ -18,13 +18,8 @@ pub(super) fn of(rule: &Rule, goal: &Sequent) -> &'static str {
         Rule::Arithmetic(_) => "real",
         Rule::Positivity(_) => "sumOfSquares",
         Rule::Cut(_) => "Cut",
-        Rule::Keep(left, _) => {
-            if left.len() < goal.left.len() {
-                "WL"
-            } else {
-                "WR"
-            }
-        }
+        Rule::Keep(left, _) if left.len() < goal.left.len() => "WL",
+        Rule::Keep(..) => "WR",
         Rule::Discard(at) => sided(at.side, ["WL", "WR"]),
         Rule::Connective(side, index) => sided(
             *side,
@@ -44,20 +39,10 @@ pub(super) fn of(rule: &Rule, goal: &Sequent) -> &'static str {
         Rule::Law(name, term) => law(*name, term),
         Rule::Unfold(name, at) => axiom(name, subformula(goal, at)),
         Rule::Fold(name, _, folded) => axiom(name, Some(folded)),
-        Rule::Monotone(..) => {
-            if has_contract {
-                "acMono"
-            } else {
-                "mono"
-            }
-        }
-        Rule::Generalise => {
-            if has_contract {
-                "acG"
-            } else {
-                "G"
-            }
-        }
+        Rule::Monotone(..) if has_contract => "acMono",
+        Rule::Monotone(..) => "mono",
+        Rule::Generalise if has_contract => "acG",
+        Rule::Generalise => "G",
         Rule::Remember(_) => "remember",
         Rule::Assign(_) => "assign",
         Rule::Ghost { .. } => "CG",

@@ -4,7 +4,7 @@ use super::names;
 use super::record::{Below, Inferred, Record, Step};
 use super::{ArithmeticStep, Theorem};
 use crate::budget::{self, limits};
-use crate::kernel::{Axiom, Checked, Derivation, Position, Rule, Sequent, Side};
+use crate::kernel::{Axiom, Checked, Derivation, Position, Refusal, Rule, Sequent, Side};
 use crate::solver::Solver;
 use std::sync::Arc;
 
@@ -54,31 +54,20 @@ impl Partial {
 
     /// Applies a rule, and returns the number of its premises.
     pub fn apply(&mut self, goal: usize, rule: Rule) -> Checked<usize> {
-        let name = self
-            .goals()
-            .get(goal)
-            .map(|sequent| names::of(&rule, sequent))
-            .unwrap_or_default();
-        let arithmetic = self
-            .goals()
-            .get(goal)
-            .and_then(|sequent| ArithmeticStep::of(&rule, sequent));
         budget::charge(limits::RULE, 1);
-        let formulas = self
-            .goals()
-            .get(goal)
-            .map_or(0, |goal| goal.formulas().count());
-        budget::charge(limits::GOAL_FORMULA, formulas);
+        let sequent = self.goals().get(goal).ok_or(Refusal::Missing("goal"))?;
+        budget::charge(limits::GOAL_FORMULA, sequent.formulas().count());
+        let name = names::of(&rule, sequent);
+        let arithmetic = ArithmeticStep::of(&rule, sequent);
         let count = self.derivation.apply(goal, &rule, &self.solver)?;
         self.arithmetic.extend(arithmetic);
         let premises = self.record.steps.len()..self.record.steps.len() + count;
-        self.record.steps.extend(
-            self.derivation.goals()[goal..goal + count]
-                .iter()
-                .map(Step::open),
-        );
+        for premise in &self.derivation.goals()[goal..goal + count] {
+            self.record.steps.push(Step::open(premise));
+        }
         let step = &mut self.record.steps[self.open[goal]];
-        (step.rule, step.below) = (name.into(), Below::Premises(premises.clone()));
+        step.rule = name.into();
+        step.below = Below::Premises(premises.clone());
         self.open.splice(goal..=goal, premises);
         Ok(count)
     }
@@ -93,7 +82,7 @@ impl Partial {
     /// Closes a goal with a finished proof of it.
     pub fn close(&mut self, goal: usize, proof: Partial) -> Checked<()> {
         if !proof.goals().is_empty() {
-            return Err(crate::kernel::Refusal::Shape("a finished proof"));
+            return Err(Refusal::Shape("a finished proof"));
         }
         self.derivation.graft(goal, proof.derivation)?;
         self.record.steps[self.open.remove(goal)].below = Below::Grafted(Arc::new(proof.record));
@@ -109,10 +98,7 @@ impl Partial {
         name: &str,
         steps: impl FnOnce(&mut Partial) -> Checked<T>,
     ) -> Checked<T> {
-        let step = *self
-            .open
-            .get(goal)
-            .ok_or(crate::kernel::Refusal::Missing("goal"))?;
+        let step = *self.open.get(goal).ok_or(Refusal::Missing("goal"))?;
         let result = steps(self)?;
         let rule = &mut self.record.steps[step].rule;
         *rule = format!("{name}: {rule}").into();
@@ -127,17 +113,12 @@ impl Partial {
         index: usize,
         axiom: Axiom,
     ) -> Checked<usize> {
-        self.apply(
-            goal,
-            Rule::Unfold(
-                axiom,
-                Position {
-                    side,
-                    index,
-                    path: vec![],
-                },
-            ),
-        )
+        let at = Position {
+            side,
+            index,
+            path: vec![],
+        };
+        self.apply(goal, Rule::Unfold(axiom, at))
     }
 
     /// Unfolds an axiom at the first formula on the right.
@@ -172,8 +153,8 @@ impl Partial {
                 .filter(|index| own != side || keep(*index))
                 .collect::<Vec<_>>()
         };
-        let (kept_left, kept_right) =
-            (kept(Side::Left, left.len()), kept(Side::Right, right.len()));
+        let kept_left = kept(Side::Left, left.len());
+        let kept_right = kept(Side::Right, right.len());
         if kept_left.len() + kept_right.len() < left.len() + right.len() {
             self.apply(goal, Rule::Keep(kept_left, kept_right))?;
         }

@@ -5,6 +5,9 @@ use chp_core::internal::logic::*;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+/// The latest assumptions that a step keeps, which are about as many as a reader takes in.
+const KEPT_ASSUMPTIONS: usize = 16;
+
 /// A goal, and the rule that was applied to it.
 #[derive(Clone)]
 pub struct Step {
@@ -39,7 +42,7 @@ pub struct Inferred {
 
 impl Step {
     pub(super) fn open(goal: &Sequent) -> Step {
-        let elided = goal.left.len().saturating_sub(16);
+        let elided = goal.left.len().saturating_sub(KEPT_ASSUMPTIONS);
         let goal = Sequent {
             left: goal.left[elided..].to_vec(),
             right: goal.right.clone(),
@@ -59,18 +62,19 @@ impl Record {
     pub fn outline(&self) -> impl Iterator<Item = (usize, bool, &Step)> {
         let mut pending = vec![(self, 0, 0, false)];
         std::iter::from_fn(move || {
-            let (mut record, mut index, depth, branches) = pending.pop()?;
+            let (mut record, mut index, depth, has_siblings) = pending.pop()?;
             loop {
                 match &record.steps[index].below {
-                    Below::Grafted(other) => (record, index) = (other, 0),
+                    Below::Grafted(other) => {
+                        record = other;
+                        index = 0;
+                    }
                     Below::Premises(premises) => {
                         let forks = premises.len() > 1;
-                        pending.extend(
-                            premises.clone().rev().map(|premise| {
-                                (record, premise, depth + usize::from(forks), forks)
-                            }),
-                        );
-                        return Some((depth, branches, &record.steps[index]));
+                        for premise in premises.clone().rev() {
+                            pending.push((record, premise, depth + usize::from(forks), forks));
+                        }
+                        return Some((depth, has_siblings, &record.steps[index]));
                     }
                 }
             }
