@@ -15,10 +15,9 @@ pub struct At {
 
 /// The place of a formula on a side. A negative one counts from the end, with -1 for the last.
 pub(super) fn place(goal: &Sequent, side: Side, index: isize) -> Checked<usize> {
-    let count = if side == Side::Left {
-        goal.left.len()
-    } else {
-        goal.right.len()
+    let count = match side {
+        Side::Left => goal.left.len(),
+        Side::Right => goal.right.len(),
     };
     let place = if index < 0 {
         count.checked_add_signed(index)
@@ -58,20 +57,17 @@ impl At {
 
     pub(super) fn locate(&self, goal: &Sequent) -> Checked<(Position, Formula)> {
         let index = place(goal, self.side, self.index)?;
-        let formula = self
-            .path
-            .iter()
-            .try_fold(goal.get(self.side, index)?, |formula, step| {
-                subformulas(formula).get(*step).copied()
-            });
-        Ok((
-            Position {
-                side: self.side,
-                index,
-                path: self.path.clone(),
-            },
-            formula.ok_or(Refusal::Missing("subformula"))?.clone(),
-        ))
+        let mut formula = goal.get(self.side, index)?;
+        for step in &self.path {
+            let operand = subformulas(formula).get(*step).copied();
+            formula = operand.ok_or(Refusal::Missing("subformula"))?;
+        }
+        let position = Position {
+            side: self.side,
+            index,
+            path: self.path.clone(),
+        };
+        Ok((position, formula.clone()))
     }
 }
 
@@ -143,30 +139,7 @@ impl Axiom {
             Axiom::AcIteration => Kernel::Iteration,
             Axiom::AcInduction => Kernel::Induction,
             Axiom::Gtime => Kernel::GlobalTime,
-            Axiom::Solution(duration) if duration.sort() != Sort::Real => {
-                return Err(Refusal::NotFresh(duration));
-            }
-            Axiom::Solution(duration) => {
-                let ode = crate::shapes::outer_programs(left_side)
-                    .first()
-                    .and_then(|program| {
-                        if let ProgramKind::Ode(ode) = program.kind() {
-                            Some(ode)
-                        } else {
-                            None
-                        }
-                    });
-                let solved = ode
-                    .and_then(|ode| crate::search::taylor(ode, duration, partial.solver.budget()));
-                let (values, _) = solved.ok_or(Refusal::Shape(
-                    "a plain box of an `ode` with a polynomial solution",
-                ))?;
-                Kernel::Solution(Flow {
-                    duration,
-                    moment: duration.variant(|var| left_side.free().contains(var)),
-                    values,
-                })
-            }
+            Axiom::Solution(duration) => Kernel::Solution(solve(left_side, duration, partial)?),
             Axiom::Send(fresh) => Kernel::Send(fresh),
             Axiom::AcCom => Kernel::Communication,
             Axiom::ComDual => Kernel::ComDual,
@@ -179,4 +152,26 @@ impl Axiom {
             Axiom::OnePoint => Kernel::OnePoint,
         })
     }
+}
+
+/// The polynomial solution of the ODE in a box, for the kernel to check.
+fn solve(boxed: &Formula, duration: Var, partial: &Partial) -> Checked<Flow> {
+    if duration.sort() != Sort::Real {
+        return Err(Refusal::NotFresh(duration));
+    }
+    let programs = crate::shapes::outer_programs(boxed);
+    let solved = match programs.first().map(|program| program.kind()) {
+        Some(ProgramKind::Ode(ode)) => {
+            crate::search::taylor(ode, duration, partial.solver.budget())
+        }
+        _ => None,
+    };
+    let (values, _) = solved.ok_or(Refusal::Shape(
+        "a plain box of an `ode` with a polynomial solution",
+    ))?;
+    Ok(Flow {
+        duration,
+        moment: duration.variant(|var| boxed.free().contains(var)),
+        values,
+    })
 }

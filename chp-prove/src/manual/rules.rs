@@ -8,6 +8,9 @@ use crate::shapes::Replacing;
 use chp_core::Splice;
 use chp_core::internal::logic::*;
 
+/// The highest order of real induction. Its premises grow with the square of the order.
+const MAX_INDUCTION_ORDER: usize = 64;
+
 /// A rule, read from its conclusion to its premises.
 ///
 /// A rule for the right acts on the first claim. One for the left takes the index of an assumption,
@@ -120,92 +123,63 @@ fn real(term: Term) -> Checked<RealTerm> {
     }
 }
 
+/// The connective that a propositional rule is for. The kernel's one rule takes any.
+#[derive(Clone, Copy)]
+enum Connective {
+    Not,
+    And,
+    Or,
+    Implies,
+    Iff,
+}
+
+impl Connective {
+    /// The kernel's rule, if the formula at this place has the connective.
+    fn rule(self, goal: &kernel::Sequent, side: Side, index: isize) -> Checked<kernel::Rule> {
+        let index = place(goal, side, index)?;
+        match (self, goal.get(side, index)?.kind()) {
+            (Connective::Not, FormulaKind::Not(_))
+            | (Connective::And, FormulaKind::And(_))
+            | (Connective::Or, FormulaKind::Or(_))
+            | (Connective::Implies, FormulaKind::Implies(..))
+            | (Connective::Iff, FormulaKind::Iff(..)) => Ok(kernel::Rule::Connective(side, index)),
+            _ => Err(Refusal::Shape(self.description())),
+        }
+    }
+
+    fn description(self) -> &'static str {
+        match self {
+            Connective::Not => "a negation",
+            Connective::And => "a conjunction",
+            Connective::Or => "a disjunction",
+            Connective::Implies => "an implication",
+            Connective::Iff => "an equivalence",
+        }
+    }
+}
+
 impl Rule {
     pub(super) fn apply(self, proof: &mut Partial, g: usize) -> Checked<()> {
-        use {FormulaKind as Is, kernel::Rule as Kernel};
+        use kernel::Rule as Kernel;
         let goal = proof.goal(g).clone();
         let left = |index| place(&goal, Side::Left, index);
-        let connective = |side, index, fits: fn(&FormulaKind) -> bool, wanted| {
-            let index = place(&goal, side, index)?;
-            if fits(goal.get(side, index)?.kind()) {
-                Ok(Kernel::Connective(side, index))
-            } else {
-                Err(Refusal::Shape(wanted))
-            }
-        };
         let rule = match self {
             Rule::Id => Kernel::Identity,
             Rule::Real => return arithmetic(proof, g),
             Rule::Cut(formula) => Kernel::Cut(formula),
-            Rule::WL(index) => {
-                return left(index)
-                    .and_then(|gone| proof.retain(g, Side::Left, |index| index != gone));
-            }
-            Rule::WR(index) => {
-                return place(&goal, Side::Right, index)
-                    .and_then(|gone| proof.retain(g, Side::Right, |index| index != gone));
-            }
+            Rule::WL(index) => return weaken(proof, g, Side::Left, index),
+            Rule::WR(index) => return weaken(proof, g, Side::Right, index),
             Rule::Exchange(index) => return to_front(proof, g, place(&goal, Side::Right, index)?),
-            Rule::NotL(index) => connective(
-                Side::Left,
-                index,
-                |kind| matches!(kind, Is::Not(_)),
-                "a negation",
-            )?,
-            Rule::NotR => connective(
-                Side::Right,
-                0,
-                |kind| matches!(kind, Is::Not(_)),
-                "a negation",
-            )?,
-            Rule::AndL(index) => connective(
-                Side::Left,
-                index,
-                |kind| matches!(kind, Is::And(_)),
-                "a conjunction",
-            )?,
-            Rule::AndR => connective(
-                Side::Right,
-                0,
-                |kind| matches!(kind, Is::And(_)),
-                "a conjunction",
-            )?,
-            Rule::OrL(index) => connective(
-                Side::Left,
-                index,
-                |kind| matches!(kind, Is::Or(_)),
-                "a disjunction",
-            )?,
-            Rule::OrR => connective(
-                Side::Right,
-                0,
-                |kind| matches!(kind, Is::Or(_)),
-                "a disjunction",
-            )?,
-            Rule::ImplL(index) => connective(
-                Side::Left,
-                index,
-                |kind| matches!(kind, Is::Implies(..)),
-                "an implication",
-            )?,
-            Rule::ImplR => connective(
-                Side::Right,
-                0,
-                |kind| matches!(kind, Is::Implies(..)),
-                "an implication",
-            )?,
-            Rule::EquivL(index) => connective(
-                Side::Left,
-                index,
-                |kind| matches!(kind, Is::Iff(..)),
-                "an equivalence",
-            )?,
-            Rule::EquivR => connective(
-                Side::Right,
-                0,
-                |kind| matches!(kind, Is::Iff(..)),
-                "an equivalence",
-            )?,
+            Rule::NotL(index) => Connective::Not.rule(&goal, Side::Left, index)?,
+            Rule::NotR => Connective::Not.rule(&goal, Side::Right, 0)?,
+            Rule::AndL(index) => Connective::And.rule(&goal, Side::Left, index)?,
+            Rule::AndR => Connective::And.rule(&goal, Side::Right, 0)?,
+            Rule::OrL(index) => Connective::Or.rule(&goal, Side::Left, index)?,
+            Rule::OrR => Connective::Or.rule(&goal, Side::Right, 0)?,
+            Rule::ImplL(index) => Connective::Implies.rule(&goal, Side::Left, index)?,
+            Rule::ImplR => Connective::Implies.rule(&goal, Side::Right, 0)?,
+            Rule::EquivL(index) => Connective::Iff.rule(&goal, Side::Left, index)?,
+            Rule::EquivR => Connective::Iff.rule(&goal, Side::Right, 0)?,
             Rule::ForallL(index, term) => instance(&goal, Side::Left, left(index)?, term)?,
             Rule::ExistsR(term) => {
                 proof.apply(g, instance(&goal, Side::Right, 0, term)?)?;
@@ -245,33 +219,34 @@ impl Rule {
             Rule::Darboux(cofactor) => Kernel::Invariant(Method::Darboux(real(cofactor)?)),
             Rule::Barrier => Kernel::Invariant(Method::Barrier),
             Rule::RealInduction(order, ranks) => {
-                let rank = |(p, cofactors): (Term, Vec<Term>)| {
-                    Ok(Rank {
-                        polynomial: real(p)?,
-                        cofactors: cofactors.into_iter().map(real).collect::<Checked<_>>()?,
-                    })
-                };
-                Kernel::Invariant(Method::Induction(
-                    order.min(64),
-                    ranks.into_iter().map(rank).collect::<Checked<_>>()?,
-                ))
+                let ranks = ranks.into_iter().map(rank).collect::<Checked<_>>()?;
+                Kernel::Invariant(Method::Induction(order.min(MAX_INDUCTION_ORDER), ranks))
             }
         };
-        proof.apply(g, rule).map(drop)
+        proof.apply(g, rule)?;
+        Ok(())
     }
 }
 
+fn rank((polynomial, cofactors): (Term, Vec<Term>)) -> Checked<Rank> {
+    Ok(Rank {
+        polynomial: real(polynomial)?,
+        cofactors: cofactors.into_iter().map(real).collect::<Checked<_>>()?,
+    })
+}
+
+fn weaken(proof: &mut Partial, g: usize, side: Side, index: isize) -> Checked<()> {
+    let gone = place(proof.goal(g), side, index)?;
+    proof.retain(g, side, |index| index != gone)
+}
+
 fn to_front(proof: &mut Partial, g: usize, claim: usize) -> Checked<()> {
-    let others = (0..proof.goal(g).right.len()).filter(|index| *index != claim);
-    proof
-        .apply(
-            g,
-            kernel::Rule::Keep(
-                (0..proof.goal(g).left.len()).collect(),
-                std::iter::once(claim).chain(others).collect(),
-            ),
-        )
-        .map(drop)
+    let goal = proof.goal(g);
+    let left = (0..goal.left.len()).collect();
+    let others = (0..goal.right.len()).filter(|index| *index != claim);
+    let right = std::iter::once(claim).chain(others).collect();
+    proof.apply(g, kernel::Rule::Keep(left, right))?;
+    Ok(())
 }
 
 fn binder(goal: &kernel::Sequent, side: Side, index: usize) -> Checked<Var> {
@@ -284,11 +259,9 @@ fn binder(goal: &kernel::Sequent, side: Side, index: usize) -> Checked<Var> {
 
 fn instance(goal: &kernel::Sequent, side: Side, index: usize, term: Term) -> Checked<kernel::Rule> {
     let var = binder(goal, side, index)?;
-    Ok(kernel::Rule::Instantiate(
-        side,
-        index,
-        chp_core::internal::term_for(var, term.to_value()).ok_or(IllFormed::WrongSort(var))?,
-    ))
+    let term =
+        chp_core::internal::term_for(var, term.to_value()).ok_or(IllFormed::WrongSort(var))?;
+    Ok(kernel::Rule::Instantiate(side, index, term))
 }
 
 /// The kernel renames the context and keeps the quantified name. Swapping the two back gives the
@@ -302,21 +275,13 @@ fn open(proof: &mut Partial, g: usize, side: Side, index: usize, name: Var) -> C
     {
         return Err(Refusal::NotFresh(name));
     }
-    proof.apply(
-        g,
-        kernel::Rule::Open(
-            side,
-            index,
-            if name == var { var.placeholder() } else { name },
-        ),
-    )?;
     if name == var {
-        Ok(())
+        proof.apply(g, kernel::Rule::Open(side, index, var.placeholder()))?;
     } else {
-        proof
-            .apply(g, kernel::Rule::Rename(Renaming::swap(var, name)?))
-            .map(drop)
+        proof.apply(g, kernel::Rule::Open(side, index, name))?;
+        proof.apply(g, kernel::Rule::Rename(Renaming::swap(var, name)?))?;
     }
+    Ok(())
 }
 
 fn replacement(
@@ -329,12 +294,10 @@ fn replacement(
         return Err(Refusal::Shape("an equation"));
     };
     let target = goal.get(side, index)?;
-    let hole = Var::new(
-        Name::new("hole"),
-        from.sort()
-            .ok_or(Refusal::Shape("an equation of reals, integers or traces"))?,
-    )
-    .placeholder();
+    let sort = from
+        .sort()
+        .ok_or(Refusal::Shape("an equation of reals, integers or traces"))?;
+    let hole = Var::new(Name::new("hole"), sort).placeholder();
     let template = match from.as_var() {
         Some(var) => Substitution::new([(var, hole.into())])?.apply(target)?,
         None => {
