@@ -64,18 +64,17 @@ impl SolverCommand {
         Ok(match (answer(&output), status) {
             (Some(reply), _) => reply,
             (None, None) => Reply::OutOfTime,
-            (None, Some(status)) => {
-                let errors = start_of(errors)?;
-                let said = output
-                    .lines()
-                    .chain(errors.lines())
-                    .find(|line| !line.trim().is_empty());
-                Reply::Failed(said.map_or_else(
-                    || status.to_string(),
-                    |line| line.chars().take(QUOTED).collect(),
-                ))
-            }
+            (None, Some(status)) => Reply::Failed(complaint(&output, &start_of(errors)?, status)),
         })
+    }
+}
+
+/// The first thing that a solver said, or else its exit status.
+fn complaint(output: &str, errors: &str, status: ExitStatus) -> String {
+    let mut lines = output.lines().chain(errors.lines());
+    match lines.find(|line| !line.trim().is_empty()) {
+        Some(line) => line.chars().take(QUOTED).collect(),
+        None => status.to_string(),
     }
 }
 
@@ -88,7 +87,8 @@ fn wait(mut child: Child, deadline: Deadline) -> io::Result<Option<ExitStatus>> 
         std::thread::sleep(POLL);
     }
     child.kill()?;
-    child.wait().map(|_| None)
+    child.wait()?;
+    Ok(None)
 }
 
 fn start_of(mut file: File) -> io::Result<String> {

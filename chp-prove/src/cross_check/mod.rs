@@ -88,6 +88,7 @@ impl SecondSolver {
         let command = self.command()?;
         let mut opinion = self.no_opinion(theorem);
         let mut pending = queries(theorem, deadline);
+        // A short first turn for each, so that one hard query does not starve the easy ones.
         for longest in [FIRST_TURN, Duration::MAX] {
             let mut unanswered = Vec::new();
             for (waiting, query) in (1..=pending.len()).rev().zip(pending) {
@@ -99,10 +100,10 @@ impl SecondSolver {
                 let time = fair_share.max(FIRST_TURN).min(longest).min(remaining);
                 let file = write(&query.text, &std::env::temp_dir())
                     .map_err(|cause| self.unavailable(cause))?;
-                match command
+                let reply = command
                     .ask(&file, Deadline::after(time))
-                    .map_err(|cause| self.unavailable(cause))?
-                {
+                    .map_err(|cause| self.unavailable(cause))?;
+                match reply {
                     Reply::Unsat => opinion.count.confirmed += query.steps.len(),
                     Reply::Sat => return Err(self.dispute(&query, file, folder)),
                     Reply::Unknown => {}
@@ -133,9 +134,8 @@ impl SecondSolver {
         folder: Option<&Path>,
     ) -> Objection {
         let copy = folder.and_then(|folder| {
-            std::fs::create_dir_all(folder)
-                .and_then(|()| write(&query.text, folder))
-                .ok()
+            std::fs::create_dir_all(folder).ok()?;
+            write(&query.text, folder).ok()
         });
         let mut file = copy.unwrap_or(asked);
         file.disable_cleanup(true);
