@@ -1,4 +1,6 @@
 //! Random well-formed trees over few names, so that they collide.
+//!
+//! The ranges in each `match` and the percentages are weights, which say how often a form comes up.
 
 use crate::semantics::{Event, State, Value};
 use chp_core::internal::logic::*;
@@ -16,6 +18,20 @@ pub struct Generator {
 
 pub fn reals() -> [Var; 4] {
     ["x", "y", "z", "k"].map(Var::real)
+}
+
+/// The real that no program writes.
+fn constant() -> Var {
+    reals()[3]
+}
+
+/// The reals that a program may read if it writes `own`.
+fn readable(own: &[Var]) -> Vec<Var> {
+    [own, &[constant()]].concat()
+}
+
+fn reads_a_real(formula: &Formula) -> bool {
+    formula.free().vars().any(|var| var.sort() == Sort::Real)
 }
 
 fn channels() -> [Channel; 2] {
@@ -37,6 +53,26 @@ impl Generator {
 
     pub fn chance(&mut self, percent: u32) -> bool {
         self.random.u32(..100) < percent
+    }
+
+    /// One thing with this chance, and otherwise none.
+    fn maybe<T>(&mut self, percent: u32, make: impl FnOnce(&mut Self) -> T) -> Vec<T> {
+        if self.chance(percent) {
+            vec![make(self)]
+        } else {
+            vec![]
+        }
+    }
+
+    /// For each variable with this chance, that it has its value in the state.
+    pub fn some_pinned(&mut self, state: &State, percent: u32) -> Vec<Formula> {
+        let mut facts = Vec::new();
+        for var in state.values.keys() {
+            if self.chance(percent) {
+                facts.push(pinned(*var, state));
+            }
+        }
+        facts
     }
 
     fn number(&mut self) -> Rational {
@@ -69,9 +105,9 @@ impl Generator {
 
     /// A term of real arithmetic over these variables and `now`.
     pub fn polynomial(&mut self, vars: &[Var], depth: u32) -> RealTerm {
-        let mut below = || self.polynomial(vars, depth - 1);
         if depth > 0 {
-            let (a, b) = (below(), below());
+            let a = self.polynomial(vars, depth - 1);
+            let b = self.polynomial(vars, depth - 1);
             match self.random.u32(..24) {
                 0..4 => return a + b,
                 4..7 => return a - b,
@@ -202,76 +238,79 @@ impl Generator {
                 && known
                     .free()
                     .vars()
-                    .all(|var| var.sort() != Sort::Real || var == reals()[3])
+                    .all(|var| var.sort() != Sort::Real || var == constant())
         };
-        self.reuse(fits, |this| {
-            let trace = TraceTerm::var(this.recorder()).on([this.channel()]);
-            let bound = if this.chance(80) {
-                RealTerm::number(this.number())
-            } else {
-                RealTerm::var(reals()[3])
-            };
-            let value = Formula::reals(trace.clone().last(Field::Value), this.relation(), bound);
-            let count = Formula::compare(this.relation(), trace.len(), this.int(0)).unwrap();
-            let ends_on = Formula::compare(
-                Relation::Eq,
-                ChanTerm::Of(this.access(0)),
-                ChanTerm::Name(this.channel()),
-            )
-            .unwrap();
-            let ends_on = if ends_on.free().vars().any(|var| var.sort() == Sort::Real) {
+        self.reuse(fits, Self::new_about_messages)
+    }
+
+    fn new_about_messages(&mut self) -> Formula {
+        let trace = TraceTerm::var(self.recorder()).on([self.channel()]);
+        let bound = if self.chance(80) {
+            RealTerm::number(self.number())
+        } else {
+            RealTerm::var(constant())
+        };
+        let value = Formula::reals(trace.clone().last(Field::Value), self.relation(), bound);
+        let count = Formula::compare(self.relation(), trace.len(), self.int(0)).unwrap();
+        let ends_on = Formula::compare(
+            Relation::Eq,
+            ChanTerm::Of(self.access(0)),
+            ChanTerm::Name(self.channel()),
+        )
+        .unwrap();
+        // A contract may not read the state, and a random event may.
+        let stateless = |formula| {
+            if reads_a_real(&formula) {
                 value.clone()
             } else {
-                ends_on
-            };
-            let count = if count.free().vars().any(|var| var.sort() == Sort::Real) {
-                value.clone()
-            } else {
-                count
-            };
-            this.pick(&[
-                value.clone(),
-                value.clone(),
-                value.clone(),
-                count.clone(),
-                count.implies(value),
-                ends_on,
-                Formula::bool(true),
-                Formula::bool(false),
-            ])
-        })
+                formula
+            }
+        };
+        let ends_on = stateless(ends_on);
+        let count = stateless(count);
+        self.pick(&[
+            value.clone(),
+            value.clone(),
+            value.clone(),
+            count.clone(),
+            count.implies(value),
+            ends_on,
+            Formula::bool(true),
+            Formula::bool(false),
+        ])
     }
 
     pub fn atom(&mut self) -> Formula {
+        self.reuse(|_| true, Self::new_atom)
+    }
+
+    fn new_atom(&mut self) -> Formula {
         let compare = |relation, a: Term, b: Term| Formula::compare(relation, a, b).unwrap();
-        self.reuse(
-            |_| true,
-            |this| match this.random.u32(..16) {
-                0..6 => this.condition(&reals()),
-                6..8 => this.about_messages(),
-                8..11 => Formula::reals(this.real(), this.relation(), this.real()),
-                11 => compare(this.relation(), this.int(1).into(), this.int(1).into()),
-                12 => compare(
-                    Relation::Eq,
-                    ChanTerm::Of(this.access(1)).into(),
-                    ChanTerm::Name(this.channel()).into(),
-                ),
-                _ => compare(
-                    this.pick(&[Relation::Eq, Relation::Eq, Relation::Ne, Relation::Prefix]),
-                    this.trace(1).into(),
-                    this.trace(2).into(),
-                ),
-            },
-        )
+        match self.random.u32(..16) {
+            0..6 => self.condition(&reals()),
+            6..8 => self.about_messages(),
+            8..11 => Formula::reals(self.real(), self.relation(), self.real()),
+            11 => compare(self.relation(), self.int(1).into(), self.int(1).into()),
+            12 => compare(
+                Relation::Eq,
+                ChanTerm::Of(self.access(1)).into(),
+                ChanTerm::Name(self.channel()).into(),
+            ),
+            _ => compare(
+                self.pick(&[Relation::Eq, Relation::Eq, Relation::Ne, Relation::Prefix]),
+                self.trace(1).into(),
+                self.trace(2).into(),
+            ),
+        }
     }
 
     /// A formula with at most `boxes` nested boxes, in any position.
     pub fn formula(&mut self, depth: u32, boxes: u32) -> Formula {
-        let mut below = || self.formula(depth - 1, boxes);
         if depth == 0 {
             return self.atom();
         }
-        let (f, g) = (below(), below());
+        let f = self.formula(depth - 1, boxes);
+        let g = self.formula(depth - 1, boxes);
         match self.random.u32(..18) {
             0 => !f,
             1 | 2 => Formula::and([f, g]),
@@ -288,7 +327,8 @@ impl Generator {
                 .unwrap_or(f)
             }
             10..15 if boxes > 0 => {
-                let (program, post) = (self.program(2), self.formula(depth - 1, boxes - 1));
+                let program = self.program(2);
+                let post = self.formula(depth - 1, boxes - 1);
                 self.boxed(program, post)
             }
             _ => f,
@@ -312,7 +352,7 @@ impl Generator {
     }
 
     pub fn ode(&mut self, own: &[Var]) -> Program {
-        let readable = [own, &reals()[3..]].concat();
+        let readable = readable(own);
         let mut equations = Vec::new();
         for (index, var) in own.iter().enumerate() {
             // A slope over the later variables alone has a polynomial solution.
@@ -321,26 +361,22 @@ impl Generator {
             } else {
                 &readable[..]
             };
-            equations.extend(self.chance(65).then(|| (*var, self.polynomial(over, 1))));
+            if self.chance(65) {
+                equations.push((*var, self.polynomial(over, 1)));
+            }
         }
-        equations.extend(
-            (equations.is_empty() || self.chance(10)).then(|| (Var::now(), RealTerm::integer(1))),
-        );
+        if equations.is_empty() || self.chance(10) {
+            equations.push((Var::now(), RealTerm::integer(1)));
+        }
         let domain = if self.chance(50) {
             self.condition(&readable)
         } else {
             Formula::bool(true)
         };
-        let invariants = self
-            .chance(30)
-            .then(|| self.condition(&readable))
-            .into_iter()
-            .collect();
-        let ghost_equations = self
-            .chance(8)
-            .then(|| (self.pick(&reals()), self.polynomial(&reals(), 1)))
-            .into_iter()
-            .collect();
+        let invariants = self.maybe(30, |this| this.condition(&readable));
+        let ghost_equations = self.maybe(8, |this| {
+            (this.pick(&reals()), this.polynomial(&reals(), 1))
+        });
         Program::new(ProgramKind::Ode(Ode { equations, domain }))
             .unwrap()
             .with_hints(Hints {
@@ -356,29 +392,8 @@ impl Generator {
             let owner = self.random.usize(..shares.len());
             shares[owner].push(*var);
         }
-        let mut component = |share: &Vec<Var>| {
-            let program = self.over(share, depth);
-            if self.chance(50) {
-                return program;
-            }
-            let Contract { assume, commit } = self.contract();
-            let (requires, ensures) = (
-                self.chance(15).then(|| self.atom()).into_iter().collect(),
-                vec![self.atom()],
-            );
-            let hints = Hints {
-                requires,
-                assumes: vec![assume],
-                commits: vec![commit],
-                ensures,
-                ..program.hints().clone()
-            };
-            program.with_hints(hints)
-        };
-        let whole = Program::new(ProgramKind::Parallel(
-            shares.iter().map(&mut component).collect(),
-        ))
-        .unwrap();
+        let components = shares.iter().map(|share| self.component(share, depth));
+        let whole = Program::new(ProgramKind::Parallel(components.collect())).unwrap();
         let ghost = GhostSend {
             channel: self.channel(),
             recorder: self.recorder(),
@@ -386,15 +401,32 @@ impl Generator {
             location: None,
         };
         whole.with_hints(Hints {
-            ghost_sends: self.chance(25).then_some(ghost).into_iter().collect(),
+            ghost_sends: self.maybe(25, |_| ghost),
             ..Hints::NONE
         })
+    }
+
+    /// A parallel component, which may have a contract as its hints.
+    fn component(&mut self, own: &[Var], depth: u32) -> Program {
+        let program = self.over(own, depth);
+        if self.chance(50) {
+            return program;
+        }
+        let Contract { assume, commit } = self.contract();
+        let hints = Hints {
+            requires: self.maybe(15, Self::atom),
+            assumes: vec![assume],
+            commits: vec![commit],
+            ensures: vec![self.atom()],
+            ..program.hints().clone()
+        };
+        program.with_hints(hints)
     }
 
     /// A program that writes only `own`, and reads besides only the constant and `now`.
     fn over(&mut self, own: &[Var], depth: u32) -> Program {
         use ProgramKind::*;
-        let readable = [own, &reals()[3..]].concat();
+        let readable = readable(own);
         let kind = match self.random.u32(..if depth == 0 { 14 } else { 30 }) {
             0..3 if !own.is_empty() => Assign(self.pick(own), self.polynomial(&readable, 1)),
             3 if !own.is_empty() && !self.finite => Havoc(self.pick(own)),
@@ -410,7 +442,7 @@ impl Generator {
             ),
             21..24 => Choice(vec![self.over(own, depth - 1), self.over(own, depth - 1)]),
             24..27 if !self.finite => {
-                let invariants = self.chance(60).then(|| self.atom()).into_iter().collect();
+                let invariants = self.maybe(60, Self::atom);
                 return Program::repeat(self.over(own, depth - 1)).with_hints(Hints {
                     invariants,
                     ..Hints::NONE
@@ -443,18 +475,16 @@ impl Generator {
             nowhere: Channel::new(self.pick(&["a", "b", "other"])),
             ..State::default()
         };
-        state.values.extend(
-            reals()
-                .into_iter()
-                .chain([Var::now()])
-                .map(|var| (var, Value::Real(self.number()))),
-        );
-        state.values.extend(
-            ["n", "i"].map(|name| (Var::nat(name), Value::Int(self.random.u8(..3).into()))),
-        );
-        state.values.extend(
-            [Var::history(), Var::trace("g")].map(|var| (var, Value::Trace(self.events()))),
-        );
+        for var in reals().into_iter().chain([Var::now()]) {
+            state.values.insert(var, Value::Real(self.number()));
+        }
+        for var in ["n", "i"].map(Var::nat) {
+            let value = self.random.u8(..3);
+            state.values.insert(var, Value::Int(value.into()));
+        }
+        for var in [Var::history(), Var::trace("g")] {
+            state.values.insert(var, Value::Trace(self.events()));
+        }
         if self.chance(20) {
             state
                 .values

@@ -1,15 +1,21 @@
 //! The static semantics, substitution, the printer and the solver bridge.
 
-use super::generate::pinned;
-use super::{cases, guide, oriented, solver, truth};
+use super::{INTERPRETER_WORK, cases, guide, oriented, solver, truth};
 use crate::budget::Budget;
 use crate::budget::Work;
 use crate::semantics::{Event, Execution, Interpreter, State, Value};
 use crate::solver::{Answer, Effort, Encoding};
 use chp_core::internal::logic::*;
 
+/// The steps for the runs of one program, which keep nested loops quick.
+const RUN_STEPS: usize = 2_000;
+/// The work for one goal. A wrong `Valid` comes quickly, if at all.
+const QUERY_WORK: Work = Work::millis(60);
+/// The work for that and for encoding the goal.
+const GOAL_MILLIS: u64 = 300;
+
 fn runs(program: &Program, state: &State) -> Vec<Execution> {
-    Interpreter::new(&guide(), 2_000, Budget::of(Work::millis(20_000)))
+    Interpreter::new(&guide(), RUN_STEPS, Budget::of(INTERPRETER_WORK))
         .extend(program, Execution::new(state, None))
 }
 
@@ -39,33 +45,25 @@ fn blended(state: &State, mut other: State, free: &Free) -> State {
 #[test]
 fn bound_effect() {
     let tally = cases("bound effect", 600, |generator, tally| {
-        let (program, state, fact) = (
-            generator.program(2),
-            generator.state(),
-            generator.formula(1, 0),
-        );
+        let program = generator.program(2);
+        let state = generator.state();
+        let fact = generator.formula(1, 0);
         let effects = program.effects();
         for run in runs(&program, &state) {
-            assert!(
-                run.trace
-                    .iter()
-                    .all(|(recorder, event)| effects.bound.contains(recorder)
-                        && effects.channels.contains(&event.channel)),
-                "{program}"
-            );
+            for (recorder, event) in &run.trace {
+                assert!(effects.bound.contains(recorder), "{program}");
+                assert!(effects.channels.contains(&event.channel), "{program}");
+            }
             let end = run.recorded(&run.state, run.trace.len());
-            assert!(
-                state
-                    .values
-                    .keys()
-                    .all(|var| effects.bound.contains(var) || end.get(*var) == state.get(*var)),
-                "{program}"
-            );
-            if let (true, Some(before), Some(after)) = (
-                effects.preserves(fact.free()),
-                truth(&fact, &state),
-                truth(&fact, &end),
-            ) {
+            for var in state.values.keys() {
+                if !effects.bound.contains(var) {
+                    assert_eq!(end.get(*var), state.get(*var), "{program}");
+                }
+            }
+            if effects.preserves(fact.free())
+                && let Some(before) = truth(&fact, &state)
+                && let Some(after) = truth(&fact, &end)
+            {
                 assert_eq!(before, after, "{program} changes {fact}");
                 tally.count("preserved");
             }
@@ -74,14 +72,19 @@ fn bound_effect() {
     tally.expect("preserved", 300);
 }
 
+/// The values of these variables after a run, if it has finished.
+fn final_values(run: &Execution, vars: &[Var]) -> Option<Vec<Value>> {
+    let values = vars.iter().map(|var| run.state.get(*var));
+    run.finished.then(|| values.collect())
+}
+
 #[test]
 fn coincidence_for_programs() {
     let tally = cases("coincidence for programs", 600, |generator, tally| {
-        let (program, state) = (generator.program(2), generator.state());
-        let (effects, other) = (
-            program.effects(),
-            blended(&state, generator.state(), &program.effects().free),
-        );
+        let program = generator.program(2);
+        let state = generator.state();
+        let effects = program.effects();
+        let other = blended(&state, generator.state(), &effects.free);
         let settled: Vec<Var> = effects
             .free
             .vars()
@@ -89,17 +92,9 @@ fn coincidence_for_programs() {
             .filter(|var| var.sort() == Sort::Real)
             .collect();
         let observed = |state: &State| -> Vec<_> {
-            let ends = |run: &Execution| {
-                run.finished.then(|| {
-                    settled
-                        .iter()
-                        .map(|var| run.state.get(*var))
-                        .collect::<Vec<_>>()
-                })
-            };
             runs(&program, state)
                 .into_iter()
-                .map(|run| (ends(&run), run.trace))
+                .map(|run| (final_values(&run, &settled), run.trace))
                 .collect()
         };
         assert_eq!(observed(&state), observed(&other), "{program}");
@@ -111,14 +106,12 @@ fn coincidence_for_programs() {
 #[test]
 fn coincidence_for_formulas() {
     let tally = cases("coincidence for formulas", 1_500, |generator, tally| {
-        let (formula, state) = (generator.formula(2, 2), generator.state());
-        if let (Some(one), Some(other)) = (
-            truth(&formula, &state),
-            truth(
-                &formula,
-                &blended(&state, generator.state(), formula.free()),
-            ),
-        ) {
+        let formula = generator.formula(2, 2);
+        let state = generator.state();
+        let similar = blended(&state, generator.state(), formula.free());
+        if let Some(one) = truth(&formula, &state)
+            && let Some(other) = truth(&formula, &similar)
+        {
             assert_eq!(one, other, "{formula}");
             tally.count("compared");
         }
@@ -126,14 +119,25 @@ fn coincidence_for_formulas() {
     tally.expect("compared", 700);
 }
 
+/// The state in which each variable has the value of its term, if that is one that it can have.
+fn assigned(state: &State, pairs: &[(Var, Term)]) -> Option<State> {
+    let mut updated = state.clone();
+    for (var, term) in pairs {
+        let value = state.term(term)?;
+        if matches!(&value, Value::Int(n) if *n < 0.into()) {
+            return None;
+        }
+        updated = updated.with(*var, value);
+    }
+    Some(updated)
+}
+
 #[test]
 fn substitution() {
     let tally = cases("substitution", 3_000, |generator, tally| {
-        let (inner, program, state) = (
-            generator.formula(2, 1),
-            generator.program(2),
-            generator.state(),
-        );
+        let inner = generator.formula(2, 1);
+        let program = generator.program(2);
+        let state = generator.state();
         let formula = if generator.chance(70) {
             generator.boxed(program, inner)
         } else {
@@ -151,25 +155,15 @@ fn substitution() {
             .into_iter()
             .map(|var| (var, generator.term(var.sort())))
             .collect();
-        let values = pairs.iter().map(|(var, term)| {
-            Some((
-                *var,
-                state
-                    .term(term)
-                    .filter(|value| !matches!(value, Value::Int(n) if *n < 0.into()))?,
-            ))
-        });
-        let Some(values) = values.collect::<Option<Vec<_>>>() else {
+        let Some(updated) = assigned(&state, &pairs) else {
             return;
         };
         let Ok(substituted) = Substitution::new(pairs.clone()).unwrap().apply(&formula) else {
             return tally.count("refused");
         };
-        let updated = values
-            .into_iter()
-            .fold(state.clone(), |state, (var, value)| state.with(var, value));
-        if let (Some(syntactic), Some(semantic)) =
-            (truth(&substituted, &state), truth(&formula, &updated))
+
+        if let Some(syntactic) = truth(&substituted, &state)
+            && let Some(semantic) = truth(&formula, &updated)
         {
             assert_eq!(
                 syntactic, semantic,
@@ -185,22 +179,20 @@ fn substitution() {
 #[test]
 fn renaming() {
     let tally = cases("renaming", 1_500, |generator, tally| {
-        let (formula, state, one, other) = (
-            generator.formula(2, 2),
-            generator.state(),
-            generator.variable(),
-            generator.variable(),
-        );
+        let formula = generator.formula(2, 2);
+        let state = generator.state();
+        let one = generator.variable();
+        let other = generator.variable();
         let Ok(mut swap) = Renaming::swap(one, other) else {
             return tally.count("refused");
         };
         let swapped = state
             .with(one, state.get(other))
             .with(other, state.get(one));
-        if let (Some(before), Some(after)) = (
-            truth(&formula, &state),
-            truth(&swap.formula(&formula).unwrap(), &swapped),
-        ) {
+        let renamed = swap.formula(&formula).unwrap();
+        if let Some(before) = truth(&formula, &state)
+            && let Some(after) = truth(&renamed, &swapped)
+        {
             assert_eq!(before, after, "{formula} with {one} and {other} swapped");
             tally.count("compared");
         }
@@ -231,29 +223,21 @@ fn solver_encoding() {
         let mut facts: Vec<Formula> = (0..generator.random.usize(1..7))
             .filter_map(|_| oriented(generator.formula(2, 1), true, &state))
             .collect();
-        facts.extend(
-            state
-                .values
-                .keys()
-                .filter(|_| generator.chance(30))
-                .map(|var| pinned(*var, &state)),
-        );
+        facts.extend(generator.some_pinned(&state, 30));
         generator.random.shuffle(&mut facts);
         let claims: Vec<Formula> = (0..2)
             .filter_map(|_| oriented(generator.formula(2, 1), false, &state))
             .collect();
-        match solver(300).decide(
-            &facts,
-            &claims,
-            Effort {
-                work: Work::millis(60),
-                encoding: if generator.chance(50) {
-                    Encoding::Quantified
-                } else {
-                    Encoding::Ground
-                },
-            },
-        ) {
+        let encoding = if generator.chance(50) {
+            Encoding::Quantified
+        } else {
+            Encoding::Ground
+        };
+        let effort = Effort {
+            work: QUERY_WORK,
+            encoding,
+        };
+        match solver(GOAL_MILLIS).decide(&facts, &claims, effort) {
             Answer::Valid => panic!("{facts:?} ⊢ {claims:?} is false in {state:?}"),
             Answer::Falsified(_) => tally.count("falsified"),
             Answer::Undecided => tally.count("undecided"),

@@ -20,6 +20,13 @@ use chp_core::internal::logic::*;
 use generate::Generator;
 use std::collections::BTreeMap;
 
+/// So much work that only its count of steps stops the interpreter.
+const INTERPRETER_WORK: Work = Work::millis(20_000);
+/// The steps for the truth of one formula, which keep nested loops quick.
+const TRUTH_STEPS: usize = 3_000;
+/// The random states in which a proved formula is evaluated.
+const SAMPLED_STATES: usize = 6;
+
 /// How often each thing happened, to show that the cases are not all trivial.
 #[derive(Default)]
 struct Tally(BTreeMap<String, u64>);
@@ -46,7 +53,8 @@ fn cases(name: &str, quick: u64, mut test: impl FnMut(&mut Generator, &mut Tally
             .ok()
             .map(|text| text.parse::<u64>().expect("a whole number"))
     };
-    let (first, mut tally) = (number("CHP_SEED").unwrap_or(0), Tally::default());
+    let first = number("CHP_SEED").unwrap_or(0);
+    let mut tally = Tally::default();
     for seed in first..first + quick * number("CHP_CASES").unwrap_or(1) {
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             test(&mut Generator::new(seed), &mut tally)
@@ -58,8 +66,9 @@ fn cases(name: &str, quick: u64, mut test: impl FnMut(&mut Generator, &mut Tally
     tally
 }
 
-fn solver(milliseconds: u64) -> Solver {
-    Solver::new(Budget::of(Work::millis(milliseconds)), None)
+/// A solver with as much work as an idle core does in this many milliseconds.
+fn solver(work_millis: u64) -> Solver {
+    Solver::new(Budget::of(Work::millis(work_millis)), None)
 }
 
 fn guide() -> Guide {
@@ -89,7 +98,7 @@ fn guide() -> Guide {
 
 /// The truth of a formula, if the interpreter can tell.
 fn truth(formula: &Formula, state: &State) -> Option<bool> {
-    Interpreter::new(&guide(), 3_000, Budget::of(Work::millis(20_000))).holds(formula, state)
+    Interpreter::new(&guide(), TRUTH_STEPS, Budget::of(INTERPRETER_WORK)).holds(formula, state)
 }
 
 /// The formula or its negation, whichever has the wanted value in the state.

@@ -1,13 +1,21 @@
 //! Axioms, laws and rules, with arguments that are as often wrong as right.
 
 use super::generate::{Generator, pinned, reals};
-use super::{cases, oriented, proof, solver, truth};
+use super::{SAMPLED_STATES, Tally, cases, oriented, proof, solver, truth};
 use crate::kernel::{
     Axiom, Derivation, Flow, Law, Method, Multiple, Position, Rank, Rule, Sequent, Side,
     subformulas,
 };
 use crate::search::{Depth, taylor};
+use crate::semantics::State;
 use chp_core::internal::logic::*;
+
+/// The work for solving an ODE. One that takes longer is left without a solution.
+const SOLVING_MILLIS: u64 = 100;
+/// The work for one axiom or rule. One that takes longer counts as refused.
+const STEP_MILLIS: u64 = 200;
+/// So much work that no refusal is for lack of it.
+const AMPLE_MILLIS: u64 = 10_000;
 
 /// A variable of this sort that is fresh most of the time.
 fn spare(generator: &mut Generator, sort: Sort) -> Var {
@@ -20,15 +28,18 @@ fn spare(generator: &mut Generator, sort: Sort) -> Var {
 }
 
 fn flow(generator: &mut Generator, program: &Program) -> Flow {
-    let (duration, moment) = (spare(generator, Sort::Real), spare(generator, Sort::Real));
+    let duration = spare(generator, Sort::Real);
+    let moment = spare(generator, Sort::Real);
     let solved = match program.kind() {
         ProgramKind::Ode(ode) if duration.sort() == Sort::Real => {
-            taylor(ode, duration, solver(100).budget())
+            taylor(ode, duration, solver(SOLVING_MILLIS).budget())
         }
         _ => None,
     };
     let mut values = solved.map(|(values, _)| values).unwrap_or_default();
-    if let Some(first) = values.first_mut().filter(|_| generator.chance(25)) {
+    if let Some(first) = values.first_mut()
+        && generator.chance(25)
+    {
         *first = first.clone() + generator.polynomial(&[duration, reals()[0]], 1);
     }
     Flow {
@@ -45,7 +56,7 @@ fn axioms(generator: &mut Generator, program: &Program) -> Vec<Axiom> {
     let regrouped =
         Program::new(ProgramKind::Parallel(components)).unwrap_or_else(|_| generator.program(1));
     use Axiom::*;
-    let mut all = vec![
+    vec![
         Assign,
         NondetAssign,
         Test,
@@ -60,18 +71,13 @@ fn axioms(generator: &mut Generator, program: &Program) -> Vec<Axiom> {
         Weak,
         BoxesDist,
         OnePoint,
-    ];
-    all.extend([
         Composition(generator.random.usize(..3)),
         DropComponents(generator.random.usize(..3)),
         Regroup(regrouped),
-    ]);
-    all.extend([
         Send(spare(generator, Sort::Trace)),
         Solution(flow(generator, program)),
         Assumption(generator.about_messages()),
-    ]);
-    all
+    ]
 }
 
 /// A formula that some axiom is likely to apply to, and its outermost program.
@@ -113,39 +119,31 @@ fn name(debugged: &impl std::fmt::Debug) -> String {
         .collect()
 }
 
+/// Whether the interpreter finds a formula true in a state or, if it cannot tell, the prover does.
+fn is_shown(formula: &Formula, state: &State) -> bool {
+    truth(formula, state).unwrap_or_else(|| {
+        let values = formula.free().vars().map(|var| pinned(var, state));
+        proof(&Sequent::new(values, formula.clone()), Depth::Hinted).is_some()
+    })
+}
+
 /// Where one side of an axiom is false, the other is neither true by the interpreter nor provable.
 #[test]
 fn axiom_instances() {
     let tally = cases("axioms", 700, |generator, tally| {
-        let ((left, program), state) = (subject(generator), generator.state());
-        let left_truth = truth(&left, &state);
+        let (left, program) = subject(generator);
+        let state = generator.state();
+        let left_is_false = truth(&left, &state) == Some(false);
         for axiom in axioms(generator, &program) {
-            let Ok(right) = axiom.unfold(&left, solver(200).budget()) else {
+            let Ok(right) = axiom.unfold(&left, solver(STEP_MILLIS).budget()) else {
                 continue;
             };
-            let right_truth = truth(&right, &state);
-            let directions = [
-                (left_truth, &right, right_truth),
-                (
-                    right_truth.filter(|_| !axiom.is_implication()),
-                    &left,
-                    left_truth,
-                ),
-            ];
-            for (_, other, known) in directions
-                .into_iter()
-                .filter(|(truth, ..)| *truth == Some(false))
-            {
-                let here = || {
-                    Sequent::new(
-                        other.free().vars().map(|var| pinned(var, &state)),
-                        other.clone(),
-                    )
-                };
-                assert!(
-                    !known.unwrap_or_else(|| proof(&here(), Depth::Hinted).is_some()),
-                    "{axiom:?}: {left} against {right} in {state:?}"
-                );
+            let instance = || format!("{axiom:?}: {left} against {right} in {state:?}");
+            if left_is_false {
+                assert!(!is_shown(&right, &state), "{}", instance());
+            }
+            if !axiom.is_implication() && truth(&right, &state) == Some(false) {
+                assert!(!is_shown(&left, &state), "{}", instance());
             }
             tally.count(name(&axiom));
         }
@@ -177,21 +175,20 @@ fn trace_laws() {
         PrefixConcat,
     ];
     let tally = cases("trace laws", 3_000, |generator, tally| {
-        let (access, state) = (generator.access(2), generator.state());
-        let reads =
-            [Field::Value, Field::Time].map(|field| RealTerm::read(field, access.clone()).into());
-        for term in [
+        let access = generator.access(2);
+        let state = generator.state();
+        let terms: [Term; 5] = [
             access.trace.clone().into(),
             access.trace.clone().len().into(),
-            Term::from(ChanTerm::Of(access)),
-        ]
-        .into_iter()
-        .chain(reads)
-        {
-            for (law, instance) in laws
-                .iter()
-                .filter_map(|law| Some((law, law.instance(&term).ok()?)))
-            {
+            ChanTerm::Of(access.clone()).into(),
+            RealTerm::read(Field::Value, access.clone()).into(),
+            RealTerm::read(Field::Time, access).into(),
+        ];
+        for term in terms {
+            for law in &laws {
+                let Ok(instance) = law.instance(&term) else {
+                    continue;
+                };
                 assert_eq!(
                     truth(&instance, &state),
                     Some(true),
@@ -201,7 +198,9 @@ fn trace_laws() {
             }
         }
     });
-    laws.iter().for_each(|law| tally.expect(&name(law), 1));
+    for law in &laws {
+        tally.expect(&name(law), 1);
+    }
 }
 
 fn position(generator: &mut Generator, goal: &Sequent) -> (Position, Formula) {
@@ -215,73 +214,108 @@ fn position(generator: &mut Generator, goal: &Sequent) -> (Position, Formula) {
     } else {
         0
     };
-    let (mut path, mut formula) = (vec![], goal.get(side, index).unwrap());
-    while !subformulas(formula).is_empty()
-        && generator.chance(if matches!(formula.kind(), FormulaKind::Box(..)) {
-            15
-        } else {
-            75
-        })
-    {
-        path.push(generator.random.usize(..subformulas(formula).len()));
-        formula = subformulas(formula)[path[path.len() - 1]];
+    let mut path = Vec::new();
+    let mut formula = goal.get(side, index).unwrap();
+    loop {
+        let operands = subformulas(formula);
+        // Most axioms are about boxes, so a path mostly ends at one.
+        let is_box = matches!(formula.kind(), FormulaKind::Box(..));
+        if operands.is_empty() || !generator.chance(if is_box { 15 } else { 75 }) {
+            break;
+        }
+        let step = generator.random.usize(..operands.len());
+        path.push(step);
+        formula = operands[step];
     }
     (Position { side, index, path }, formula.clone())
 }
 
-fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Rule> {
-    let (at, found) = position(generator, goal);
-    let (side, index, var, sort) = (
-        at.side,
-        at.index,
-        generator.variable(),
-        generator.variable().sort(),
-    );
-    let binder = if let FormulaKind::Quantified(_, var, _) = goal.get(side, index).unwrap().kind() {
-        var.sort()
-    } else {
-        sort
-    };
-    let inner = crate::shapes::outer_programs(&found)
+/// Each axiom at a position, and one that goes backward.
+fn rewrites(
+    generator: &mut Generator,
+    at: &Position,
+    found: &Formula,
+    program: &Program,
+) -> Vec<Rule> {
+    let inner = crate::shapes::outer_programs(found)
         .first()
         .copied()
-        .unwrap_or(program)
-        .clone();
-    let mut rules: Vec<Rule> = axioms(generator, &inner)
+        .unwrap_or(program);
+    let mut rules: Vec<Rule> = axioms(generator, inner)
         .into_iter()
         .map(|axiom| Rule::Unfold(axiom, at.clone()))
         .collect();
     if let FormulaKind::Box(kept, contract, post) = found.kind() {
-        let composed = Program::new(ProgramKind::Parallel(vec![
-            kept.clone(),
-            generator.program(0),
-        ]));
-        rules.extend(
-            composed
-                .and_then(|whole| Formula::boxed(whole, contract.clone(), post.clone()))
-                .map(|whole| Rule::Fold(Axiom::DropComponents(0), at.clone(), whole)),
-        );
+        let components = vec![kept.clone(), generator.program(0)];
+        if let Ok(whole) = Program::new(ProgramKind::Parallel(components))
+            && let Ok(folded) = Formula::boxed(whole, contract.clone(), post.clone())
+        {
+            rules.push(Rule::Fold(Axiom::DropComponents(0), at.clone(), folded));
+        }
     }
-    let (flow, recorder) = (flow(generator, program), generator.recorder());
-    let starts = flow
-        .values
-        .iter()
-        .map(|_| spare(generator, Sort::Real))
-        .collect();
-    let polynomial = |generator: &mut Generator| generator.polynomial(&reals(), 1);
-    let compared = crate::shapes::final_claims(&goal.right[0])
+    rules
+}
+
+/// Random cofactors for the first comparison of reals that the goal claims.
+fn rank(generator: &mut Generator, goal: &Sequent) -> Option<Rank> {
+    let polynomial = crate::shapes::final_claims(&goal.right[0])
         .iter()
         .flat_map(crate::search::atoms_of)
         .find_map(|atom| match atom.kind() {
             FormulaKind::Compare(_, Term::Real(a), Term::Real(b)) => Some(a.clone() - b.clone()),
             _ => None,
-        });
-    let ranks = compared.map(|p| Rank {
-        polynomial: p,
-        cofactors: (0..generator.random.usize(..3))
-            .map(|_| generator.polynomial(&[], 0))
-            .collect(),
-    });
+        })?;
+    let cofactors = (0..generator.random.usize(..3))
+        .map(|_| generator.polynomial(&[], 0))
+        .collect();
+    Some(Rank {
+        polynomial,
+        cofactors,
+    })
+}
+
+fn polynomial(generator: &mut Generator) -> RealTerm {
+    generator.polynomial(&reals(), 1)
+}
+
+/// The rules about ODEs that need no solution.
+fn differential_rules(generator: &mut Generator, rank: Option<Rank>) -> Vec<Rule> {
+    let mut rules = vec![
+        Rule::DomainAtStart,
+        Rule::DifferentialWeakening,
+        Rule::DifferentialCut(generator.condition(&reals())),
+        Rule::DifferentialGhost(generator.pick(&reals()), polynomial(generator)),
+        Rule::Invariant(Method::Derivative),
+        Rule::Invariant(Method::Barrier),
+        Rule::Invariant(Method::Darboux(polynomial(generator))),
+    ];
+    let order = generator.random.usize(..3);
+    let ranks = match rank {
+        Some(rank) if generator.chance(50) => vec![rank],
+        _ => vec![],
+    };
+    rules.push(Rule::Invariant(Method::Induction(order, ranks)));
+    rules
+}
+
+fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Rule> {
+    let (at, found) = position(generator, goal);
+    let Position { side, index, .. } = at;
+    let var = generator.variable();
+    let any_sort = generator.variable().sort();
+    let binder = match goal.get(side, index).unwrap().kind() {
+        FormulaKind::Quantified(_, var, _) => var.sort(),
+        _ => any_sort,
+    };
+    let mut rules = rewrites(generator, &at, &found, program);
+    let flow = flow(generator, program);
+    let recorder = generator.recorder();
+    let starts = flow
+        .values
+        .iter()
+        .map(|_| spare(generator, Sort::Real))
+        .collect();
+    let rank = rank(generator, goal);
     rules.extend([
         Rule::Identity,
         Rule::Discard(at),
@@ -308,53 +342,39 @@ fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Ru
             messages: vec![(generator.channel(), polynomial(generator))],
         },
         Rule::Solve(flow, starts),
-        Rule::DomainAtStart,
-        Rule::DifferentialWeakening,
-        Rule::DifferentialCut(generator.condition(&reals())),
-        Rule::DifferentialGhost(generator.pick(&reals()), polynomial(generator)),
-        Rule::Invariant(Method::Derivative),
-        Rule::Invariant(Method::Barrier),
-        Rule::Invariant(Method::Darboux(polynomial(generator))),
-        Rule::Invariant(Method::Induction(
-            generator.random.usize(..3),
-            ranks.into_iter().filter(|_| generator.chance(50)).collect(),
-        )),
     ]);
-    rules.extend(Renaming::swap(var, generator.variable()).map(Rule::Rename));
+    rules.extend(differential_rules(generator, rank));
+    if let Ok(swap) = Renaming::swap(var, generator.variable()) {
+        rules.push(Rule::Rename(swap));
+    }
     rules
 }
 
 /// Applies rules to a goal that is false in a known state. No rule may leave only provable
 /// premises.
-fn break_rules(
-    generator: &mut Generator,
-    tally: &mut super::Tally,
-    goal: &Sequent,
-    program: &Program,
-) {
+fn break_rules(generator: &mut Generator, tally: &mut Tally, goal: &Sequent, program: &Program) {
     for rule in rules(generator, goal, program) {
         let mut derivation = Derivation::new(goal.clone());
-        if derivation.apply(0, &rule, &solver(200)).is_ok() {
-            assert!(
-                !derivation
-                    .goals()
-                    .iter()
-                    .all(|premise| proof(premise, Depth::Hinted).is_some()),
-                "{rule:?} proves {goal:?}"
-            );
-            tally.count(if let Rule::Invariant(method) = &rule {
-                name(method)
-            } else {
-                name(&rule)
-            });
+        if derivation.apply(0, &rule, &solver(STEP_MILLIS)).is_err() {
+            continue;
         }
+        let is_provable = |premise| proof(premise, Depth::Hinted).is_some();
+        assert!(
+            !derivation.goals().iter().all(is_provable),
+            "{rule:?} proves {goal:?}"
+        );
+        tally.count(match &rule {
+            Rule::Invariant(method) => name(method),
+            _ => name(&rule),
+        });
     }
 }
 
 #[test]
 fn rules_on_false_goals() {
     let tally = cases("rules", 400, |generator, tally| {
-        let ((claim, program), state) = (subject(generator), generator.state());
+        let (claim, program) = subject(generator);
+        let state = generator.state();
         let claim = if generator.chance(25) {
             generator.formula(2, 1)
         } else {
@@ -363,12 +383,7 @@ fn rules_on_false_goals() {
         let Some(claim) = oriented(claim, false, &state) else {
             return;
         };
-        let mut left: Vec<Formula> = state
-            .values
-            .keys()
-            .filter(|_| generator.chance(60))
-            .map(|var| pinned(*var, &state))
-            .collect();
+        let mut left = generator.some_pinned(&state, 60);
         generator.random.shuffle(&mut left);
         left.extend((0..2).filter_map(|_| oriented(generator.formula(1, 1), true, &state)));
         break_rules(generator, tally, &Sequent::new(left, claim), &program);
@@ -396,7 +411,8 @@ fn rules_on_false_goals() {
 #[test]
 fn ode_rules_on_false_goals() {
     let tally = cases("ODE rules", 500, |generator, tally| {
-        let (ode, state) = (generator.ode(&reals()[..2]), generator.state());
+        let ode = generator.ode(&reals()[..2]);
+        let state = generator.state();
         let Some(post) = oriented(generator.condition(&reals()), true, &state) else {
             return;
         };
@@ -424,62 +440,62 @@ fn ode_rules_on_false_goals() {
     }
 }
 
-/// The claim is built so that the multiples always add up to a number, which leaves only their
-/// signs to check.
+/// A goal and multiples that always add up to a number, which leaves only their signs to check.
+fn goal_with_multiples(generator: &mut Generator) -> (Sequent, Vec<Multiple>) {
+    use Relation::*;
+    let whole = |number: i32| Rational::from_integer(number.into());
+    let p = generator.real();
+    let root = generator.polynomial(&reals()[..2], 1);
+    let weight = whole(generator.random.i32(-2..3));
+    let sum = RealTerm::number(weight.clone())
+        * root.clone().pow(2)
+        * p.clone()
+        * generator.pick(&[1, -1].map(RealTerm::integer));
+    let fact = Formula::reals(
+        p,
+        generator.pick(&[Eq, Ne, Lt, Le, Gt, Ge]),
+        RealTerm::integer(0),
+    );
+    let claim = Formula::reals(
+        sum,
+        generator.pick(&[Gt, Ge, Ne, Eq]),
+        generator.pick(&[-1, -1, 0, 1].map(RealTerm::integer)),
+    );
+    let mut goal = Sequent::new([], claim);
+    let place = if generator.chance(50) {
+        goal.left.push(fact);
+        (Side::Left, 0)
+    } else {
+        goal.right.push(fact);
+        (Side::Right, 1)
+    };
+    let multiples = vec![
+        Multiple {
+            facts: vec![place],
+            squares: vec![(weight, root)],
+        },
+        Multiple {
+            facts: vec![(Side::Right, 0)],
+            squares: vec![(whole(1), RealTerm::integer(1))],
+        },
+    ];
+    (goal, multiples)
+}
+
 #[test]
 fn sums_of_squares() {
-    use Relation::*;
     let tally = cases("sums of squares", 1_000, |generator, tally| {
-        let (vars, whole) = (&reals()[..2], |number: i32| {
-            Rational::from_integer(number.into())
-        });
-        let (p, root, weight) = (
-            generator.real(),
-            generator.polynomial(vars, 1),
-            whole(generator.random.i32(-2..3)),
-        );
-        let sum = RealTerm::number(weight.clone())
-            * root.clone().pow(2)
-            * p.clone()
-            * generator.pick(&[1, -1].map(RealTerm::integer));
-        let fact = Formula::reals(
-            p,
-            generator.pick(&[Eq, Ne, Lt, Le, Gt, Ge]),
-            RealTerm::integer(0),
-        );
-        let claim = Formula::reals(
-            sum,
-            generator.pick(&[Gt, Ge, Ne, Eq]),
-            generator.pick(&[-1, -1, 0, 1].map(RealTerm::integer)),
-        );
-        let (goal, place) = match generator.chance(50) {
-            true => (Sequent::new([fact], claim), (Side::Left, 0)),
-            false => (
-                Sequent {
-                    left: vec![],
-                    right: vec![claim, fact],
-                },
-                (Side::Right, 1),
-            ),
-        };
-        let rule = Rule::Positivity(vec![
-            Multiple {
-                facts: vec![place],
-                squares: vec![(weight, root)],
-            },
-            Multiple {
-                facts: vec![(Side::Right, 0)],
-                squares: vec![(whole(1), RealTerm::integer(1))],
-            },
-        ]);
+        let (goal, multiples) = goal_with_multiples(generator);
+        let rule = Rule::Positivity(multiples);
         if Derivation::new(goal.clone())
-            .apply(0, &rule, &solver(10_000))
+            .apply(0, &rule, &solver(AMPLE_MILLIS))
             .is_err()
         {
             return tally.count("refused");
         }
         let meaning = Formula::and(goal.left).implies(Formula::or(goal.right));
-        for state in (0..6).map(|_| generator.state()) {
+        for _ in 0..SAMPLED_STATES {
+            let state = generator.state();
             assert_ne!(
                 truth(&meaning, &state),
                 Some(false),

@@ -2,11 +2,27 @@
 //! counterexamples.
 
 use super::generate::{Generator, reals};
-use super::{cases, oriented, proof, solver, truth};
+use super::{SAMPLED_STATES, Tally, cases, oriented, proof, solver, truth};
+use crate::calculus::Partial;
 use crate::kernel::Sequent;
 use crate::refute::Refuter;
 use crate::search::Depth;
 use chp_core::internal::logic::*;
+
+/// How many postconditions are drawn, at most, to find one that is not plainly false.
+const POSTCONDITION_DRAWS: usize = 6;
+/// The work for refuting a proved formula. It always fails, so all of it is spent.
+const REFUTATION_MILLIS: u64 = 150;
+/// The rules whose use shows that the claims are not all trivial.
+const NOTABLE_RULES: [&str; 7] = [
+    "acParCompRight",
+    "acLoop",
+    "loop",
+    "solution",
+    "dC",
+    "CG",
+    "send",
+];
 
 /// A claim about a program whose postcondition survives one state, so that it is true or nearly so.
 fn plausible(generator: &mut Generator) -> Formula {
@@ -21,7 +37,7 @@ fn plausible(generator: &mut Generator) -> Formula {
         .filter_map(|_| oriented(generator.formula(1, 1), true, &state))
         .collect();
     let mut conclusion = Formula::bool(false);
-    for _ in 0..6 {
+    for _ in 0..POSTCONDITION_DRAWS {
         let post = generator.formula(1, 1);
         conclusion = generator.boxed(program.clone(), post);
         if truth(&conclusion, &state) != Some(false) {
@@ -29,6 +45,22 @@ fn plausible(generator: &mut Generator) -> Formula {
         }
     }
     Formula::and(premises).implies(conclusion)
+}
+
+fn count_methods(found: &Partial, tally: &mut Tally) {
+    let rules: std::collections::BTreeSet<&str> = found
+        .record()
+        .outline()
+        .flat_map(|(.., step)| step.rule.split(": "))
+        .collect();
+    for rule in NOTABLE_RULES {
+        if rules.contains(rule) {
+            tally.count(format!("proved with {rule}"));
+        }
+    }
+    if !found.inferred.is_empty() {
+        tally.count("proved with inference");
+    }
 }
 
 #[test]
@@ -39,19 +71,17 @@ fn proved_formulas_have_no_counterexample() {
         } else {
             generator.formula(3, 2)
         };
-        let (goal, depth) = (
-            Sequent::new([], formula.clone()),
-            if generator.chance(25) {
-                Depth::Inferring
-            } else {
-                Depth::Hinted
-            },
-        );
+        let goal = Sequent::new([], formula.clone());
+        let depth = if generator.chance(25) {
+            Depth::Inferring
+        } else {
+            Depth::Hinted
+        };
         let Some(found) = proof(&goal, depth) else {
             return tally.count("unproved");
         };
         assert_eq!(found.theorem().unwrap().formula(), &formula);
-        for _ in 0..6 {
+        for _ in 0..SAMPLED_STATES {
             let state = generator.state();
             assert_ne!(
                 truth(&formula, &state),
@@ -59,33 +89,13 @@ fn proved_formulas_have_no_counterexample() {
                 "{formula} is proved, but false in {state:?}"
             );
         }
-        let refutation = Refuter::new(&formula).search(&solver(150), 2);
+        let refutation = Refuter::new(&formula).search(&solver(REFUTATION_MILLIS), 2);
         assert!(
             refutation.is_none(),
             "{formula} is proved, but refuted by {refutation:?}"
         );
         tally.count("proved");
-        let rules: std::collections::BTreeSet<&str> = found
-            .record()
-            .outline()
-            .flat_map(|(.., step)| step.rule.split(": "))
-            .collect();
-        let notable = [
-            "acParCompRight",
-            "acLoop",
-            "loop",
-            "solution",
-            "dC",
-            "CG",
-            "send",
-        ];
-        rules
-            .iter()
-            .filter(|rule| notable.contains(rule))
-            .for_each(|rule| tally.count(format!("proved with {rule}")));
-        if !found.inferred.is_empty() {
-            tally.count("proved with inference");
-        }
+        count_methods(&found, tally);
     });
     tally.expect("proved", 40);
     tally.expect("unproved", 40);
