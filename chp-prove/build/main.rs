@@ -25,51 +25,63 @@ fn main() {
         let advice = format!(
             "chp-prove needs Z3 {OLDEST} or newer, but {cause}.\n\
              Do one of these:\n\
-             - set {VARIABLE} to a folder that holds the Z3 library, such as an unpacked release or `z3-solver` wheel\n\
+             - set {VARIABLE} to a folder that holds the Z3 library, such as an unpacked release \
+               or `z3-solver` wheel\n\
              - install Z3 {OLDEST} or newer where pkg-config finds it\n\
-             - install Python 3 with pip, and build once with network access and the default feature `fetch-z3` \
-               (needs macOS 13, or Linux with glibc 2.17 on x86-64 or 2.34 on ARM64)\n\
-             - enable the feature `gh-release` (needs GitHub) or `vendored` (needs CMake and a C++20 compiler)"
+             - install Python 3 with pip, and build once with network access and the default \
+               feature `fetch-z3` (needs macOS 13, or Linux with glibc 2.17 on x86-64 or 2.34 on \
+               ARM64)\n\
+             - enable the feature `gh-release` (needs GitHub) or `vendored` (needs CMake and a \
+               C++20 compiler)"
         );
-        advice
-            .lines()
-            .for_each(|line| println!("cargo::error={line}"));
+        for line in advice.lines() {
+            println!("cargo::error={line}");
+        }
     }
 }
 
 fn provide() -> Result<(), String> {
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("cargo set no OUT_DIR")?);
-    let named = env::var_os(VARIABLE)
-        .filter(|folder| !folder.is_empty())
-        .map(PathBuf::from);
+    let named = env::var_os(VARIABLE).filter(|folder| !folder.is_empty());
     let from = match named {
-        Some(folder) => ["", "lib", "bin", "z3/lib"]
-            .into_iter()
-            .map(|below| folder.join(below))
-            .find(|folder| !libraries(folder).is_empty())
-            .ok_or_else(|| {
-                format!(
-                    "{VARIABLE} is {}, and there is no Z3 library in that folder",
-                    folder.display()
-                )
-            })?,
-        None if pkg_config::Config::new()
-            .cargo_metadata(false)
-            .atleast_version(OLDEST)
-            .probe("z3")
-            .is_ok() =>
-        {
-            return Ok(());
-        }
+        Some(folder) => library_folder(Path::new(&folder))?,
+        None if system_has_z3() => return Ok(()),
         None if env::var_os("CARGO_FEATURE_FETCH_Z3").is_some() => fetch(&out)?,
         None => return Err("none is installed, and the feature `fetch-z3` is off".into()),
     };
+    link(&from, &out)
+}
+
+/// Where the library lies in a folder that the user has named.
+fn library_folder(named: &Path) -> Result<PathBuf, String> {
+    ["", "lib", "bin", "z3/lib"]
+        .into_iter()
+        .map(|below| named.join(below))
+        .find(|folder| !libraries(folder).is_empty())
+        .ok_or_else(|| {
+            format!(
+                "{VARIABLE} is {}, and there is no Z3 library in that folder",
+                named.display()
+            )
+        })
+}
+
+fn system_has_z3() -> bool {
+    pkg_config::Config::new()
+        .cargo_metadata(false)
+        .atleast_version(OLDEST)
+        .probe("z3")
+        .is_ok()
+}
+
+/// Tells cargo to link with the library in the folder `from`.
+fn link(from: &Path, out: &Path) -> Result<(), String> {
     // Cargo lets tests find a shared library only if it lies in the build folder.
     let folder = out.join("lib");
     let _ = std::fs::remove_dir_all(&folder);
     std::fs::create_dir_all(&folder)
         .map_err(|cause| format!("{} cannot be made: {cause}", folder.display()))?;
-    for library in libraries(&from) {
+    for library in libraries(from) {
         let name = library.file_name().unwrap_or_default().to_string_lossy();
         place(&library, &folder.join(&*name))?;
         // For doctests, the linker looks in the system's folder first and may find an old Z3 there.

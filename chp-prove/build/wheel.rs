@@ -39,6 +39,21 @@ pub const RELEASES: [Release; 2] = [
 /// release.
 const NO_WHEEL: &str = "No matching distribution";
 
+/// A quiet install that takes nothing but the pinned wheel.
+const PIP_INSTALL: [&str; 11] = [
+    "-m",
+    "pip",
+    "install",
+    "--quiet",
+    "--disable-pip-version-check",
+    "--no-input",
+    "--no-compile",
+    "--retries=2",
+    "--no-deps",
+    "--only-binary=:all:",
+    "--require-hashes",
+];
+
 impl Release {
     fn requirement(&self) -> String {
         let hashes = self.hashes.map(|hash| format!("--hash=sha256:{hash}"));
@@ -53,9 +68,9 @@ pub fn fetch(python: impl AsRef<OsStr>, out: &Path) -> Result<(&'static Release,
     let library = target.join("z3/lib");
     let requirements = out.join("requirements.txt");
     let installed = std::fs::read_to_string(&requirements).unwrap_or_default();
-    if let Some(release) = RELEASES
-        .iter()
-        .find(|release| library.is_dir() && release.requirement() == installed)
+    let is_installed = |release: &&Release| release.requirement() == installed;
+    if library.is_dir()
+        && let Some(release) = RELEASES.iter().find(is_installed)
     {
         return Ok((release, library));
     }
@@ -65,22 +80,8 @@ pub fn fetch(python: impl AsRef<OsStr>, out: &Path) -> Result<(&'static Release,
         std::fs::write(&requirements, release.requirement())
             .map_err(|cause| format!("{} cannot be written: {cause}", requirements.display()))?;
         let output = Command::new(&python)
-            .args([
-                "-m",
-                "pip",
-                "install",
-                "--quiet",
-                "--disable-pip-version-check",
-                "--no-input",
-                "--no-compile",
-            ])
-            .args([
-                "--retries=2",
-                "--no-deps",
-                "--only-binary=:all:",
-                "--require-hashes",
-                "--requirement",
-            ])
+            .args(PIP_INSTALL)
+            .arg("--requirement")
             .arg(&requirements)
             .arg("--target")
             .arg(&target)
