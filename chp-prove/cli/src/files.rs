@@ -3,8 +3,11 @@
 use crate::arguments::Selection;
 use chp_core::internal::{nearest, printable};
 use chp_prove::Entry;
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+
+const MODEL_EXTENSIONS: [&str; 4] = ["chp", "kyx", "kya", "key"];
 
 /// Bad input, as the message to print.
 pub struct BadInput(pub String);
@@ -17,7 +20,8 @@ impl BadInput {
 
 /// The entries of each file, or the errors of all.
 pub fn read(files: &[PathBuf]) -> Result<Vec<Vec<Entry>>, BadInput> {
-    let (mut entries, mut errors) = (Vec::new(), Vec::new());
+    let mut entries = Vec::new();
+    let mut errors = Vec::new();
     for file in files {
         match chp_prove::read_file(file) {
             Ok(found) if found.is_empty() => {
@@ -36,58 +40,63 @@ pub fn read(files: &[PathBuf]) -> Result<Vec<Vec<Entry>>, BadInput> {
 
 pub fn select(Selection { files, only }: &Selection) -> Result<Vec<Entry>, BadInput> {
     let entries: Vec<Entry> = read(files)?.into_iter().flatten().collect();
-    let mut chosen = vec![only.is_empty(); entries.len()];
+    if only.is_empty() {
+        return Ok(entries);
+    }
+    let mut chosen = BTreeSet::new();
     for wanted in only {
-        let is_named = |name: &str| name == wanted || name.split("::").any(|part| part == wanted);
-        let exact = entries.iter().any(|entry| is_named(entry.name()));
-        let matches: Vec<bool> = entries
-            .iter()
-            .map(|entry| {
-                if exact {
-                    is_named(entry.name())
-                } else {
-                    entry.name().contains(wanted)
-                }
-            })
-            .collect();
-        if !matches.contains(&true) {
-            let names = entries
-                .iter()
-                .flat_map(|entry| entry.name().split("::").chain([entry.name()]));
-            let guess = nearest(wanted, names)
-                .map(|name| format!("; did you mean `{name}`?"))
-                .unwrap_or_default();
-            return Err(BadInput::new(format!(
-                "`--only {wanted}` matches no theorem{guess}"
-            )));
-        }
-        chosen
-            .iter_mut()
-            .zip(matches)
-            .for_each(|(chosen, matches)| *chosen |= matches);
+        chosen.extend(matching(&entries, wanted)?);
     }
     Ok(entries
         .into_iter()
-        .zip(chosen)
-        .filter_map(|(entry, chosen)| chosen.then_some(entry))
+        .enumerate()
+        .filter(|(place, _)| chosen.contains(place))
+        .map(|(_, entry)| entry)
         .collect())
+}
+
+/// The places of the entries with this name or part of a path, or else of those that contain it.
+fn matching(entries: &[Entry], wanted: &str) -> Result<Vec<usize>, BadInput> {
+    let is_named = |name: &str| name == wanted || name.split("::").any(|part| part == wanted);
+    let mut places = places_where(entries, is_named);
+    if places.is_empty() {
+        places = places_where(entries, |name| name.contains(wanted));
+    }
+    if places.is_empty() {
+        let names = entries
+            .iter()
+            .flat_map(|entry| entry.name().split("::").chain([entry.name()]));
+        let guess = nearest(wanted, names)
+            .map(|name| format!("; did you mean `{name}`?"))
+            .unwrap_or_default();
+        return Err(BadInput::new(format!(
+            "`--only {wanted}` matches no theorem{guess}"
+        )));
+    }
+    Ok(places)
+}
+
+fn places_where(entries: &[Entry], name_fits: impl Fn(&str) -> bool) -> Vec<usize> {
+    (0..entries.len())
+        .filter(|place| name_fits(entries[*place].name()))
+        .collect()
+}
+
+fn has_model_extension(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    MODEL_EXTENSIONS.iter().any(|known| extension == *known)
+}
+
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    match (one.canonicalize(), other.canonicalize()) {
+        (Ok(one), Ok(other)) => one == other,
+        _ => false,
+    }
 }
 
 /// Checks before any work that a result can be written, and that it would not replace an input.
 pub fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<(), BadInput> {
-    let is_model = path.extension().is_some_and(|extension| {
-        ["chp", "kyx", "kya", "key"]
-            .iter()
-            .any(|known| extension == *known)
-    });
-    if is_model
-        || inputs.iter().any(|input| {
-            input
-                .canonicalize()
-                .ok()
-                .is_some_and(|input| path.canonicalize().ok() == Some(input))
-        })
-    {
+    if has_model_extension(path) || inputs.iter().any(|input| is_same_file(input, path)) {
         return Err(BadInput::new(format!(
             "{} is a model, and will not be overwritten with a result",
             path.display()

@@ -13,6 +13,9 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+/// The exit status for bad input, which is also clap's for bad arguments.
+const BAD_INPUT: u8 = 2;
+
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     chp_prove::__private::log_verbosely(arguments.verbose);
@@ -23,10 +26,11 @@ fn main() -> ExitCode {
         Command::Convert(selection) => convert(&selection),
     };
     match outcome {
-        Ok(succeeded) => ExitCode::from(u8::from(!succeeded)),
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::FAILURE,
         Err(BadInput(message)) => {
             eprintln!("{message}");
-            ExitCode::from(2)
+            ExitCode::from(BAD_INPUT)
         }
     }
 }
@@ -46,11 +50,8 @@ fn warn_of_readings(entries: &[Entry]) {
     let mut shown = HashSet::new();
     for entry in entries {
         let Entry::Claim(claim) = entry else { continue };
-        for warning in claim
-            .warnings()
-            .iter()
-            .map(|warning| warning.render("warning"))
-        {
+        for warning in claim.warnings().iter() {
+            let warning = warning.render("warning");
             if shown.insert(warning.clone()) {
                 eprintln!("{warning}");
             }
@@ -64,24 +65,26 @@ fn check(paths: &[PathBuf]) -> Result<bool, BadInput> {
     let mut all_have_one = true;
     for (path, entries) in paths.iter().zip(files::read(paths)?) {
         warn_of_readings(&entries);
-        let supported = entries.len() - entries.iter().filter_map(warn).count();
+        let mut supported = 0;
+        for entry in &entries {
+            if warn(entry).is_none() {
+                supported += 1;
+            }
+        }
         if supported == 0 {
-            eprintln!(
-                "{}",
-                BadInput::new(format!("every entry of {} is unsupported", path.display())).0
-            );
+            let BadInput(message) =
+                BadInput::new(format!("every entry of {} is unsupported", path.display()));
+            eprintln!("{message}");
             all_have_one = false;
         }
         total += supported;
     }
-    say(&format!(
-        "{total} {} well-formed",
-        if total == 1 {
-            "theorem is"
-        } else {
-            "theorems are"
-        }
-    ))?;
+    let subject = if total == 1 {
+        "theorem is"
+    } else {
+        "theorems are"
+    };
+    say(&format!("{total} {subject} well-formed"))?;
     Ok(all_have_one)
 }
 
@@ -102,11 +105,9 @@ fn simulate(options: &Simulate) -> Result<bool, BadInput> {
             )));
         }
     };
-    options
-        .csv
-        .iter()
-        .chain(&options.svg)
-        .try_for_each(|path| files::check_output(path, &options.selection.files))?;
+    for path in options.csv.iter().chain(&options.svg) {
+        files::check_output(path, &options.selection.files)?;
+    }
     let prover = Prover::new().time_limit(options.timeout);
     prover.check_setup().map_err(BadInput::new)?;
     let run = match prover.simulate(claim, options.seed, options.steps) {
@@ -116,23 +117,19 @@ fn simulate(options: &Simulate) -> Result<bool, BadInput> {
             return Ok(false);
         }
     };
-    options
-        .csv
-        .iter()
-        .try_for_each(|path| files::write(path, &run.to_csv()))?;
-    options
-        .svg
-        .iter()
-        .try_for_each(|path| files::write(path, &run.to_svg()))?;
-    say(&format!(
-        "{run}{}",
-        if run.is_finished() {
-            "the run has finished"
-        } else {
-            "the run is unfinished"
-        }
-    ))
-    .map(|()| true)
+    if let Some(path) = &options.csv {
+        files::write(path, &run.to_csv())?;
+    }
+    if let Some(path) = &options.svg {
+        files::write(path, &run.to_svg())?;
+    }
+    let ending = if run.is_finished() {
+        "the run has finished"
+    } else {
+        "the run is unfinished"
+    };
+    say(&format!("{run}{ending}"))?;
+    Ok(true)
 }
 
 fn convert(selection: &Selection) -> Result<bool, BadInput> {
@@ -144,21 +141,22 @@ fn convert(selection: &Selection) -> Result<bool, BadInput> {
             say(&format!("// {}\n", warn(&entry).unwrap_or_default()))?;
             continue;
         };
-        let plain = identifier(claim.name());
-        let name = (1..)
-            .map(|number| {
-                if number == 1 {
-                    plain.clone()
-                } else {
-                    format!("{plain}_{number}")
-                }
-            })
-            .find(|name| names.insert(name.clone()));
-        say(&format!(
-            "// {}\n{}",
-            printable(claim.name()).replace('\n', " "),
-            model_text(&name.unwrap_or(plain), "problem", claim.formula())
-        ))?;
+        let name = unused_name(&identifier(claim.name()), &names);
+        let title = printable(claim.name()).replace('\n', " ");
+        let model = model_text(&name, "problem", claim.formula());
+        say(&format!("// {title}\n{model}"))?;
+        names.insert(name);
     }
     Ok(true)
+}
+
+/// The first of `plain`, `plain_2`, `plain_3`, … that is not taken.
+fn unused_name(plain: &str, taken: &BTreeSet<String>) -> String {
+    let mut name = plain.to_string();
+    let mut number = 1;
+    while taken.contains(&name) {
+        number += 1;
+        name = format!("{plain}_{number}");
+    }
+    name
 }

@@ -8,10 +8,16 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 const SIGINT: i32 = 2;
+/// How often to look for the first query.
+const POLL: Duration = Duration::from_millis(50);
+/// Long enough for Z3 to have started on a query that is written.
+const HEAD_START: Duration = Duration::from_millis(500);
 /// Z3 works on this for minutes, and the prover does little else.
 const HARD: &str = "model m {
     var a, b, c, d, e;
-    theorem t { exists |a| forall |b| (a + b + c + d + e)^12 > a * b * c * d * e - (a - b + c + d)^13 * e }
+    theorem t {
+        exists |a| forall |b| (a + b + c + d + e)^12 > a * b * c * d * e - (a - b + c + d)^13 * e
+    }
 }";
 
 #[test]
@@ -29,9 +35,9 @@ fn ctrl_c_ends_a_proof_that_is_inside_z3() {
     let mut chp = chp.spawn().unwrap();
     // A query is written just before Z3 gets it.
     while !folder.join("m_t-0001.smt2").exists() && chp.try_wait().unwrap().is_none() {
-        std::thread::sleep(Duration::from_millis(50));
+        std::thread::sleep(POLL);
     }
-    std::thread::sleep(Duration::from_millis(500));
+    std::thread::sleep(HEAD_START);
     assert!(
         Command::new("sh")
             .arg("-c")
