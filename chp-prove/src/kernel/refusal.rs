@@ -32,9 +32,9 @@ pub enum Refusal {
     WrongRank(RealTerm),
     #[error("arithmetic found values for which the goal seems false")]
     Falsifiable,
-    #[error("arithmetic did not decide the goal in time")]
+    #[error("arithmetic did not decide the goal within its budget")]
     Undecided,
-    #[error("the time ran out, or a polynomial grew too large")]
+    #[error("the budget is spent, or a polynomial grew too large")]
     Exhausted,
     #[error(transparent)]
     IllFormed(#[from] IllFormed),
