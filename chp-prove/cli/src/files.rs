@@ -82,9 +82,12 @@ fn places_where(entries: &[Entry], name_fits: impl Fn(&str) -> bool) -> Vec<usiz
         .collect()
 }
 
+/// Case does not matter, as it does not when a file is read.
 fn has_model_extension(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
-    MODEL_EXTENSIONS.iter().any(|known| extension == *known)
+    MODEL_EXTENSIONS
+        .iter()
+        .any(|known| extension.eq_ignore_ascii_case(known))
 }
 
 fn is_same_file(one: &Path, other: &Path) -> bool {
@@ -125,5 +128,26 @@ pub fn say(line: &str) -> Result<(), BadInput> {
             Err(cannot_write(Path::new("standard output"), &cause))
         }
         _ => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_model_is_no_output_whatever_the_case_of_its_extension() {
+        // The folder does not exist, so that no file is made.
+        let refusal = |name| {
+            let path = Path::new("no such folder").join(name);
+            let BadInput(message) = check_output(&path, &[]).unwrap_err();
+            message
+        };
+        for name in ["x.kyx", "X.KYX", "x.Chp", "x.KYA", "x.Key"] {
+            assert!(refusal(name).contains("is a model"), "{name}");
+        }
+        for name in ["x.csv", "X.HTML", "kyx"] {
+            assert!(refusal(name).contains("cannot write"), "{name}");
+        }
     }
 }
