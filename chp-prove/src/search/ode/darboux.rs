@@ -7,7 +7,7 @@
 use crate::budget::{Budget, charge, limits};
 use crate::kernel::{Monomial, Polynomial, Ring};
 use crate::numeric::{float, simplest_near};
-use crate::search::arithmetic::algebra::{divide, kernel, monomial_count, monomials};
+use crate::search::arithmetic::algebra::{divide, monomial_count, monomials, null_space};
 use chp_core::Rational;
 use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
@@ -49,7 +49,7 @@ impl Template {
             image.add_multiple(&-Rational::one(), monomial, cofactor);
             (Polynomial::term(Rational::one(), monomial.clone()), image)
         });
-        kernel(pairs, budget)
+        null_space(pairs, budget)
             .into_iter()
             .filter(|found| found.degree() > 0)
             .collect()

@@ -8,7 +8,7 @@ mod null_space;
 pub use division::divide;
 pub use groebner::membership;
 pub use monomials::{monomial_count, monomials};
-pub use null_space::kernel;
+pub use null_space::null_space;
 
 use crate::kernel::{Monomial, Polynomial};
 use chp_core::Rational;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 /// A basis of the combinations of the first members of the pairs for which that of the second
 /// members is 0.
-pub fn kernel(
+pub fn null_space(
     pairs: impl IntoIterator<Item = (Polynomial, Polynomial)>,
     budget: Budget,
 ) -> Vec<Polynomial> {
