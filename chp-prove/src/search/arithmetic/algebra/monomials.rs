@@ -2,6 +2,7 @@
 
 use crate::kernel::Monomial;
 
+/// `above / below`, if that is a monomial.
 pub(super) fn quotient(above: &Monomial, below: &Monomial) -> Option<Monomial> {
     below
         .powers()
