@@ -14,6 +14,16 @@ use nalgebra::{DMatrix, DVector};
 use num_traits::One;
 use std::collections::BTreeMap;
 
+/// A residual below this counts as a solution.
+const CONVERGED: f64 = 1e-9;
+/// How far a coefficient may move to become a simple fraction. At a multiple solution, it has only
+/// half the digits of the residual.
+const ROUNDING_TOLERANCE: f64 = 1e-4;
+/// The damping at a start, which is far from any solution. It is halved with each step.
+const FIRST_DAMPING: f64 = 0.1;
+/// Some damping always remains, since the Jacobian is singular where solutions are not isolated.
+const LEAST_DAMPING: f64 = 1e-12;
+
 /// Monomials up to some degree, with their derivatives.
 pub(super) struct Template {
     atoms: Vec<usize>,
@@ -26,19 +36,14 @@ impl Template {
         if monomial_count(atoms.len(), degree) > most {
             return None;
         }
-        let derived = |monomial: Monomial| {
-            Some((
-                monomial.clone(),
-                ring.derivative(&Polynomial::term(Rational::one(), monomial))
-                    .ok()?,
-            ))
-        };
+        let mut basis = Vec::new();
+        for monomial in monomials(atoms, degree) {
+            let term = Polynomial::term(Rational::one(), monomial.clone());
+            basis.push((monomial, ring.derivative(&term).ok()?));
+        }
         Some(Template {
             atoms: atoms.to_vec(),
-            basis: monomials(atoms, degree)
-                .into_iter()
-                .map(derived)
-                .collect::<Option<_>>()?,
+            basis,
         })
     }
 
@@ -64,91 +69,132 @@ impl Template {
         budget: Budget,
     ) -> Vec<Polynomial> {
         let factors = monomials(&self.atoms, degree);
+        let equations = Equations::new(self, &factors);
+        let mut found = Vec::new();
+        for _ in 0..starts {
+            if budget.is_spent() {
+                break;
+            }
+            let Some(solution) = equations.solve(equations.random_start(random)) else {
+                continue;
+            };
+            let cofactor = rounded(&factors, &solution.as_slice()[self.basis.len()..]);
+            if !found.contains(&cofactor) {
+                found.push(cofactor);
+            }
+        }
+        found
+    }
+}
+
+/// The polynomial with simple fractions near these coefficients.
+fn rounded(monomials: &[Monomial], coefficients: &[f64]) -> Polynomial {
+    let mut sum = Polynomial::default();
+    for (monomial, coefficient) in monomials.iter().zip(coefficients) {
+        if let Some(fraction) = simplest_near(*coefficient, ROUNDING_TOLERANCE) {
+            sum = sum.plus(1, &Polynomial::term(fraction, monomial.clone()));
+        }
+    }
+    sum
+}
+
+/// `p′ - g p = 0`, with a row for each monomial. The unknowns are the coefficients of p, and then
+/// those of g.
+struct Equations {
+    /// For each monomial of p, the rows and coefficients of its derivative.
+    derivatives: Vec<Vec<(usize, f64)>>,
+    /// For each monomial of p, the row of its product with each monomial of g.
+    products: Vec<Vec<usize>>,
+    unknowns: usize,
+    /// One more than the monomials: the last row keeps p away from the constants, which have the
+    /// cofactor 0.
+    rows: usize,
+}
+
+impl Equations {
+    fn new(template: &Template, factors: &[Monomial]) -> Equations {
         let mut rows = BTreeMap::new();
         let mut row = |monomial: Monomial| {
             let next = rows.len();
             *rows.entry(monomial).or_insert(next)
         };
-        let linear: Vec<Vec<(usize, f64)>> = self
-            .basis
-            .iter()
-            .map(|(_, derivative)| {
-                derivative
-                    .terms()
-                    .map(|(monomial, value)| (row(monomial.clone()), float(value)))
-                    .collect()
-            })
-            .collect();
-        let products: Vec<Vec<usize>> = self
-            .basis
-            .iter()
-            .map(|(monomial, _)| {
-                factors
-                    .iter()
-                    .map(|factor| row(monomial.times(factor)))
-                    .collect()
-            })
-            .collect();
-        let (size, count, height) = (
-            self.basis.len(),
-            self.basis.len() + factors.len(),
-            rows.len() + 1,
-        );
-        let scale = linear
+        let mut derivatives = Vec::new();
+        for (_, derivative) in &template.basis {
+            let entries = derivative
+                .terms()
+                .map(|(monomial, value)| (row(monomial.clone()), float(value)));
+            derivatives.push(entries.collect());
+        }
+        let mut products = Vec::new();
+        for (monomial, _) in &template.basis {
+            let entries = factors.iter().map(|factor| row(monomial.times(factor)));
+            products.push(entries.collect());
+        }
+        Equations {
+            derivatives,
+            products,
+            unknowns: template.basis.len() + factors.len(),
+            rows: rows.len() + 1,
+        }
+    }
+
+    /// Coefficients of p up to 1, and of g up to a bound that grows with those of the ODE.
+    fn random_start(&self, random: &mut Rng) -> DVector<f64> {
+        let cofactor_scale = self
+            .derivatives
             .iter()
             .flatten()
             .map(|(_, value)| value.abs())
             .fold(1.0, f64::max)
             .sqrt();
-        let mut found = Vec::new();
-        for _ in (0..starts).take_while(|_| !budget.is_spent()) {
-            let mut x = DVector::from_fn(count, |index, _| {
-                (2.0 * random.f64() - 1.0) * if index < size { 1.0 } else { scale }
-            });
-            let mut damping = 0.1;
-            for _ in 0..limits::COFACTOR_NEWTON_STEPS {
-                charge(limits::FOUR_PRODUCTS, count * count * (height + count) / 2);
-                // The last row keeps p away from the constants, which have the cofactor 0.
-                let (mut residual, mut jacobian) =
-                    (DVector::zeros(height), DMatrix::<f64>::zeros(height, count));
-                for i in 0..size {
-                    linear[i]
-                        .iter()
-                        .for_each(|(row, value)| jacobian[(*row, i)] += value);
-                    for (j, row) in products[i].iter().enumerate() {
-                        jacobian[(*row, i)] -= x[size + j];
-                        jacobian[(*row, size + j)] -= x[i];
-                    }
-                    residual.axpy(x[i], &jacobian.column(i), 1.0);
-                }
-                (1..size).for_each(|i| jacobian[(height - 1, i)] = 2.0 * x[i]);
-                residual[height - 1] = x.rows(1, size - 1).norm_squared() - 1.0;
-                if residual.norm() < 1e-9 {
-                    let terms =
-                        factors
-                            .iter()
-                            .zip(x.iter().skip(size))
-                            .filter_map(|(factor, value)| {
-                                Some(Polynomial::term(
-                                    simplest_near(*value, 1e-4)?,
-                                    factor.clone(),
-                                ))
-                            });
-                    let cofactor =
-                        terms.fold(Polynomial::default(), |sum, term| sum.plus(1, &term));
-                    found.extend((!found.contains(&cofactor)).then_some(cofactor));
-                    break;
-                }
-                damping = (damping * 0.5f64).min(residual.norm()).max(1e-12);
-                let mut normal = jacobian.tr_mul(&jacobian);
-                (0..count).for_each(|index| normal[(index, index)] += damping);
-                let Some(factored) = normal.cholesky() else {
-                    break;
-                };
-                x -= factored.solve(&jacobian.tr_mul(&residual));
+        DVector::from_fn(self.unknowns, |index, _| {
+            let is_of_p = index < self.derivatives.len();
+            let scale = if is_of_p { 1.0 } else { cofactor_scale };
+            (2.0 * random.f64() - 1.0) * scale
+        })
+    }
+
+    /// The residual and the Jacobian at a point.
+    fn linearised(&self, x: &DVector<f64>) -> (DVector<f64>, DMatrix<f64>) {
+        let size = self.derivatives.len();
+        let mut residual = DVector::zeros(self.rows);
+        let mut jacobian = DMatrix::<f64>::zeros(self.rows, self.unknowns);
+        for i in 0..size {
+            for (row, value) in &self.derivatives[i] {
+                jacobian[(*row, i)] += value;
             }
+            for (j, row) in self.products[i].iter().enumerate() {
+                jacobian[(*row, i)] -= x[size + j];
+                jacobian[(*row, size + j)] -= x[i];
+            }
+            residual.axpy(x[i], &jacobian.column(i), 1.0);
         }
-        found
+        let last = self.rows - 1;
+        for i in 1..size {
+            jacobian[(last, i)] = 2.0 * x[i];
+        }
+        residual[last] = x.rows(1, size - 1).norm_squared() - 1.0;
+        (residual, jacobian)
+    }
+
+    /// The solution that damped Gauss–Newton steps reach from a start, if they reach one.
+    fn solve(&self, mut x: DVector<f64>) -> Option<DVector<f64>> {
+        let step_cost = self.unknowns * self.unknowns * (self.rows + self.unknowns) / 2;
+        let mut damping = FIRST_DAMPING;
+        for _ in 0..limits::COFACTOR_NEWTON_STEPS {
+            charge(limits::FOUR_PRODUCTS, step_cost);
+            let (residual, jacobian) = self.linearised(&x);
+            if residual.norm() < CONVERGED {
+                return Some(x);
+            }
+            damping = (damping / 2.0).min(residual.norm()).max(LEAST_DAMPING);
+            let mut normal = jacobian.tr_mul(&jacobian);
+            for index in 0..self.unknowns {
+                normal[(index, index)] += damping;
+            }
+            x -= normal.cholesky()?.solve(&jacobian.tr_mul(&residual));
+        }
+        None
     }
 }
 
