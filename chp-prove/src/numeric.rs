@@ -6,24 +6,33 @@ use chp_core::internal::logic::*;
 use num_traits::ToPrimitive;
 use ode_solvers::{DVector, Rk4, System};
 
+/// Past this, a float has no fractional part to speak of.
+const LARGEST_QUOTIENT: f64 = 1e15;
+/// A fraction with a larger denominator is no simpler than the float itself.
+const LARGEST_DENOMINATOR: i128 = 1 << 50;
+/// Numbers count as equal if they differ by no more than this, relative to their size.
+const EQUALITY_TOLERANCE: f64 = 1e-9;
+
 pub fn float(value: &Rational) -> f64 {
     value.to_f64().unwrap_or(f64::NAN)
 }
 
-/// The fraction with the smallest denominator that lies within `tolerance` of `value`.
+/// A simple fraction within `tolerance` of `value`: the first such convergent of its continued
+/// fraction, or else the value itself.
 pub fn simplest_near(value: f64, tolerance: f64) -> Option<Rational> {
-    let (mut rest, mut before, mut last) = (value, (0i128, 1i128), (1i128, 0i128));
-    while rest.abs() < 1e15 && last.1 < 1 << 50 {
+    // Of the last two convergents, the later one last.
+    let mut numerators = [0i128, 1];
+    let mut denominators = [1i128, 0];
+    let mut rest = value;
+    while rest.abs() < LARGEST_QUOTIENT && denominators[1] < LARGEST_DENOMINATOR {
         let whole = rest.round();
-        (before, last) = (
-            last,
-            (
-                whole as i128 * last.0 + before.0,
-                whole as i128 * last.1 + before.1,
-            ),
-        );
-        if last.1 != 0 && (last.0 as f64 / last.1 as f64 - value).abs() <= tolerance {
-            return Some(Rational::new(last.0.into(), last.1.into()));
+        let advanced = |[before, last]: [i128; 2]| [last, whole as i128 * last + before];
+        numerators = advanced(numerators);
+        denominators = advanced(denominators);
+        let [_, numerator] = numerators;
+        let [_, denominator] = denominators;
+        if denominator != 0 && (numerator as f64 / denominator as f64 - value).abs() <= tolerance {
+            return Some(Rational::new(numerator.into(), denominator.into()));
         }
         rest = (rest - whole).recip();
     }
@@ -51,6 +60,7 @@ impl Function {
                 .map(|child| Function::compile(child, space))
                 .collect::<Option<Vec<_>>>()
         })?;
+        // A unary operation is a binary one that ignores its second operand.
         if parts.len() == 1 {
             parts.push(Function::Constant(0.0));
         }
@@ -58,7 +68,9 @@ impl Function {
             Part::Real(term) => match term.kind() {
                 RealKind::Number(value) => return Some(Function::Constant(float(value))),
                 RealKind::Var(var) => {
-                    space.extend((!space.contains(var)).then_some(*var));
+                    if !space.contains(var) {
+                        space.push(*var);
+                    }
                     return space
                         .iter()
                         .position(|known| known == var)
@@ -126,7 +138,7 @@ impl Function {
 }
 
 fn is_close(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-9 * (1.0 + a.abs())
+    (a - b).abs() <= EQUALITY_TOLERANCE * (1.0 + a.abs())
 }
 
 struct Field<F>(F);
@@ -156,12 +168,11 @@ pub fn integrate(
     if solver.integrate().is_err() {
         return vec![start.to_vec()];
     }
-    let points = solver
+    solver
         .y_out()
         .iter()
         .take(steps + 1)
-        .map(|point| point.as_slice().to_vec());
-    points
+        .map(|point| point.as_slice().to_vec())
         .take_while(|point| point.iter().all(|coordinate| coordinate.is_finite()))
         .collect()
 }
