@@ -10,6 +10,25 @@
 use crate::budget::{Budget, charge, limits};
 use nalgebra::{DMatrix, DVector};
 
+/// The Hessian's diagonal grows by this part, so that rounding errors do not make it indefinite.
+const HESSIAN_RIDGE: f64 = 1e-14;
+/// The same for the equations of u, which inherit the errors of the Hessian's factors.
+const REDUCED_RIDGE: f64 = 1e-13;
+/// The most Newton steps' worth that one step goes.
+const LONGEST_STEP: f64 = 4.0;
+/// Halvings in the search for a step's length, which give it nine digits.
+const BISECTIONS: usize = 30;
+/// A step shrinks no direction to less than this part, so as to stay clear of the boundary.
+const LEAST_SHRINKAGE: f64 = 0.1;
+/// A step's solution is definite if all its rates are below 1. This leaves a margin for rounding.
+const DEFINITE_RATE: f64 = 0.9;
+/// With a diagonal entry of an inverse below this, the iteration is taken to diverge.
+const DIVERGED: f64 = 1e-8;
+/// A row vanishes if its diagonal entry is within this factor of the least one…
+const VANISHING_SPREAD: f64 = 30.0;
+/// …and below this.
+const VANISHING_ENTRY: f64 = 1e-4;
+
 /// That `value * X[a, b]` is a summand of an equation, as is its mirror image. `a ≤ b`.
 pub struct Entry {
     pub equation: usize,
@@ -34,43 +53,43 @@ impl Block {
     /// `Aᵀ y`
     fn spread(&self, y: &DVector<f64>) -> DMatrix<f64> {
         let mut matrix = DMatrix::zeros(self.size, self.size);
-        self.entries
-            .iter()
-            .for_each(|entry| matrix[(entry.a, entry.b)] += entry.value * y[entry.equation]);
+        for entry in &self.entries {
+            matrix[(entry.a, entry.b)] += entry.value * y[entry.equation];
+        }
         matrix.fill_lower_triangle_with_upper_triangle();
         matrix
     }
 
+    /// The inverse of the Cholesky factor of `I + Aᵀ y`, if that is definite.
+    fn inverse_root(&self, y: &DVector<f64>) -> Option<DMatrix<f64>> {
+        let identity = DMatrix::identity(self.size, self.size);
+        let factored = (self.spread(y) + &identity).cholesky()?;
+        factored.l().solve_lower_triangular(&identity)
+    }
+
     /// Adds `A` of the symmetric part of a matrix to the equations from the entry `first` on.
     fn gather(&self, matrix: &DMatrix<f64>, first: usize, sums: &mut [f64]) {
-        let (values, size) = (matrix.as_slice(), self.size);
-        for Entry {
-            equation,
-            a,
-            b,
-            value,
-        } in &self.entries[first..]
-        {
-            sums[*equation] +=
-                value * (values[a + b * size] + if a == b { 0.0 } else { values[b + a * size] });
+        let values = matrix.as_slice();
+        let at = |row: usize, column: usize| values[row + column * self.size];
+        for entry in &self.entries[first..] {
+            let Entry { a, b, .. } = *entry;
+            let mirror = if a == b { 0.0 } else { at(b, a) };
+            sums[entry.equation] += entry.value * (at(a, b) + mirror);
         }
     }
 
     /// Adds the lower triangle of `A(W Aᵀ(·) W)`.
     fn add_curvature(&self, w: &DMatrix<f64>, hessian: &mut DMatrix<f64>) {
-        let (mut first, mut product) = (0, DMatrix::zeros(self.size, self.size));
+        let mut first = 0;
+        let mut product = DMatrix::zeros(self.size, self.size);
         for group in self
             .entries
             .chunk_by(|one, next| one.equation == next.equation)
         {
             product.fill(0.0);
             for Entry { a, b, value, .. } in group {
-                product.ger(
-                    if a == b { *value } else { 2.0 * value },
-                    &w.column(*a),
-                    &w.column(*b),
-                    1.0,
-                );
+                let weight = if a == b { *value } else { 2.0 * value };
+                product.ger(weight, &w.column(*a), &w.column(*b), 1.0);
             }
             self.gather(
                 &product,
@@ -88,28 +107,32 @@ fn newton(
     gradient: &DVector<f64>,
     free: &DMatrix<f64>,
 ) -> Option<(DVector<f64>, DVector<f64>)> {
-    hessian.set_diagonal(&(hessian.diagonal() * (1.0 + 1e-14)));
+    hessian.set_diagonal(&(hessian.diagonal() * (1.0 + HESSIAN_RIDGE)));
     let factored = hessian.cholesky()?;
-    let (plain, moved) = (factored.solve(gradient), factored.solve(free));
+    let plain = factored.solve(gradient);
+    let moved = factored.solve(free);
     let mut reduced = free.tr_mul(&moved);
-    reduced.set_diagonal(&(reduced.diagonal() * (1.0 + 1e-13)));
+    reduced.set_diagonal(&(reduced.diagonal() * (1.0 + REDUCED_RIDGE)));
     let u = -reduced.cholesky()?.solve(&free.tr_mul(&plain));
-    Some((plain + moved * &u, u))
+    let step = plain + moved * &u;
+    step.sum().is_finite().then_some((step, u))
 }
 
 /// The length that maximises `Σ log (1 + length * rate)`, up to a bound.
 fn best_length(rates: &[f64]) -> f64 {
-    let (mut low, mut high) = (0.0, 4.0);
-    for _ in 0..30 {
+    let mut low = 0.0;
+    let mut high = LONGEST_STEP;
+    for _ in 0..BISECTIONS {
         let length = (low + high) / 2.0;
-        let is_inside = rates.iter().all(|rate| 1.0 + length * rate > 0.1);
-        let rises = is_inside
-            && rates
-                .iter()
-                .map(|rate| rate / (1.0 + length * rate))
-                .sum::<f64>()
-                > 0.0;
-        *if rises { &mut low } else { &mut high } = length;
+        let is_inside = rates
+            .iter()
+            .all(|rate| 1.0 + length * rate > LEAST_SHRINKAGE);
+        let slope: f64 = rates.iter().map(|rate| rate / (1.0 + length * rate)).sum();
+        if is_inside && slope > 0.0 {
+            low = length;
+        } else {
+            high = length;
+        }
     }
     low
 }
@@ -124,30 +147,23 @@ fn step_products(blocks: &[Block], equations: usize) -> usize {
     blocks.iter().map(of_block).sum::<usize>() + equations.pow(3) / 6
 }
 
-/// `free` is F. None if the time is up.
+/// `free` is F. None if the budget is spent.
 pub fn solve(blocks: &[Block], free: &DMatrix<f64>, budget: Budget) -> Option<Solved> {
     let equations = free.nrows();
-    let (mut y, mut inverses) = (DVector::zeros(equations), Vec::new());
+    let mut y = DVector::zeros(equations);
+    let mut inverses = Vec::new();
     for _ in 0..limits::SDP_NEWTON_STEPS {
         charge(limits::FOUR_PRODUCTS, step_products(blocks, equations) / 4);
-        let root = |block: &Block| {
-            let identity = DMatrix::identity(block.size, block.size);
-            (block.spread(&y) + &identity)
-                .cholesky()?
-                .l()
-                .solve_lower_triangular(&identity)
-        };
-        let Some(roots) = blocks.iter().map(root).collect::<Option<Vec<_>>>() else {
+        let roots = blocks.iter().map(|block| block.inverse_root(&y));
+        let Some(roots) = roots.collect::<Option<Vec<_>>>() else {
             break;
         };
         inverses = roots.iter().map(|root| root.tr_mul(root)).collect();
-        if inverses.iter().any(|w| w.diagonal().min() < 1e-8) {
+        if inverses.iter().any(|w| w.diagonal().min() < DIVERGED) {
             break;
         }
-        let (mut gradient, mut hessian) = (
-            DVector::zeros(equations),
-            DMatrix::zeros(equations, equations),
-        );
+        let mut gradient = DVector::zeros(equations);
+        let mut hessian = DMatrix::zeros(equations, equations);
         for (block, w) in blocks.iter().zip(&inverses) {
             if budget.is_spent() {
                 return None;
@@ -155,9 +171,7 @@ pub fn solve(blocks: &[Block], free: &DMatrix<f64>, budget: Budget) -> Option<So
             block.gather(w, 0, gradient.as_mut_slice());
             block.add_curvature(w, &mut hessian);
         }
-        let Some((step, u)) =
-            newton(hessian, &gradient, free).filter(|(step, _)| step.sum().is_finite())
-        else {
+        let Some((step, u)) = newton(hessian, &gradient, free) else {
             break;
         };
         let changes: Vec<DMatrix<f64>> = blocks
@@ -169,7 +183,7 @@ pub fn solve(blocks: &[Block], free: &DMatrix<f64>, budget: Budget) -> Option<So
             .iter()
             .flat_map(|change| change.symmetric_eigenvalues().data.as_vec().clone())
             .collect();
-        if rates.iter().all(|rate| *rate < 0.9) {
+        if rates.iter().all(|rate| *rate < DEFINITE_RATE) {
             let grams = inverses
                 .iter()
                 .zip(&roots)
@@ -179,15 +193,21 @@ pub fn solve(blocks: &[Block], free: &DMatrix<f64>, budget: Budget) -> Option<So
         }
         y.axpy(best_length(&rates), &step, 1.0);
     }
+    Some(Solved::Degenerate(vanishing_rows(&inverses)))
+}
+
+/// The rows in which the inverses tend to 0 as the iteration diverges.
+fn vanishing_rows(inverses: &[DMatrix<f64>]) -> Vec<Vec<bool>> {
     let least = inverses
         .iter()
         .map(|w| w.diagonal().min())
         .fold(1.0, f64::min);
+    let threshold = (VANISHING_SPREAD * least).min(VANISHING_ENTRY);
     let vanishes = |w: &DMatrix<f64>| {
         w.diagonal()
             .iter()
-            .map(|value| *value < (30.0 * least).min(1e-4))
+            .map(|value| *value < threshold)
             .collect()
     };
-    Some(Solved::Degenerate(inverses.iter().map(vanishes).collect()))
+    inverses.iter().map(vanishes).collect()
 }
