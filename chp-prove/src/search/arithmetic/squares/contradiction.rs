@@ -3,16 +3,23 @@
 use super::frame::{Frame, normaliser};
 use super::identity::{Identity, Squares, shifted};
 use super::rounding::{self, Sum};
-use super::set::{Factor, Set};
+use super::set::Set;
 use super::support::Support;
 use crate::budget::Budget;
 use crate::calculus::Partial;
 use crate::kernel::{Checked, Multiple, Polynomial, Ring, Rule, Sequent, Side};
-use crate::search::arithmetic::algebra::{primitive, scaled};
+use crate::search::arithmetic::algebra::{leading, primitive, scaled};
 use crate::shapes;
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
 use num_traits::{One, Zero};
+
+/// A definition of a higher degree is not put in, since it would multiply that of the goal.
+const DEFINITION_DEGREE: u32 = 2;
+/// Nor is one with this many nodes, which each use would copy.
+const DEFINITION_SIZE: u32 = 100;
+/// Nothing is put into a formula with this many nodes.
+const TEMPLATE_SIZE: u32 = 10_000;
 
 /// A proof of a goal by a certificate, if one is found within the solver's budget.
 pub fn by_squares(goal: &Sequent, solver: &Solver) -> Option<Partial> {
@@ -40,8 +47,8 @@ fn to_comparisons(proof: &mut Partial) -> Checked<()> {
         let fact = proof.goal(0).left[equation].clone();
         let is_simple = |term: &Term| {
             matches!(term, Term::Real(_))
-                && shapes::degree(term.into()) <= 2
-                && Part::from(term).shape().size < 100
+                && shapes::degree(term.into()) <= DEFINITION_DEGREE
+                && Part::from(term).shape().size < DEFINITION_SIZE
         };
         let Some((hole, _)) = shapes::definition(&fact).filter(|(_, term)| is_simple(term)) else {
             continue;
@@ -49,7 +56,7 @@ fn to_comparisons(proof: &mut Partial) -> Checked<()> {
         for (side, index, template) in places(proof.goal(0)) {
             if (side, index) != (Side::Left, equation)
                 && template.free().contains(hole)
-                && template.shape().size < 10_000
+                && template.shape().size < TEMPLATE_SIZE
             {
                 proof.apply(
                     0,
@@ -82,7 +89,9 @@ fn certificate(goal: &Sequent, budget: Budget) -> Option<Vec<Multiple>> {
     let mut ring = Ring::new([], budget);
     let set = Set::new(&mut ring, places(goal));
     let ladder = Support::ladder(&set.polynomials().collect::<Vec<_>>());
-    ladder.first()?;
+    if ladder.is_empty() {
+        return None;
+    }
     let frame = Frame::fitting(&set, budget)?;
     let set = set.with_products(budget)?;
     let entered = |polynomial| {
@@ -97,24 +106,30 @@ fn certificate(goal: &Sequent, budget: Budget) -> Option<Vec<Multiple>> {
     let sums = ladder
         .iter()
         .find_map(|support| multipliers(signed, zero, support, budget))?;
-    let multiple = |((factor, scale), sum): ((&Factor, &Rational), Sum)| {
-        let square = |(weight, root): (Rational, Polynomial)| {
+    let mut multiples = Vec::new();
+    for ((factor, scale), sum) in set.factors().zip(&scales).zip(sums) {
+        let mut squares = Vec::new();
+        for (weight, root) in sum {
             // Whole coefficients spare the kernel most of its divisions.
-            let root = frame.leave(&root, budget)?;
-            let whole = primitive(&root);
-            let ratio = root
-                .terms()
-                .zip(whole.terms())
-                .next()
-                .map_or_else(Rational::zero, |(root, whole)| root.1 / whole.1);
-            Some((weight * scale * &ratio * &ratio, ring.term(&whole)))
-        };
-        Some(Multiple {
+            let (content, root) = content_and_primitive(&frame.leave(&root, budget)?);
+            squares.push((weight * scale * &content * &content, ring.term(&root)));
+        }
+        multiples.push(Multiple {
             facts: factor.facts.clone(),
-            squares: sum.into_iter().map(square).collect::<Option<_>>()?,
-        })
+            squares,
+        });
+    }
+    Some(multiples)
+}
+
+/// A number and a primitive polynomial whose product is this polynomial.
+fn content_and_primitive(polynomial: &Polynomial) -> (Rational, Polynomial) {
+    let whole = primitive(polynomial);
+    let content = match (leading(polynomial), leading(&whole)) {
+        (Some((_, value)), Some((_, whole_value))) => value / whole_value,
+        _ => Rational::zero(),
     };
-    set.factors().zip(&scales).zip(sums).map(multiple).collect()
+    (content, whole)
 }
 
 /// For each factor, the squares to multiply it by so that all add up to a negative number.
@@ -128,13 +143,12 @@ fn multipliers(
         factor: factor.clone(),
         basis: support.room(factor, 2),
     });
-    let (mut identity, mut owners) = (
-        Identity {
-            squares: squares.collect(),
-            free: vec![],
-        },
-        Vec::new(),
-    );
+    let mut identity = Identity {
+        squares: squares.collect(),
+        free: vec![],
+    };
+    // For each free polynomial, the equation and the monomial that it is the product of.
+    let mut owners = Vec::new();
     for (index, factor) in zero.iter().enumerate() {
         for monomial in support.room(factor, 1) {
             identity.free.push(shifted(factor, &monomial));
@@ -142,30 +156,21 @@ fn multipliers(
         }
     }
     let solution = identity.solve(budget)?;
-    let (sums, numbers) = rounding::exact(&identity, solution, budget)?;
-    let (one, mut free) = (
-        Polynomial::constant(Rational::one()),
-        vec![Polynomial::default(); zero.len()],
-    );
+    let (mut sums, numbers) = rounding::exact(&identity, solution, budget)?;
+    let one = Polynomial::constant(Rational::one());
+    let mut free = vec![Polynomial::default(); zero.len()];
     for ((index, monomial), number) in owners.into_iter().zip(numbers) {
         free[index].add_multiple(&number, &monomial, &one);
     }
-    // Any h is ((h + 1)² - (h - 1)²) / 4.
-    let as_squares = |h: &Polynomial| {
-        [1, -1]
-            .map(|sign| {
-                (
-                    Rational::new(sign.into(), 4.into()),
-                    h.clone().plus(sign, &one),
-                )
-            })
-            .into()
-    };
-    Some(
-        sums.into_iter()
-            .chain(free.iter().map(as_squares))
-            .collect(),
-    )
+    for h in free {
+        // Any h is ((h + 1)² - (h - 1)²) / 4.
+        let square = |sign: i32| {
+            let weight = Rational::new(sign.into(), 4.into());
+            (weight, h.clone().plus(sign, &one))
+        };
+        sums.push(vec![square(1), square(-1)]);
+    }
+    Some(sums)
 }
 
 #[cfg(test)]

@@ -8,14 +8,36 @@ use crate::numeric::float;
 use crate::search::arithmetic::algebra::{constant_of, scaled};
 use chp_core::Rational;
 use nalgebra::{DMatrix, DVector};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// For each atom x, the centre and radius of `y = (x - centre) / radius`.
-pub struct Frame(BTreeMap<usize, (Rational, Rational)>);
+/// Scales stay within this power of two, so that products of a few are still finite floats.
+const LARGEST_EXPONENT: f64 = 200.0;
+/// How strongly a radius is drawn towards 1, which settles those that the coefficients leave open.
+const BALANCE_RIDGE: f64 = 0.1;
+
+/// A change of coordinate for each atom.
+pub struct Frame(BTreeMap<usize, Axis>);
+
+/// `y = (x - centre) / radius`
+struct Axis {
+    centre: Rational,
+    radius: Rational,
+}
+
+impl Axis {
+    /// An axis with short numbers on which this interval is about that from -1 to 1.
+    fn around(low: f64, high: f64) -> Option<Axis> {
+        let radius = power_of_two(((high - low) / 2.0).log2());
+        let steps = ((low + high) / float(&radius)).round() / 2.0;
+        let centre = Rational::from_float(steps)? * &radius;
+        Some(Axis { centre, radius })
+    }
+}
 
 /// The power of two that is nearest to `2^exponent`.
 fn power_of_two(exponent: f64) -> Rational {
-    Rational::from_integer(2.into()).pow(exponent.round().clamp(-200.0, 200.0) as i32)
+    let exponent = exponent.round().clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT);
+    Rational::from_integer(2.into()).pow(exponent as i32)
 }
 
 /// The factor that brings the largest coefficient near 1.
@@ -57,7 +79,8 @@ fn confines(p: &Polynomial) -> Vec<(usize, f64, f64)> {
                     .map(|(_, slope, square)| slope * slope / (4.0 * square))
                     .sum::<f64>();
             let interval = |(atom, slope, square): &(usize, f64, f64)| {
-                let (centre, radius) = (-slope / (2.0 * square), (peak / -square).abs().sqrt());
+                let centre = -slope / (2.0 * square);
+                let radius = (peak / -square).abs().sqrt();
                 (*atom, centre - radius, centre + radius)
             };
             parts.iter().map(interval).collect()
@@ -81,11 +104,12 @@ impl Frame {
                 *known = (known.0.max(low), known.1.min(high));
             }
         }
-        let mut frame = Frame::around(
-            intervals
-                .into_iter()
-                .filter(|(_, (low, high))| (high - low).is_normal()),
-        )?;
+        let mut frame = Frame(BTreeMap::new());
+        for (atom, (low, high)) in intervals {
+            if (high - low).is_normal() {
+                frame.0.insert(atom, Axis::around(low, high)?);
+            }
+        }
         let all = set
             .polynomials()
             .map(|p| frame.enter(p, budget))
@@ -94,33 +118,17 @@ impl Frame {
         Some(frame)
     }
 
-    /// The frame of these intervals.
-    fn around(intervals: impl IntoIterator<Item = (usize, (f64, f64))>) -> Option<Frame> {
-        let axis = |(atom, (low, high)): (usize, (f64, f64))| {
-            let radius = power_of_two(((high - low) / 2.0).log2());
-            let steps = ((low + high) / float(&radius)).round() / 2.0;
-            Some((atom, (Rational::from_float(steps)? * &radius, radius)))
-        };
-        intervals
-            .into_iter()
-            .map(axis)
-            .collect::<Option<_>>()
-            .map(Frame)
-    }
-
     /// Gives the other atoms the radii that make the coefficients within each polynomial most
     /// alike.
     fn balance(&mut self, all: &[Polynomial]) {
-        let atoms: std::collections::BTreeSet<usize> =
-            all.iter().flat_map(Polynomial::atoms).collect();
+        let atoms: BTreeSet<usize> = all.iter().flat_map(Polynomial::atoms).collect();
         let open: Vec<usize> = atoms
             .into_iter()
             .filter(|atom| !self.0.contains_key(atom))
             .collect();
-        let (mut normal, mut target) = (
-            DMatrix::identity(open.len(), open.len()) * 0.1,
-            DVector::zeros(open.len()),
-        );
+        // The normal equations of a least-squares fit to the logarithms of the radii.
+        let mut normal = DMatrix::identity(open.len(), open.len()) * BALANCE_RIDGE;
+        let mut target = DVector::zeros(open.len());
         for p in all {
             let count = p.terms().len() as f64;
             let exponents = |monomial: &Monomial| {
@@ -141,40 +149,34 @@ impl Frame {
         let Some(exponents) = normal.cholesky().map(|factored| factored.solve(&target)) else {
             return;
         };
-        self.0.extend(
-            open.into_iter()
-                .zip(&exponents)
-                .map(|(atom, exponent)| (atom, (Rational::default(), power_of_two(*exponent)))),
-        );
+        for (atom, exponent) in open.into_iter().zip(&exponents) {
+            let axis = Axis {
+                centre: Rational::default(),
+                radius: power_of_two(*exponent),
+            };
+            self.0.insert(atom, axis);
+        }
     }
 
     /// A polynomial in x as one in y.
     pub fn enter(&self, polynomial: &Polynomial, budget: Budget) -> Option<Polynomial> {
-        let x = |(atom, (centre, radius)): (&usize, &(Rational, Rational))| {
-            (
-                *atom,
-                scaled(&Polynomial::atom(*atom), radius)
-                    .plus(1, &Polynomial::constant(centre.clone())),
-            )
-        };
-        polynomial
-            .compose(&self.0.iter().map(x).collect(), budget)
-            .ok()
+        let mut values = BTreeMap::new();
+        for (&atom, axis) in &self.0 {
+            let centre = Polynomial::constant(axis.centre.clone());
+            let offset = scaled(&Polynomial::atom(atom), &axis.radius);
+            values.insert(atom, offset.plus(1, &centre));
+        }
+        polynomial.compose(&values, budget).ok()
     }
 
     /// A polynomial in y as one in x.
     pub fn leave(&self, polynomial: &Polynomial, budget: Budget) -> Option<Polynomial> {
-        let y = |(atom, (centre, radius)): (&usize, &(Rational, Rational))| {
-            (
-                *atom,
-                scaled(
-                    &Polynomial::atom(*atom).plus(-1, &Polynomial::constant(centre.clone())),
-                    &radius.recip(),
-                ),
-            )
-        };
-        polynomial
-            .compose(&self.0.iter().map(y).collect(), budget)
-            .ok()
+        let mut values = BTreeMap::new();
+        for (&atom, axis) in &self.0 {
+            let centre = Polynomial::constant(axis.centre.clone());
+            let offset = Polynomial::atom(atom).plus(-1, &centre);
+            values.insert(atom, scaled(&offset, &axis.radius.recip()));
+        }
+        polynomial.compose(&values, budget).ok()
     }
 }

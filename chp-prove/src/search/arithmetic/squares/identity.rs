@@ -28,6 +28,17 @@ pub struct Solution {
     pub numbers: Vec<f64>,
 }
 
+/// What the entry `[a, b]` of a Gram matrix is multiplied by in the coefficient of a monomial.
+struct Contribution {
+    a: usize,
+    b: usize,
+    monomial: Monomial,
+    value: f64,
+}
+
+/// The number of the equation for each monomial's coefficient.
+type Equations = FxHashMap<Monomial, usize>;
+
 pub fn shifted(polynomial: &Polynomial, by: &Monomial) -> Polynomial {
     let mut product = Polynomial::default();
     product.add_multiple(&Rational::one(), by, polynomial);
@@ -40,9 +51,8 @@ impl Squares {
         self.basis.first().is_some_and(|first| first.degree() == 0)
     }
 
-    /// The monomial and coefficient that each pair of the basis contributes, for each term of the
-    /// factor.
-    fn terms(&self) -> impl Iterator<Item = (usize, usize, Monomial, f64)> {
+    /// What each pair of the basis contributes, for each term of the factor.
+    fn contributions(&self) -> impl Iterator<Item = Contribution> {
         let factor: Vec<(&Monomial, f64)> = self
             .factor
             .terms()
@@ -54,9 +64,39 @@ impl Squares {
             let both = self.basis[a].times(&self.basis[b]);
             factor
                 .iter()
-                .map(|(monomial, value)| (a, b, both.times(monomial), *value))
+                .map(|(monomial, value)| Contribution {
+                    a,
+                    b,
+                    monomial: both.times(monomial),
+                    value: *value,
+                })
                 .collect::<Vec<_>>()
         })
+    }
+
+    fn block(&self, equations: &Equations) -> Block {
+        let entry = |term: Contribution| Entry {
+            equation: equations[&term.monomial],
+            a: term.a,
+            b: term.b,
+            value: term.value,
+        };
+        let mut entries: Vec<Entry> = self.contributions().map(entry).collect();
+        entries.sort_by_key(|entry| entry.equation);
+        Block {
+            size: self.basis.len(),
+            entries,
+        }
+    }
+
+    /// Removes the monomials at some places of the basis.
+    fn remove(&mut self, is_removed: impl Fn(usize) -> bool) {
+        self.basis = std::mem::take(&mut self.basis)
+            .into_iter()
+            .enumerate()
+            .filter(|(place, _)| !is_removed(*place))
+            .map(|(_, monomial)| monomial)
+            .collect();
     }
 }
 
@@ -68,81 +108,74 @@ impl Identity {
     pub fn solve(&mut self, budget: Budget) -> Option<Solution> {
         while !budget.is_spent() {
             let equations = self.prune(budget)?;
-            let used: Vec<usize> = (0..self.free.len())
-                .filter(|index| !self.free[*index].is_zero())
-                .collect();
-            let mut free = DMatrix::zeros(equations.len(), used.len());
-            for (column, index) in used.iter().enumerate() {
-                self.free[*index].terms().for_each(|(monomial, value)| {
-                    free[(equations[monomial], column)] = float(value)
-                });
-            }
-            let block = |squares: &Squares| {
-                let entry = |(a, b, monomial, value)| Entry {
-                    equation: equations[&monomial],
-                    a,
-                    b,
-                    value,
-                };
-                let mut entries: Vec<Entry> = squares.terms().map(entry).collect();
-                entries.sort_by_key(|entry| entry.equation);
-                Block {
-                    size: squares.basis.len(),
-                    entries,
-                }
-            };
+            let free = self.free_matrix(&equations);
             let live: Vec<&mut Squares> = self
                 .squares
                 .iter_mut()
                 .filter(|squares| !squares.basis.is_empty())
                 .collect();
-            match sdp::solve(
-                &live
-                    .iter()
-                    .map(|squares| block(squares))
-                    .collect::<Vec<_>>(),
-                &free,
-                budget,
-            )? {
-                Solved::Definite(grams, found) => {
-                    let (mut grams, mut numbers) = (grams.into_iter(), vec![0.0; self.free.len()]);
-                    used.iter()
-                        .zip(&found)
-                        .for_each(|(index, number)| numbers[*index] = *number);
-                    let gram = |squares: &Squares| {
-                        if squares.basis.is_empty() {
-                            Some(DMatrix::zeros(0, 0))
-                        } else {
-                            grams.next()
-                        }
-                    };
-                    return Some(Solution {
-                        grams: self.squares.iter().map(gram).collect::<Option<_>>()?,
-                        numbers,
-                    });
-                }
-                Solved::Degenerate(vanishing)
-                    if vanishing.iter().flatten().any(|vanishes| *vanishes) =>
-                {
-                    for (squares, vanishing) in live.into_iter().zip(vanishing) {
-                        let mut vanishing = vanishing.into_iter();
-                        squares.basis.retain(|_| vanishing.next() == Some(false));
-                    }
-                }
-                Solved::Degenerate(_) => break,
+            let blocks: Vec<Block> = live
+                .iter()
+                .map(|squares| squares.block(&equations))
+                .collect();
+            let vanishing = match sdp::solve(&blocks, &free, budget)? {
+                Solved::Definite(grams, numbers) => return self.padded(grams, numbers.as_slice()),
+                Solved::Degenerate(vanishing) => vanishing,
+            };
+            if !vanishing.iter().any(|rows| rows.contains(&true)) {
+                return None;
+            }
+            for (squares, rows) in live.into_iter().zip(vanishing) {
+                squares.remove(|place| rows[place]);
             }
         }
         None
     }
 
+    /// The coefficients of the free polynomials that are not 0, with a column for each.
+    fn free_matrix(&self, equations: &Equations) -> DMatrix<f64> {
+        let used: Vec<&Polynomial> = self.free.iter().filter(|free| !free.is_zero()).collect();
+        let mut matrix = DMatrix::zeros(equations.len(), used.len());
+        for (column, polynomial) in used.into_iter().enumerate() {
+            for (monomial, value) in polynomial.terms() {
+                matrix[(equations[monomial], column)] = float(value);
+            }
+        }
+        matrix
+    }
+
+    /// The solver's result, with zeros for the empty bases and free polynomials that it never saw.
+    fn padded(&self, grams: Vec<DMatrix<f64>>, numbers: &[f64]) -> Option<Solution> {
+        let mut grams = grams.into_iter();
+        let mut numbers = numbers.iter().copied();
+        let gram = |squares: &Squares| {
+            if squares.basis.is_empty() {
+                Some(DMatrix::zeros(0, 0))
+            } else {
+                grams.next()
+            }
+        };
+        let number = |free: &Polynomial| {
+            if free.is_zero() {
+                Some(0.0)
+            } else {
+                numbers.next()
+            }
+        };
+        Some(Solution {
+            grams: self.squares.iter().map(gram).collect::<Option<_>>()?,
+            numbers: self.free.iter().map(number).collect::<Option<_>>()?,
+        })
+    }
+
     /// Drops squares that nothing could cancel, and whatever has a term that the first sum lacks.
     /// Numbers the terms left.
-    fn prune(&mut self, budget: Budget) -> Option<FxHashMap<Monomial, usize>> {
+    fn prune(&mut self, budget: Budget) -> Option<Equations> {
         while self.squares[0].has_constant() && !budget.is_spent() {
-            let mut equations = FxHashMap::default();
-            for (.., monomial, _) in self.squares[0].terms() {
+            let mut equations = Equations::default();
+            for term in self.squares[0].contributions() {
                 let next = equations.len();
-                equations.entry(monomial).or_insert(next);
+                equations.entry(term.monomial).or_insert(next);
             }
             for polynomial in &mut self.free {
                 if polynomial
@@ -152,46 +185,47 @@ impl Identity {
                     *polynomial = Polynomial::default();
                 }
             }
-            let mut cancels: FxHashSet<Monomial> = self
-                .free
-                .iter()
-                .flat_map(|polynomial| polynomial.terms())
-                .map(|(monomial, _)| monomial.clone())
-                .collect();
-            let mut useless = FxHashSet::default();
-            let terms: Vec<Vec<_>> = self
-                .squares
-                .iter()
-                .map(|squares| squares.terms().collect())
-                .collect();
-            cancels.extend(
-                terms
-                    .iter()
-                    .flatten()
-                    .filter(|(a, b, _, value)| a != b || *value < 0.0)
-                    .map(|term| term.2.clone()),
-            );
-            for (index, terms) in terms.iter().enumerate() {
-                let is_stray =
-                    |monomial| !equations.contains_key(monomial) || !cancels.contains(monomial);
-                for (a, b, ..) in terms.iter().filter(|term| is_stray(&term.2)) {
-                    if !useless.contains(&(index, *a)) {
-                        useless.insert((index, *b));
-                    }
-                }
-            }
+            let useless = self.useless_places(&equations);
             if useless.is_empty() {
                 return Some(equations);
             }
             for (index, squares) in self.squares.iter_mut().enumerate() {
-                let mut places = 0..;
-                squares.basis.retain(|_| {
-                    places
-                        .next()
-                        .is_some_and(|place| !useless.contains(&(index, place)))
-                });
+                squares.remove(|place| useless.contains(&(index, place)));
             }
         }
         None
+    }
+
+    /// The sums and places in their bases that give a term which has no equation, or which nothing
+    /// could cancel.
+    fn useless_places(&self, equations: &Equations) -> FxHashSet<(usize, usize)> {
+        let sums: Vec<Vec<Contribution>> = self
+            .squares
+            .iter()
+            .map(|squares| squares.contributions().collect())
+            .collect();
+        let mut cancellable: FxHashSet<&Monomial> = self
+            .free
+            .iter()
+            .flat_map(|polynomial| polynomial.terms())
+            .map(|(monomial, _)| monomial)
+            .collect();
+        for term in sums.iter().flatten() {
+            // A diagonal entry is positive, and any other may have either sign.
+            if term.a != term.b || term.value < 0.0 {
+                cancellable.insert(&term.monomial);
+            }
+        }
+        let mut useless = FxHashSet::default();
+        for (index, terms) in sums.iter().enumerate() {
+            for term in terms {
+                let is_stray = !equations.contains_key(&term.monomial)
+                    || !cancellable.contains(&term.monomial);
+                if is_stray && !useless.contains(&(index, term.a)) {
+                    useless.insert((index, term.b));
+                }
+            }
+        }
+        useless
     }
 }

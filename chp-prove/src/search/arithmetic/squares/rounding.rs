@@ -11,6 +11,11 @@ use rustc_hash::FxHashMap;
 /// `Σ weight * root²`
 pub type Sum = Vec<(Rational, Polynomial)>;
 
+/// How many times finer than the margin the rounding is, for each row of the Gram matrix.
+const FINENESS: f64 = 200.0;
+/// Rounded entries stay below this, which keeps the sums of their products within `i128`.
+const LARGEST_ENTRY: f64 = (1u64 << 54) as f64;
+
 fn whole(value: i128) -> Rational {
     Rational::from_integer(value.into())
 }
@@ -22,22 +27,23 @@ fn roots(gram: DMatrix<f64>, basis: &[Monomial], scale: f64) -> Option<(Sum, Pol
         .cholesky()?
         .unpack()
         .map(|entry| (entry * scale).round() as i128);
-    let (mut roots, mut sum) = (Vec::new(), FxHashMap::<Monomial, i128>::default());
+    let mut roots = Vec::new();
+    let mut sum = FxHashMap::<Monomial, i128>::default();
     for (b, second) in basis.iter().enumerate() {
         let terms = basis
             .iter()
             .zip(factor.column(b))
             .map(|(monomial, value)| (monomial.clone(), *value));
-        roots.push((Rational::one(), collect(terms)));
+        roots.push((Rational::one(), polynomial_of(terms)));
         for (a, first) in basis[..=b].iter().enumerate() {
             let inner: i128 = (0..=a).map(|k| factor[(a, k)] * factor[(b, k)]).sum();
             *sum.entry(first.times(second)).or_default() += if a == b { inner } else { 2 * inner };
         }
     }
-    Some((roots, collect(sum)))
+    Some((roots, polynomial_of(sum)))
 }
 
-fn collect(terms: impl IntoIterator<Item = (Monomial, i128)>) -> Polynomial {
+fn polynomial_of(terms: impl IntoIterator<Item = (Monomial, i128)>) -> Polynomial {
     terms
         .into_iter()
         .fold(Polynomial::default(), |sum, (monomial, value)| {
@@ -52,7 +58,7 @@ pub fn exact(
     budget: Budget,
 ) -> Option<(Vec<Sum>, Vec<Rational>)> {
     // Half of the first sum's margin is held back, to absorb the errors.
-    let (plain, size) = (&identity.squares[0].basis, solution.grams[0].nrows());
+    let size = solution.grams[0].nrows();
     let margin = solution.grams[0].symmetric_eigenvalues().min() / 2.0;
     solution.grams[0] -= DMatrix::identity(size, size) * margin;
     let largest = solution
@@ -61,13 +67,16 @@ pub fn exact(
         .flatten()
         .fold(1.0, |most: f64, entry| most.max(entry.abs()))
         .sqrt();
-    let scale = (200.0 * size as f64 * largest / margin)
+    let scale = (FINENESS * size as f64 * largest / margin)
         .log2()
         .ceil()
         .exp2();
-    // The bound keeps the sums within `i128`.
-    (margin > 0.0 && scale * largest < 2f64.powi(54)).then_some(())?;
-    let (mut sums, mut rest) = (Vec::new(), Polynomial::default());
+    let is_roundable = margin > 0.0 && scale * largest < LARGEST_ENTRY;
+    if !is_roundable {
+        return None;
+    }
+    let mut sums = Vec::new();
+    let mut rest = Polynomial::default();
     for (squares, gram) in identity.squares.iter().zip(solution.grams) {
         let (roots, sum) = roots(gram, &squares.basis, scale)?;
         rest = rest.plus(-1, &squares.factor.times(&sum, budget).ok()?);
@@ -78,51 +87,47 @@ pub fn exact(
         .iter()
         .map(|number| Rational::from_float((number * scale).round() * scale))
         .collect::<Option<Vec<_>>>()?;
-    identity
-        .free
-        .iter()
-        .zip(&numbers)
-        .for_each(|(free, number)| rest.add_multiple(&-number, &Monomial::default(), free));
-    sums[0].extend(dominated(rest, plain, budget)?);
+    for (free, number) in identity.free.iter().zip(&numbers) {
+        rest.add_multiple(&-number, &Monomial::default(), free);
+    }
+    sums[0].extend(dominated(rest, &identity.squares[0].basis, budget)?);
     Some((sums, numbers))
 }
 
 /// Squares that add up to a polynomial less a positive number, if its squares of monomials outweigh
 /// its other terms.
 fn dominated(mut rest: Polynomial, basis: &[Monomial], budget: Budget) -> Option<Sum> {
+    // Two factors from the basis for each product, the same one twice if possible.
     let mut pairs = FxHashMap::default();
     for (b, second) in basis.iter().enumerate() {
-        basis[..b]
-            .iter()
-            .for_each(|first| _ = pairs.insert(first.times(second), (first, second)));
+        for first in &basis[..b] {
+            pairs.insert(first.times(second), (first, second));
+        }
     }
-    basis
-        .iter()
-        .for_each(|root| _ = pairs.insert(root.times(root), (root, root)));
-    let (mut sum, term) = (Vec::new(), |monomial: &Monomial| {
-        Polynomial::term(Rational::one(), monomial.clone())
-    });
+    for root in basis {
+        pairs.insert(root.times(root), (root, root));
+    }
+    let term = |monomial: &Monomial| Polynomial::term(Rational::one(), monomial.clone());
+    let mut sum = Vec::new();
     for (monomial, value) in rest.clone().terms() {
         let (first, second) = *pairs.get(monomial)?;
         if first != second {
-            let (weight, root) = (
-                value.abs() / whole(2),
-                term(first).plus(if value.is_positive() { 1 } else { -1 }, &term(second)),
-            );
-            rest.add_multiple(
-                &-&weight,
-                &Monomial::default(),
-                &root.power(2, budget).ok()?,
-            );
+            // ±2ab is (a ± b)² - a² - b².
+            let weight = value.abs() / whole(2);
+            let sign = if value.is_positive() { 1 } else { -1 };
+            let root = term(first).plus(sign, &term(second));
+            let square = root.power(2, budget).ok()?;
+            rest.add_multiple(&-&weight, &Monomial::default(), &square);
             sum.push((weight, root));
         }
     }
-    let is_positive =
-        rest.terms().all(|(_, value)| value.is_positive()) && rest.terms().next()?.0.degree() == 0;
-    sum.extend(
-        rest.terms()
-            .skip(1)
-            .map(|(monomial, value)| (value.clone(), term(pairs[monomial].0))),
-    );
-    is_positive.then_some(sum)
+    let (least, _) = rest.terms().next()?;
+    if least.degree() > 0 || rest.terms().any(|(_, value)| !value.is_positive()) {
+        return None;
+    }
+    for (monomial, value) in rest.terms().skip(1) {
+        let (root, _) = pairs[monomial];
+        sum.push((value.clone(), term(root)));
+    }
+    Some(sum)
 }

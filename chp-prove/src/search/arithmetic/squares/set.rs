@@ -7,11 +7,23 @@ use crate::search::arithmetic::algebra::{constant_of, leading, scaled};
 use chp_core::internal::logic::*;
 use num_traits::{One, Signed};
 
+/// The most one-sided bounds that are multiplied in pairs, whose number grows quadratically.
+const MOST_PAIRED_BOUNDS: usize = 6;
+
 /// The product of some facts' polynomials.
 #[derive(Clone)]
 pub struct Factor {
     pub facts: Vec<(Side, usize)>,
     pub polynomial: Polynomial,
+}
+
+impl Factor {
+    fn times(&self, other: &Factor, budget: Budget) -> Option<Factor> {
+        Some(Factor {
+            facts: [&self.facts[..], &other.facts].concat(),
+            polynomial: self.polynomial.times(&other.polynomial, budget).ok()?,
+        })
+    }
 }
 
 #[derive(Default)]
@@ -57,18 +69,12 @@ impl Set {
             .signed
             .into_iter()
             .partition(|factor| factor.polynomial.degree() == 1);
-        let times = |a: &Factor, b: &Factor| {
-            let polynomial = a.polynomial.times(&b.polynomial, budget).ok()?;
-            Some(Factor {
-                facts: [&a.facts[..], &b.facts].concat(),
-                polynomial,
-            })
-        };
         let one = Factor {
             facts: vec![],
             polynomial: Polynomial::constant(Rational::one()),
         };
-        let (mut signed, mut single) = ([vec![one], others].concat(), Vec::new());
+        let mut signed = [vec![one], others].concat();
+        let mut single = Vec::new();
         while let Some(bound) = linear.pop() {
             // The product of the two ends of an interval says as much as both.
             let is_other_end = |other: &Factor| {
@@ -76,16 +82,15 @@ impl Set {
                 sum.degree() == 0 && constant_of(&sum).is_positive()
             };
             match linear.iter().position(is_other_end) {
-                Some(other) => signed.push(times(&bound, &linear.remove(other))?),
+                Some(other) => signed.push(bound.times(&linear.remove(other), budget)?),
                 None => single.push(bound),
             }
         }
-        for (index, bound) in single.iter().enumerate().filter(|_| single.len() <= 6) {
-            signed.extend(
-                single[..index]
-                    .iter()
-                    .filter_map(|other| times(bound, other)),
-            );
+        if single.len() <= MOST_PAIRED_BOUNDS {
+            for (index, bound) in single.iter().enumerate() {
+                let earlier = single[..index].iter();
+                signed.extend(earlier.filter_map(|other| bound.times(other, budget)));
+            }
         }
         Some(Set {
             signed: [signed, single].concat(),

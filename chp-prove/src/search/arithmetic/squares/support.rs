@@ -5,6 +5,11 @@ use crate::kernel::{Monomial, Polynomial};
 use crate::search::arithmetic::algebra::{monomial_count, monomials};
 use std::collections::BTreeSet;
 
+/// How far the degree of a certificate may exceed that of the polynomials, on each rung.
+const EXTRA_DEGREES: [u32; 3] = [0, 2, 4];
+/// The degree in the atoms that occur only linearly: the least that is even.
+const LINEAR_GROUP_DEGREE: u32 = 2;
+
 /// Groups of atoms, each with an even bound on the degree in it.
 pub struct Support(Vec<(Vec<usize>, u32)>);
 
@@ -27,24 +32,24 @@ impl Support {
             .collect();
         let degree = |atoms: &[usize]| all.iter().map(|p| degree_in(atoms, p)).max().unwrap_or(0);
         // Atoms that occur only linearly, as uncertain parameters do, need no high powers.
-        let (mut linear, mut others) = (Vec::new(), Vec::new());
+        let mut linear = Vec::new();
+        let mut others = Vec::new();
         for atom in &atoms {
             if degree(&[&linear[..], &[*atom]].concat()) <= 1 {
-                &mut linear
+                linear.push(*atom);
             } else {
-                &mut others
+                others.push(*atom);
             }
-            .push(*atom);
         }
         let mut ladder = Vec::new();
-        for extra in [0, 2, 4] {
+        for extra in EXTRA_DEGREES {
             let group =
                 |atoms: &Vec<usize>| (atoms.clone(), degree(atoms).next_multiple_of(2) + extra);
             ladder.push(Support(vec![group(&atoms)]));
-            ladder.extend(
-                (!linear.is_empty() && !others.is_empty())
-                    .then(|| Support(vec![group(&others), (linear.clone(), 2)])),
-            );
+            if !linear.is_empty() && !others.is_empty() {
+                let linear = (linear.clone(), LINEAR_GROUP_DEGREE);
+                ladder.push(Support(vec![group(&others), linear]));
+            }
         }
         ladder.retain(|support| support.size() <= limits::SQUARES_MONOMIALS);
         ladder.sort_by_key(Support::size);
