@@ -1,0 +1,42 @@
+//! What the interpreter keeps track of while it evaluates.
+
+use super::Guide;
+use crate::budget::{Budget, charge, limits};
+use chp_core::Rational;
+use std::cell::{Cell, RefCell};
+
+/// Evaluates formulas and runs programs, for a bounded number of steps.
+pub struct Interpreter<'a> {
+    pub(super) guide: &'a Guide,
+    fuel: Cell<usize>,
+    budget: Budget,
+    /// Whether no run has been left out.
+    pub(super) exhaustive: Cell<bool>,
+    /// Values that the components of the enclosing compositions send.
+    pub(super) overheard: RefCell<Vec<Rational>>,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(guide: &'a Guide, fuel: usize, budget: Budget) -> Self {
+        Interpreter {
+            guide,
+            fuel: Cell::new(fuel),
+            budget,
+            exhaustive: Cell::new(true),
+            overheard: RefCell::default(),
+        }
+    }
+
+    /// Takes one step, if any is left.
+    pub(super) fn spend(&self) -> bool {
+        charge(limits::INTERPRETER_STEP, 1);
+        let left = if self.fuel.get().is_multiple_of(16) && self.budget.is_spent() {
+            0
+        } else {
+            self.fuel.get()
+        };
+        self.fuel.set(left.saturating_sub(1));
+        self.exhaustive.set(self.exhaustive.get() && left > 0);
+        left > 0
+    }
+}
