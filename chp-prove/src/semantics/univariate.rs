@@ -4,19 +4,28 @@ use chp_core::Rational;
 use num_traits::{One, Signed, Zero};
 use std::cmp::Ordering;
 
+/// The highest degree whose roots are isolated. The numbers in a Sturm chain grow quickly with it.
+const HIGHEST_DEGREE: usize = 39;
+
 /// Coefficients from the constant term up, without zeros at the end.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Univariate(Vec<Rational>);
 
 impl Univariate {
     pub fn new(mut coefficients: Vec<Rational>) -> Univariate {
-        coefficients.truncate(
-            coefficients
-                .iter()
-                .rposition(|value| !value.is_zero())
-                .map_or(0, |last| last + 1),
-        );
+        while coefficients.last().is_some_and(Zero::is_zero) {
+            coefficients.pop();
+        }
         Univariate(coefficients)
+    }
+
+    pub fn constant(value: Rational) -> Univariate {
+        Univariate::new(vec![value])
+    }
+
+    /// The degree, which is taken to be 0 for the polynomial 0.
+    pub fn degree(&self) -> usize {
+        self.0.len().saturating_sub(1)
     }
 
     pub fn coefficients(&self) -> &[Rational] {
@@ -24,7 +33,7 @@ impl Univariate {
     }
 
     pub fn is_constant(&self) -> bool {
-        self.0.len() <= 1
+        self.degree() == 0
     }
 
     pub fn at(&self, point: &Rational) -> Rational {
@@ -46,14 +55,25 @@ impl Univariate {
         )
     }
 
+    pub fn minus(&self, other: &Univariate) -> Univariate {
+        self.plus(&-Rational::one(), other)
+    }
+
+    pub fn scaled(&self, factor: &Rational) -> Univariate {
+        Univariate::default().plus(factor, self)
+    }
+
+    /// Without the terms of a higher degree.
+    pub fn truncated(&self, degree: usize) -> Univariate {
+        Univariate::new(self.0.iter().take(degree + 1).cloned().collect())
+    }
+
     pub fn times(&self, other: &Univariate) -> Univariate {
         let mut product = vec![Rational::zero(); self.0.len() + other.0.len()];
         for (i, a) in self.0.iter().enumerate() {
-            other
-                .0
-                .iter()
-                .enumerate()
-                .for_each(|(j, b)| product[i + j] += a * b);
+            for (j, b) in other.0.iter().enumerate() {
+                product[i + j] += a * b;
+            }
         }
         Univariate::new(product)
     }
@@ -81,25 +101,39 @@ impl Univariate {
 
     fn remainder(&self, divisor: &Univariate) -> Univariate {
         let mut rest = self.clone();
-        while let (Some(first), Some(lead), Some(shift)) = (
-            rest.0.last(),
-            divisor.0.last(),
-            rest.0.len().checked_sub(divisor.0.len()),
-        ) {
+        while let Some(first) = rest.0.last()
+            && let Some(lead) = divisor.0.last()
+            && let Some(shift) = rest.0.len().checked_sub(divisor.0.len())
+        {
             let shifted = Univariate([vec![Rational::zero(); shift], divisor.0.clone()].concat());
             rest = rest.plus(&-(first / lead), &shifted);
         }
         rest
     }
 
-    fn sturm(&self) -> Vec<Univariate> {
+    fn sturm_chain(&self) -> Vec<Univariate> {
         let mut chain = vec![self.clone(), self.derivative()];
         while let [.., before, last] = &chain[..]
             && let Some(lead) = last.0.last()
         {
-            chain.push(Univariate::default().plus(&-lead.abs().recip(), &before.remainder(last)));
+            chain.push(before.remainder(last).scaled(&-lead.abs().recip()));
         }
         chain
+    }
+
+    /// Cauchy's bound: every root is less than this in absolute value.
+    fn root_bound(&self) -> Option<Rational> {
+        let lead = self.0.last()?;
+        let largest = self.0.iter().map(|value| (value / lead).abs()).max()?;
+        Some(largest.ceil() + Rational::one())
+    }
+
+    /// A number between two others that is not a root, the middle if possible.
+    fn non_root_between(&self, low: &Rational, high: &Rational) -> Option<Rational> {
+        (2..)
+            .map(|parts| low + (high - low) / Rational::from_integer(parts.into()))
+            .take(self.0.len() + 1)
+            .find(|cut| !self.at(cut).is_zero())
     }
 }
 
@@ -131,7 +165,9 @@ pub enum Cell {
 impl Cell {
     pub fn sign(&self, p: &Univariate) -> Ordering {
         match self {
-            Cell::Root(low, high) if roots_between(&p.sturm(), low, high) > 0 => Ordering::Equal,
+            Cell::Root(low, high) if roots_between(&p.sturm_chain(), low, high) > 0 => {
+                Ordering::Equal
+            }
             Cell::Root(point, _) | Cell::Point(point) | Cell::Between(point) => {
                 p.at(point).cmp(&Rational::zero())
             }
@@ -153,7 +189,7 @@ impl Cell {
 pub fn cells(polynomials: &[Univariate], marks: &[Rational]) -> Option<Vec<Cell>> {
     let linear = polynomials
         .iter()
-        .filter(|p| p.0.len() == 2)
+        .filter(|p| p.degree() == 1)
         .map(|p| -&p.0[0] / &p.0[1]);
     let mut points: Vec<Rational> = marks.iter().cloned().chain(linear).collect();
     points.sort();
@@ -163,40 +199,35 @@ pub fn cells(polynomials: &[Univariate], marks: &[Rational]) -> Option<Vec<Cell>
         .map(|point| Univariate(vec![-point, Rational::one()]));
     let all = polynomials
         .iter()
-        .filter(|p| p.0.len() > 2)
+        .filter(|p| p.degree() > 1)
         .cloned()
         .chain(factors)
         .fold(Univariate(vec![Rational::one()]), |all, p| all.times(&p));
-    if all.0.len() > 40 {
+    if all.degree() > HIGHEST_DEGREE {
         return None;
     }
-    let (chain, lead) = (all.sturm(), all.0.last()?);
-    let bound = all
-        .0
-        .iter()
-        .map(|coefficient| (coefficient / lead).abs())
-        .max()?
-        .ceil()
-        + Rational::one();
-    let (mut cells, mut pending) = (vec![Cell::Between(-&bound)], vec![(-&bound, bound)]);
+    isolate(&all, &points)
+}
+
+/// The cells that the roots of a polynomial make, by bisection. `known` are some of the roots.
+fn isolate(polynomial: &Univariate, known: &[Rational]) -> Option<Vec<Cell>> {
+    let chain = polynomial.sturm_chain();
+    let bound = polynomial.root_bound()?;
+    let mut cells = vec![Cell::Between(-&bound)];
+    // The leftmost interval is last.
+    let mut pending = vec![(-&bound, bound)];
     while let Some((low, high)) = pending.pop() {
         match roots_between(&chain, &low, &high) {
             0 => {}
             1 => {
-                let known = points.iter().find(|point| low < **point && **point < high);
-                cells.extend([
-                    known.map_or(Cell::Root(low, high.clone()), |point| {
-                        Cell::Point(point.clone())
-                    }),
-                    Cell::Between(high),
-                ]);
+                let root = match known.iter().find(|root| low < **root && **root < high) {
+                    Some(root) => Cell::Point(root.clone()),
+                    None => Cell::Root(low, high.clone()),
+                };
+                cells.extend([root, Cell::Between(high)]);
             }
             _ => {
-                let cuts =
-                    (2..).map(|parts| &low + (&high - &low) / Rational::from_integer(parts.into()));
-                let middle = cuts
-                    .take(all.0.len() + 1)
-                    .find(|cut| !all.at(cut).is_zero())?;
+                let middle = polynomial.non_root_between(&low, &high)?;
                 pending.extend([(middle.clone(), high), (low, middle)]);
             }
         }
