@@ -4,7 +4,11 @@ use super::{Curves, Decision, Execution, Interpreter, State, Truth};
 use chp_core::internal::logic::*;
 use num_traits::Zero;
 
+/// The order of the Taylor series that shows how a flow starts.
+const SERIES_ORDER: usize = 4;
+
 impl Interpreter<'_> {
+    /// The truth of a box.
     pub(super) fn after(
         &self,
         whole: &Formula,
@@ -25,10 +29,7 @@ impl Interpreter<'_> {
             self.exhaustive.set(true);
             let mut runs = self.runs(program, contract, post, state, script);
             // Every program has the run that has not started.
-            runs.push(Execution {
-                finished: false,
-                ..Execution::new(state, None)
-            });
+            runs.push(Execution::new(state, None).unfinished());
             is_open = !self.exhaustive.get();
             for mut run in runs {
                 match self.judge(&mut run, contract, post, state) {
@@ -63,10 +64,10 @@ impl Interpreter<'_> {
     ) -> Vec<Execution> {
         let start = Execution::new(state, script);
         let (front, last) = match program.kind() {
-            ProgramKind::Sequence(parts) => (
-                Program::sequence(parts[..parts.len() - 1].to_vec()),
-                &parts[parts.len() - 1],
-            ),
+            ProgramKind::Sequence(parts) => {
+                let last = parts.len() - 1;
+                (Program::sequence(parts[..last].to_vec()), &parts[last])
+            }
             _ => (Program::skip(), program),
         };
         let (ProgramKind::Ode(ode), None, None) = (last.kind(), script, contract) else {
@@ -88,19 +89,15 @@ impl Interpreter<'_> {
                 runs.extend(self.extend(last, run));
                 continue;
             };
-            // The cells where the postcondition holds need no run. One where it fails gets a run if
-            // it has a rational point.
-            for (_, sample, _) in sweep.run().filter(|(truths, ..)| !truths[1]) {
+            // The stretches where the postcondition holds need no run. One where it fails gets a
+            // run if it has a rational point.
+            for stretch in sweep.run().filter(|stretch| !stretch.truths[1]) {
                 self.exhaustive.set(false);
-                runs.extend(sample.into_iter().flat_map(|duration| {
-                    self.extend(
-                        last,
-                        Execution {
-                            script: Some(vec![Decision::Number(duration.clone())]),
-                            ..run.clone()
-                        },
-                    )
-                }));
+                if let Some(duration) = stretch.sample() {
+                    let mut scripted = run.clone();
+                    scripted.script = Some(vec![Decision::Number(duration.clone())]);
+                    runs.extend(self.extend(last, scripted));
+                }
             }
         }
         runs
@@ -116,36 +113,34 @@ impl Interpreter<'_> {
         start: &State,
     ) -> Truth {
         let fine = || Truth::plain(Some(true), post, &State::default());
-        // Whether the assumption has surely held so far, and whether nothing has been open.
-        let (mut assumed, mut settled) = (true, true);
-        for (count, contract) in
-            (0..=run.trace.len()).zip(std::iter::repeat(contract).map_while(|contract| contract))
-        {
-            let state = run.recorded(start, count);
-            match self.truth(&contract.commit, &state) {
-                Truth::Is(false, mut reason) if assumed => {
-                    let end = run
-                        .moments
-                        .iter()
-                        .rposition(|moment| moment.event.is_some_and(|event| event < count))
-                        .map_or(0, |last| last + 1);
-                    run.moments.truncate(end);
-                    run.trace.truncate(count);
-                    (run.finished, reason.committed) = (false, true);
-                    return Truth::Is(false, reason);
+        // Whether the assumption has surely held so far.
+        let mut assumed = true;
+        // Whether the commitment has surely held so far.
+        let mut settled = true;
+        if let Some(contract) = contract {
+            for count in 0..=run.trace.len() {
+                let state = run.recorded(start, count);
+                match self.truth(&contract.commit, &state) {
+                    Truth::Is(false, mut reason) if assumed => {
+                        run.cut_after(count);
+                        reason.committed = true;
+                        return Truth::Is(false, reason);
+                    }
+                    truth => settled &= truth.value() == Some(true),
                 }
-                truth => settled &= truth.value() == Some(true),
-            }
-            match self.holds(&contract.assume, &state) {
-                Some(false) => return if settled { fine() } else { Truth::Open },
-                known => assumed &= known.is_some(),
+                match self.holds(&contract.assume, &state) {
+                    Some(false) if settled => return fine(),
+                    Some(false) => return Truth::Open,
+                    known => assumed &= known.is_some(),
+                }
             }
         }
-        match if run.finished {
+        let at_end = if run.finished {
             self.truth(post, &run.recorded(&run.state, run.trace.len()))
         } else {
             fine()
-        } {
+        };
+        match at_end {
             truth @ Truth::Is(false, _) if assumed => truth,
             Truth::Is(true, _) if settled => fine(),
             _ => Truth::Open,
@@ -160,18 +155,15 @@ impl Interpreter<'_> {
         post: &Formula,
         state: &State,
     ) -> Option<bool> {
-        const ORDER: usize = 4;
         let (ProgramKind::Ode(ode), None) = (program.kind(), contract) else {
             return None;
         };
-        let (series, constant) = (
-            Curves::series(ode, state, ORDER)?.0,
-            |part: &Formula, state: &State| self.holds(part, state),
-        );
+        let (series, _) = Curves::series(ode, state, SERIES_ORDER)?;
+        let constant = |part: &Formula, state: &State| self.holds(part, state);
         Some(
             self.holds(&ode.domain, state)?
-                && series.right_after(&ode.domain, ORDER, &constant)?
-                && !series.right_after(post, ORDER, &constant)?,
+                && series.right_after(&ode.domain, SERIES_ORDER, &constant)?
+                && !series.right_after(post, SERIES_ORDER, &constant)?,
         )
     }
 }

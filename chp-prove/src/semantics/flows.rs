@@ -15,7 +15,20 @@ pub struct Curves {
 }
 
 /// The highest degree that is computed with.
-const DEGREE: usize = 24;
+const HIGHEST_DEGREE: usize = 95;
+/// Coefficients of this many bits are not computed with.
+const MOST_BITS: u64 = 20_000;
+/// The degrees up to which a solution is looked for. Most have a low one, which is cheap to try.
+const SOLUTION_DEGREES: [usize; 2] = [3, 8];
+
+/// The product, unless it is too large to go on with.
+fn bounded_product(a: &Univariate, b: &Univariate) -> Option<Univariate> {
+    let product = a.times(b);
+    let is_short = |value: &Rational| value.numer().bits() < MOST_BITS;
+    let is_small =
+        product.degree() <= HIGHEST_DEGREE && product.coefficients().iter().all(is_short);
+    is_small.then_some(product)
+}
 
 impl Curves {
     /// One variable as the parameter itself.
@@ -34,7 +47,7 @@ impl Curves {
         let mut equations = ode.equations.clone();
         equations.retain(|(var, _)| !var.is_now());
         equations.push((Var::now(), RealTerm::integer(1)));
-        let constant = |var: Var| (var, Univariate::new(vec![state.number(var)]));
+        let constant = |var: Var| (var, Univariate::constant(state.number(var)));
         let mut guess = Curves {
             state: state.clone(),
             curves: equations.iter().map(|(var, _)| constant(*var)).collect(),
@@ -49,24 +62,17 @@ impl Curves {
                 // Only a slope that was a polynomial has come this far, so the solution is unique.
                 return Some((guess, true));
             }
-            let cut = |curve: &Univariate| {
-                Univariate::new(
-                    curve
-                        .coefficients()
-                        .iter()
-                        .take(order + 1)
-                        .cloned()
-                        .collect(),
-                )
-            };
-            guess.curves = next.iter().map(|(var, curve)| (*var, cut(curve))).collect();
+            guess.curves = next
+                .iter()
+                .map(|(var, curve)| (*var, curve.truncated(order)))
+                .collect();
         }
         Some((guess, false))
     }
 
     /// The solution from a state, if it is a polynomial.
     pub fn solve(ode: &Ode, state: &State) -> Option<Curves> {
-        [3, 8]
+        SOLUTION_DEGREES
             .into_iter()
             .find_map(|order| Curves::series(ode, state, order).filter(|(_, exact)| *exact))
             .map(|(curves, _)| curves)
@@ -82,49 +88,43 @@ impl Curves {
         state
     }
 
+    /// The start and the state after each of some equal steps, each with its time.
+    pub fn points(&self, duration: &Rational, steps: usize) -> Vec<(Rational, State)> {
+        (0..=steps)
+            .map(|step| duration * Rational::new(step.into(), steps.into()))
+            .map(|time| (time.clone(), self.at(&time)))
+            .collect()
+    }
+
     pub(super) fn varies(&self, part: Part<'_>) -> bool {
         part.variables().any(|var| self.curves.contains_key(&var))
     }
 
     pub(super) fn polynomial(&self, term: &RealTerm) -> Option<Univariate> {
-        let small = |p: Univariate| {
-            Some(p).filter(|p| {
-                p.coefficients().len() <= 4 * DEGREE
-                    && p.coefficients()
-                        .iter()
-                        .all(|value| value.numer().bits() < 20_000)
-            })
-        };
+        if !self.varies(Part::Real(term)) {
+            return Some(Univariate::constant(self.state.real(term)?));
+        }
         deep(|| match term.kind() {
-            _ if !self.varies(Part::Real(term)) => {
-                Some(Univariate::new(vec![self.state.real(term)?]))
-            }
             RealKind::Var(var) => self.curves.get(var).cloned(),
-            RealKind::Neg(a) => {
-                Some(Univariate::default().plus(&-Rational::one(), &self.polynomial(a)?))
-            }
+            RealKind::Neg(a) => Some(self.polynomial(a)?.scaled(&-Rational::one())),
             RealKind::Power(a, exponent) => {
                 let base = self.polynomial(a)?;
-                (0..*exponent).try_fold(Univariate::new(vec![Rational::one()]), |power, _| {
-                    small(power.times(&base))
-                })
+                let one = Univariate::constant(Rational::one());
+                (0..*exponent).try_fold(one, |power, _| bounded_product(&power, &base))
             }
             RealKind::Binary(Operator::Add, a, b) => Some(
                 self.polynomial(a)?
                     .plus(&Rational::one(), &self.polynomial(b)?),
             ),
-            RealKind::Binary(Operator::Sub, a, b) => Some(
-                self.polynomial(a)?
-                    .plus(&-Rational::one(), &self.polynomial(b)?),
-            ),
+            RealKind::Binary(Operator::Sub, a, b) => {
+                Some(self.polynomial(a)?.minus(&self.polynomial(b)?))
+            }
             RealKind::Binary(Operator::Mul, a, b) => {
-                small(self.polynomial(a)?.times(&self.polynomial(b)?))
+                bounded_product(&self.polynomial(a)?, &self.polynomial(b)?)
             }
             RealKind::Binary(Operator::Div, a, b) if !self.varies(Part::Real(b)) => {
-                Some(Univariate::default().plus(
-                    &self.state.real(b).filter(|below| !below.is_zero())?.recip(),
-                    &self.polynomial(a)?,
-                ))
+                let divisor = self.state.real(b).filter(|divisor| !divisor.is_zero())?;
+                Some(self.polynomial(a)?.scaled(&divisor.recip()))
             }
             _ => None,
         })

@@ -45,18 +45,53 @@ impl Truth {
     }
 
     pub(super) fn plain(value: Option<bool>, part: &Formula, state: &State) -> Truth {
-        value.map_or(Truth::Open, |holds| {
-            Truth::Is(
-                holds,
-                Reason {
-                    runs: vec![],
-                    part: part.clone(),
-                    holds,
-                    state: state.clone(),
-                    committed: false,
-                },
-            )
-        })
+        let Some(holds) = value else {
+            return Truth::Open;
+        };
+        let reason = Reason {
+            runs: vec![],
+            part: part.clone(),
+            holds,
+            state: state.clone(),
+            committed: false,
+        };
+        Truth::Is(holds, reason)
+    }
+
+    /// That of a conjunction, which a false operand decides, or of a disjunction, which a true one
+    /// does.
+    ///
+    /// The first operand that decides gives the reason. Otherwise the last one with a run does.
+    pub(super) fn junction(
+        decisive: bool,
+        operands: impl Iterator<Item = Truth>,
+        whole: &Formula,
+        state: &State,
+    ) -> Truth {
+        let mut result = Truth::plain(Some(!decisive), whole, state);
+        for truth in operands {
+            match (&truth, &result) {
+                (Truth::Is(value, _), _) if *value == decisive => return truth,
+                (Truth::Open, _) => result = Truth::Open,
+                (Truth::Is(_, reason), Truth::Is(..)) if !reason.runs.is_empty() => result = truth,
+                _ => {}
+            }
+        }
+        result
+    }
+
+    /// That of an equivalence. The first side with a run gives the reason.
+    fn equivalence(left: Truth, right: Truth, whole: &Formula, state: &State) -> Truth {
+        let (Truth::Is(a, one), Truth::Is(b, other)) = (left, right) else {
+            return Truth::Open;
+        };
+        match [one, other]
+            .into_iter()
+            .find(|reason| !reason.runs.is_empty())
+        {
+            Some(reason) => Truth::Is(a == b, reason),
+            None => Truth::plain(Some(a == b), whole, state),
+        }
     }
 }
 
@@ -75,71 +110,30 @@ impl Interpreter<'_> {
     }
 
     pub fn truth(&self, formula: &Formula, state: &State) -> Truth {
-        // The first operand with the decisive value gives the reason. Otherwise the last one with a
-        // run does.
-        let junction = |decisive: bool, operands: &mut dyn Iterator<Item = Truth>| {
-            let mut result = Truth::plain(Some(!decisive), formula, state);
-            for truth in operands {
-                match (&truth, &result) {
-                    (Truth::Is(value, _), _) if *value == decisive => return truth,
-                    (Truth::Open, _) => result = Truth::Open,
-                    (Truth::Is(_, reason), Truth::Is(..)) if !reason.runs.is_empty() => {
-                        result = truth
-                    }
-                    _ => {}
-                }
-            }
-            result
-        };
+        let truth_of = |part: &Formula| self.truth(part, state);
         deep(|| match formula.kind() {
             FormulaKind::Bool(value) => Truth::plain(Some(*value), formula, state),
             FormulaKind::Compare(..) => Truth::plain(self.holds(formula, state), formula, state),
-            FormulaKind::Not(inner) => self.truth(inner, state).negated(),
+            FormulaKind::Not(inner) => truth_of(inner).negated(),
             FormulaKind::And(parts) => {
-                junction(false, &mut parts.iter().map(|part| self.truth(part, state)))
+                Truth::junction(false, parts.iter().map(truth_of), formula, state)
             }
             FormulaKind::Or(parts) => {
-                junction(true, &mut parts.iter().map(|part| self.truth(part, state)))
+                Truth::junction(true, parts.iter().map(truth_of), formula, state)
             }
-            FormulaKind::Implies(premise, conclusion) => match self.truth(premise, state) {
+            FormulaKind::Implies(premise, conclusion) => match truth_of(premise) {
                 Truth::Is(false, reason) => Truth::Is(true, reason),
-                Truth::Is(true, _) => self.truth(conclusion, state),
-                Truth::Open => Some(self.truth(conclusion, state))
-                    .filter(|truth| truth.value() == Some(true))
-                    .unwrap_or(Truth::Open),
+                Truth::Is(true, _) => truth_of(conclusion),
+                Truth::Open => match truth_of(conclusion) {
+                    truth @ Truth::Is(true, _) => truth,
+                    _ => Truth::Open,
+                },
             },
             FormulaKind::Iff(left, right) => {
-                match (self.truth(left, state), self.truth(right, state)) {
-                    (Truth::Is(a, one), Truth::Is(b, other)) => {
-                        match [one, other]
-                            .into_iter()
-                            .find(|reason| !reason.runs.is_empty())
-                        {
-                            Some(reason) => Truth::Is(a == b, reason),
-                            None => Truth::plain(Some(a == b), formula, state),
-                        }
-                    }
-                    _ => Truth::Open,
-                }
+                Truth::equivalence(truth_of(left), truth_of(right), formula, state)
             }
             FormulaKind::Quantified(quantifier, var, body) => {
-                let (decisive, (values, covers)) = (
-                    *quantifier == Quantifier::Exists,
-                    self.range(*var, body, state),
-                );
-                let mut truths = values.into_iter().map(|value| {
-                    if self.spend() {
-                        self.truth(body, &state.with(*var, value))
-                    } else {
-                        Truth::Open
-                    }
-                });
-                match junction(decisive, &mut truths) {
-                    Truth::Is(value, _) if value != decisive && !covers => {
-                        self.over_the_line(*var, body, state, decisive, formula)
-                    }
-                    truth => truth,
-                }
+                self.quantified(formula, *quantifier, *var, body, state)
             }
             FormulaKind::Box(program, contract, post) => {
                 self.after(formula, program, contract.as_ref(), post, state)

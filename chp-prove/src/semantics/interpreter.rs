@@ -5,6 +5,9 @@ use crate::budget::{Budget, charge, limits};
 use chp_core::Rational;
 use std::cell::{Cell, RefCell};
 
+/// The budget is looked at once in this many steps, since that also reads the clock.
+const STEPS_PER_CHECK: usize = 16;
+
 /// Evaluates formulas and runs programs, for a bounded number of steps.
 pub struct Interpreter<'a> {
     pub(super) guide: &'a Guide,
@@ -30,13 +33,13 @@ impl<'a> Interpreter<'a> {
     /// Takes one step, if any is left.
     pub(super) fn spend(&self) -> bool {
         charge(limits::INTERPRETER_STEP, 1);
-        let left = if self.fuel.get().is_multiple_of(16) && self.budget.is_spent() {
-            0
-        } else {
-            self.fuel.get()
-        };
-        self.fuel.set(left.saturating_sub(1));
-        self.exhaustive.set(self.exhaustive.get() && left > 0);
-        left > 0
+        let fuel = self.fuel.get();
+        if (fuel.is_multiple_of(STEPS_PER_CHECK) && self.budget.is_spent()) || fuel == 0 {
+            self.fuel.set(0);
+            self.exhaustive.set(false);
+            return false;
+        }
+        self.fuel.set(fuel - 1);
+        true
     }
 }

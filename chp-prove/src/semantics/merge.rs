@@ -1,11 +1,22 @@
 //! Parallel composition: the joint traces whose projections are runs of the components.
 
-use super::{Decision, Execution, Interpreter};
+use super::{Decision, Execution, Interpreter, Script, Value};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
 /// How many joint traces of the same runs are made.
 const ORDERS: usize = 40;
+/// How many values that its components send one composition adds to those that are received.
+const OVERHEARD_VALUES: usize = 3;
+/// With fewer runs than this, a component's runs are merged even with ones that they disagree with.
+const FEW_RUNS: usize = 4;
+
+/// Which joint runs are wanted.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    Finished,
+    Unfinished,
+}
 
 struct Merge<'a> {
     components: &'a [Program],
@@ -18,104 +29,116 @@ struct Merge<'a> {
     found: Vec<Vec<Vec<usize>>>,
 }
 
-impl Merge<'_> {
+impl<'a> Merge<'a> {
+    fn new(components: &'a [Program], runs: &[&'a Execution]) -> Merge<'a> {
+        Merge {
+            components,
+            runs: runs.to_vec(),
+            used: vec![0; runs.len()],
+            joint: vec![],
+            found: vec![],
+        }
+    }
+
+    /// The events that can come next, each as its time and the components that take part.
+    fn enabled(&self, latest: Option<&Rational>) -> Vec<(Rational, Vec<usize>)> {
+        let next = |index: usize| self.runs[index].trace.get(self.used[index]);
+        let mut enabled = Vec::new();
+        for index in 0..self.runs.len() {
+            let Some((_, event)) = next(index) else {
+                continue;
+            };
+            let takes_part = |other: &usize| {
+                let effects = self.components[*other].effects();
+                effects.channels.contains(&event.channel)
+            };
+            let partners: Vec<usize> = (0..self.runs.len()).filter(takes_part).collect();
+            if partners.first() == Some(&index)
+                && partners.iter().all(|other| next(*other) == next(index))
+                && latest.is_none_or(|latest| *latest <= event.time)
+            {
+                enabled.push((event.time.clone(), partners));
+            }
+        }
+        enabled.sort();
+        enabled
+    }
+
     /// Extends the joint trace in every chronological way, the earliest event first.
     fn explore(&mut self, interpreter: &Interpreter<'_>, latest: Option<&Rational>) {
-        let next = |index: usize| self.runs[index].trace.get(self.used[index]);
-        let mut options = Vec::new();
-        for (index, event) in (0..self.runs.len()).filter_map(|index| Some((index, next(index)?))) {
-            let partners: Vec<usize> = (0..self.runs.len())
-                .filter(|other| {
-                    self.components[*other]
-                        .effects()
-                        .channels
-                        .contains(&event.1.channel)
-                })
-                .collect();
-            if partners.first() == Some(&index)
-                && partners.iter().all(|other| next(*other) == Some(event))
-                && latest.is_none_or(|latest| *latest <= event.1.time)
-            {
-                options.push((event.1.time.clone(), partners));
-            }
-        }
-        options.sort();
-        if options.is_empty() {
+        let enabled = self.enabled(latest);
+        if enabled.is_empty() {
             self.found.push(self.joint.clone());
         }
-        for (time, partners) in options {
+        for (time, partners) in enabled {
             if self.found.len() >= ORDERS || !interpreter.spend() {
-                return interpreter.exhaustive.set(false);
+                interpreter.exhaustive.set(false);
+                return;
             }
-            partners.iter().for_each(|index| self.used[*index] += 1);
-            self.joint.push(partners);
+            for index in &partners {
+                self.used[*index] += 1;
+            }
+            self.joint.push(partners.clone());
             deep(|| self.explore(interpreter, Some(&time)));
-            self.joint
-                .pop()
-                .into_iter()
-                .flatten()
-                .for_each(|index| self.used[index] -= 1);
+            self.joint.pop();
+            for index in &partners {
+                self.used[*index] -= 1;
+            }
         }
+    }
+
+    /// Copies a component's moments after the `shown` ones, up to one of its events or else to its
+    /// end.
+    fn show(&self, whole: &mut Execution, index: usize, shown: &mut usize, until: Option<usize>) {
+        let mut moments = &self.runs[index].moments[*shown..];
+        if until.is_some()
+            && let Some(last) = moments.iter().rposition(|moment| moment.event == until)
+        {
+            moments = &moments[..=last];
+        }
+        for mut moment in moments.iter().cloned() {
+            moment
+                .lane
+                .insert(0, (index, self.components[index].clone()));
+            if moment.event.is_some() {
+                moment.event = Some(whole.trace.len());
+            }
+            whole.moments.push(moment);
+        }
+        *shown += moments.len();
     }
 
     /// `before`, continued by the components in this order.
     fn joined(&self, before: &Execution, order: &[Vec<usize>]) -> Execution {
-        let (mut whole, mut used, mut shown) = (
-            before.clone(),
-            vec![0; self.runs.len()],
-            vec![0; self.runs.len()],
-        );
-        let mut show = |whole: &mut Execution, index: usize, until: Option<usize>| {
-            let moments = &self.runs[index].moments[shown[index]..];
-            let end = until
-                .and_then(|event| {
-                    moments
-                        .iter()
-                        .rposition(|moment| moment.event == Some(event))
-                })
-                .map_or(moments.len(), |last| last + 1);
-            for mut moment in moments[..end].iter().cloned() {
-                moment
-                    .lane
-                    .insert(0, (index, self.components[index].clone()));
-                moment.event = moment.event.map(|_| whole.trace.len());
-                whole.moments.push(moment);
-            }
-            shown[index] += end;
-        };
+        let mut whole = before.clone();
+        let mut used = vec![0; self.runs.len()];
+        let mut shown = vec![0; self.runs.len()];
         for partners in order {
+            let first = partners[0];
+            let event = self.runs[first].trace[used[first]].clone();
             // A sender is shown before those who receive.
             let mut parties = partners.clone();
             parties.sort_by_cached_key(|index| !sends(self.runs[*index], used[*index]));
-            parties
-                .iter()
-                .for_each(|index| show(&mut whole, *index, Some(used[*index])));
-            whole
-                .trace
-                .push(self.runs[partners[0]].trace[used[partners[0]]].clone());
-            partners.iter().for_each(|index| used[*index] += 1);
+            for index in parties {
+                self.show(&mut whole, index, &mut shown[index], Some(used[index]));
+                used[index] += 1;
+            }
+            whole.trace.push(event);
         }
         whole.finished = self.runs.iter().zip(&used).all(|(run, used)| {
             run.finished && run.trace.len() == *used && run.state.now() == self.runs[0].state.now()
         });
-        for (index, run) in self
-            .runs
-            .iter()
-            .enumerate()
-            .filter(|_| whole.finished)
-            .collect::<Vec<_>>()
-        {
-            show(&mut whole, index, None);
+        if !whole.finished {
+            return whole;
+        }
+        for (index, run) in self.runs.iter().enumerate() {
+            self.show(&mut whole, index, &mut shown[index], None);
             // Components share no state, so whatever differs from the start is this one's doing.
-            let changed = run
-                .state
-                .values
-                .iter()
-                .filter(|(var, value)| before.state.get(**var) != **value);
-            whole
-                .state
-                .values
-                .extend(changed.map(|(var, value)| (*var, value.clone())));
+            for (var, value) in &run.state.values {
+                if before.state.get(*var) != *value {
+                    whole.state.values.insert(*var, value.clone());
+                }
+            }
         }
         whole
     }
@@ -127,9 +150,9 @@ fn sends(run: &Execution, event: usize) -> bool {
     })
 }
 
-/// Whether two runs agree on their shared channels for as long as both go on, and to the end if
-/// `wholly`.
-fn agree(one: (&Program, &Execution), other: (&Program, &Execution), wholly: bool) -> bool {
+/// Whether two runs agree on their shared channels: to the end for a finished joint run, and else
+/// on the first event.
+fn agree(one: (&Program, &Execution), other: (&Program, &Execution), extent: Extent) -> bool {
     let shared = |run: &Execution, with: &Program| {
         run.trace
             .iter()
@@ -137,11 +160,13 @@ fn agree(one: (&Program, &Execution), other: (&Program, &Execution), wholly: boo
             .cloned()
             .collect::<Vec<_>>()
     };
-    let (a, b) = (shared(one.1, other.0), shared(other.1, one.0));
-    if wholly {
-        a == b && one.1.state.now() == other.1.state.now()
-    } else {
-        a.first().zip(b.first()).is_none_or(|(x, y)| x == y)
+    let (component, run) = one;
+    let (other_component, other_run) = other;
+    let a = shared(run, other_component);
+    let b = shared(other_run, component);
+    match extent {
+        Extent::Finished => a == b && run.state.now() == other_run.state.now(),
+        Extent::Unfinished => a.first().zip(b.first()).is_none_or(|(x, y)| x == y),
     }
 }
 
@@ -154,93 +179,76 @@ impl Interpreter<'_> {
             }
             Some(_) => return vec![self.abandon(before)],
         };
-        let each = || -> Vec<Vec<Execution>> {
-            let start = |index: usize| {
-                Execution::new(
-                    &before.state,
-                    scripts.as_ref().map(|scripts| &scripts[index][..]),
-                )
-            };
-            let runs = components
-                .iter()
-                .enumerate()
-                .map(|(index, component)| self.extend(component, start(index)));
-            // A replay has one run that matters, and all others are its prefixes.
-            let longest = |runs: Vec<Execution>| {
-                runs.into_iter()
-                    .max_by_key(|run| (run.finished, run.trace.len()))
-                    .into_iter()
-                    .collect()
-            };
-            let runs = runs.map(|runs| {
-                if scripts.is_some() {
-                    longest(runs)
-                } else {
-                    runs
-                }
-            });
-            runs.map(|runs| {
-                if runs.is_empty() {
-                    vec![Execution {
-                        finished: false,
-                        ..start(0)
-                    }]
-                } else {
-                    runs
-                }
-            })
-            .collect()
-        };
-        let mut runs = each();
+        let scripts = scripts.as_deref();
+        let mut runs = self.runs_of_each(components, &before, scripts);
         let outer = self.overheard.borrow().len();
         if scripts.is_none() {
-            // A receiver is also offered what its partners send.
-            for (_, event) in runs.iter().flatten().flat_map(|run| &run.trace) {
-                let mut overheard = self.overheard.borrow_mut();
-                if overheard.len() < outer + 3
-                    && !overheard.contains(&event.value)
-                    && !self
-                        .guide
-                        .grid
-                        .contains(&super::Value::Real(event.value.clone()))
-                {
-                    overheard.push(event.value.clone());
-                }
-            }
+            self.overhear(&runs);
             if self.overheard.borrow().len() > outer {
-                runs = each();
+                runs = self.runs_of_each(components, &before, scripts);
             }
         }
         self.overheard.borrow_mut().truncate(outer);
         let mut joint = Vec::new();
-        for wholly in [true, false] {
-            self.combine(components, &runs, &mut Vec::new(), wholly, &mut |chosen| {
-                let mut merge = Merge {
-                    components,
-                    runs: chosen.to_vec(),
-                    used: vec![0; chosen.len()],
-                    joint: vec![],
-                    found: vec![],
-                };
+        for extent in [Extent::Finished, Extent::Unfinished] {
+            self.combine(components, &runs, &mut Vec::new(), extent, &mut |chosen| {
+                let mut merge = Merge::new(components, chosen);
                 merge.explore(self, None);
                 for order in &merge.found {
                     let whole = merge.joined(&before, order);
-                    if whole.finished == wholly
-                        && (wholly
-                            || !joint
-                                .iter()
-                                .any(|known: &Execution| known.trace.starts_with(&whole.trace)))
-                    {
+                    let covers = |known: &Execution| known.trace.starts_with(&whole.trace);
+                    let is_wanted = match extent {
+                        Extent::Finished => whole.finished,
+                        Extent::Unfinished => !whole.finished && !joint.iter().any(covers),
+                    };
+                    if is_wanted {
                         joint.push(whole);
                     }
                 }
             });
         }
-        joint.push(Execution {
-            finished: false,
-            ..before
-        });
+        joint.push(before.unfinished());
         joint
+    }
+
+    /// The runs of each component on its own. There is at least one of each.
+    fn runs_of_each(
+        &self,
+        components: &[Program],
+        before: &Execution,
+        scripts: Option<&[Script]>,
+    ) -> Vec<Vec<Execution>> {
+        let mut all = Vec::new();
+        for (index, component) in components.iter().enumerate() {
+            let script = scripts.map(|scripts| &scripts[index][..]);
+            let mut runs = self.extend(component, Execution::new(&before.state, script));
+            if script.is_some() {
+                // A replay has one run that matters, and all others are its prefixes.
+                let longest = runs
+                    .into_iter()
+                    .max_by_key(|run| (run.finished, run.trace.len()));
+                runs = Vec::from_iter(longest);
+            }
+            if runs.is_empty() {
+                runs.push(Execution::new(&before.state, script).unfinished());
+            }
+            all.push(runs);
+        }
+        all
+    }
+
+    /// Offers receivers some of the values that these runs send.
+    fn overhear(&self, runs: &[Vec<Execution>]) {
+        let mut overheard = self.overheard.borrow_mut();
+        let most = overheard.len() + OVERHEARD_VALUES;
+        for (_, event) in runs.iter().flatten().flat_map(|run| &run.trace) {
+            if overheard.len() < most
+                && !overheard.contains(&event.value)
+                && !self.guide.grid.contains(&Value::Real(event.value.clone()))
+            {
+                overheard.push(event.value.clone());
+            }
+        }
     }
 
     /// Calls `found` for each choice of one run a component that could fit together.
@@ -249,13 +257,14 @@ impl Interpreter<'_> {
         components: &[Program],
         runs: &'r [Vec<Execution>],
         chosen: &mut Vec<&'r Execution>,
-        wholly: bool,
+        extent: Extent,
         found: &mut impl FnMut(&[&'r Execution]),
     ) {
         let Some(options) = runs.get(chosen.len()) else {
             return found(chosen);
         };
-        for run in options.iter().filter(|run| run.finished || !wholly) {
+        let may_stop_early = extent == Extent::Unfinished;
+        for run in options.iter().filter(|run| run.finished || may_stop_early) {
             if !self.spend() {
                 return;
             }
@@ -265,12 +274,12 @@ impl Interpreter<'_> {
             let fits = chosen
                 .iter()
                 .zip(components)
-                .all(|(earlier, component)| agree((component, earlier), (own, run), wholly));
-            if fits || (!wholly && !run.trace.is_empty() && options.len() < 4) {
+                .all(|(earlier, component)| agree((component, earlier), (own, run), extent));
+            if fits || (may_stop_early && !run.trace.is_empty() && options.len() < FEW_RUNS) {
                 chosen.push(run);
-                deep(|| self.combine(components, runs, chosen, wholly, found));
+                deep(|| self.combine(components, runs, chosen, extent, found));
                 chosen.pop();
-            } else if !wholly {
+            } else if may_stop_early {
                 self.exhaustive.set(false);
             }
         }

@@ -6,6 +6,9 @@ use chp_core::internal::logic::*;
 use num_traits::{Signed, Zero};
 use std::sync::Arc;
 
+/// The steps in which a replayed flow is kept, to be plotted. Other runs keep only its ends.
+const REPLAYED_STEPS: usize = 16;
+
 /// What one statement did.
 #[derive(Clone, Debug)]
 pub enum Action {
@@ -64,6 +67,15 @@ impl Execution {
         }
     }
 
+    /// Leaves it unfinished right after its first `count` events.
+    pub(super) fn cut_after(&mut self, count: usize) {
+        let is_kept = |moment: &Moment| moment.event.is_some_and(|event| event < count);
+        let last = self.moments.iter().rposition(is_kept);
+        self.moments.truncate(last.map_or(0, |last| last + 1));
+        self.trace.truncate(count);
+        self.finished = false;
+    }
+
     fn is_told_to_stop(&self) -> bool {
         let next = self.script.as_ref().and_then(|script| script.last());
         matches!(next, Some(Decision::StopAfter(messages)) if self.trace.len() >= *messages)
@@ -106,9 +118,9 @@ impl Execution {
     /// The state after the first `count` events, from `state`.
     pub fn recorded(&self, state: &State, count: usize) -> State {
         let mut state = state.clone();
-        self.trace[..count]
-            .iter()
-            .for_each(|(recorder, event)| state.record(*recorder, event));
+        for (recorder, event) in &self.trace[..count] {
+            state.record(*recorder, event);
+        }
         state
     }
 }
@@ -116,7 +128,7 @@ impl Execution {
 impl Interpreter<'_> {
     /// The ways to go on from `run` with `program`. Whenever some are left out, the interpreter
     /// notes it.
-    pub fn extend(&self, program: &Program, mut run: Execution) -> Vec<Execution> {
+    pub fn extend(&self, program: &Program, run: Execution) -> Vec<Execution> {
         if run.is_told_to_stop() || !self.spend() {
             return vec![self.abandon(run)];
         }
@@ -150,22 +162,26 @@ impl Interpreter<'_> {
             ProgramKind::Sequence(parts) => parts
                 .iter()
                 .fold(vec![run], |runs, part| self.extend_all(part, runs)),
-            ProgramKind::Choice(branches) => {
-                let taken: Vec<usize> = match run.script.as_mut().map(Vec::pop) {
-                    None => (0..branches.len()).collect(),
-                    Some(Some(Decision::Branch(index))) if index < branches.len() => vec![index],
-                    Some(_) => return vec![self.abandon(run)],
-                };
-                let take = |index: usize| {
-                    let mut run = run.clone();
-                    run.note(program, Action::Branch(index));
-                    self.extend(&branches[index], run)
-                };
-                taken.into_iter().flat_map(take).collect()
-            }
+            ProgramKind::Choice(branches) => self.branch(program, branches, run),
             ProgramKind::Loop(body) => self.repeat(body, run),
             ProgramKind::Parallel(components) => self.parallel(components, run),
         })
+    }
+
+    /// Goes on with the script's next branch, or with each.
+    fn branch(&self, choice: &Program, branches: &[Program], mut run: Execution) -> Vec<Execution> {
+        let taken = match run.script.as_mut().map(Vec::pop) {
+            None => 0..branches.len(),
+            Some(Some(Decision::Branch(index))) if index < branches.len() => index..index + 1,
+            Some(_) => return vec![self.abandon(run)],
+        };
+        let mut runs = Vec::new();
+        for index in taken {
+            let mut run = run.clone();
+            run.note(choice, Action::Branch(index));
+            runs.extend(self.extend(&branches[index], run));
+        }
+        runs
     }
 
     fn extend_all(&self, program: &Program, runs: Vec<Execution>) -> Vec<Execution> {
@@ -195,20 +211,10 @@ impl Interpreter<'_> {
         take: impl Fn(Execution, Rational) -> Option<Execution>,
     ) -> Vec<Execution> {
         let numbers: Vec<Rational> = match run.script.as_mut().map(Vec::pop) {
-            None => self
-                .guide
-                .grid
-                .iter()
-                .filter_map(|value| {
-                    if let Value::Real(number) = value {
-                        Some(number)
-                    } else {
-                        None
-                    }
-                })
-                .chain(more)
-                .cloned()
-                .collect(),
+            None => {
+                let grid = self.guide.grid.iter().filter_map(Value::as_real);
+                grid.chain(more).cloned().collect()
+            }
             Some(Some(Decision::Number(number))) => vec![number],
             Some(_) => vec![],
         };
@@ -229,7 +235,8 @@ impl Interpreter<'_> {
     ) -> Option<Execution> {
         if duration.is_negative() || !self.holds(&ode.domain, &run.state)? {
             return None;
-        } else if duration.is_zero() {
+        }
+        if duration.is_zero() {
             // Even a run that takes no time needs its slopes to have values.
             return ode
                 .equations
@@ -243,35 +250,38 @@ impl Interpreter<'_> {
             &[Rational::zero(), duration.clone()],
             &|part, state| self.holds(part, state),
         )?;
-        sweep
-            .run()
-            .find(|(_, sample, is_point)| *is_point && *sample == Some(&duration))?;
-        let steps = if run.script.is_some() { 16 } else { 1 };
-        let times = (0..=steps).map(|step| &duration * Rational::new(step.into(), steps.into()));
-        run.note(
-            program,
-            Action::Flow(
-                duration.clone(),
-                Arc::new(times.map(|time| (time.clone(), curves.at(&time))).collect()),
-            ),
-        );
+        if !sweep.run().any(|stretch| stretch.is_at(&duration)) {
+            return None;
+        }
+        let steps = if run.script.is_some() {
+            REPLAYED_STEPS
+        } else {
+            1
+        };
+        let points = Arc::new(curves.points(&duration, steps));
+        run.note(program, Action::Flow(duration.clone(), points));
         run.state = curves.at(&duration);
         Some(run)
     }
 
     fn repeat(&self, body: &Program, run: Execution) -> Vec<Execution> {
-        let (mut done, mut going) = (Vec::new(), vec![run]);
+        let mut done = Vec::new();
+        let mut going = vec![run];
         for round in 0.. {
             let mut again = Vec::new();
             for mut run in going {
-                match run.script.as_mut().filter(|_| run.finished).map(Vec::pop) {
-                    None if run.finished && round < self.guide.rounds => {
+                if !run.finished {
+                    done.push(run);
+                    continue;
+                }
+                match run.script.as_mut().map(Vec::pop) {
+                    None if round < self.guide.rounds => {
                         again.push(run.clone());
                         done.push(run);
                     }
                     Some(Some(Decision::Again(true))) => again.push(run),
                     None | Some(Some(Decision::Again(false))) => {
-                        self.exhaustive.set(self.exhaustive.get() && !run.finished);
+                        self.exhaustive.set(false);
                         done.push(run);
                     }
                     Some(_) => done.push(self.abandon(run)),

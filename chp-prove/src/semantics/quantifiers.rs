@@ -4,13 +4,54 @@ use super::{Curves, Interpreter, State, Truth, Value};
 use chp_core::internal::logic::*;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
+
+/// How many natural numbers are tried if no number of them stands for all.
+const NATURALS_TRIED: usize = 4;
+/// The most natural numbers that are tried to cover all.
+const FARTHEST_HORIZON: usize = 2_000;
+
+/// Values to try for a quantified variable.
+struct Range {
+    values: Vec<Value>,
+    /// Whether they stand for all.
+    is_complete: bool,
+}
 
 impl Interpreter<'_> {
-    /// Values to try for a quantified variable, and whether they stand for all.
-    pub(super) fn range(&self, var: Var, body: &Formula, state: &State) -> (Vec<Value>, bool) {
+    pub(super) fn quantified(
+        &self,
+        whole: &Formula,
+        quantifier: Quantifier,
+        var: Var,
+        body: &Formula,
+        state: &State,
+    ) -> Truth {
+        let decisive = quantifier == Quantifier::Exists;
+        let range = self.range(var, body, state);
+        let truths = range.values.into_iter().map(|value| {
+            if self.spend() {
+                self.truth(body, &state.with(var, value))
+            } else {
+                Truth::Open
+            }
+        });
+        match Truth::junction(decisive, truths, whole, state) {
+            Truth::Is(value, _) if value != decisive && !range.is_complete => Truth::plain(
+                self.over_the_line(quantifier, var, body, state),
+                whole,
+                state,
+            ),
+            truth => truth,
+        }
+    }
+
+    fn range(&self, var: Var, body: &Formula, state: &State) -> Range {
         if !Part::Formula(body).variables().any(|other| other == var) {
-            return (vec![state.get(var)], true);
+            return Range {
+                values: vec![state.get(var)],
+                is_complete: true,
+            };
         }
         let witnesses = self
             .guide
@@ -18,42 +59,45 @@ impl Interpreter<'_> {
             .iter()
             .filter(|(bound, _)| *bound == var)
             .map(|(_, value)| value);
-        let fits = |value: &&Value| {
-            std::mem::discriminant(*value) == std::mem::discriminant(&state.get(var))
+        let sort = std::mem::discriminant(&state.get(var));
+        let grid = self
+            .guide
+            .grid
+            .iter()
+            .filter(|value| std::mem::discriminant(*value) == sort);
+        let mut range = Range {
+            values: witnesses.chain(grid).cloned().collect(),
+            is_complete: false,
         };
-        let mut values: Vec<Value> = witnesses
-            .chain(self.guide.grid.iter().filter(fits))
-            .cloned()
-            .collect();
-        let horizon = (var.sort() == Sort::Nat)
-            .then(|| horizon(var, body, state))
-            .flatten();
-        values.extend(
-            (0..horizon.unwrap_or(if var.sort() == Sort::Nat { 4 } else { 0 }))
-                .map(|number| Value::Int(number.into())),
-        );
-        (values, horizon.is_some())
+        if var.sort() == Sort::Nat {
+            let horizon = horizon(var, body, state);
+            let naturals = 0..horizon.unwrap_or(NATURALS_TRIED);
+            range
+                .values
+                .extend(naturals.map(|number| Value::Int(number.into())));
+            range.is_complete = horizon.is_some();
+        }
+        range
     }
 
-    /// A real quantifier whose body is polynomial in its variable.
-    pub(super) fn over_the_line(
+    /// The truth of a real quantifier whose body is polynomial in its variable.
+    fn over_the_line(
         &self,
+        quantifier: Quantifier,
         var: Var,
         body: &Formula,
         state: &State,
-        decisive: bool,
-        whole: &Formula,
-    ) -> Truth {
-        let sweep = (var.sort() == Sort::Real)
-            .then(|| {
-                Curves::line(state, var).sweep(&[body], &[], &|part, state| self.holds(part, state))
-            })
-            .flatten();
-        Truth::plain(
-            sweep.map(|sweep| sweep.cells().any(|(truths, ..)| truths[0] == decisive) == decisive),
-            whole,
-            state,
-        )
+    ) -> Option<bool> {
+        if var.sort() != Sort::Real {
+            return None;
+        }
+        let line = Curves::line(state, var);
+        let sweep = line.sweep(&[body], &[], &|part, state| self.holds(part, state))?;
+        let mut truths = sweep.stretches().iter().map(|stretch| stretch.truths[0]);
+        Some(match quantifier {
+            Quantifier::Exists => truths.any(|holds| holds),
+            Quantifier::Forall => truths.all(|holds| holds),
+        })
     }
 }
 
@@ -63,76 +107,79 @@ impl Interpreter<'_> {
 /// There is one if every integer comparison and index is a difference of at most two quantified
 /// variables and a constant. Each further quantifier can then tell apart distances twice as great.
 fn horizon(var: Var, body: &Formula, state: &State) -> Option<usize> {
-    let mut bound = vec![var];
+    let inner = quantified_naturals(body)?;
+    let bound = [&[var], &inner[..]].concat();
+    let mut reach = BigInt::from(1);
+    let mut longest = BigInt::ZERO;
     for part in Part::Formula(body).descendants() {
+        if let Part::Trace(trace) = part {
+            // Events with quantified values change no length.
+            longest = longest.max(state.trace(trace)?.len().into());
+        } else if let Some(difference) = difference_or_index(part) {
+            reach = reach.max(offset(&difference, &bound, state)?.abs());
+        }
+    }
+    // An inner variable may also occur free, outside its own quantifier.
+    let outer = inner
+        .iter()
+        .filter_map(|inner| match state.get(*inner) {
+            Value::Int(value) => Some(value),
+            _ => None,
+        })
+        .max()
+        .unwrap_or_default();
+    ((reach + longest + outer + 2u8) << inner.len())
+        .to_usize()
+        .filter(|horizon| *horizon <= FARTHEST_HORIZON)
+}
+
+/// The variable of each quantifier over naturals, unless there is a program or a quantified trace.
+fn quantified_naturals(formula: &Formula) -> Option<Vec<Var>> {
+    let mut naturals = Vec::new();
+    for part in Part::Formula(formula).descendants() {
         match part {
             Part::Formula(formula) => match formula.kind() {
-                FormulaKind::Quantified(_, inner, _) if inner.sort() == Sort::Nat => {
-                    bound.push(*inner)
+                FormulaKind::Quantified(_, var, _) if var.sort() == Sort::Nat => {
+                    naturals.push(*var)
                 }
-                FormulaKind::Quantified(_, inner, _) if inner.sort() == Sort::Trace => return None,
+                FormulaKind::Quantified(_, var, _) if var.sort() == Sort::Trace => return None,
                 _ => {}
             },
             Part::Program(_) => return None,
             _ => {}
         }
     }
-    let (mut reach, mut lengths) = (BigInt::from(1), BigInt::ZERO);
-    for part in Part::Formula(body).descendants() {
-        let difference = match part {
-            Part::Formula(formula) => {
-                if let FormulaKind::Compare(_, Term::Int(a), Term::Int(b)) = formula.kind() {
-                    a.clone() - b.clone()
-                } else {
-                    continue;
-                }
-            }
-            Part::Trace(trace) => {
-                // Events with quantified values change no length.
-                lengths = lengths.max(state.trace(trace)?.len().into());
-                continue;
-            }
-            _ => match part.children()[..] {
-                [Part::Trace(_), Part::Int(index)] => index.clone(),
-                _ => continue,
-            },
-        };
-        let at = |values: &BTreeMap<Var, u8>| {
-            let origin = bound.iter().fold(state.clone(), |state, var| {
-                state.with(
-                    *var,
-                    Value::Int(values.get(var).copied().unwrap_or(0).into()),
-                )
-            });
-            origin.int(&difference)
-        };
-        let constant = at(&BTreeMap::new())?;
-        let slopes = bound
-            .iter()
-            .collect::<std::collections::BTreeSet<_>>()
-            .into_iter()
-            .map(|var| Some(at(&BTreeMap::from([(*var, 1)]))? - &constant));
-        let slopes: Vec<BigInt> = slopes.collect::<Option<_>>()?;
-        let (total, net): (BigInt, BigInt) =
-            (slopes.iter().map(Signed::abs).sum(), slopes.iter().sum());
-        if bound.len() > 1 && (total > 2.into() || net.abs() > 1.into()) {
-            return None;
-        }
-        reach = reach.max(constant.abs());
+    Some(naturals)
+}
+
+/// The difference of the sides of an integer comparison, or the index of an access to a trace.
+fn difference_or_index(part: Part<'_>) -> Option<IntTerm> {
+    match part {
+        Part::Formula(formula) => match formula.kind() {
+            FormulaKind::Compare(_, Term::Int(a), Term::Int(b)) => Some(a.clone() - b.clone()),
+            _ => None,
+        },
+        _ => match part.children()[..] {
+            [Part::Trace(_), Part::Int(index)] => Some(index.clone()),
+            _ => None,
+        },
     }
-    // An inner variable may also occur free, outside its own quantifier.
-    let outer = bound[1..]
-        .iter()
-        .filter_map(|inner| {
-            if let Value::Int(value) = state.get(*inner) {
-                Some(value)
-            } else {
-                None
-            }
-        })
-        .max()
-        .unwrap_or_default();
-    ((reach + lengths + outer + 2u8) << (bound.len() - 1))
-        .to_usize()
-        .filter(|horizon| *horizon <= 2_000)
+}
+
+/// The value of a term where all bound variables are 0. If there are several, the rest of the term
+/// has to be one of them or a difference of two.
+fn offset(term: &IntTerm, bound: &[Var], state: &State) -> Option<BigInt> {
+    let mut origin = state.clone();
+    for var in bound {
+        origin.values.insert(*var, Value::Int(BigInt::ZERO));
+    }
+    let constant = origin.int(term)?;
+    let mut slopes = Vec::new();
+    for var in BTreeSet::from_iter(bound) {
+        slopes.push(origin.with(*var, Value::Int(1.into())).int(term)? - &constant);
+    }
+    let total: BigInt = slopes.iter().map(Signed::abs).sum();
+    let net: BigInt = slopes.iter().sum();
+    let is_difference = total <= 2.into() && net.abs() <= 1.into();
+    (bound.len() == 1 || is_difference).then_some(constant)
 }

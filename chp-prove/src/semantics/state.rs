@@ -24,6 +24,15 @@ pub enum Value {
     Trace(Vec<Event>),
 }
 
+impl Value {
+    pub fn as_real(&self) -> Option<&Rational> {
+        match self {
+            Value::Real(number) => Some(number),
+            _ => None,
+        }
+    }
+}
+
 /// A value for each variable. One that is not set is 0 or empty.
 #[derive(Clone, Debug, PartialEq)]
 pub struct State {
@@ -42,7 +51,7 @@ impl Default for State {
 }
 
 /// Numbers past this many bits are not computed with.
-const BITS: u64 = 20_000;
+const MOST_BITS: u64 = 80_000;
 
 impl State {
     pub fn get(&self, var: Var) -> Value {
@@ -105,15 +114,17 @@ impl State {
                 RealKind::Abs(a) => self.real(a)?.abs(),
                 RealKind::Power(a, exponent) => self
                     .real(a)
-                    .filter(|base| size(base) * u64::from(*exponent) < 4 * BITS)?
+                    .filter(|base| size(base) * u64::from(*exponent) < MOST_BITS)?
                     .pow(*exponent as i32),
                 RealKind::Binary(operator, a, b) => {
-                    let (a, b) = (self.real(a)?, self.real(b)?);
+                    let a = self.real(a)?;
+                    let b = self.real(b)?;
                     match operator {
                         Operator::Add => a + b,
                         Operator::Sub => a - b,
                         Operator::Mul => a * b,
-                        Operator::Div => a / Some(b).filter(|b| !b.is_zero())?,
+                        Operator::Div if b.is_zero() => return None,
+                        Operator::Div => a / b,
                         Operator::Min => a.min(b),
                         Operator::Max => a.max(b),
                     }
@@ -127,7 +138,7 @@ impl State {
         });
         value
             .inspect(charge_number)
-            .filter(|value| size(value) <= 4 * BITS)
+            .filter(|value| size(value) <= MOST_BITS)
     }
 
     pub fn int(&self, term: &IntTerm) -> Option<BigInt> {

@@ -4,8 +4,53 @@ use super::univariate::{Cell, Univariate, cells};
 use super::{Curves, State};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
-use num_traits::{One, Zero};
+use num_traits::Zero;
 use std::cmp::Ordering;
+
+/// The most `abs`, `min` and `max` in one comparison, each of which doubles its cases.
+const MOST_KINKS: usize = 4;
+
+/// An `abs`, `min` or `max`: the first operand if that is so related to the second, and else the
+/// second.
+struct Kink<'a> {
+    term: &'a RealTerm,
+    first: RealTerm,
+    relation: Relation,
+    second: RealTerm,
+}
+
+impl Kink<'_> {
+    fn of(term: &RealTerm) -> Option<Kink<'_>> {
+        let (first, relation, second) = match term.kind() {
+            RealKind::Abs(a) => (a.clone(), Relation::Ge, -a.clone()),
+            RealKind::Binary(Operator::Max, a, b) => (a.clone(), Relation::Ge, b.clone()),
+            RealKind::Binary(Operator::Min, a, b) => (a.clone(), Relation::Le, b.clone()),
+            _ => return None,
+        };
+        Some(Kink {
+            term,
+            first,
+            relation,
+            second,
+        })
+    }
+}
+
+/// Puts one term in the place of another.
+struct Replacing<'a> {
+    old: &'a RealTerm,
+    new: &'a RealTerm,
+}
+
+impl Rewrite for Replacing<'_> {
+    fn real(&mut self, term: &RealTerm) -> Rewritten<RealTerm> {
+        if term == self.old {
+            Ok(self.new.clone())
+        } else {
+            term.rebuild(self)
+        }
+    }
+}
 
 impl Curves {
     /// The formula as a condition on signs. `constant` gives the truth of a part that does not
@@ -29,13 +74,12 @@ impl Curves {
                 Condition::Join(Junction::from(constant(formula, &self.state)?), vec![])
             }
             FormulaKind::Compare(relation, Term::Real(a), Term::Real(b)) => {
-                match self.kink(formula) {
+                match self.by_cases(formula) {
                     Some(cases) => self.condition(&cases, constant)?,
-                    None => Condition::Sign(
-                        self.polynomial(a)?
-                            .plus(&-Rational::one(), &self.polynomial(b)?),
-                        *relation,
-                    ),
+                    None => {
+                        let difference = self.polynomial(a)?.minus(&self.polynomial(b)?);
+                        Condition::Sign(difference, *relation)
+                    }
                 }
             }
             FormulaKind::Not(f) => Condition::Not(Box::new(each(&[f])?.pop()?)),
@@ -52,40 +96,30 @@ impl Curves {
     }
 
     /// A comparison with a varying `abs`, `min` or `max`, by cases on which operand that takes.
-    fn kink(&self, comparison: &Formula) -> Option<Formula> {
-        let kinks = Part::Formula(comparison)
+    fn by_cases(&self, comparison: &Formula) -> Option<Formula> {
+        let kinks: Vec<Kink<'_>> = Part::Formula(comparison)
             .descendants()
             .filter_map(|part| match part {
-                Part::Real(term) if self.varies(part) => match term.kind() {
-                    RealKind::Abs(a) => Some((term, a.clone(), -a.clone(), Relation::Ge)),
-                    RealKind::Binary(Operator::Max, a, b) => {
-                        Some((term, a.clone(), b.clone(), Relation::Ge))
-                    }
-                    RealKind::Binary(Operator::Min, a, b) => {
-                        Some((term, a.clone(), b.clone(), Relation::Le))
-                    }
-                    _ => None,
-                },
+                Part::Real(term) if self.varies(part) => Kink::of(term),
                 _ => None,
-            });
-        let mut kinks: Vec<_> = kinks.take(5).collect();
-        let (term, a, b, first_if) = kinks.pop().filter(|_| kinks.len() < 4)?;
-        struct Putting<'a>(&'a RealTerm, &'a RealTerm);
-        impl Rewrite for Putting<'_> {
-            fn real(&mut self, term: &RealTerm) -> Rewritten<RealTerm> {
-                if term == self.0 {
-                    Ok(self.1.clone())
-                } else {
-                    term.rebuild(self)
-                }
-            }
+            })
+            .take(MOST_KINKS + 1)
+            .collect();
+        if kinks.len() > MOST_KINKS {
+            return None;
         }
-        let first = Formula::reals(a.clone(), first_if, b.clone());
+        let kink = kinks.last()?;
+        let with = |new: &RealTerm| {
+            let mut replacing = Replacing {
+                old: kink.term,
+                new,
+            };
+            replacing.formula(comparison).ok()
+        };
+        let takes_first = Formula::reals(kink.first.clone(), kink.relation, kink.second.clone());
         Some(Formula::and([
-            first
-                .clone()
-                .implies(Putting(term, &a).formula(comparison).ok()?),
-            (!first).implies(Putting(term, &b).formula(comparison).ok()?),
+            takes_first.clone().implies(with(&kink.first)?),
+            (!takes_first).implies(with(&kink.second)?),
         ]))
     }
 
@@ -101,21 +135,19 @@ impl Curves {
             .map(|formula| self.condition(formula, constant))
             .collect::<Option<_>>()?;
         let mut polynomials = Vec::new();
-        conditions
-            .iter()
-            .for_each(|condition| condition.polynomials(&mut polynomials));
-        let truths = |cell: &Cell| {
-            conditions
+        for condition in &conditions {
+            condition.collect_polynomials(&mut polynomials);
+        }
+        let mut stretches = Vec::new();
+        for cell in cells(&polynomials, marks)? {
+            let holds = |condition: &Condition| condition.holds(&|p| Some(cell.sign(p)));
+            let truths = conditions
                 .iter()
-                .map(|condition| condition.holds(&|p| Some(cell.sign(p))).unwrap_or(false))
-                .collect()
-        };
-        Some(Sweep(
-            cells(&polynomials, marks)?
-                .into_iter()
-                .map(|cell| (truths(&cell), cell))
-                .collect(),
-        ))
+                .map(|condition| holds(condition) == Some(true))
+                .collect();
+            stretches.push(Stretch { truths, cell });
+        }
+        Some(Sweep(stretches))
     }
 
     /// The truth of a formula right after the start of a series that is cut off after `order`, if
@@ -137,27 +169,42 @@ impl Curves {
     }
 }
 
-/// The cells of the line from left to right, each with the truth of the formulas on it.
-pub struct Sweep(Vec<(Vec<bool>, Cell)>);
+/// A cell of the line, with the truth of each formula on it.
+pub struct Stretch {
+    pub truths: Vec<bool>,
+    cell: Cell,
+}
 
-impl Sweep {
-    /// Each cell's truths, and a rational number in it if it has one. Whether it is a single point
-    /// comes last.
-    pub fn cells(&self) -> impl Iterator<Item = (&[bool], Option<&Rational>, bool)> {
-        self.0.iter().map(|(truths, cell)| {
-            (
-                &truths[..],
-                cell.sample(),
-                !matches!(cell, Cell::Between(_)),
-            )
-        })
+impl Stretch {
+    /// A rational number in it, if one is known.
+    pub fn sample(&self) -> Option<&Rational> {
+        self.cell.sample()
     }
 
-    /// The cells from 0 on, which has to be a mark, for as long as the first formula holds.
-    pub fn run(&self) -> impl Iterator<Item = (&[bool], Option<&Rational>, bool)> {
-        self.cells()
-            .skip_while(|(_, sample, is_point)| !(*is_point && sample.is_some_and(Zero::is_zero)))
-            .take_while(|(truths, ..)| truths[0])
+    pub fn is_point(&self) -> bool {
+        !matches!(self.cell, Cell::Between(_))
+    }
+
+    /// Whether it is this number alone.
+    pub fn is_at(&self, mark: &Rational) -> bool {
+        self.is_point() && self.sample() == Some(mark)
+    }
+}
+
+/// The stretches of the whole line, from left to right.
+pub struct Sweep(Vec<Stretch>);
+
+impl Sweep {
+    pub fn stretches(&self) -> &[Stretch] {
+        &self.0
+    }
+
+    /// The stretches from 0 on, which has to be a mark, for as long as the first formula holds.
+    pub fn run(&self) -> impl Iterator<Item = &Stretch> {
+        self.0
+            .iter()
+            .skip_while(|stretch| !stretch.is_at(&Rational::zero()))
+            .take_while(|stretch| stretch.truths[0])
     }
 }
 
@@ -192,13 +239,19 @@ pub(super) fn relates(ordering: Ordering, relation: Relation) -> bool {
 }
 
 impl Condition {
-    fn polynomials(&self, all: &mut Vec<Univariate>) {
+    fn collect_polynomials(&self, all: &mut Vec<Univariate>) {
         match self {
             Condition::Sign(p, _) => {
-                all.extend((!p.is_constant() && !all.contains(p)).then(|| p.clone()))
+                if !p.is_constant() && !all.contains(p) {
+                    all.push(p.clone());
+                }
             }
-            Condition::Not(inner) => inner.polynomials(all),
-            Condition::Join(_, parts) => parts.iter().for_each(|part| part.polynomials(all)),
+            Condition::Not(inner) => inner.collect_polynomials(all),
+            Condition::Join(_, parts) => {
+                for part in parts {
+                    part.collect_polynomials(all);
+                }
+            }
         }
     }
 

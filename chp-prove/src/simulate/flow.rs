@@ -33,7 +33,7 @@ impl Simulator<'_> {
             )?;
             let longest = sweep
                 .run()
-                .filter_map(|(_, sample, _)| sample)
+                .filter_map(|stretch| stretch.sample())
                 .take_while(|sample| **sample <= wanted)
                 .last()?
                 .clone();

@@ -364,7 +364,11 @@ impl Simulator<'_> {
         let Some(sweep) = sweep else {
             return Some(self.number(-5.0, 5.0));
         };
-        let cells: Vec<_> = sweep.cells().collect();
+        let cells: Vec<_> = sweep
+            .stretches()
+            .iter()
+            .map(|stretch| (&stretch.truths, stretch.sample(), stretch.is_point()))
+            .collect();
         let passing: Vec<usize> = (0..cells.len())
             .filter(|index| cells[*index].0[0] && cells[*index].1.is_some())
             .collect();
