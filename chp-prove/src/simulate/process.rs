@@ -1,5 +1,6 @@
 //! Where each component of a run stands.
 
+use crate::semantics::{Action, Execution};
 use chp_core::internal::logic::*;
 
 /// A program in the middle of a run.
@@ -13,6 +14,31 @@ pub struct Process {
 }
 
 impl Process {
+    pub fn is_done(&self) -> bool {
+        self.stack.is_empty() && self.children.is_empty()
+    }
+
+    /// Starts a process for each component of a composition.
+    pub fn fork(&mut self, components: &[Program]) {
+        for (index, component) in components.iter().enumerate() {
+            let mut lane = self.lane.clone();
+            lane.push((index, component.clone()));
+            self.children.push(Process {
+                lane,
+                stack: vec![component.clone()],
+                children: vec![],
+            });
+        }
+    }
+
+    /// Adds a moment in this process's lane to a run.
+    pub fn note(&self, run: &mut Execution, statement: &Program, action: Action) {
+        run.note(statement, action);
+        if let Some(moment) = run.moments.last_mut() {
+            moment.lane.clone_from(&self.lane);
+        }
+    }
+
     /// The processes that are not waiting for components.
     pub fn leaves(&mut self) -> Vec<&mut Process> {
         if self.children.is_empty() {
@@ -36,6 +62,13 @@ impl Process {
         }
     }
 
+    pub fn is_sending(&self) -> bool {
+        matches!(
+            self.stack.last().map(Program::kind),
+            Some(ProgramKind::Send(..))
+        )
+    }
+
     pub fn ode(&self) -> Option<&Ode> {
         if let ProgramKind::Ode(ode) = self.stack.last()?.kind() {
             Some(ode)
@@ -46,14 +79,13 @@ impl Process {
 
     /// The leaves that have to take part in a message on this channel.
     pub fn partners(&mut self, channel: Channel) -> Vec<&mut Process> {
-        match self.children.iter().any(|child| child.names(channel)) {
-            true => self
-                .children
-                .iter_mut()
-                .filter(|child| child.names(channel))
-                .flat_map(|child| child.partners(channel))
-                .collect(),
-            false => vec![self],
+        if !self.children.iter().any(|child| child.names(channel)) {
+            return vec![self];
         }
+        self.children
+            .iter_mut()
+            .filter(|child| child.names(channel))
+            .flat_map(|child| child.partners(channel))
+            .collect()
     }
 }

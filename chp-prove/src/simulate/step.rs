@@ -1,21 +1,24 @@
 //! One step of a run: a message or a flow, and the discrete statements after it.
 
+use super::values::ANY_VALUE;
 use super::{Process, Simulator};
 use crate::numeric::float;
-use crate::semantics::{Action, Event, Execution, Value};
+use crate::semantics::{Action, Event, Execution, State, Value};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
+/// After this many discrete statements in a row, a process is taken to be stuck in a loop.
+const MOST_STATEMENTS: usize = 100_000;
+/// A value with a longer denominator is rounded. Exact ones could double in length each round.
+const EXACT_BITS: u64 = 200;
+/// The chance of leaving a loop that communicates or takes time, if something comes after it.
+const LEAVE_WAITING_LOOP: f64 = 0.3;
+/// The chance of leaving a loop that does neither.
+const LEAVE_DISCRETE_LOOP: f64 = 0.1;
+
 impl Simulator<'_> {
-    pub(super) fn step(
-        &mut self,
-        root: &mut Process,
-        run: &mut Execution,
-        is_first: bool,
-    ) -> Option<()> {
-        if is_first {
-            return self.settle(root, run);
-        }
+    /// Passes a message or else time, and settles. Fails if the components are stuck.
+    pub(super) fn step(&mut self, root: &mut Process, run: &mut Execution) -> Option<()> {
         let mut channels: Vec<Channel> = root
             .leaves()
             .iter()
@@ -30,57 +33,39 @@ impl Simulator<'_> {
         if let Some(channel) = ready {
             self.communicate(root.partners(channel), channel, run)?;
         } else {
-            // Time passes only if every component lets it. Then, or else, some of the ODEs end.
-            if root.leaves().iter().all(|leaf| leaf.ode().is_some()) {
-                self.evolve(root.leaves(), run)?;
-            }
-            let mut flowing: Vec<&mut Process> = root
-                .leaves()
-                .into_iter()
-                .filter(|leaf| leaf.ode().is_some())
-                .collect();
-            self.random.shuffle(&mut flowing);
-            let count = if flowing.is_empty() {
-                return None;
-            } else if self.ending {
-                flowing.len()
-            } else {
-                1
-            };
-            flowing
-                .into_iter()
-                .take(count)
-                .for_each(|leaf| drop(leaf.stack.pop()));
+            self.pass_time(root, run)?;
         }
         self.settle(root, run)
     }
 
-    pub(super) fn note(
-        run: &mut Execution,
-        process: &Process,
-        statement: &Program,
-        action: Action,
-    ) {
-        run.note(statement, action);
-        run.moments
-            .last_mut()
-            .into_iter()
-            .for_each(|moment| moment.lane.clone_from(&process.lane));
+    /// Time passes only if every component lets it. Then, or else, some of the ODEs end.
+    fn pass_time(&mut self, root: &mut Process, run: &mut Execution) -> Option<()> {
+        if root.leaves().iter().all(|leaf| leaf.ode().is_some()) {
+            self.evolve(root.leaves(), run)?;
+        }
+        let mut flowing = root.leaves();
+        flowing.retain(|leaf| leaf.ode().is_some());
+        if flowing.is_empty() {
+            return None;
+        }
+        self.random.shuffle(&mut flowing);
+        if !self.ending {
+            flowing.truncate(1);
+        }
+        for leaf in flowing {
+            leaf.stack.pop();
+        }
+        Some(())
     }
 
     /// Does discrete statements until each process is at a message, in an ODE, or done. Fails if a
     /// test does.
-    fn settle(&mut self, process: &mut Process, run: &mut Execution) -> Option<()> {
-        for _ in 0..100_000 {
-            process
-                .children
-                .iter_mut()
-                .try_for_each(|child| deep(|| self.settle(child, run)))?;
-            if process
-                .children
-                .iter()
-                .any(|child| !child.stack.is_empty() || !child.children.is_empty())
-            {
+    pub(super) fn settle(&mut self, process: &mut Process, run: &mut Execution) -> Option<()> {
+        for _ in 0..MOST_STATEMENTS {
+            for child in &mut process.children {
+                deep(|| self.settle(child, run))?;
+            }
+            if !process.children.iter().all(Process::is_done) {
                 return Some(());
             }
             process.children.clear();
@@ -88,68 +73,35 @@ impl Simulator<'_> {
                 return Some(());
             };
             match statement.kind() {
-                ProgramKind::Assign(var, _) | ProgramKind::Havoc(var) => {
-                    let value = match statement.kind() {
-                        ProgramKind::Assign(_, term) => run.state.real(term)?,
-                        _ => self.value_for(*var, process.stack.last(), &run.state)?,
-                    };
-                    // Exact values could double in length with every round.
-                    self.numerical |= value.denom().bits() > 200;
-                    let value = if value.denom().bits() > 200 {
-                        Rational::from_float(float(&value))?
-                    } else {
-                        value
-                    };
-                    Self::note(run, process, &statement, Action::Set(*var, value.clone()));
-                    run.state.values.insert(*var, Value::Real(value));
+                ProgramKind::Assign(var, term) => {
+                    let value = run.state.real(term)?;
+                    self.assign(process, &statement, *var, value, run)?;
                 }
-                ProgramKind::Test(condition) => self
-                    .interpreter
-                    .holds(condition, &run.state)?
-                    .then_some(())?,
+                ProgramKind::Havoc(var) => {
+                    let value = self.value_for(*var, process.stack.last(), &run.state)?;
+                    self.assign(process, &statement, *var, value, run)?;
+                }
+                ProgramKind::Test(condition) => {
+                    if !self.surely_holds(condition, &run.state) {
+                        return None;
+                    }
+                }
                 ProgramKind::Sequence(parts) => process.stack.extend(parts.iter().rev().cloned()),
                 ProgramKind::Choice(branches) => {
-                    let is_open = |index: &usize| {
-                        guard(&branches[*index]).is_none_or(|guard| {
-                            self.interpreter.holds(guard, &run.state) == Some(true)
-                        })
-                    };
-                    let open: Vec<usize> = (0..branches.len()).filter(is_open).collect();
+                    let open: Vec<usize> = (0..branches.len())
+                        .filter(|index| self.may_start(&branches[*index], &run.state))
+                        .collect();
                     let index = *self.random.choice(&open)?;
-                    Self::note(run, process, &statement, Action::Branch(index));
+                    process.note(run, &statement, Action::Branch(index));
                     process.stack.push(branches[index].clone());
                 }
                 ProgramKind::Loop(body) => {
-                    let passes = |program: Option<&Program>| {
-                        program.and_then(guard).is_none_or(|guard| {
-                            self.interpreter.holds(guard, &run.state) == Some(true)
-                        })
-                    };
-                    let (may_enter, may_leave) = (passes(Some(body)), passes(process.stack.last()));
-                    // A loop at the very end goes on until the run is long enough. One that waits
-                    // for nothing cannot.
-                    let waits = !body.effects().channels.is_empty()
-                        || body.effects().bound.contains(&Var::now());
-                    let leaves = if waits {
-                        self.ending || (!process.stack.is_empty() && self.random.f64() < 0.3)
-                    } else {
-                        self.random.f64() < 0.1
-                    };
-                    if may_enter && !(leaves && may_leave) {
+                    if self.goes_round(body, process.stack.last(), &run.state) {
                         process.stack.extend([statement.clone(), body.clone()]);
                     }
                 }
-                ProgramKind::Parallel(components) => {
-                    let child = |(index, component): (usize, &Program)| Process {
-                        lane: [process.lane.clone(), vec![(index, component.clone())]].concat(),
-                        stack: vec![component.clone()],
-                        children: vec![],
-                    };
-                    process.children = components.iter().enumerate().map(child).collect();
-                }
-                ProgramKind::Ode(ode)
-                    if self.interpreter.holds(&ode.domain, &run.state) != Some(true) =>
-                {
+                ProgramKind::Parallel(components) => process.fork(components),
+                ProgramKind::Ode(ode) if !self.surely_holds(&ode.domain, &run.state) => {
                     return None;
                 }
                 ProgramKind::Ode(_) | ProgramKind::Send(..) | ProgramKind::Receive(..) => {
@@ -161,40 +113,79 @@ impl Simulator<'_> {
         None
     }
 
+    fn surely_holds(&self, condition: &Formula, state: &State) -> bool {
+        self.interpreter.holds(condition, state) == Some(true)
+    }
+
+    /// Whether the test that a program starts with passes, if there is one.
+    fn may_start(&self, program: &Program, state: &State) -> bool {
+        guard(program).is_none_or(|guard| self.surely_holds(guard, state))
+    }
+
+    fn assign(
+        &mut self,
+        process: &Process,
+        statement: &Program,
+        var: Var,
+        mut value: Rational,
+        run: &mut Execution,
+    ) -> Option<()> {
+        if value.denom().bits() > EXACT_BITS {
+            self.numerical = true;
+            value = Rational::from_float(float(&value))?;
+        }
+        process.note(run, statement, Action::Set(var, value.clone()));
+        run.state.values.insert(var, Value::Real(value));
+        Some(())
+    }
+
+    /// Whether to run a loop's body once more, rather than what comes next.
+    fn goes_round(&mut self, body: &Program, next: Option<&Program>, state: &State) -> bool {
+        let may_enter = self.may_start(body, state);
+        let may_leave = next.is_none_or(|next| self.may_start(next, state));
+        // A loop at the very end goes on until the run is long enough. One that waits for nothing
+        // cannot.
+        let effects = body.effects();
+        let waits = !effects.channels.is_empty() || effects.bound.contains(&Var::now());
+        let wants_to_leave = if waits {
+            self.ending || (next.is_some() && self.random.f64() < LEAVE_WAITING_LOOP)
+        } else {
+            self.random.f64() < LEAVE_DISCRETE_LOOP
+        };
+        may_enter && !(wants_to_leave && may_leave)
+    }
+
+    /// Passes a message. Fails if the partners disagree, or if it breaks the assumption.
     fn communicate(
         &mut self,
         mut partners: Vec<&mut Process>,
         channel: Channel,
         run: &mut Execution,
     ) -> Option<()> {
-        partners.sort_by_key(|partner| {
-            !matches!(
-                partner.stack.last().map(Program::kind),
-                Some(ProgramKind::Send(..))
-            )
-        });
+        partners.sort_by_key(|partner| !partner.is_sending());
         let statements: Vec<Program> = partners
             .iter()
             .filter_map(|partner| partner.stack.last().cloned())
             .collect();
-        let sent = statements.iter().filter_map(|statement| {
+        let mut sent = Vec::new();
+        for statement in &statements {
             if let ProgramKind::Send(_, _, term) = statement.kind() {
-                Some(run.state.real(term))
-            } else {
-                None
+                sent.push(run.state.real(term)?);
             }
-        });
-        let sent: Vec<Rational> = sent.collect::<Option<_>>()?;
-        let recorder = statements[0].kind().targets()[0];
-        let value = sent
-            .first()
-            .cloned()
-            .unwrap_or_else(|| self.number(-5.0, 5.0));
-        (sent.iter().all(|other| *other == value)
-            && statements
+        }
+        let value = match sent.first() {
+            Some(value) => value.clone(),
+            None => self.number(ANY_VALUE),
+        };
+        let recorder_of = |statement: &Program| statement.kind().targets()[0];
+        let recorder = recorder_of(&statements[0]);
+        if sent.iter().any(|other| *other != value)
+            || statements
                 .iter()
-                .all(|statement| statement.kind().targets()[0] == recorder))
-        .then_some(())?;
+                .any(|other| recorder_of(other) != recorder)
+        {
+            return None;
+        }
         let event = Event {
             channel,
             value: value.clone(),
@@ -202,22 +193,25 @@ impl Simulator<'_> {
         };
         for (partner, statement) in partners.into_iter().zip(&statements) {
             partner.stack.pop();
-            Self::note(run, partner, statement, Action::Message(event.clone()));
-            run.state.values.extend(
-                statement
-                    .kind()
-                    .targets()
-                    .get(1)
-                    .map(|var| (*var, Value::Real(value.clone()))),
-            );
+            partner.note(run, statement, Action::Message(event.clone()));
+            if let ProgramKind::Receive(.., var) = statement.kind() {
+                run.state.values.insert(*var, Value::Real(value.clone()));
+            }
         }
         run.trace.push((recorder, event));
-        (self.assume.is_true()
-            || self
-                .interpreter
-                .holds(&self.assume, &run.recorded(&run.state, run.trace.len()))
-                != Some(false))
-        .then_some(())
+        if self.breaks_assumption(run) {
+            None
+        } else {
+            Some(())
+        }
+    }
+
+    fn breaks_assumption(&self, run: &Execution) -> bool {
+        if self.assume.is_true() {
+            return false;
+        }
+        let state = run.recorded(&run.state, run.trace.len());
+        self.interpreter.holds(&self.assume, &state) == Some(false)
     }
 }
 
