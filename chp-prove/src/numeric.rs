@@ -176,3 +176,91 @@ pub fn integrate(
         .take_while(|point| point.iter().all(|coordinate| coordinate.is_finite()))
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fastrand::Rng;
+    use std::f64::consts::PI;
+
+    fn fraction(numerator: i64, denominator: i64) -> Rational {
+        Rational::new(numerator.into(), denominator.into())
+    }
+
+    #[test]
+    fn a_small_fraction_is_recovered_from_noise() {
+        let mut random = Rng::with_seed(1);
+        for _ in 0..500 {
+            let exact = fraction(random.i64(-1_000..=1_000), random.i64(1..=100));
+            let noisy = float(&exact) + 1e-7 * (random.f64() - 0.5);
+            assert_eq!(simplest_near(noisy, 1e-6), Some(exact));
+        }
+    }
+
+    #[test]
+    fn the_fraction_is_within_the_tolerance_at_any_scale() {
+        let mut random = Rng::with_seed(2);
+        for _ in 0..500 {
+            let value = (random.f64() - 0.5) * 10f64.powi(random.i32(-20..20));
+            for tolerance in [0.0, 1e-12, 1e-3, 10.0] {
+                let near = float(&simplest_near(value, tolerance).unwrap());
+                let slack = value.abs() * f64::EPSILON;
+                assert!((near - value).abs() <= tolerance + slack, "{value}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_wider_tolerance_gives_a_simpler_fraction() {
+        assert_eq!(simplest_near(PI, 0.2), Some(fraction(3, 1)));
+        assert_eq!(simplest_near(PI, 1e-2), Some(fraction(22, 7)));
+        assert_eq!(simplest_near(-PI, 1e-6), Some(fraction(-355, 113)));
+    }
+
+    #[test]
+    fn what_is_not_finite_has_no_fraction() {
+        for value in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
+            assert_eq!(simplest_near(value, 1.0), None);
+        }
+    }
+
+    fn rotation(point: &[f64], slopes: &mut [f64]) {
+        slopes.copy_from_slice(&[-point[1], point[0]]);
+    }
+
+    #[test]
+    fn each_step_gives_one_point_of_the_solution() {
+        // For some of these counts, the steps do not add up to the duration exactly.
+        for steps in 10..60 {
+            let points = integrate(rotation, &[1.0, 0.0], 0.7, steps);
+            assert_eq!(points.len(), steps + 1);
+            for (step, point) in points.iter().enumerate() {
+                let time = 0.7 * step as f64 / steps as f64;
+                assert!((point[0] - time.cos()).hypot(point[1] - time.sin()) < 1e-6);
+            }
+        }
+    }
+
+    #[test]
+    fn integration_is_of_the_fourth_order() {
+        let error = |steps| {
+            let end = &integrate(rotation, &[1.0, 0.0], PI, steps)[steps];
+            (end[0] + 1.0).hypot(end[1])
+        };
+        assert!((15.0..17.0).contains(&(error(20) / error(40))));
+    }
+
+    #[test]
+    fn a_solution_ends_where_it_blows_up() {
+        // It is 1 / (1 - t).
+        let points = integrate(|x, slope| slope[0] = x[0] * x[0], &[1.0], 2.0, 100);
+        assert!((50..60).contains(&points.len()), "{}", points.len());
+        assert!(points.iter().all(|point| point[0].is_finite()));
+    }
+
+    #[test]
+    fn no_time_leaves_the_start() {
+        let points = integrate(rotation, &[1.0, 0.0], 0.0, 4);
+        assert!(!points.is_empty() && points.iter().all(|point| *point == [1.0, 0.0]));
+    }
+}

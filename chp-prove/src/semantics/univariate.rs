@@ -234,3 +234,143 @@ fn isolate(polynomial: &Univariate, known: &[Rational]) -> Option<Vec<Cell>> {
     }
     Some(cells)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fastrand::Rng;
+
+    fn fraction(numerator: i32, denominator: i32) -> Rational {
+        Rational::new(numerator.into(), denominator.into())
+    }
+
+    fn polynomial(coefficients: &[i32]) -> Univariate {
+        Univariate::new(
+            coefficients
+                .iter()
+                .map(|value| fraction(*value, 1))
+                .collect(),
+        )
+    }
+
+    /// The multiple of `cofactor` that has these roots as well.
+    fn with_roots(cofactor: Univariate, roots: &[Rational]) -> Univariate {
+        roots.iter().fold(cofactor, |product, root| {
+            product.times(&Univariate::new(vec![-root, Rational::one()]))
+        })
+    }
+
+    /// Halves from so short a range that they often repeat, and lie where bisection cuts.
+    fn random_roots(random: &mut Rng) -> Vec<Rational> {
+        (0..random.usize(0..6))
+            .map(|_| fraction(random.i32(-4..=4), 2))
+            .collect()
+    }
+
+    fn distinct(roots: &[Rational]) -> Vec<Rational> {
+        let mut roots = roots.to_vec();
+        roots.sort();
+        roots.dedup();
+        roots
+    }
+
+    fn signs(cells: &[Cell], p: &Univariate) -> String {
+        let symbol = |cell: &Cell| match cell.sign(p) {
+            Ordering::Less => '-',
+            Ordering::Equal => '0',
+            Ordering::Greater => '+',
+        };
+        cells.iter().map(symbol).collect()
+    }
+
+    #[test]
+    fn a_sturm_chain_counts_each_real_root_once() {
+        let mut random = Rng::with_seed(1);
+        for lead in [1, -3].into_iter().cycle().take(60) {
+            let roots = random_roots(&mut random);
+            let chain = with_roots(polynomial(&[lead, 0, lead]), &roots).sturm_chain();
+            let low = fraction(2 * random.i32(-6..3) + 1, 4);
+            let high = &low + fraction(random.i32(0..10), 2);
+            let inside = distinct(&roots)
+                .into_iter()
+                .filter(|root| low < *root && *root < high);
+            assert_eq!(
+                roots_between(&chain, &low, &high),
+                inside.count(),
+                "{roots:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn cells_isolate_known_roots_and_have_their_signs() {
+        let mut random = Rng::with_seed(2);
+        for _ in 0..40 {
+            let roots = random_roots(&mut random);
+            let p = with_roots(polynomial(&[1, 1, 1]), &roots);
+            let cells = cells(std::slice::from_ref(&p), &[]).unwrap();
+            // The sign changes at a root as often as the root is repeated.
+            let sign = |factors: usize| if factors.is_multiple_of(2) { '+' } else { '-' };
+            let mut expected = String::from(sign(roots.len()));
+            for (root, cell) in distinct(&roots).iter().zip(cells.iter().skip(1).step_by(2)) {
+                assert!(matches!(cell, Cell::Root(low, high) if low < root && root < high));
+                let above = roots.iter().filter(|other| *other > root).count();
+                expected.extend(['0', sign(above)]);
+            }
+            assert_eq!(signs(&cells, &p), expected, "{roots:?}");
+        }
+    }
+
+    #[test]
+    fn roots_at_the_ends_of_a_marked_interval_are_its_points() {
+        let ends = [fraction(0, 1), fraction(3, 2)];
+        let p = with_roots(polynomial(&[0, 1]), &ends);
+        let cells = cells(std::slice::from_ref(&p), &ends).unwrap();
+        assert_eq!(signs(&cells, &p), "-0-0+");
+        assert!(matches!(&cells[1], Cell::Point(point) if *point == ends[0]));
+        assert!(matches!(&cells[3], Cell::Point(point) if *point == ends[1]));
+    }
+
+    #[test]
+    fn irrational_roots_are_shared_or_told_apart() {
+        // The roots are ±√2; ±√2 and ±√3; and 1.41422, which is just above √2.
+        let all = [
+            polynomial(&[-2, 0, 1]),
+            polynomial(&[6, 0, -5, 0, 1]),
+            polynomial(&[-141_422, 100_000]),
+        ];
+        let cells = cells(&all, &[]).unwrap();
+        assert_eq!(signs(&cells, &all[0]), "+++0-0+++++");
+        assert_eq!(signs(&cells, &all[1]), "+0-0+0---0+");
+        assert_eq!(signs(&cells, &all[2]), "-------0+++");
+        assert_eq!(cells[5].sample(), None);
+        assert_eq!(cells[7].sample(), Some(&fraction(141_422, 100_000)));
+    }
+
+    #[test]
+    fn a_root_may_exceed_every_coefficient() {
+        let golden = [polynomial(&[-1, -1, 1])];
+        assert_eq!(signs(&cells(&golden, &[]).unwrap(), &golden[0]), "+0-0+");
+    }
+
+    #[test]
+    fn without_roots_the_line_is_one_cell() {
+        let all = [polynomial(&[]), polynomial(&[-2]), polynomial(&[1, 0, 1])];
+        let cells = cells(&all, &[]).unwrap();
+        assert_eq!(all.map(|p| signs(&cells, &p)), ["0", "-", "+"]);
+    }
+
+    #[test]
+    fn too_high_a_degree_is_refused() {
+        let power = |degree| with_roots(polynomial(&[1]), &vec![Rational::zero(); degree]);
+        assert!(cells(&[power(HIGHEST_DEGREE)], &[]).is_some());
+        assert!(cells(&[power(HIGHEST_DEGREE + 1)], &[]).is_none());
+    }
+
+    #[test]
+    fn the_integral_starts_where_told_and_undoes_the_derivative() {
+        let p = polynomial(&[7, -1, 0, 5]);
+        assert_eq!(p.derivative(), polynomial(&[-1, 0, 15]));
+        assert_eq!(p.derivative().integral(fraction(7, 1)), p);
+    }
+}

@@ -203,3 +203,102 @@ pub(super) fn cofactor_of(ring: &mut Ring, p: &Polynomial) -> Option<Polynomial>
     let (mut quotients, remainder) = divide(&ring.derivative(p).ok()?, &[p], ring.budget)?;
     remainder.is_zero().then(|| quotients.swap_remove(0))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::arithmetic::algebra::primitive;
+    use crate::search::arithmetic::algebra::testing::{ample, polynomial, ring, spent};
+
+    const LOTKA_VOLTERRA: [&str; 2] = ["x * (2 - y)", "y * (x - 3) / 2"];
+
+    fn template(slopes: &[&str], degree: u32) -> Template {
+        let atoms = Vec::from_iter(0..slopes.len());
+        Template::new(&mut ring(slopes), &atoms, degree, usize::MAX).unwrap()
+    }
+
+    /// The polynomials with a cofactor, each checked against `p′ = g p`.
+    fn with_cofactor(slopes: &[&str], degree: u32, cofactor: &Polynomial) -> Vec<Polynomial> {
+        let found = template(slopes, degree).with_cofactor(cofactor, ample());
+        for p in &found {
+            let derivative = ring(slopes).derivative(p).unwrap();
+            assert_eq!(derivative, cofactor.times(p, ample()).unwrap());
+        }
+        found
+    }
+
+    fn search(slopes: &[&str], degree: u32, cofactor_degree: u32) -> Vec<Polynomial> {
+        let mut random = Rng::with_seed(1);
+        template(slopes, degree)
+            .cofactors(cofactor_degree, 20, &mut random, ample())
+            .iter()
+            .flat_map(|cofactor| with_cofactor(slopes, degree, cofactor))
+            .collect()
+    }
+
+    #[test]
+    fn first_integrals_have_the_cofactor_zero() {
+        let zero = Polynomial::default();
+        let duffing = ["y", "x - x^3"];
+        let energy = polynomial("x^4 - 2 * x^2 + 2 * y^2");
+        assert_eq!(with_cofactor(&duffing, 4, &zero), [energy]);
+        assert_eq!(with_cofactor(&duffing, 3, &zero), []);
+        // A free rigid body keeps its energy and its angular momentum.
+        let euler = ["y * z", "-2 * x * z", "x * y"];
+        assert_eq!(with_cofactor(&euler, 2, &zero).len(), 2);
+        let damped = ["y", "-x - y"];
+        assert_eq!(with_cofactor(&damped, 4, &zero), []);
+    }
+
+    #[test]
+    fn only_the_right_cofactor_gives_the_invariant_surface_of_lorenz() {
+        let lorenz = ["10 * (y - x)", "28 * x - y - x * z", "x * y - 20 * z"];
+        let surface = polynomial("x^2 - 20 * z");
+        assert_eq!(with_cofactor(&lorenz, 2, &polynomial("-20")), [surface]);
+        assert_eq!(with_cofactor(&lorenz, 2, &polynomial("20")), []);
+    }
+
+    #[test]
+    fn the_search_finds_invariant_lines_and_a_limit_cycle() {
+        let axes = search(&LOTKA_VOLTERRA, 1, 1);
+        assert_eq!(axes.len(), 2);
+        assert!(axes.contains(&polynomial("x")) && axes.contains(&polynomial("y")));
+        let hopf = ["-y + x * (1 - x^2 - y^2)", "x + y * (1 - x^2 - y^2)"];
+        let circle = primitive(&polynomial("1 - x^2 - y^2"));
+        assert!(search(&hopf, 2, 2).contains(&circle));
+    }
+
+    #[test]
+    fn van_der_pol_has_no_darboux_polynomial() {
+        assert_eq!(search(&["y", "(1 - x^2) * y - x"], 2, 2), []);
+    }
+
+    #[test]
+    fn irrational_cofactors_give_nothing_once_rounded() {
+        // The invariant lines are y = ±√2 x.
+        let saddle = ["y", "2 * x"];
+        let cofactors = template(&saddle, 1).cofactors(0, 20, &mut Rng::with_seed(1), ample());
+        assert_eq!(cofactors.len(), 2);
+        assert_eq!(search(&saddle, 1, 0), []);
+    }
+
+    #[test]
+    fn a_cofactor_is_an_exact_quotient() {
+        let mut ring = ring(&LOTKA_VOLTERRA);
+        let sum = polynomial("2 - y + (x - 3) / 2");
+        assert_eq!(cofactor_of(&mut ring, &polynomial("x * y")), Some(sum));
+        assert_eq!(cofactor_of(&mut ring, &polynomial("x + y")), None);
+    }
+
+    #[test]
+    fn a_large_template_or_a_spent_budget_is_refused() {
+        let mut ring = ring(&LOTKA_VOLTERRA);
+        assert!(Template::new(&mut ring, &[0, 1], 2, 5).is_none());
+        let template = Template::new(&mut ring, &[0, 1], 2, 6).unwrap();
+        assert_eq!(
+            template.cofactors(1, 20, &mut Rng::with_seed(1), spent()),
+            []
+        );
+        assert_eq!(template.with_cofactor(&polynomial("2 - y"), spent()), []);
+    }
+}

@@ -4,6 +4,10 @@ mod division;
 mod groebner;
 mod monomials;
 mod null_space;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
 
 pub use division::divide;
 pub use groebner::membership;

@@ -131,3 +131,97 @@ fn dominated(mut rest: Polynomial, basis: &[Monomial], budget: Budget) -> Option
     }
     Some(sum)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::identity::Squares;
+    use super::*;
+    use crate::search::arithmetic::algebra::testing::{ample, polynomial};
+    use crate::search::arithmetic::algebra::{constant_of, monomials};
+    use fastrand::Rng;
+
+    fn expanded(sum: &Sum) -> Polynomial {
+        let mut total = Polynomial::default();
+        for (weight, root) in sum {
+            assert!(weight.is_positive());
+            let square = root.power(2, ample()).unwrap();
+            total.add_multiple(weight, &Monomial::default(), &square);
+        }
+        total
+    }
+
+    /// That `x * y ≥ bound` contradicts `x² + y² ≤ 1` and `x = 2 y`, where `x * y` is at most 0.4.
+    fn identity(bound: &str) -> Identity {
+        let squares = |factor: &str, degree| Squares {
+            factor: polynomial(factor),
+            basis: monomials(&[0, 1], degree),
+        };
+        Identity {
+            squares: vec![
+                squares("1", 1),
+                squares("1 - x^2 - y^2", 0),
+                squares(&format!("x * y - {bound}"), 0),
+            ],
+            free: ["x * (x - 2 * y)", "y * (x - 2 * y)"]
+                .map(polynomial)
+                .into(),
+        }
+    }
+
+    #[test]
+    fn a_slightly_wrong_solution_becomes_an_exact_identity() {
+        let mut random = Rng::with_seed(1);
+        for bound in ["0.401", "0.45", "3"] {
+            let mut identity = identity(bound);
+            let mut solution = identity.solve(ample()).expect(bound);
+            for number in &mut solution.numbers {
+                *number *= 1.0 + 1e-7 * random.f64();
+            }
+            let (sums, numbers) = exact(&identity, solution, ample()).expect(bound);
+            let mut total = Polynomial::default();
+            for (squares, sum) in identity.squares.iter().zip(&sums) {
+                total = total.plus(1, &squares.factor.times(&expanded(sum), ample()).unwrap());
+            }
+            for (free, number) in identity.free.iter().zip(&numbers) {
+                total.add_multiple(number, &Monomial::default(), free);
+            }
+            assert!(
+                total.degree() == 0 && constant_of(&total).is_negative(),
+                "{bound}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_solution_of_another_identity_is_refused() {
+        let solution = identity("0.45").solve(ample()).unwrap();
+        assert!(exact(&identity("0.39"), solution, ample()).is_none());
+        assert!(identity("0.39").solve(ample()).is_none());
+    }
+
+    #[test]
+    fn a_gram_matrix_without_a_margin_is_refused() {
+        for least in [-1.0, 0.0, 1e-30] {
+            let mut identity = identity("0.45");
+            let mut solution = identity.solve(ample()).unwrap();
+            solution.grams[0].fill_with_identity();
+            solution.grams[0][(1, 1)] = least;
+            assert!(exact(&identity, solution, ample()).is_none(), "{least}");
+        }
+    }
+
+    #[test]
+    fn dominant_squares_absorb_the_other_terms() {
+        let basis = monomials(&[0, 1], 1);
+        let rest = polynomial("3 + 2 * x - 4 * x * y + 4 * x^2 + 5 * y^2");
+        let sum = dominated(rest.clone(), &basis, ample()).unwrap();
+        assert_eq!(rest.plus(-1, &expanded(&sum)), polynomial("2"));
+        // Not positive at -1, too weak a square, and a term that no square gives.
+        for text in ["1 + 2 * x + x^2", "3 + 4 * x + x^2", "1 + x^3"] {
+            assert!(
+                dominated(polynomial(text), &basis, ample()).is_none(),
+                "{text}"
+            );
+        }
+    }
+}

@@ -211,3 +211,122 @@ fn vanishing_rows(inverses: &[DMatrix<f64>]) -> Vec<Vec<bool>> {
     };
     inverses.iter().map(vanishes).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::search::arithmetic::algebra::testing::{ample, spent};
+    use fastrand::Rng;
+
+    /// The block whose equations are that its inner products with symmetric matrices are 0.
+    fn block(matrices: &[DMatrix<f64>]) -> Block {
+        let size = matrices[0].nrows();
+        let mut entries = Vec::new();
+        for (equation, matrix) in matrices.iter().enumerate() {
+            for (a, b) in (0..size).flat_map(|b| (0..=b).map(move |a| (a, b))) {
+                let value = matrix[(a, b)];
+                entries.push(Entry {
+                    equation,
+                    a,
+                    b,
+                    value,
+                });
+            }
+        }
+        Block { size, entries }
+    }
+
+    fn diagonal(values: &[f64]) -> DMatrix<f64> {
+        DMatrix::from_diagonal(&DVector::from_column_slice(values))
+    }
+
+    fn random_matrix(random: &mut Rng, rows: usize, columns: usize) -> DMatrix<f64> {
+        DMatrix::from_fn(rows, columns, |_, _| 2.0 * random.f64() - 1.0)
+    }
+
+    /// Checks the solution of a problem that has, for each block, a matrix for each equation.
+    fn assert_solved(problem: &[Vec<DMatrix<f64>>], free: &DMatrix<f64>) {
+        let blocks: Vec<Block> = problem.iter().map(|matrices| block(matrices)).collect();
+        let Some(Solved::Definite(grams, u)) = solve(&blocks, free, ample()) else {
+            panic!("no solution was found");
+        };
+        assert_eq!(grams.len(), problem.len());
+        let mut residual = free * u;
+        for (gram, matrices) in grams.iter().zip(problem) {
+            assert!(gram.symmetric_eigenvalues().min() > 1e-6);
+            for (equation, matrix) in matrices.iter().enumerate() {
+                residual[equation] += matrix.dot(gram);
+            }
+        }
+        assert!(residual.norm() < 1e-9, "{residual}");
+    }
+
+    fn vanishing(matrices: &[DMatrix<f64>], free: &DMatrix<f64>) -> Vec<bool> {
+        match solve(&[block(matrices)], free, ample()) {
+            Some(Solved::Degenerate(mut rows)) => rows.remove(0),
+            _ => panic!("the problem was not found degenerate"),
+        }
+    }
+
+    #[test]
+    fn problems_with_a_planted_solution_are_solved() {
+        const EQUATIONS: usize = 7;
+        let mut random = Rng::with_seed(1);
+        for free_count in (0..3).cycle().take(12) {
+            let free = random_matrix(&mut random, EQUATIONS, free_count);
+            let shares = &free * random_matrix(&mut random, free_count, 1);
+            let mut problem = Vec::new();
+            for size in [4, 2] {
+                let root = random_matrix(&mut random, size, size);
+                let planted = root.tr_mul(&root) + DMatrix::identity(size, size) * 0.05;
+                // Each of the two blocks cancels half of what the free variables add.
+                let equation = |share: &f64| {
+                    let matrix = random_matrix(&mut random, size, size).symmetric_part();
+                    let excess = matrix.dot(&planted) + share / 2.0;
+                    matrix - &planted * (excess / planted.norm_squared())
+                };
+                problem.push(shares.iter().map(equation).collect());
+            }
+            assert_solved(&problem, &free);
+        }
+    }
+
+    #[test]
+    fn a_solution_far_from_the_identity_is_reached() {
+        let equations = vec![diagonal(&[1.0, -30.0, 0.0]), diagonal(&[0.0, 1.0, -30.0])];
+        assert_solved(&[equations], &DMatrix::zeros(2, 0));
+    }
+
+    #[test]
+    fn a_trace_of_zero_needs_a_free_variable() {
+        let trace = vec![diagonal(&[1.0, 1.0])];
+        assert_eq!(vanishing(&trace, &DMatrix::zeros(1, 0)), [true, true]);
+        assert_solved(&[trace], &DMatrix::from_element(1, 1, 2.0));
+    }
+
+    #[test]
+    fn only_the_rows_that_must_vanish_are_reported() {
+        // Eliminating the free variable leaves X₀₀ = 0.
+        let equations = [diagonal(&[1.0, 1.0, -1.0]), diagonal(&[0.0, 1.0, -1.0])];
+        let free = DMatrix::from_element(2, 1, 1.0);
+        assert_eq!(vanishing(&equations, &free), [true, false, false]);
+    }
+
+    #[test]
+    fn a_correlation_has_to_be_below_one() {
+        // X₀₀ = X₁₁ and X₀₁ = c X₀₀.
+        let equations = |c: f64| {
+            let correlation = DMatrix::from_row_slice(2, 2, &[-c, 0.5, 0.5, 0.0]);
+            vec![diagonal(&[1.0, -1.0]), correlation]
+        };
+        let free = DMatrix::zeros(2, 0);
+        assert_solved(&[equations(0.99)], &free);
+        assert_eq!(vanishing(&equations(1.01), &free), [true, true]);
+    }
+
+    #[test]
+    fn a_spent_budget_gives_no_answer() {
+        let blocks = [block(&[diagonal(&[1.0, -1.0])])];
+        assert!(solve(&blocks, &DMatrix::zeros(1, 0), spent()).is_none());
+    }
+}
