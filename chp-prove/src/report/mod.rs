@@ -1,9 +1,11 @@
 //! What people read: explanations, timelines, plots and pages.
 
+mod diagnosis;
 mod explanation;
 mod notes;
 mod plot;
 mod run;
+mod samples;
 mod state;
 #[cfg(test)]
 mod tests;
