@@ -14,6 +14,16 @@ pub(super) struct Sample {
     pub values: BTreeMap<Var, Rational>,
 }
 
+impl Sample {
+    /// The variables that have a value in any of a run's samples.
+    pub fn variables(samples: &[Sample]) -> Vec<Var> {
+        match samples.last() {
+            Some(last) => last.values.keys().copied().collect(),
+            None => vec![],
+        }
+    }
+}
+
 impl Run {
     pub(super) fn samples(&self) -> Vec<Sample> {
         let mut changes = Vec::new();

@@ -5,6 +5,7 @@ use crate::numeric::float;
 use crate::semantics::{Action, Moment, Reason, State, Value};
 use chp_core::internal::logic::*;
 use chp_core::internal::{Diagnostic, number_text};
+use std::collections::BTreeSet;
 use std::fmt;
 
 /// A number exactly, or near enough if that would be too long to read.
@@ -17,8 +18,16 @@ pub(super) fn number(value: &Rational) -> String {
     }
 }
 
-/// The name of the component that a moment is in.
-pub(super) fn lane(moment: &Moment) -> String {
+/// A component of a run.
+pub(super) struct Lane {
+    /// As [`lane_key`] gives it.
+    pub key: String,
+    /// The name to show.
+    pub name: String,
+}
+
+/// The names and numbers of the components that a moment is in.
+pub(super) fn lane_key(moment: &Moment) -> String {
     let name = |(index, program): &(usize, Program)| match program
         .location()
         .and_then(|place| place.process())
@@ -29,49 +38,31 @@ pub(super) fn lane(moment: &Moment) -> String {
     moment.lane.iter().map(name).collect::<Vec<_>>().join("/")
 }
 
+/// A lane's key without its numbers.
+fn without_numbers(key: &str) -> String {
+    key.split('/')
+        .map(|part| part.split('#').next().unwrap_or(part))
+        .collect::<Vec<_>>()
+        .join("/")
+}
+
 impl Run {
-    /// The lanes of the components in order, each with the name to show. A number is added only
-    /// where names repeat.
-    pub(super) fn lanes(&self) -> Vec<(String, String)> {
-        let mut lanes: Vec<(Vec<usize>, String)> = self
-            .moments
-            .iter()
-            .map(|moment| {
-                (
-                    moment.lane.iter().map(|(index, _)| *index).collect(),
-                    lane(moment),
-                )
-            })
-            .collect();
-        lanes.sort();
-        lanes.dedup();
-        let bare = |lane: &str| {
-            lane.split('/')
-                .map(|part| part.split('#').next().unwrap_or(part))
-                .collect::<Vec<_>>()
-                .join("/")
-        };
-        let is_clear = |lane: &str| {
-            !bare(lane).split('/').any(str::is_empty)
-                && lanes
-                    .iter()
-                    .filter(|(_, other)| bare(other) == bare(lane))
-                    .count()
-                    == 1
-        };
+    /// The lanes of the components in order. A name has numbers only where names repeat.
+    pub(super) fn lanes(&self) -> Vec<Lane> {
+        let mut keys = BTreeSet::new();
+        for moment in &self.moments {
+            let place: Vec<usize> = moment.lane.iter().map(|(index, _)| *index).collect();
+            keys.insert((place, lane_key(moment)));
+        }
+        let names: Vec<String> = keys.iter().map(|(_, key)| without_numbers(key)).collect();
+        let mut lanes = Vec::new();
+        for ((_, key), name) in keys.into_iter().zip(&names) {
+            let is_unique = names.iter().filter(|other| *other == name).count() == 1;
+            let is_clear = is_unique && !name.split('/').any(str::is_empty);
+            let name = if is_clear { name.clone() } else { key.clone() };
+            lanes.push(Lane { key, name });
+        }
         lanes
-            .iter()
-            .map(|(_, lane)| {
-                (
-                    lane.clone(),
-                    if is_clear(lane) {
-                        bare(lane)
-                    } else {
-                        lane.clone()
-                    },
-                )
-            })
-            .collect()
     }
 
     fn value(&self, value: &Value) -> String {
@@ -226,8 +217,8 @@ impl fmt::Display for Run {
         let shown = |moment: &Moment| {
             lanes
                 .iter()
-                .find(|(key, _)| *key == lane(moment))
-                .map_or("", |(_, name)| name.as_str())
+                .find(|lane| lane.key == lane_key(moment))
+                .map_or("", |lane| lane.name.as_str())
         };
         let times: Vec<String> = self
             .moments
@@ -240,7 +231,7 @@ impl fmt::Display for Run {
             .fold(4, usize::max);
         let lane_width = lanes
             .iter()
-            .map(|(_, name)| name.chars().count() + 2)
+            .map(|lane| lane.name.chars().count() + 2)
             .filter(|width| *width > 2)
             .max()
             .unwrap_or(0);

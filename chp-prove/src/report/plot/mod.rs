@@ -6,8 +6,10 @@ mod panel;
 
 use super::Run;
 use super::samples::Sample;
+use super::timeline::Lane;
 use crate::semantics::Action;
 use chp_core::internal::logic::Var;
+use panel::Panel;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -17,10 +19,22 @@ type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), Box<dyn std::error::Error>>;
 type Pixel = (i32, i32);
 
+// Sizes are in pixels.
 const WIDTH: u32 = 820;
-/// The pixels left and right of the time axis.
-const MARGINS: (u32, u32) = (84, 110);
-const LANE: u32 = 58;
+/// Left of the time axis, for values and the names of components.
+const LEFT_MARGIN: u32 = 84;
+/// Right of the time axis, for the names of curves.
+const RIGHT_MARGIN: u32 = 110;
+const AXIS_WIDTH: u32 = WIDTH - LEFT_MARGIN - RIGHT_MARGIN;
+const CAPTION_HEIGHT: u32 = 30;
+/// From the top of the caption's area to the middle of its text.
+const CAPTION_LEVEL: i32 = 14;
+/// The size of names and of the caption.
+const NAME_FONT: i32 = 15;
+const ARROWHEAD_LENGTH: i32 = 8;
+const ARROWHEAD_HALF_WIDTH: i32 = 4;
+/// A number this large is written with an exponent, to fit the margin.
+const LARGE_NUMBER: f64 = 1e6;
 /// More curves or components than this cannot be told apart.
 const MOST: usize = 8;
 const COLOURS: [RGBColor; MOST] = [
@@ -42,11 +56,13 @@ struct Plot<'a> {
     samples: Vec<Sample>,
     /// Whether time passes. If not, the axis counts steps.
     timed: bool,
-    span: (f64, f64),
+    /// The ends of the axis.
+    start: f64,
+    end: f64,
 }
 
-fn text(colour: &RGBColor, horizontal: HPos) -> TextStyle<'static> {
-    ("sans-serif", 15)
+fn text(size: i32, colour: &RGBColor, horizontal: HPos) -> TextStyle<'static> {
+    ("sans-serif", size)
         .into_font()
         .color(colour)
         .pos(Pos::new(horizontal, VPos::Center))
@@ -54,123 +70,141 @@ fn text(colour: &RGBColor, horizontal: HPos) -> TextStyle<'static> {
 
 fn decimal(value: f64, places: i32) -> String {
     let scale = 10f64.powi(places);
-    if value.abs() >= 1e6 {
+    if value.abs() >= LARGE_NUMBER {
         format!("{value:.1e}")
     } else {
+        // Adding 0 turns -0 into 0.
         format!("{}", (value * scale).round() / scale + 0.0)
     }
 }
 
 fn arrow(area: &Area<'_>, (x, from): Pixel, to: i32, colour: RGBAColor) -> Drawn {
-    let back = if to > from { -8 } else { 8 };
-    area.draw(&PathElement::new(
-        [(x, from), (x, to + back)],
-        colour.stroke_width(1),
-    ))?;
-    Ok(area.draw(&Polygon::new(
-        [(x, to), (x - 4, to + back), (x + 4, to + back)],
-        colour.filled(),
-    ))?)
+    let base = if to > from {
+        to - ARROWHEAD_LENGTH
+    } else {
+        to + ARROWHEAD_LENGTH
+    };
+    let shaft = [(x, from), (x, base)];
+    let head = [
+        (x, to),
+        (x - ARROWHEAD_HALF_WIDTH, base),
+        (x + ARROWHEAD_HALF_WIDTH, base),
+    ];
+    area.draw(&PathElement::new(shaft, colour.stroke_width(1)))?;
+    area.draw(&Polygon::new(head, colour.filled()))?;
+    Ok(())
 }
 
 pub(super) fn draw(run: &Run) -> String {
-    let samples = run.samples();
-    let (first, last) = (
-        samples.first().map_or(0.0, |sample| sample.time),
-        samples.last().map_or(0.0, |sample| sample.time),
-    );
-    let timed = last > first && (last - first).is_finite();
-    let plot = Plot {
-        run,
-        samples,
-        timed,
-        span: if timed {
-            (first, last)
-        } else {
-            (0.0, run.moments.len().max(1) as f64)
-        },
-    };
-    let changed: BTreeSet<Var> = run.moments.iter().flat_map(Run::changed).collect();
-    let flows = run
-        .moments
-        .iter()
-        .filter(|moment| matches!(moment.action, Action::Flow(..)))
-        .flat_map(Run::changed)
-        .collect::<BTreeSet<_>>();
-    // What the claim is about comes first, with the constants that it is compared with.
-    let is_main = |var: &Var| {
-        if run.watched.iter().any(|watched| changed.contains(watched)) {
-            run.watched.contains(var)
-        } else {
-            flows.contains(var) || flows.is_empty()
-        }
-    };
-    let present: Vec<Var> = plot
-        .samples
-        .last()
-        .map(|last| last.values.keys().copied().collect())
-        .unwrap_or_default();
-    let main: Vec<Var> = present.iter().copied().filter(is_main).take(MOST).collect();
-    let others: Vec<Var> = changed
-        .into_iter()
-        .filter(|var| !main.contains(var))
-        .take(MOST)
-        .collect();
-    let has_messages = run.moments.iter().any(|moment| moment.event.is_some());
-    let lanes: Vec<(String, String)> = run
-        .lanes()
-        .into_iter()
-        .filter(|(key, _)| has_messages && (!key.is_empty() || run.lanes().len() == 1))
-        .take(MOST)
-        .collect();
-    let heights = [
-        (!main.is_empty(), 290),
-        (!others.is_empty(), 170),
-        (
-            !lanes.is_empty(),
-            LANE * (lanes.len().max(2) as u32 - 1) + 56,
-        ),
-    ];
-    let heights = heights.map(|(present, height)| if present { height } else { 0 });
     let mut svg = String::new();
-    let drawn: Drawn = (|| {
-        let root = SVGBackend::with_string(&mut svg, (WIDTH, heights.iter().sum::<u32>() + 30))
-            .into_drawing_area();
-        root.fill(&WHITE)?;
-        let (top, rest) = root.split_vertically(heights[0]);
-        let (middle, rest) = rest.split_vertically(heights[1]);
-        let (bottom, foot) = rest.split_vertically(heights[2]);
-        plot.panel(&root, &top, &main, true)?;
-        plot.panel(&root, &middle, &others, false)?;
-        plot.messages(&bottom, &lanes)?;
-        let caption = format!(
-            "{}{}",
-            if timed {
-                "time"
-            } else {
-                "step (no time passes)"
-            },
-            if run.is_numerical() {
-                " (a numerical run)"
-            } else {
-                ""
-            }
-        );
-        foot.draw_text(
-            &caption,
-            &text(&INK, HPos::Center),
-            ((WIDTH + MARGINS.0 - MARGINS.1) as i32 / 2, 14),
-        )?;
-        Ok(root.present()?)
-    })();
     // Drawing into a string has nothing to fail at.
-    if drawn.is_ok() { svg } else { String::new() }
+    match Plot::new(run).draw(&mut svg) {
+        Ok(()) => svg,
+        Err(_) => String::new(),
+    }
 }
 
 impl Plot<'_> {
+    fn new(run: &Run) -> Plot<'_> {
+        let samples = run.samples();
+        let mut start = samples.first().map_or(0.0, |sample| sample.time);
+        let mut end = samples.last().map_or(0.0, |sample| sample.time);
+        let timed = end > start && (end - start).is_finite();
+        if !timed {
+            start = 0.0;
+            end = run.moments.len().max(1) as f64;
+        }
+        Plot {
+            run,
+            samples,
+            timed,
+            start,
+            end,
+        }
+    }
+
+    fn draw(&self, svg: &mut String) -> Drawn {
+        let (main, others) = self.variables();
+        let lanes = self.lanes();
+        let main_height = Panel::Main.height(&main);
+        let others_height = Panel::Others.height(&others);
+        let lanes_height = messages::height(&lanes);
+        let height = main_height + others_height + lanes_height + CAPTION_HEIGHT;
+        let root = SVGBackend::with_string(svg, (WIDTH, height)).into_drawing_area();
+        root.fill(&WHITE)?;
+        let (top, rest) = root.split_vertically(main_height);
+        let (middle, rest) = rest.split_vertically(others_height);
+        let (bottom, foot) = rest.split_vertically(lanes_height);
+        self.panel(&root, &top, &main, Panel::Main)?;
+        self.panel(&root, &middle, &others, Panel::Others)?;
+        self.messages(&bottom, &lanes)?;
+        let style = text(NAME_FONT, &INK, HPos::Center);
+        let centre = (LEFT_MARGIN + AXIS_WIDTH / 2) as i32;
+        foot.draw_text(&self.caption(), &style, (centre, CAPTION_LEVEL))?;
+        Ok(root.present()?)
+    }
+
+    /// The variables of the main panel, and the others that change.
+    fn variables(&self) -> (Vec<Var>, Vec<Var>) {
+        let Run {
+            moments, watched, ..
+        } = self.run;
+        let changed: BTreeSet<Var> = moments.iter().flat_map(Run::changed).collect();
+        let flowing: BTreeSet<Var> = moments
+            .iter()
+            .filter(|moment| matches!(moment.action, Action::Flow(..)))
+            .flat_map(Run::changed)
+            .collect();
+        // What the claim is about comes first, with the constants that it is compared with.
+        let is_main = |var: &Var| {
+            if watched.iter().any(|var| changed.contains(var)) {
+                watched.contains(var)
+            } else {
+                flowing.contains(var) || flowing.is_empty()
+            }
+        };
+        let present = Sample::variables(&self.samples);
+        let main: Vec<Var> = present.into_iter().filter(is_main).take(MOST).collect();
+        let others = changed
+            .into_iter()
+            .filter(|var| !main.contains(var))
+            .take(MOST)
+            .collect();
+        (main, others)
+    }
+
+    /// The components to draw a line for. Without messages there are none.
+    fn lanes(&self) -> Vec<Lane> {
+        if self.run.moments.iter().all(|moment| moment.event.is_none()) {
+            return vec![];
+        }
+        let mut lanes = self.run.lanes();
+        if lanes.len() > 1 {
+            lanes.retain(|lane| !lane.key.is_empty());
+        }
+        lanes.truncate(MOST);
+        lanes
+    }
+
+    fn caption(&self) -> String {
+        let mut caption = String::from(if self.timed {
+            "time"
+        } else {
+            "step (no time passes)"
+        });
+        if self.run.is_numerical() {
+            caption.push_str(" (a numerical run)");
+        }
+        caption
+    }
+
+    /// The place on the axis.
+    fn position(&self, time: f64, step: usize) -> f64 {
+        if self.timed { time } else { step as f64 }
+    }
+
     fn pixel(&self, time: f64, step: usize) -> i32 {
-        let part = (if self.timed { time } else { step as f64 } - self.span.0)
-            / (self.span.1 - self.span.0);
-        MARGINS.0 as i32 + (part * f64::from(WIDTH - MARGINS.0 - MARGINS.1 - 1)).round() as i32
+        let part = (self.position(time, step) - self.start) / (self.end - self.start);
+        LEFT_MARGIN as i32 + (part * f64::from(AXIS_WIDTH - 1)).round() as i32
     }
 }
