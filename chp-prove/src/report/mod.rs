@@ -19,10 +19,12 @@ pub use tree::{goal_line, sequent_text, tree_text};
 
 use crate::excerpt::{shortened, start_of};
 use crate::shapes::without_hints;
-use chp_core::internal::logic::{Formula, Hints, Program};
+use chp_core::internal::logic::{Formula, Hints, IntKind, Part, Program, RealKind, Term};
 
 /// A formula with more nodes keeps its hints in an excerpt, since removing them would take long.
 const LARGEST_REBUILT: u32 = 2_000;
+/// The characters of a program or a test that stand for it in a sentence.
+const LABEL_WIDTH: usize = 40;
 
 pub fn indented(text: &str) -> String {
     text.lines()
@@ -35,7 +37,20 @@ pub fn indented(text: &str) -> String {
 fn label(program: &Program) -> String {
     match program.location().and_then(|place| place.process()) {
         Some(name) => name.to_string(),
-        None => start_of(program.clone().with_hints(Hints::NONE), 40),
+        None => start_of(program.clone().with_hints(Hints::NONE), LABEL_WIDTH),
+    }
+}
+
+/// The part as a term, if it is a numeric variable or a number that is read from a trace.
+fn quantity(part: Part<'_>) -> Option<Term> {
+    match part {
+        Part::Real(term) if matches!(term.kind(), RealKind::Var(_) | RealKind::Read(..)) => {
+            Some(term.clone().into())
+        }
+        Part::Int(term) if matches!(term.kind(), IntKind::Var(_) | IntKind::Len(_)) => {
+            Some(term.clone().into())
+        }
+        _ => None,
     }
 }
 

@@ -1,12 +1,15 @@
 //! One run of a model.
 
+use super::samples::Sample;
 use super::timeline::number;
 use crate::numeric::float;
 use crate::refute::Refutation;
-use crate::semantics::{Action, Moment, Reason, State};
+use crate::semantics::{Action, Execution, Moment, Reason, State};
 use crate::simulate::Simulated;
 use chp_core::internal::logic::*;
-use std::fmt::Write;
+
+/// In a numerical run, a fraction with a longer denominator is shown as a rounded decimal.
+const EXACT_BITS: u64 = 10;
 
 /// A run of a model: a counterexample, a witness or a simulation. It prints as a timeline.
 #[derive(Clone)]
@@ -22,13 +25,14 @@ pub struct Run {
 }
 
 impl Run {
-    fn new(formula: &Formula, start: State, runs: Vec<crate::semantics::Execution>) -> Run {
-        let (finished, mut moments, mut events) =
-            (runs.iter().all(|run| run.finished), Vec::new(), 0);
+    fn new(formula: &Formula, start: State, runs: Vec<Execution>) -> Run {
+        let finished = runs.iter().all(|run| run.finished);
+        let mut moments = Vec::new();
+        let mut events = 0;
         for mut run in runs {
-            run.moments
-                .iter_mut()
-                .for_each(|moment| moment.event = moment.event.map(|event| event + events));
+            for moment in &mut run.moments {
+                moment.event = moment.event.map(|event| event + events);
+            }
             events += run.trace.len();
             moments.append(&mut run.moments);
         }
@@ -74,17 +78,10 @@ impl Run {
         }
     }
 
-    pub(crate) fn simulated(
-        formula: &Formula,
-        Simulated {
-            start,
-            run,
-            numerical,
-        }: Simulated,
-    ) -> Run {
+    pub(crate) fn simulated(formula: &Formula, simulated: Simulated) -> Run {
         Run {
-            numerical,
-            ..Run::new(formula, start, vec![run])
+            numerical: simulated.numerical,
+            ..Run::new(formula, simulated.start, vec![simulated.run])
         }
     }
 
@@ -110,44 +107,33 @@ impl Run {
 
     /// The variables that a moment changes.
     pub(super) fn changed(moment: &Moment) -> Vec<Var> {
-        let written = moment.statement.kind().targets().into_iter();
+        if matches!(moment.action, Action::Branch(_)) {
+            return vec![];
+        }
+        let mut written = moment.statement.kind().targets();
+        written.retain(|var| var.sort() == Sort::Real && !var.is_now());
         written
-            .filter(|var| {
-                var.sort() == Sort::Real
-                    && !var.is_now()
-                    && !matches!(moment.action, Action::Branch(_))
-            })
-            .collect()
     }
 
     /// A table with a column for the time and for each real variable. A cell is empty until its
     /// variable has a value.
     pub fn to_csv(&self) -> String {
         let samples = self.samples();
-        let columns: Vec<Var> = samples
-            .last()
-            .map(|last| last.values.keys().copied().collect())
-            .unwrap_or_default();
-        let mut table = columns
-            .iter()
-            .fold("now".to_string(), |header, var| format!("{header},{var}"))
-            + "\n";
+        let columns = Sample::variables(&samples);
+        let mut table = String::from("now");
+        for var in &columns {
+            table += &format!(",{var}");
+        }
+        table.push('\n');
         for sample in &samples {
-            let cells = columns.iter().map(|var| {
-                sample
-                    .values
-                    .get(var)
-                    .map(|value| float(value).to_string())
-                    .unwrap_or_default()
-            });
-            let _ = writeln!(
-                table,
-                "{}",
-                std::iter::once(sample.time.to_string())
-                    .chain(cells)
-                    .collect::<Vec<_>>()
-                    .join(",")
-            );
+            table += &sample.time.to_string();
+            for var in &columns {
+                table.push(',');
+                if let Some(value) = sample.values.get(var) {
+                    table += &float(value).to_string();
+                }
+            }
+            table.push('\n');
         }
         table
     }
@@ -159,7 +145,7 @@ impl Run {
 
     /// A number as this run shows it.
     pub(super) fn number(&self, value: &Rational) -> String {
-        if self.numerical && value.denom().bits() > 10 {
+        if self.numerical && value.denom().bits() > EXACT_BITS {
             format!("{:.4}", float(value))
         } else {
             number(value)

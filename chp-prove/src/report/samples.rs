@@ -2,11 +2,12 @@
 
 use super::Run;
 use crate::numeric::float;
-use crate::semantics::{Action, Value};
+use crate::semantics::Action;
 use chp_core::internal::logic::*;
 use std::collections::BTreeMap;
 
 /// The real variables at one point of a run.
+#[derive(Clone)]
 pub(super) struct Sample {
     pub time: f64,
     /// How many moments have begun.
@@ -24,74 +25,67 @@ impl Sample {
     }
 }
 
+/// The values that a moment gives to some variables at one time.
+struct Change {
+    time: Rational,
+    /// How many moments have begun.
+    step: usize,
+    values: Vec<(Var, Rational)>,
+}
+
 impl Run {
-    pub(super) fn samples(&self) -> Vec<Sample> {
+    /// The changes in order of time. A flow makes one at each of its points.
+    fn changes(&self) -> Vec<Change> {
         let mut changes = Vec::new();
-        for (step, moment) in self.moments.iter().enumerate() {
-            let with = |value: &dyn Fn(Var) -> Rational| -> Vec<(Var, Rational)> {
-                Run::changed(moment)
-                    .into_iter()
-                    .map(|var| (var, value(var)))
-                    .collect()
+        for (step, moment) in (1..).zip(&self.moments) {
+            let vars = Run::changed(moment);
+            let mut change = |time: Rational, value: &dyn Fn(Var) -> Rational| {
+                let values = vars.iter().map(|var| (*var, value(*var))).collect();
+                changes.push(Change { time, step, values });
             };
             match &moment.action {
-                Action::Set(_, value) => {
-                    changes.push((moment.time.clone(), step + 1, with(&|_| value.clone())))
-                }
-                Action::Message(event) => changes.push((
-                    moment.time.clone(),
-                    step + 1,
-                    with(&|_| event.value.clone()),
-                )),
+                Action::Set(_, value) => change(moment.time.clone(), &|_| value.clone()),
+                Action::Message(event) => change(moment.time.clone(), &|_| event.value.clone()),
                 Action::Flow(_, points) => {
-                    changes.extend(points.iter().skip(1).map(|(time, state)| {
-                        (
-                            &moment.time + time,
-                            step + 1,
-                            with(&|var| state.number(var)),
-                        )
-                    }))
+                    for (time, state) in points.iter().skip(1) {
+                        change(&moment.time + time, &|var| state.number(var));
+                    }
                 }
                 Action::Branch(_) => {}
             }
         }
-        changes.sort_by(|a, b| (&a.0, a.1).cmp(&(&b.0, b.1)));
-        let reals = self.start.values.iter().filter_map(|(var, value)| {
-            if let Value::Real(value) = value {
-                Some((*var, value.clone()))
-            } else {
-                None
-            }
-        });
-        let mut samples = vec![Sample {
+        changes.sort_by(|a, b| a.time.cmp(&b.time).then(a.step.cmp(&b.step)));
+        changes
+    }
+
+    pub(super) fn samples(&self) -> Vec<Sample> {
+        let values = self
+            .start
+            .values
+            .iter()
+            .filter(|(var, _)| !var.is_now())
+            .filter_map(|(var, value)| Some((*var, value.as_real()?.clone())))
+            .collect();
+        let mut last = Sample {
             time: float(&self.start.now()),
             step: 0,
-            values: reals.filter(|(var, _)| !var.is_now()).collect(),
-        }];
-        let flows = |step: usize| {
-            matches!(
-                self.moments
-                    .get(step.wrapping_sub(1))
-                    .map(|moment| &moment.action),
-                Some(Action::Flow(..))
-            )
+            values,
         };
-        for (time, step, changed) in changes {
-            let Some(last) = samples.last_mut() else {
-                continue;
-            };
+        let flows =
+            |step: usize| step > 0 && matches!(self.moments[step - 1].action, Action::Flow(..));
+        let mut samples = Vec::new();
+        for change in self.changes() {
+            let time = float(&change.time);
             // Components that flow side by side make one sample.
-            if flows(step) && flows(last.step) && last.time == float(&time) {
-                last.values.extend(changed);
-            } else if !changed.is_empty() || flows(step) {
-                let values = last.values.clone().into_iter().chain(changed).collect();
-                samples.push(Sample {
-                    time: float(&time),
-                    step,
-                    values,
-                });
+            let is_beside = flows(change.step) && flows(last.step) && last.time == time;
+            if !is_beside && (flows(change.step) || !change.values.is_empty()) {
+                samples.push(last.clone());
+                last.time = time;
+                last.step = change.step;
             }
+            last.values.extend(change.values);
         }
+        samples.push(last);
         samples
     }
 }

@@ -1,6 +1,6 @@
 //! A run as text.
 
-use super::{Run, brief, label};
+use super::{Run, brief, label, quantity};
 use crate::numeric::float;
 use crate::semantics::{Action, Moment, Reason, State, Value};
 use chp_core::internal::logic::*;
@@ -8,10 +8,22 @@ use chp_core::internal::{Diagnostic, number_text};
 use std::collections::BTreeSet;
 use std::fmt;
 
+/// The most characters of a number that is shown exactly.
+const EXACT_WIDTH: usize = 24;
+/// The characters shown of a condition, which shares its line with a time and a lane.
+const CONDITION_WIDTH: usize = 60;
+/// The characters shown of the part of a claim that is broken.
+const BREACH_WIDTH: usize = 200;
+/// The most values that are listed with it.
+const BREACH_VALUES: usize = 20;
+const TIME_HEADING: &str = "time";
+/// The spaces after the longest name of a lane.
+const LANE_GAP: usize = 2;
+
 /// A number exactly, or near enough if that would be too long to read.
 pub(super) fn number(value: &Rational) -> String {
     let exact = number_text(value);
-    if exact.len() <= 24 {
+    if exact.len() <= EXACT_WIDTH {
         exact
     } else {
         format!("≈{:.6e}", float(value))
@@ -36,6 +48,18 @@ pub(super) fn lane_key(moment: &Moment) -> String {
         None => format!("#{}", index + 1),
     };
     moment.lane.iter().map(name).collect::<Vec<_>>().join("/")
+}
+
+/// The term whose value is worth showing for a part of a broken formula.
+fn observed(part: Part<'_>) -> Option<Term> {
+    match part {
+        Part::Chan(term @ ChanTerm::Of(_)) => Some(term.clone().into()),
+        Part::Formula(atom) => match atom.kind() {
+            FormulaKind::Compare(_, trace @ Term::Trace(_), _) => Some(trace.clone()),
+            _ => None,
+        },
+        _ => quantity(part),
+    }
 }
 
 /// A lane's key without its numbers.
@@ -106,7 +130,11 @@ impl Run {
             }
             (Action::Branch(index), kind) => match (moment.statement.as_conditional(), kind) {
                 (Some((condition, ..)), _) => {
-                    format!("finds {} {}", brief(condition, 60), *index == 0)
+                    format!(
+                        "finds {} {}",
+                        brief(condition, CONDITION_WIDTH),
+                        *index == 0
+                    )
                 }
                 (None, ProgramKind::Choice(branches)) => {
                     format!("takes `{}`", label(&branches[*index]))
@@ -114,12 +142,12 @@ impl Run {
                 _ => String::new(),
             },
             (Action::Flow(duration, points), _) => {
-                let ends = points.last().into_iter().flat_map(|(_, end)| {
-                    Run::changed(moment)
-                        .into_iter()
-                        .map(|var| format!("{var} = {}", self.number(&end.number(var))))
-                });
-                let ends: Vec<String> = ends.collect();
+                let mut ends = Vec::new();
+                if let Some((_, end)) = points.last() {
+                    for var in Run::changed(moment) {
+                        ends.push(format!("{var} = {}", self.number(&end.number(var))));
+                    }
+                }
                 if ends.is_empty() {
                     format!("waits for {}", self.number(duration))
                 } else {
@@ -129,73 +157,81 @@ impl Run {
         }
     }
 
-    fn write_breach(
-        &self,
-        f: &mut fmt::Formatter<'_>,
-        Reason {
-            part,
-            holds,
-            state,
-            committed,
-            ..
-        }: &Reason,
-    ) -> fmt::Result {
-        let subject = if *committed { "the commitment " } else { "" };
-        let when = if *committed && !self.moments.is_empty() {
-            " after this message"
-        } else if self.moments.is_empty() {
+    /// The values that make a formula without boxes what it is in a state.
+    fn values_in(&self, formula: &Formula, state: &State) -> Vec<String> {
+        let mut values = Vec::new();
+        if formula.shape().has_box {
+            return values;
+        }
+        for part in Part::Formula(formula).descendants() {
+            if let Some(term) = observed(part)
+                && let Some(value) = state.term(&term)
+                && part.variables().all(|var| formula.free().contains(var))
+            {
+                let shown = format!("{term} = {}", self.value(&value));
+                if !values.contains(&shown) && values.len() < BREACH_VALUES {
+                    values.push(shown);
+                }
+            }
+        }
+        values
+    }
+
+    fn write_breach(&self, f: &mut fmt::Formatter<'_>, breach: &Reason) -> fmt::Result {
+        let subject = if breach.committed {
+            "the commitment "
+        } else {
             ""
+        };
+        let when = if self.moments.is_empty() {
+            ""
+        } else if breach.committed {
+            " after this message"
         } else {
             " at the end"
         };
-        let mut values: Vec<String> = Vec::new();
-        for inner in Part::Formula(part)
-            .descendants()
-            .filter(|_| !part.shape().has_box)
-        {
-            let term: Term = match inner {
-                Part::Real(term)
-                    if matches!(term.kind(), RealKind::Var(_) | RealKind::Read(..)) =>
-                {
-                    term.clone().into()
-                }
-                Part::Int(term) if matches!(term.kind(), IntKind::Var(_) | IntKind::Len(_)) => {
-                    term.clone().into()
-                }
-                Part::Chan(term @ ChanTerm::Of(_)) => term.clone().into(),
-                Part::Formula(atom) => match atom.kind() {
-                    FormulaKind::Compare(_, trace @ Term::Trace(_), _) => trace.clone(),
-                    _ => continue,
-                },
-                _ => continue,
-            };
-            let value = state
-                .term(&term)
-                .filter(|_| inner.variables().all(|var| part.free().contains(var)));
-            values.extend(
-                value
-                    .map(|value| format!("{term} = {}", self.value(&value)))
-                    .filter(|shown| !values.contains(shown) && values.len() < 20),
-            );
-        }
-        let message = format!("{subject}`{}` is {holds}{when}", brief(part, 200));
-        let remark = values.join(", ");
-        match part.location() {
+        let part = brief(&breach.part, BREACH_WIDTH);
+        let message = format!("{subject}`{part}` is {}{when}", breach.holds);
+        let remark = self.values_in(&breach.part, &breach.state).join(", ");
+        match breach.part.location() {
             Some(place) if place.source().read().is_some() => {
-                writeln!(
-                    f,
-                    "{}",
-                    Diagnostic::new(message)
-                        .label(place.clone(), remark)
-                        .render("broken")
-                )
+                let diagnostic = Diagnostic::new(message).label(place.clone(), remark);
+                writeln!(f, "{}", diagnostic.render("broken"))
             }
-            _ => writeln!(
-                f,
-                "broken: {message}{}{remark}",
-                if remark.is_empty() { "" } else { ", with " }
-            ),
+            _ if remark.is_empty() => writeln!(f, "broken: {message}"),
+            _ => writeln!(f, "broken: {message}, with {remark}"),
         }
+    }
+
+    /// A table with a row for each moment: its time if that is new, its lane, and what it does.
+    fn write_moments(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lanes = self.lanes();
+        let times: Vec<String> = self
+            .moments
+            .iter()
+            .map(|moment| self.number(&moment.time))
+            .collect();
+        let time_width = times
+            .iter()
+            .map(|time| time.chars().count())
+            .fold(TIME_HEADING.len(), usize::max);
+        let lane_width = lanes
+            .iter()
+            .filter(|lane| !lane.name.is_empty())
+            .map(|lane| lane.name.chars().count() + LANE_GAP)
+            .max()
+            .unwrap_or(0);
+        writeln!(f, "  {TIME_HEADING:>time_width$}")?;
+        for (index, moment) in self.moments.iter().enumerate() {
+            let is_repeated = index > 0 && times[index - 1] == times[index];
+            let time = if is_repeated { "" } else { &times[index] };
+            let key = lane_key(moment);
+            let lane = lanes.iter().find(|lane| lane.key == key);
+            let name = lane.map_or("", |lane| &lane.name);
+            let deed = self.deed(moment);
+            writeln!(f, "  {time:>time_width$}  {name:lane_width$}{deed}")?;
+        }
+        Ok(())
     }
 }
 
@@ -213,46 +249,12 @@ impl fmt::Display for Run {
         if !start.is_empty() {
             writeln!(f, "start: {}", start.join(", "))?;
         }
-        let lanes = self.lanes();
-        let shown = |moment: &Moment| {
-            lanes
-                .iter()
-                .find(|lane| lane.key == lane_key(moment))
-                .map_or("", |lane| lane.name.as_str())
-        };
-        let times: Vec<String> = self
-            .moments
-            .iter()
-            .map(|moment| self.number(&moment.time))
-            .collect();
-        let time_width = times
-            .iter()
-            .map(|time| time.chars().count())
-            .fold(4, usize::max);
-        let lane_width = lanes
-            .iter()
-            .map(|lane| lane.name.chars().count() + 2)
-            .filter(|width| *width > 2)
-            .max()
-            .unwrap_or(0);
         if !self.moments.is_empty() {
-            writeln!(f, "  {:>time_width$}", "time")?;
+            self.write_moments(f)?;
         }
-        for (index, (moment, time)) in self.moments.iter().zip(&times).enumerate() {
-            let time = if index > 0 && times[index - 1] == *time {
-                ""
-            } else {
-                time
-            };
-            writeln!(
-                f,
-                "  {time:>time_width$}  {:lane_width$}{}",
-                shown(moment),
-                self.deed(moment)
-            )?;
+        if let Some(breach) = &self.breach {
+            self.write_breach(f, breach)?;
         }
-        self.breach
-            .iter()
-            .try_for_each(|breach| self.write_breach(f, breach))
+        Ok(())
     }
 }
