@@ -1,8 +1,8 @@
 //! Why a proof failed, and what to mend.
 
-use super::diagnosis::{diagnosis, purpose};
+use super::diagnosis::{Diagnosis, is_on_ode};
 use super::state::Step;
-use super::{brief, label, sequent_text};
+use super::{LABEL_WIDTH, brief, label, sequent_text};
 use crate::cross_check::Objection;
 use crate::search::{Cause, DutyKind, Mark, OpenGoal};
 use crate::settings::{Limit, Stop};
@@ -13,13 +13,28 @@ use chp_core::internal::{Diagnostic, printable};
 use chp_core::{Claim, Location};
 use std::fmt;
 
+/// The columns that are marked of a program that goes on past its first line: a keyword's worth.
+const HEAD_COLUMNS: u32 = 4;
+/// More marks in the source than this would bury the first.
+const MOST_LABELS: usize = 6;
+/// The characters shown of the goal.
+const GOAL_WIDTH: usize = 300;
+/// The most known facts that are listed, and the characters shown of each.
+const MOST_FACTS: usize = 12;
+const FACT_WIDTH: usize = 120;
+/// The column that the names of rows end at.
+const ROW_NAME_WIDTH: usize = 9;
+
+/// A name, and text of any number of lines.
+type Row = (&'static str, String);
+
 /// The report of an `unknown` verdict.
 #[derive(Clone)]
 pub struct Explanation {
     /// Hints that were passed over.
     unused: Vec<Diagnostic>,
     main: Diagnostic,
-    rows: Vec<(&'static str, String)>,
+    rows: Vec<Row>,
     /// The goal with all its assumptions, as the kernel has it.
     pub goal: Option<String>,
     /// What ended the search, if it was searching that failed.
@@ -32,20 +47,23 @@ fn head(place: &Location) -> Location {
     let mut span = place.span();
     if span.end.line > span.start.line {
         span.end = chp_core::internal::Point {
-            column: span.start.column + 4,
+            column: span.start.column + HEAD_COLUMNS,
             ..span.start
         };
     }
     Location::new(place.source(), span)
 }
 
+fn at_head(message: impl Into<String>, place: Option<&Location>) -> Diagnostic {
+    match place {
+        Some(place) => Diagnostic::new(message).at(head(place)),
+        None => Diagnostic::new(message),
+    }
+}
+
 impl Explanation {
     pub fn plain(claim: &Claim, message: &str) -> Explanation {
-        let main = claim
-            .location()
-            .into_iter()
-            .fold(Diagnostic::new(message), |main, place| main.at(head(place)));
-        Explanation::from(main)
+        Explanation::from(at_head(message, claim.location()))
     }
 
     /// The same, with what ended the search.
@@ -61,15 +79,15 @@ impl Explanation {
         let Objection::Disputed { step, query, .. } = objection else {
             return Explanation::from(main);
         };
-        let place = step.goal.right.iter().find_map(Formula::location);
-        main.labels
-            .extend(place.map(|place| (head(place), "the step shows this".into())));
+        if let Some(place) = step.goal.right.iter().find_map(Formula::location) {
+            main = main.label(head(place), "the step shows this");
+        }
+        let help = "either that solver or chp is wrong about this query; \
+                    please report it with the file";
         Explanation {
-            unused: vec![],
-            main: main.help("either that solver or chp is wrong about this query; please report it with the file"),
             rows: vec![("query", printable(&query.display().to_string()))],
             goal: Some(sequent_text(&step.goal)),
-stop: None,
+            ..Explanation::from(main.help(help))
         }
     }
 
@@ -85,19 +103,6 @@ stop: None,
             .rposition(|mark| matches!(mark, Mark::Round(_) | Mark::Summary(..)))
             .unwrap_or(0);
         let marks = &all[start..];
-        let (message, remark, help) = diagnosis(open, marks);
-        let (mut main, remark) = match &open.cause {
-            Cause::Falsified => (Diagnostic::new(message).help(help), remark),
-            Cause::Undecided => (
-                Diagnostic::new(format!("this goal was not decided: {}", purpose(open)))
-                    .help("give hints that make the step smaller"),
-                "this was neither shown nor broken",
-            ),
-            Cause::Refused(refusal) => (
-                Diagnostic::new(format!("no rule applies: {refusal}")),
-                "while showing this",
-            ),
-        };
         let claim = open
             .goal
             .right
@@ -109,106 +114,124 @@ stop: None,
             .into_iter()
             .flatten()
             .find_map(Formula::location);
-        let mut labels: Vec<(Option<&Location>, String)> = vec![(stated, remark.into())];
-        let (mut path, mut unused) = (Vec::new(), Vec::new());
-        for mark in marks {
-            match mark {
-                Mark::Branch(branch) => {
-                    path.push(format!(
-                        "`{}`",
-                        branch
-                            .as_guarded()
-                            .filter(|_| branch.location().is_none())
-                            .map_or_else(
-                                || label(branch),
-                                |(test, _)| format!("?{}", brief(test, 40))
-                            )
-                    ));
-                    labels.push((
-                        branch
-                            .location()
-                            .or(branch.as_guarded().and_then(|(_, body)| body.location())),
-                        "along this branch".into(),
-                    ));
-                }
-                Mark::Summary(program, known, _) => labels.push(
-                    match known
-                        .iter()
-                        .find_map(Formula::location)
-                        .filter(|place| Some(*place) != stated)
-                    {
-                        Some(hint) => (Some(hint), "this is what is known afterwards".into()),
-                        None => (program.location(), "too little is known after this".into()),
-                    },
-                ),
-                _ => {}
-            }
-        }
-        if let (DutyKind::Commitment, Some(Mark::Message(message))) = (
-            open.duty.kind,
-            marks
-                .iter()
-                .rev()
-                .find(|mark| matches!(mark, Mark::Message(_))),
-        ) {
-            labels.insert(1, (message.location(), "at this message".into()));
-        }
-        for (place, remark) in labels.into_iter().take(6) {
-            main.labels.extend(place.map(|place| (head(place), remark)));
-        }
-        for mark in &all {
-            if let Mark::Unused(place, why) = mark {
-                unused.push(place.iter().fold(
-                    Diagnostic::new(format!("a hint was not used: {why}")),
-                    |note, place| note.at(head(place)),
-                ));
-            }
-        }
-        let step = Step::new(open, theorem);
-        let said = |formula: &Formula| {
-            brief(
-                &Mapping(|var: Var| if var.is_made_up() { var.old() } else { var })
-                    .formula(formula)
-                    .unwrap_or_else(|_| formula.clone()),
-                300,
-            )
+        let shown = match &open.subject {
+            Some(subject) if is_on_ode(open) => subject,
+            _ => &claim,
         };
-        let is_cut = matches!(
-            open.duty.owner.as_ref().map(Program::kind),
-            Some(ProgramKind::Ode(_))
-        );
-        let mut rows = vec![(
-            "goal",
-            said(open.subject.as_ref().filter(|_| is_cut).unwrap_or(&claim)),
-        )];
-        rows.extend((!path.is_empty()).then(|| ("path", path.join(", then "))));
-        let known: Vec<String> = step
-            .known()
-            .iter()
-            .take(12)
-            .map(|fact| brief(fact, 120))
-            .collect();
-        rows.extend((!known.is_empty()).then(|| ("known", known.join("\n"))));
-        if let Some([before, after]) = solver
-            .filter(|_| open.cause == Cause::Falsified)
-            .and_then(|solver| step.values(solver))
+        let mut rows = vec![("goal", goal_text(shown))];
+        rows.extend(path_row(marks));
+        let step = Step::new(open, theorem);
+        rows.extend(known_row(&step));
+        if open.cause == Cause::Falsified
+            && let Some(solver) = solver
         {
-            rows.extend((!before.is_empty()).then(|| {
-                (
-                    if after.is_empty() { "false at" } else { "from" },
-                    before.join(", "),
-                )
-            }));
-            rows.extend((!after.is_empty()).then(|| ("to", after.join(", "))));
+            rows.extend(state_rows(&step, solver));
         }
         Explanation {
-            unused,
-            main,
+            unused: all.iter().copied().filter_map(unused_hint).collect(),
+            main: diagnostic(open, marks, stated),
             rows,
             goal: Some(sequent_text(&open.goal)),
             stop: None,
         }
     }
+}
+
+/// What went wrong, with marks where the goal is `stated` and along the step that leads to it.
+fn diagnostic(open: &OpenGoal, marks: &[&Mark], stated: Option<&Location>) -> Diagnostic {
+    let diagnosis = Diagnosis::of(open, marks);
+    let mut labels = vec![(stated, diagnosis.remark)];
+    let last_message = marks.iter().rfind(|mark| matches!(mark, Mark::Message(_)));
+    if open.duty.kind == DutyKind::Commitment
+        && let Some(Mark::Message(message)) = last_message
+    {
+        labels.push((message.location(), "at this message"));
+    }
+    for mark in marks {
+        match mark {
+            Mark::Branch(branch) => {
+                let body = branch.as_guarded().and_then(|(_, body)| body.location());
+                labels.push((branch.location().or(body), "along this branch"));
+            }
+            Mark::Summary(program, known, _) => {
+                let hint = known.iter().find_map(Formula::location);
+                if hint.is_some() && hint != stated {
+                    labels.push((hint, "this is what is known afterwards"));
+                } else {
+                    labels.push((program.location(), "too little is known after this"));
+                }
+            }
+            _ => {}
+        }
+    }
+    let mut diagnostic = Diagnostic::new(diagnosis.message);
+    if let Some(help) = diagnosis.help {
+        diagnostic = diagnostic.help(help);
+    }
+    for (place, remark) in labels.into_iter().take(MOST_LABELS) {
+        if let Some(place) = place {
+            diagnostic = diagnostic.label(head(place), remark);
+        }
+    }
+    diagnostic
+}
+
+fn unused_hint(mark: &Mark) -> Option<Diagnostic> {
+    let Mark::Unused(place, why) = mark else {
+        return None;
+    };
+    let message = format!("a hint was not used: {why}");
+    Some(at_head(message, place.as_ref()))
+}
+
+/// A goal with `old` for the variables that the search made up.
+fn goal_text(goal: &Formula) -> String {
+    let mut renaming = Mapping(|var: Var| if var.is_made_up() { var.old() } else { var });
+    let renamed = renaming.formula(goal).unwrap_or_else(|_| goal.clone());
+    brief(&renamed, GOAL_WIDTH)
+}
+
+/// The branches that were taken, if any. One that the user did not write goes by its test.
+fn path_row(marks: &[&Mark]) -> Option<Row> {
+    let mut path = Vec::new();
+    for mark in marks {
+        let Mark::Branch(branch) = mark else {
+            continue;
+        };
+        path.push(match branch.as_guarded() {
+            Some((test, _)) if branch.location().is_none() => {
+                format!("`?{}`", brief(test, LABEL_WIDTH))
+            }
+            _ => format!("`{}`", label(branch)),
+        });
+    }
+    (!path.is_empty()).then(|| ("path", path.join(", then ")))
+}
+
+fn known_row(step: &Step<'_>) -> Option<Row> {
+    let known: Vec<String> = step
+        .known()
+        .iter()
+        .take(MOST_FACTS)
+        .map(|fact| brief(fact, FACT_WIDTH))
+        .collect();
+    (!known.is_empty()).then(|| ("known", known.join("\n")))
+}
+
+/// A state that breaks the goal, and what the step changes in it.
+fn state_rows(step: &Step<'_>, solver: &Solver) -> Vec<Row> {
+    let mut rows = Vec::new();
+    let Some([before, after]) = step.values(solver) else {
+        return rows;
+    };
+    if !before.is_empty() {
+        let name = if after.is_empty() { "false at" } else { "from" };
+        rows.push((name, before.join(", ")));
+    }
+    if !after.is_empty() {
+        rows.push(("to", after.join(", ")));
+    }
+    rows
 }
 
 impl From<Diagnostic> for Explanation {
@@ -244,12 +267,15 @@ fn why_stopped(stop: Stop) -> String {
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.unused
-            .iter()
-            .try_for_each(|note| writeln!(f, "{}", note.render("warning")))?;
+        for note in &self.unused {
+            writeln!(f, "{}", note.render("warning"))?;
+        }
         writeln!(f, "{}", self.main.render("reason"))?;
-        self.rows.iter().try_for_each(|(name, text)| {
-            writeln!(f, "{name:>9}: {}", text.replace('\n', "\n           "))
-        })
+        let next_line = format!("\n{:ROW_NAME_WIDTH$}  ", "");
+        for (name, text) in &self.rows {
+            let text = text.replace('\n', &next_line);
+            writeln!(f, "{name:>ROW_NAME_WIDTH$}: {text}")?;
+        }
+        Ok(())
     }
 }

@@ -6,6 +6,7 @@ use crate::calculus::Inferred;
 use crate::cross_check::{CrossCheck, Opinion};
 use crate::refute::{ROUNDS, Vacuity};
 use crate::shapes;
+use chp_core::Location;
 use chp_core::internal::logic::*;
 use chp_core::internal::{Diagnostic, printable};
 
@@ -27,58 +28,63 @@ pub fn inferred(found: &[Inferred]) -> Vec<String> {
             "// on {subject}{place}\n{}",
             hints.to_string().trim_end().replace(")] #[", ")]\n#[")
         );
-        texts.extend((!texts.contains(&text)).then_some(text));
+        if !texts.contains(&text) {
+            texts.push(text);
+        }
     }
     texts
 }
 
 pub fn vacuity_warning(formula: &Formula, vacuity: &Vacuity) -> Option<Diagnostic> {
-    let (message, place, help) = match vacuity {
-        Vacuity::Witnessed(_) | Vacuity::Unsure => return None,
-        Vacuity::Unsatisfiable => {
-            let premise = if let FormulaKind::Implies(premise, _) = formula.kind() {
-                premise
-            } else {
-                formula
-            };
-            (
-                "the proof is vacuous: no state meets the precondition".into(),
-                premise.location(),
-                "look for two conjuncts that contradict each other",
-            )
-        }
-        Vacuity::NoRun => (
-            if Part::Formula(formula)
-                .programs()
-                .any(|program| matches!(program.kind(), ProgramKind::Loop(_)))
-            {
-                format!(
-                    "the proof may be vacuous: no run finishes within {ROUNDS} rounds of each loop"
-                )
-            } else {
-                "the proof may be vacuous: no run finishes".into()
-            },
-            shapes::outer_programs(formula)
-                .first()
-                .and_then(|program| program.location()),
-            "a box says nothing of runs that never finish: look for a deadlock, a test that always fails, or components that cannot end at the same time",
-        ),
-        Vacuity::NeverEnters(repeated) => (
-            format!(
-                "the proof may be vacuous: no run that enters this loop finishes within {ROUNDS} rounds"
-            ),
-            repeated.location(),
-            "look for a deadlock or a test that always fails in its body",
-        ),
+    match vacuity {
+        Vacuity::Witnessed(_) | Vacuity::Unsure => None,
+        Vacuity::Unsatisfiable => Some(unsatisfiable(formula)),
+        Vacuity::NoRun => Some(no_run(formula)),
+        Vacuity::NeverEnters(repeated) => Some(never_entered(repeated)),
+    }
+}
+
+fn warning(message: &str, place: Option<&Location>, help: &str) -> Diagnostic {
+    let warning = Diagnostic::new(message).help(help);
+    match place {
+        Some(place) => warning.at(place.clone()),
+        None => warning,
+    }
+}
+
+fn unsatisfiable(formula: &Formula) -> Diagnostic {
+    let premise = match formula.kind() {
+        FormulaKind::Implies(premise, _) => premise,
+        _ => formula,
     };
-    Some(
-        place
-            .into_iter()
-            .fold(Diagnostic::new(message), |warning, place| {
-                warning.at(place.clone())
-            })
-            .help(help),
+    warning(
+        "the proof is vacuous: no state meets the precondition",
+        premise.location(),
+        "look for two conjuncts that contradict each other",
     )
+}
+
+fn no_run(formula: &Formula) -> Diagnostic {
+    let mut message = String::from("the proof may be vacuous: no run finishes");
+    let mut programs = Part::Formula(formula).programs();
+    if programs.any(|program| matches!(program.kind(), ProgramKind::Loop(_))) {
+        message += &format!(" within {ROUNDS} rounds of each loop");
+    }
+    let outer = shapes::outer_programs(formula);
+    warning(
+        &message,
+        outer.first().and_then(|program| program.location()),
+        "a box says nothing of runs that never finish: look for a deadlock, \
+         a test that always fails, or components that cannot end at the same time",
+    )
+}
+
+fn never_entered(repeated: &Program) -> Diagnostic {
+    let message = format!(
+        "the proof may be vacuous: no run that enters this loop finishes within {ROUNDS} rounds"
+    );
+    let help = "look for a deadlock or a test that always fails in its body";
+    warning(&message, repeated.location(), help)
 }
 
 pub fn confirmation(opinion: &Opinion) -> String {

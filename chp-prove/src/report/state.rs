@@ -1,5 +1,6 @@
 //! A state that breaks an open goal, in the user's own names.
 
+use super::quantity;
 use super::timeline::number;
 use crate::budget::limits;
 use crate::search::{DutyKind, Mark, OpenGoal, relevant};
@@ -7,6 +8,9 @@ use crate::shapes::{self, Mapping};
 use crate::solver::{Answer, Effort, Reading, Solver};
 use chp_core::internal::logic::*;
 use std::collections::{BTreeMap, BTreeSet};
+
+/// The most terms whose values are shown.
+const MOST_TERMS: usize = 30;
 
 /// An open goal as one step: from the start of a round, the end of a summarised program, or the
 /// start of the theorem.
@@ -19,33 +23,36 @@ pub(super) struct Step<'a> {
     own: BTreeSet<Var>,
 }
 
+/// For each variable that the last step changes, the name of its value before the step.
+fn names_before(open: &OpenGoal) -> BTreeMap<Var, Var> {
+    let mut before = BTreeMap::new();
+    // An assumption is checked for any history, and not after a step.
+    if open.duty.kind == DutyKind::Assumption {
+        return before;
+    }
+    let first = open.marks().iter().rev().find_map(|mark| match mark {
+        Mark::Round(first) | Mark::Summary(_, _, first) => Some(*first),
+        _ => None,
+    });
+    // A variable gets a fresh name each time that it is written, so the least such name is its
+    // value before.
+    let names: BTreeSet<Var> = open
+        .goal
+        .formulas()
+        .flat_map(|formula| formula.free().vars())
+        .collect();
+    for name in names {
+        if let Some(number) = name.fresh_number()
+            && number >= first.unwrap_or(0)
+        {
+            before.entry(name.written()).or_insert(name);
+        }
+    }
+    before
+}
+
 impl<'a> Step<'a> {
     pub fn new(open: &'a OpenGoal, theorem: &Formula) -> Step<'a> {
-        let marks = open.marks();
-        let first = marks.iter().rev().find_map(|mark| {
-            if let Mark::Round(first) | Mark::Summary(_, _, first) = mark {
-                Some(*first)
-            } else {
-                None
-            }
-        });
-        let mut before = BTreeMap::new();
-        // A variable gets a fresh name each time that it is written, so the least such name is its
-        // value before.
-        let names: BTreeSet<Var> = open
-            .goal
-            .formulas()
-            .flat_map(|formula| formula.free().vars())
-            .collect();
-        for name in names.into_iter().filter(|name| {
-            name.fresh_number()
-                .is_some_and(|number| number >= first.unwrap_or(0))
-        }) {
-            // An assumption is checked for any history, and not after a step.
-            if open.duty.kind != DutyKind::Assumption {
-                before.entry(name.written()).or_insert(name);
-            }
-        }
         let hints = Part::Formula(theorem)
             .programs()
             .flat_map(|program| program.hints().lists())
@@ -58,7 +65,7 @@ impl<'a> Step<'a> {
         Step {
             open,
             facts: relevant(&open.goal.left, &open.goal.right),
-            before,
+            before: names_before(open),
             own,
         }
     }
@@ -98,30 +105,22 @@ impl<'a> Step<'a> {
         let mut terms = Vec::new();
         for formula in self.open.goal.right.iter().chain(&self.facts) {
             for part in Part::Formula(formula).descendants() {
-                let term: Term = match part {
-                    Part::Real(term)
-                        if matches!(term.kind(), RealKind::Var(_) | RealKind::Read(..)) =>
-                    {
-                        term.clone().into()
-                    }
-                    Part::Int(term) if matches!(term.kind(), IntKind::Var(_) | IntKind::Len(_)) => {
-                        term.clone().into()
-                    }
-                    _ => continue,
+                let Some(term) = quantity(part) else {
+                    continue;
                 };
                 let is_free = part
                     .variables()
                     .all(|var| formula.free().contains(var) && self.own.contains(&var.written()));
-                terms.extend(
-                    Mapping(Var::written)
-                        .term(&term)
-                        .ok()
-                        .filter(|term| is_free && !terms.contains(term)),
-                );
+                if is_free
+                    && let Ok(term) = Mapping(Var::written).term(&term)
+                    && !terms.contains(&term)
+                {
+                    terms.push(term);
+                }
             }
         }
         terms.sort_by_key(|term| (term.as_var().is_none(), term.to_string()));
-        terms.truncate(30);
+        terms.truncate(MOST_TERMS);
         terms
     }
 
@@ -160,19 +159,14 @@ impl<'a> Step<'a> {
             _ => None,
         };
         let (first, last) = values.split_at(after.len());
-        let changed = after
-            .iter()
-            .zip(last)
-            .zip(first)
-            .filter(|((_, last), first)| last != first)
-            .filter_map(|((term, last), _)| shown(term, last));
-        Some([
-            after
-                .iter()
-                .zip(first)
-                .filter_map(|(term, value)| shown(term, value))
-                .collect(),
-            changed.collect(),
-        ])
+        let mut start = Vec::new();
+        let mut changed = Vec::new();
+        for ((term, first), last) in after.iter().zip(first).zip(last) {
+            start.extend(shown(term, first));
+            if last != first {
+                changed.extend(shown(term, last));
+            }
+        }
+        Some([start, changed])
     }
 }

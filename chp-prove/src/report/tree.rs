@@ -3,14 +3,24 @@
 use super::brief;
 use crate::calculus::{Record, Step};
 use crate::kernel::Sequent;
-use std::fmt::Write;
+
+/// The characters shown of a formula that has a line to itself.
+const FORMULA_WIDTH: usize = 2_000;
+/// The most formulas on each side of a goal that is shown on one line.
+const FORMULAS_IN_LINE: usize = 4;
+/// A claim there gets as many characters as this many facts.
+const FACTS_PER_CLAIM: usize = 3;
+/// The characters shown of a claim in a proof tree.
+const CLAIM_WIDTH: usize = 120;
+/// Deeper steps are indented no further, so that the text does not grow quadratically.
+const DEEPEST_INDENT: usize = 60;
 
 /// A goal with one numbered formula to a line.
 pub fn sequent_text(goal: &Sequent) -> String {
     let mut text = String::new();
     for (mark, side) in [(' ', &goal.left), ('⊢', &goal.right)] {
         for (index, formula) in side.iter().enumerate() {
-            let _ = writeln!(text, "{mark} {index:>2}: {}", brief(formula, 2_000));
+            text += &format!("{mark} {index:>2}: {}\n", brief(formula, FORMULA_WIDTH));
         }
     }
     text
@@ -18,21 +28,19 @@ pub fn sequent_text(goal: &Sequent) -> String {
 
 /// A step's goal on one line.
 pub fn goal_line(step: &Step, width: usize) -> String {
-    let shown = step.goal.left.len().saturating_sub(4);
-    let earlier = (step.elided + shown > 0).then(|| "…".to_string());
-    let left: Vec<String> = earlier
-        .into_iter()
-        .chain(
-            step.goal.left[shown..]
-                .iter()
-                .map(|fact| brief(fact, width / 3)),
-        )
-        .collect();
+    let skipped = step.goal.left.len().saturating_sub(FORMULAS_IN_LINE);
+    let mut left = Vec::new();
+    if step.elided + skipped > 0 {
+        left.push("…".to_string());
+    }
+    for fact in &step.goal.left[skipped..] {
+        left.push(brief(fact, width / FACTS_PER_CLAIM));
+    }
     let right: Vec<String> = step
         .goal
         .right
         .iter()
-        .take(4)
+        .take(FORMULAS_IN_LINE)
         .map(|claim| brief(claim, width))
         .collect();
     format!("{} ⊢ {}", left.join(", "), right.join(", "))
@@ -45,18 +53,15 @@ pub fn goal_line(step: &Step, width: usize) -> String {
 pub fn tree_text(record: &Record) -> String {
     let mut text = String::new();
     for (depth, has_siblings, step) in record.outline() {
-        let indent = "  ".repeat(depth.min(60) - usize::from(has_siblings));
+        let indent = "  ".repeat(depth.min(DEEPEST_INDENT) - usize::from(has_siblings));
         let rule = if step.rule.is_empty() {
             "open"
         } else {
             &step.rule
         };
-        let _ = writeln!(
-            text,
-            "{indent}{}{rule}    {}",
-            if has_siblings { "• " } else { "" },
-            goal_line(step, 120)
-        );
+        let bullet = if has_siblings { "• " } else { "" };
+        let goal = goal_line(step, CLAIM_WIDTH);
+        text += &format!("{indent}{bullet}{rule}    {goal}\n");
     }
     text
 }
