@@ -7,6 +7,19 @@ use std::fmt::{self, Formatter};
 
 /// The steps of one proof that a page shows. More would only slow the browser.
 const STEPS: usize = 3_000;
+/// The characters shown of a claim in a proof tree.
+const GOAL_WIDTH: usize = 240;
+/// The characters shown of a theorem, which is enough for any that a person wrote out.
+const CLAIM_WIDTH: usize = 20_000;
+/// Branches of a proof tree down to this depth start unfolded.
+const UNFOLDED_DEPTH: usize = 1;
+
+const HEAD: &str = r#"<!doctype html>
+<html lang=en>
+<meta charset=utf-8>
+<meta name=viewport content="width=device-width, initial-scale=1">
+<meta http-equiv=Content-Security-Policy content="default-src 'none'; style-src 'unsafe-inline'">
+"#;
 
 /// A web page with verdicts, proof trees, open goals and plots. It prints as HTML that needs no
 /// other file.
@@ -39,10 +52,11 @@ impl fmt::Display for Text<'_> {
             ('"', "&quot;"),
             ('\'', "&#39;"),
         ];
-        f.write_str(&escapes.iter().fold(
-            chp_core::internal::printable(self.0),
-            |text, (c, escape)| text.replace(*c, escape),
-        ))
+        let mut text = chp_core::internal::printable(self.0);
+        for (character, escape) in escapes {
+            text = text.replace(character, escape);
+        }
+        f.write_str(&text)
     }
 }
 
@@ -67,16 +81,46 @@ impl Page {
 }
 
 impl Item {
-    /// Its name, its verdict and its time.
-    fn heading(&self) -> (&str, String, String) {
+    fn name(&self) -> Text<'_> {
         match self {
-            Item::Verdict(verdict) => (
-                verdict.claim.name(),
-                verdict.status().to_string(),
-                format!("{:.3} s", verdict.elapsed.as_secs_f64()),
-            ),
-            Item::Unsupported { name, .. } => (name, "unsupported".into(), String::new()),
+            Item::Verdict(verdict) => Text(verdict.claim.name()),
+            Item::Unsupported { name, .. } => Text(name),
         }
+    }
+
+    /// Its verdict, as HTML.
+    fn badge(&self) -> String {
+        let status = match self {
+            Item::Verdict(verdict) => verdict.status().to_string(),
+            Item::Unsupported { .. } => "unsupported".into(),
+        };
+        format!("<span class=\"verdict {status}\">{status}</span>")
+    }
+
+    /// Its row in the table at the top, which links to its section.
+    fn write_row(&self, f: &mut Formatter<'_>, index: usize) -> fmt::Result {
+        write!(f, "<tr><td>{}", self.badge())?;
+        write!(f, "<td><a href=#t{index}>{}</a><td>", self.name())?;
+        if let Item::Verdict(verdict) = self {
+            write!(f, "{:.3} s", verdict.elapsed.as_secs_f64())?;
+        }
+        writeln!(f)
+    }
+
+    fn write_section(&self, f: &mut Formatter<'_>, index: usize) -> fmt::Result {
+        write!(f, "<section id=t{index}><header>")?;
+        write!(f, "{}<h2>{}</h2><small>", self.badge(), self.name())?;
+        if let Item::Verdict(verdict) = self
+            && let Some(place) = verdict.claim.location()
+        {
+            write!(f, "{}", Text(&place.to_string()))?;
+        }
+        writeln!(f, "</small></header>")?;
+        match self {
+            Item::Verdict(verdict) => write_verdict(f, verdict)?,
+            Item::Unsupported { reason, .. } => writeln!(f, "<p>{}</p>", Text(reason))?,
+        }
+        writeln!(f, "</section>")
     }
 }
 
@@ -90,88 +134,72 @@ fn folded(
     writeln!(f, "</details>")
 }
 
-fn run(f: &mut Formatter<'_>, run: &Run) -> fmt::Result {
-    let plot = if run.moments.is_empty() {
-        String::new()
-    } else {
-        run.to_svg()
-    };
-    writeln!(f, "{plot}<pre>{}</pre>", Text(run.to_string().trim_end()))
+fn write_run(f: &mut Formatter<'_>, run: &Run) -> fmt::Result {
+    if !run.moments.is_empty() {
+        f.write_str(&run.to_svg())?;
+    }
+    writeln!(f, "<pre>{}</pre>", Text(run.to_string().trim_end()))
 }
 
-fn tree(f: &mut Formatter<'_>, record: &Record) -> fmt::Result {
-    let mut open = 0;
+fn write_tree(f: &mut Formatter<'_>, record: &Record) -> fmt::Result {
+    // How many `<details>` have not been closed.
+    let mut open = 0usize;
     f.write_str("<div class=tree>")?;
     for (depth, has_siblings, step) in record.outline().take(STEPS) {
         let kept = depth - usize::from(has_siblings);
-        f.write_str(&"</details>".repeat(open - kept.min(open)))?;
-        let line = format!("<b>{}</b>{}", Text(&step.rule), Text(&goal_line(step, 240)));
+        f.write_str(&"</details>".repeat(open.saturating_sub(kept)))?;
+        let goal = goal_line(step, GOAL_WIDTH);
+        let line = format!("<b>{}</b>{}", Text(&step.rule), Text(&goal));
         if has_siblings {
-            writeln!(
-                f,
-                "<details{}><summary>{line}</summary>",
-                if depth <= 1 { " open" } else { "" }
-            )
+            let unfolded = if depth <= UNFOLDED_DEPTH { " open" } else { "" };
+            writeln!(f, "<details{unfolded}><summary>{line}</summary>")?;
         } else {
-            writeln!(f, "<p>{line}</p>")
-        }?;
+            writeln!(f, "<p>{line}</p>")?;
+        }
         open = depth;
     }
+    f.write_str(&"</details>".repeat(open))?;
     let more = record.outline().count().saturating_sub(STEPS);
-    write!(
-        f,
-        "{}{}</div>",
-        "</details>".repeat(open),
-        if more > 0 {
-            format!("<p>… and {more} more steps</p>")
-        } else {
-            String::new()
-        }
-    )
+    if more > 0 {
+        write!(f, "<p>… and {more} more steps</p>")?;
+    }
+    f.write_str("</div>")
 }
 
-fn verdict(f: &mut Formatter<'_>, verdict: &Verdict) -> fmt::Result {
-    if !verdict.claim.description().is_empty() {
-        writeln!(
-            f,
-            "<p class=about>{}</p>",
-            Text(verdict.claim.description())
-        )?;
+fn write_verdict(f: &mut Formatter<'_>, verdict: &Verdict) -> fmt::Result {
+    let description = verdict.claim.description();
+    if !description.is_empty() {
+        writeln!(f, "<p class=about>{}</p>", Text(description))?;
     }
     let details = verdict.details();
-    match verdict.counterexample() {
-        Some(counterexample) => {
-            verdict
-                .warnings()
-                .iter()
-                .try_for_each(|warning| writeln!(f, "<pre>{}</pre>", Text(warning)))?;
-            run(f, counterexample)?
+    if let Some(counterexample) = verdict.counterexample() {
+        for warning in verdict.warnings() {
+            writeln!(f, "<pre>{}</pre>", Text(&warning))?;
         }
-        None if details.is_empty() => {}
-        None => writeln!(f, "<pre>{}</pre>", Text(details.trim_end()))?,
+        write_run(f, counterexample)?;
+    } else if !details.is_empty() {
+        writeln!(f, "<pre>{}</pre>", Text(details.trim_end()))?;
     }
+    let claim = brief(verdict.claim.formula(), CLAIM_WIDTH);
     folded(f, "Claim", |f| {
-        write!(
-            f,
-            "<pre class=wrapped>{}</pre>",
-            Text(&brief(verdict.claim.formula(), 20_000))
-        )
+        write!(f, "<pre class=wrapped>{}</pre>", Text(&claim))
     })?;
     match &verdict.finding {
         Finding::Proved(proved) => {
-            folded(f, "Proof", |f| tree(f, proved.proof.record()))?;
-            proved
-                .witness
-                .iter()
-                .try_for_each(|witness| folded(f, "A run that finishes", |f| run(f, witness)))
+            folded(f, "Proof", |f| write_tree(f, proved.proof.record()))?;
+            if let Some(witness) = &proved.witness {
+                folded(f, "A run that finishes", |f| write_run(f, witness))?;
+            }
         }
-        Finding::Unknown(explanation) => explanation.goal.iter().try_for_each(|goal| {
-            folded(f, "Open goal, with all its assumptions", |f| {
-                write!(f, "<pre>{}</pre>", Text(goal))
-            })
-        }),
-        Finding::Refuted(_) => Ok(()),
+        Finding::Unknown(explanation) => {
+            if let Some(goal) = &explanation.goal {
+                let title = "Open goal, with all its assumptions";
+                folded(f, title, |f| write!(f, "<pre>{}</pre>", Text(goal)))?;
+            }
+        }
+        Finding::Refuted(_) => {}
     }
+    Ok(())
 }
 
 impl fmt::Display for Page {
@@ -182,50 +210,18 @@ impl fmt::Display for Page {
             .filter(|item| matches!(item, Item::Verdict(verdict) if verdict.is_proved()))
             .count();
         let title = format!("{proved} of {} proved", self.0.len());
-        writeln!(
-            f,
-            "<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n<meta name=viewport content=\"width=device-width, initial-scale=1\">"
-        )?;
-        writeln!(
-            f,
-            "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'\">"
-        )?;
-        writeln!(
-            f,
-            "<title>{title}</title>\n<style>{}</style>\n<h1>{title}</h1>\n<table>",
-            include_str!("page.css")
-        )?;
-        for (index, (name, status, time)) in self.0.iter().map(Item::heading).enumerate() {
-            writeln!(
-                f,
-                "<tr><td><span class=\"verdict {status}\">{status}</span><td><a href=#t{index}>{}</a><td>{time}",
-                Text(name)
-            )?;
-        }
-        f.write_str("</table>\n")?;
+        f.write_str(HEAD)?;
+        writeln!(f, "<title>{title}</title>")?;
+        writeln!(f, "<style>{}</style>", include_str!("page.css"))?;
+        writeln!(f, "<h1>{title}</h1>")?;
+        writeln!(f, "<table>")?;
         for (index, item) in self.0.iter().enumerate() {
-            let (name, status, _) = item.heading();
-            let place = if let Item::Verdict(verdict) = item {
-                verdict.claim.location().map(ToString::to_string)
-            } else {
-                None
-            };
-            write!(
-                f,
-                "<section id=t{index}><header><span class=\"verdict {status}\">{status}</span><h2>{}</h2>",
-                Text(name)
-            )?;
-            writeln!(
-                f,
-                "<small>{}</small></header>",
-                Text(&place.unwrap_or_default())
-            )?;
-            match item {
-                Item::Verdict(own) => verdict(f, own)?,
-                Item::Unsupported { reason, .. } => writeln!(f, "<p>{}</p>", Text(reason))?,
-            }
-            f.write_str("</section>\n")?;
+            item.write_row(f, index)?;
         }
-        f.write_str("</html>\n")
+        writeln!(f, "</table>")?;
+        for (index, item) in self.0.iter().enumerate() {
+            item.write_section(f, index)?;
+        }
+        writeln!(f, "</html>")
     }
 }
