@@ -210,6 +210,7 @@ mod tests {
     use crate::search::arithmetic::algebra::primitive;
     use crate::search::arithmetic::algebra::testing::{ample, polynomial, ring, spent};
 
+    const STARTS: usize = 50;
     const LOTKA_VOLTERRA: [&str; 2] = ["x * (2 - y)", "y * (x - 3) / 2"];
 
     fn template(slopes: &[&str], degree: u32) -> Template {
@@ -230,7 +231,7 @@ mod tests {
     fn search(slopes: &[&str], degree: u32, cofactor_degree: u32) -> Vec<Polynomial> {
         let mut random = Rng::with_seed(1);
         template(slopes, degree)
-            .cofactors(cofactor_degree, 20, &mut random, ample())
+            .cofactors(cofactor_degree, STARTS, &mut random, ample())
             .iter()
             .flat_map(|cofactor| with_cofactor(slopes, degree, cofactor))
             .collect()
@@ -277,7 +278,7 @@ mod tests {
     fn irrational_cofactors_give_nothing_once_rounded() {
         // The invariant lines are y = ±√2 x.
         let saddle = ["y", "2 * x"];
-        let cofactors = template(&saddle, 1).cofactors(0, 20, &mut Rng::with_seed(1), ample());
+        let cofactors = template(&saddle, 1).cofactors(0, STARTS, &mut Rng::with_seed(1), ample());
         assert_eq!(cofactors.len(), 2);
         assert_eq!(search(&saddle, 1, 0), []);
     }
@@ -296,7 +297,7 @@ mod tests {
         assert!(Template::new(&mut ring, &[0, 1], 2, 5).is_none());
         let template = Template::new(&mut ring, &[0, 1], 2, 6).unwrap();
         assert_eq!(
-            template.cofactors(1, 20, &mut Rng::with_seed(1), spent()),
+            template.cofactors(1, STARTS, &mut Rng::with_seed(1), spent()),
             []
         );
         assert_eq!(template.with_cofactor(&polynomial("2 - y"), spent()), []);
