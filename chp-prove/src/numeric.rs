@@ -158,12 +158,17 @@ pub fn integrate(
     duration: f64,
     steps: usize,
 ) -> Vec<Vec<f64>> {
+    let step = duration / steps as f64;
+    // The solver panics if it cannot count its steps.
+    if !step.is_normal() {
+        return vec![start.to_vec()];
+    }
     let mut solver = Rk4::new(
         Field(field),
         0.0,
         DVector::from_column_slice(start),
         duration,
-        duration / steps as f64,
+        step,
     );
     if solver.integrate().is_err() {
         return vec![start.to_vec()];
@@ -259,8 +264,12 @@ mod tests {
     }
 
     #[test]
-    fn no_time_leaves_the_start() {
-        let points = integrate(rotation, &[1.0, 0.0], 0.0, 4);
-        assert!(!points.is_empty() && points.iter().all(|point| *point == [1.0, 0.0]));
+    fn without_a_step_there_is_only_the_start() {
+        for (duration, steps) in [(0.0, 4), (f64::NAN, 4), (1.0, 0)] {
+            assert_eq!(
+                integrate(rotation, &[1.0, 0.0], duration, steps),
+                [[1.0, 0.0]]
+            );
+        }
     }
 }
