@@ -22,6 +22,9 @@ const BISECTIONS: usize = 30;
 const LEAST_SHRINKAGE: f64 = 0.1;
 /// A step's solution is definite if all its rates are below 1. This leaves a margin for rounding.
 const DEFINITE_RATE: f64 = 0.9;
+/// A solution misses no equation by more than this part of the first matrix's least eigenvalue,
+/// which has to absorb the errors when it is rounded.
+const TOLERATED_ERROR: f64 = 0.25;
 /// With a diagonal entry of an inverse below this, the iteration is taken to diverge.
 const DIVERGED: f64 = 1e-8;
 /// A row vanishes if its diagonal entry is within this factor of the least one…
@@ -184,16 +187,31 @@ pub fn solve(blocks: &[Block], free: &DMatrix<f64>, budget: Budget) -> Option<So
             .flat_map(|change| change.symmetric_eigenvalues().data.as_vec().clone())
             .collect();
         if rates.iter().all(|rate| *rate < DEFINITE_RATE) {
-            let grams = inverses
+            let grams: Vec<DMatrix<f64>> = inverses
                 .iter()
                 .zip(&roots)
                 .zip(&changes)
-                .map(|((w, root), change)| w - root.tr_mul(change) * root);
-            return Some(Solved::Definite(grams.collect(), u));
+                .map(|((w, root), change)| w - root.tr_mul(change) * root)
+                .collect();
+            if !is_accurate(blocks, &grams, free * &u) {
+                break;
+            }
+            return Some(Solved::Definite(grams, u));
         }
         y.axpy(best_length(&rates), &step, 1.0);
     }
     Some(Solved::Degenerate(vanishing_rows(&inverses)))
+}
+
+/// Whether definite matrices solve the equations, given `F u`. Near divergence the ridges outweigh
+/// the Hessian, and a step's matrices may be definite only by missing the equations.
+fn is_accurate(blocks: &[Block], grams: &[DMatrix<f64>], mut residual: DVector<f64>) -> bool {
+    for (block, gram) in blocks.iter().zip(grams) {
+        block.gather(gram, 0, residual.as_mut_slice());
+    }
+    grams.first().is_none_or(|first| {
+        residual.amax() <= TOLERATED_ERROR * first.symmetric_eigenvalues().min()
+    })
 }
 
 /// The rows in which the inverses tend to 0 as the iteration diverges.
