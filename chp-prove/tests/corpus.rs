@@ -1,116 +1,141 @@
-//! The files in `corpus`: true theorems, false ones, and ill-formed models. Their verdicts are
+//! The corpus: true theorems, false theorems and ill-formed models. Their verdicts are
 //! model-labelled.
+//!
+//! Each theorem and each file is a test case: `cargo test --test corpus valid::odes::barrier`.
 
-use chp_prove::{Claim, Prover, parse_models};
-use std::path::PathBuf;
+use chp_prove::{Claim, Formula, Prover, parse_models};
+use libtest_mimic::{Arguments, Trial};
+use std::path::Path;
+use std::process::ExitCode;
 use std::time::Duration;
 
-fn files(folder: &str) -> Vec<(PathBuf, String)> {
-    let folder = std::fs::read_dir(format!(
-        "{}/tests/corpus/{folder}",
-        env!("CARGO_MANIFEST_DIR")
-    ))
-    .unwrap();
-    let mut paths: Vec<PathBuf> = folder.map(|file| file.unwrap().path()).collect();
-    paths.sort();
-    paths
-        .into_iter()
-        .map(|path| (path.clone(), std::fs::read_to_string(path).unwrap()))
-        .collect()
+fn main() -> ExitCode {
+    let mut cases = Vec::new();
+
+    let valid = theorems("valid", &mut cases);
+    cases.push(more_than(70, "valid", valid.len()));
+    for claim in valid {
+        let name = format!("valid::{}", claim.name());
+        cases.push(case(name, move || {
+            prints_and_parses_back(&claim);
+            is_proved_on_any_number_of_threads(&claim);
+        }));
+    }
+
+    let invalid = theorems("invalid", &mut cases);
+    cases.push(more_than(50, "invalid", invalid.len()));
+    for claim in invalid {
+        let name = format!("invalid::{}", claim.name());
+        cases.push(case(name, move || {
+            prints_and_parses_back(&claim);
+            is_refuted_with_and_without_hints(&claim);
+        }));
+    }
+
+    let ill_formed = files("ill-formed");
+    cases.push(more_than(30, "ill-formed", ill_formed.len()));
+    for File { name, text } in ill_formed {
+        cases.push(case(name, move || is_refused_at_the_marked_line(&text)));
+    }
+
+    libtest_mimic::run(&Arguments::from_args(), cases).exit_code()
 }
 
-fn claims(folder: &str) -> Vec<Claim> {
-    files(folder)
-        .iter()
-        .flat_map(|(path, text)| parse_models(&path.display().to_string(), text).unwrap())
-        .collect()
+/// A case that fails by panicking, like a `#[test]`.
+fn case(name: String, check: impl FnOnce() + Send + 'static) -> Trial {
+    Trial::test(name, || {
+        check();
+        Ok(())
+    })
 }
 
-fn patient() -> Prover {
-    Prover::new().time_limit(Duration::from_secs(60))
+fn more_than(floor: usize, folder: &str, count: usize) -> Trial {
+    case(format!("{folder}::has_more_than_{floor}"), move || {
+        assert!(count > floor, "there are only {count}");
+    })
 }
 
-#[test]
-fn true_theorems_are_proved_on_any_number_of_threads() {
-    let claims = claims("valid");
-    assert!(claims.len() > 70);
-    for claim in claims {
-        let [one, many] = [1, 4].map(|threads| patient().threads(threads).prove(&claim));
-        assert!(one.is_proved() && many.is_proved(), "{one}\n{many}");
-        assert_eq!(one.theorem().unwrap().formula(), claim.formula());
+struct File {
+    /// Its path within the corpus.
+    name: String,
+    text: String,
+}
+
+fn files(folder: &str) -> Vec<File> {
+    let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/corpus");
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir(corpus.join(folder)).unwrap() {
+        let entry = entry.unwrap();
+        files.push(File {
+            name: format!("{folder}/{}", entry.file_name().display()),
+            text: std::fs::read_to_string(entry.path()).unwrap(),
+        });
+    }
+    files.sort_by(|one, other| one.name.cmp(&other.name));
+    files
+}
+
+/// The theorems in a folder. Each file gets a case that it parses, so that one which does not
+/// leaves the others to run.
+fn theorems(folder: &str, cases: &mut Vec<Trial>) -> Vec<Claim> {
+    let mut claims = Vec::new();
+    for File { name, text } in files(folder) {
+        let outcome = match parse_models(&name, &text) {
+            Ok(parsed) => {
+                claims.extend(parsed);
+                Ok(())
+            }
+            Err(error) => Err(error.into()),
+        };
+        cases.push(Trial::test(name, || outcome));
+    }
+    claims
+}
+
+fn prints_and_parses_back(claim: &Claim) {
+    let printed = claim.formula().to_string();
+    let again: Formula = printed.parse().unwrap();
+    assert_eq!(&again, claim.formula());
+    assert_eq!(again.to_string(), printed);
+}
+
+fn is_proved_on_any_number_of_threads(claim: &Claim) {
+    for threads in [1, 4] {
+        let verdict = Prover::new().threads(threads).prove(claim);
+        assert!(verdict.is_proved(), "on {threads} threads: {verdict}");
+        assert_eq!(verdict.theorem().unwrap().formula(), claim.formula());
     }
 }
 
 /// Those that have no counterexample which can be replayed exactly say `unknown` in their name or
 /// are listed here.
-#[test]
-fn false_theorems_are_refuted_with_and_without_hints() {
-    let claims = claims("invalid");
-    assert!(claims.len() > 50);
-    for (claim, hints) in claims
+fn is_refuted_with_and_without_hints(claim: &Claim) {
+    let is_unknown = ["unknown", "division_by_zero", "abstraction_under_binder"]
         .iter()
-        .flat_map(|claim| [(claim, true), (claim, false)])
-    {
-        let is_unknown = ["unknown", "division_by_zero", "abstraction_under_binder"]
-            .iter()
-            .any(|word| claim.name().contains(word));
-        let verdict = if is_unknown {
-            Prover::new().time_limit(Duration::from_secs(1))
-        } else {
-            patient()
+        .any(|word| claim.name().contains(word));
+    for hints in [true, false] {
+        let mut prover = Prover::new().hints(hints);
+        if is_unknown {
+            prover = prover.time_limit(Duration::from_secs(1));
         }
-        .hints(hints)
-        .prove(claim);
+        let verdict = prover.prove(claim);
         assert!(!verdict.is_proved(), "FALSE BUT PROVED: {verdict}");
         assert_eq!(verdict.is_refuted(), !is_unknown, "{verdict}");
     }
 }
 
 /// `//~ word` marks the line of the one error, and a word of its message.
-#[test]
-fn ill_formed_models_are_refused_at_the_marked_line() {
-    let files = files("ill-formed");
-    assert!(files.len() > 30);
-    for (path, text) in files {
-        let (line, word) = (1..)
-            .zip(text.lines())
-            .find_map(|(line, text)| Some((line, text.split_once("//~")?.1.trim())))
-            .unwrap();
-        let error = parse_models("model.chp", &text).unwrap_err();
-        let prose: Vec<String> = error
-            .to_string()
-            .lines()
-            .filter(|line| !line.contains("//~"))
-            .map(String::from)
-            .collect();
-        assert_eq!(
-            error.location().unwrap().line(),
-            line,
-            "{}: {error}",
-            path.display()
-        );
-        assert!(
-            prose.iter().any(|line| line.contains(word)),
-            "{}: {error}",
-            path.display()
-        );
-        assert_eq!(
-            prose
-                .iter()
-                .filter(|line| line.starts_with("error"))
-                .count(),
-            1,
-            "{}: {error}",
-            path.display()
-        );
-    }
-}
+fn is_refused_at_the_marked_line(text: &str) {
+    let (line, word) = (1..)
+        .zip(text.lines())
+        .find_map(|(line, text)| Some((line, text.split_once("//~")?.1.trim())))
+        .expect("a line marked with `//~`");
+    let error = parse_models("model.chp", text).unwrap_err();
+    assert_eq!(error.location().unwrap().line(), line, "{error}");
 
-#[test]
-fn every_theorem_prints_and_parses_back() {
-    for claim in claims("valid").iter().chain(&claims("invalid")) {
-        let printed = claim.formula().to_string();
-        let again: chp_prove::Formula = printed.parse().unwrap();
-        assert_eq!((&again, again.to_string()), (claim.formula(), printed));
-    }
+    let message = error.to_string();
+    let prose = || message.lines().filter(|line| !line.contains("//~"));
+    assert!(prose().any(|line| line.contains(word)), "{error}");
+    let errors = prose().filter(|line| line.starts_with("error")).count();
+    assert_eq!(errors, 1, "{error}");
 }
