@@ -2,6 +2,9 @@
 //! model-labelled.
 //!
 //! Each theorem and each file is a test case: `cargo test --test corpus valid::odes::barrier`.
+//!
+//! The doc comment of a true theorem may name the methods that it is there to exercise, as in
+//! `closed by: barrier`, and those that must not close it instead, as in `not by: dI, darboux`.
 
 use chp_prove::{Claim, Formula, Prover, parse_models};
 use libtest_mimic::{Arguments, Trial};
@@ -9,11 +12,27 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::Duration;
 
+/// The methods for ODEs, as a printed proof names them.
+const METHODS: [&str; 8] = [
+    "solution",
+    "dW",
+    "dC",
+    "dI",
+    "darboux",
+    "barrier",
+    "realInduction",
+    "sumOfSquares",
+];
+
 fn main() -> ExitCode {
     let mut cases = Vec::new();
 
     let valid = theorems("valid", &mut cases);
     cases.push(more_than(70, "valid", valid.len()));
+    let claims = valid.clone();
+    cases.push(case("valid::ode_marks".into(), move || {
+        every_method_has_a_theorem(&claims);
+    }));
     for claim in valid {
         let name = format!("valid::{}", claim.name());
         cases.push(case(name, move || {
@@ -104,6 +123,50 @@ fn is_proved_on_any_number_of_threads(claim: &Claim) {
         let verdict = Prover::new().threads(threads).prove(claim);
         assert!(verdict.is_proved(), "on {threads} threads: {verdict}");
         assert_eq!(verdict.theorem().unwrap().formula(), claim.formula());
+        uses_the_marked_methods(claim, &verdict.proof().unwrap().to_string());
+    }
+}
+
+/// The methods that a theorem's doc comment lists after this label.
+fn marked<'a>(claim: &'a Claim, label: &str) -> Vec<&'a str> {
+    let lines = claim.description().lines();
+    let lists = lines.filter_map(|line| line.trim().strip_prefix(label));
+    let methods: Vec<&str> = lists
+        .flat_map(|list| list.split(','))
+        .map(str::trim)
+        .collect();
+    for method in &methods {
+        assert!(METHODS.contains(method), "`{method}` is not a method");
+    }
+    methods
+}
+
+fn uses_the_marked_methods(claim: &Claim, proof: &str) {
+    // Each line is a rule and its goal, after an indentation and perhaps a bullet.
+    let rules: Vec<&str> = proof
+        .lines()
+        .filter_map(|line| line.split_whitespace().find(|word| *word != "•"))
+        .collect();
+    for method in marked(claim, "closed by:") {
+        assert!(rules.contains(&method), "{method} is not used in\n{proof}");
+    }
+    for method in marked(claim, "not by:") {
+        assert!(!rules.contains(&method), "{method} is used in\n{proof}");
+    }
+}
+
+fn every_method_has_a_theorem(claims: &[Claim]) {
+    let mut exercised = Vec::new();
+    for claim in claims {
+        let methods = marked(claim, "closed by:");
+        let name = claim.name();
+        if name.starts_with("odes::") {
+            assert!(!methods.is_empty(), "{name} does not say `closed by:`");
+        }
+        exercised.extend(methods);
+    }
+    for method in METHODS {
+        assert!(exercised.contains(&method), "nothing is closed by {method}");
     }
 }
 
