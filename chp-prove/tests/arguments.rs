@@ -12,7 +12,12 @@ chp! {
         let counted(i, d) = i > 0 && len(d) > i;
         let mixed(i) = len(c) > i && x > i;
         process step(d) { x := x + d }
-        process calls(v) { step(v + 1); c ! twice(v + 1); x := twice(v + 1); if positive(v + 1) { skip } }
+        process calls(v) {
+            step(v + 1);
+            c ! twice(v + 1);
+            x := twice(v + 1);
+            if positive(v + 1) { skip }
+        }
         let limit = 3;
         #[requires(x > 0)]
         #[ensures(x > 0)]

@@ -73,11 +73,9 @@ fn no_answer_confirms_nothing() {
             .pop()
             .map(|warning| warning.rsplit("answer: ").next().unwrap().to_string());
         assert_eq!(said.is_some(), warning.is_some(), "{verdict}");
-        assert!(
-            said.zip(warning)
-                .is_none_or(|(said, warning)| said.contains(warning)),
-            "{verdict}"
-        );
+        if let (Some(said), Some(warning)) = (said, warning) {
+            assert!(said.contains(warning), "{verdict}");
+        }
     }
 }
 
@@ -123,8 +121,10 @@ fn the_steps_of_a_lemma_are_checked_too() {
 
 #[test]
 fn a_proof_by_hand_is_checked_at_its_end() {
-    for (script, stands) in [("echo unsat", true), ("echo sat", false)] {
+    let finished = |script| {
         let mut proof = Proof::new(formula! { x^2 >= 0 }).with_prover(checked_by(script));
-        assert_eq!(proof.rule(Rule::Real).unwrap().qed().is_ok(), stands);
-    }
+        proof.rule(Rule::Real).unwrap().qed()
+    };
+    assert!(finished("echo unsat").is_ok());
+    assert!(finished("echo sat").is_err());
 }

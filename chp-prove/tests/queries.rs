@@ -69,8 +69,13 @@ fn a_query_that_is_tried_again_keeps_its_number() {
         .dump_queries(&folder)
         .time_limit(Duration::from_secs(2));
     let verdict = prover.prove(formula! {
-        u > 1 && a^5 * b + c^4 * d * e == 7 + b^3 * e^2 && b^5 * c - d^4 * a * e == 3 * c^3 * a && d^5 * e + a^4 * b * c == e^4
-            && c^5 * a - e^4 * b * d == 5 * a * d^3 && e^5 * d + b^4 * a * c == 2 + c * d^2 -> a * b * c * d * e * u > 100
+        u > 1
+            && a^5 * b + c^4 * d * e == 7 + b^3 * e^2
+            && b^5 * c - d^4 * a * e == 3 * c^3 * a
+            && d^5 * e + a^4 * b * c == e^4
+            && c^5 * a - e^4 * b * d == 5 * a * d^3
+            && e^5 * d + b^4 * a * c == 2 + c * d^2
+            -> a * b * c * d * e * u > 100
     });
     let files = files(&folder);
     let scripts: std::collections::BTreeSet<&str> = files
@@ -105,7 +110,9 @@ fn a_file_means_what_its_query_does() {
         prover.assert_proved(claim);
     }
     prover.assert_proved(formula! {
-        (forall |x| (x + a) / b != x + a && exists |y| 2 * (x + a + y) == x + a + y + a / 3) && a < -1 / 3 -> b != 1
+        (forall |x| (x + a) / b != x + a && exists |y| 2 * (x + a + y) == x + a + y + a / 3)
+            && a < -1 / 3
+            -> b != 1
     });
     let files = files(&folder);
     let mut agreed = BTreeMap::new();

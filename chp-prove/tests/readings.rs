@@ -111,7 +111,8 @@ chp! {
     model bound {
         chan a, b;
         let short(t) = forall |history: trace| history == empty -> len(t) == 0;
-        let sent(c) = forall |history: trace| history == empty -> [c ! 1] (len(history.on(c)) == 1 && c != b);
+        let sent(c) = forall |history: trace| history == empty
+            -> [c ! 1] (len(history.on(c)) == 1 && c != b);
         let split(c) = forall |history: trace| [c ! 1] val(c) == 1;
         theorem own_channel { forall |history: trace| history == empty -> short(a) }
     }

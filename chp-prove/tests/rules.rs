@@ -15,13 +15,8 @@ fn goal(text: &str) -> Proof {
         .map(str::trim)
         .filter(|fact| !fact.is_empty())
         .collect();
-    let mut proof = Proof::new(formula(
-        &(left
-            .iter()
-            .map(|fact| format!("({fact}) -> "))
-            .collect::<String>()
-            + &format!("({right})")),
-    ));
+    let premises: String = left.iter().map(|fact| format!("({fact}) -> ")).collect();
+    let mut proof = Proof::new(formula(&format!("{premises}({right})")));
     for _ in left {
         proof.rule(Rule::ImplR).unwrap();
     }
@@ -191,7 +186,8 @@ fn compound_axioms() {
         Axiom::AcInduction,
         &repeated,
         &format!(
-            "([skip] {AC} x > 0) && [loop {{ a ! 1 }}] {{ assume val(a) > 0 }} (x > 0 -> [a ! 1] {AC} x > 0)"
+            "([skip] {AC} x > 0) && [loop {{ a ! 1 }}] {{ assume val(a) > 0 }} \
+             (x > 0 -> [a ! 1] {AC} x > 0)"
         ),
     );
     unfolds(
@@ -275,7 +271,8 @@ fn parallel_axioms() {
     unfolds(
         Axiom::K(formula("len(a) > 0")),
         &format!("[a ! 1; b(g) ! 1] {AC} x > 0"),
-        "(forall |history: trace| forall |g: trace| val(a) > 0 && val(b) > 0 -> len(a) > 0) && [a ! 1; b(g) ! 1] { assume len(a) > 0, commit val(b) > 0 } x > 0",
+        "(forall |history: trace| forall |g: trace| val(a) > 0 && val(b) > 0 -> len(a) > 0) \
+         && [a ! 1; b(g) ! 1] { assume len(a) > 0, commit val(b) > 0 } x > 0",
     );
     refuses_axiom("[x := 1 || y := 1] y == 0", Axiom::AcDropComp(0), "`y`");
     refuses_axiom(
@@ -322,7 +319,8 @@ fn parallel_axioms() {
 
 #[test]
 fn implications_apply_only_in_their_direction() {
-    let (whole, part) = ("[a ! 1 || ?false] x > 0", "[a ! 1] x > 0");
+    let whole = "[a ! 1 || ?false] x > 0";
+    let part = "[a ! 1] x > 0";
     for (start, at) in [
         (format!("{whole} |- false"), At::left(0)),
         (format!("!{whole}"), At::right(0).inside(0)),
@@ -660,10 +658,9 @@ fn forward_rules_name_old_values() {
 
 #[test]
 fn modal_rules_keep_only_what_the_program_cannot_change() {
-    let (context, kept) = (
-        "x > 0,, y > 0,, now > 0,, len(a) == 0,, len(b) == 0,, history == h,, len(g) == 0",
-        "y > 0,, len(b) == 0,, len(g) == 0",
-    );
+    let context =
+        "x > 0,, y > 0,, now > 0,, len(a) == 0,, len(b) == 0,, history == h,, len(g) == 0";
+    let kept = "y > 0,, len(b) == 0,, len(g) == 0";
     let program = "[a ? x; ode { der(z) = 1 }]";
     gives(
         &format!("{context} |- {program} {AC} x > 1"),
@@ -756,10 +753,8 @@ fn derived_rules() {
         &["x > 0 |- [y := 1] y > 0", "!(x > 0) |- [y := 2] y > 0"],
     );
     refuses("[y := 1 ++ y := 2] true", Rule::If, "an `if`");
-    let (sent, new) = (
-        "val(a) > 0,, h0 == history ++ event(a, 1, now)",
-        "val(h0.on(a)) > 0",
-    );
+    let sent = "val(a) > 0,, h0 == history ++ event(a, 1, now)";
+    let new = "val(h0.on(a)) > 0";
     gives(
         &format!("[a ! 1] {AC} len(a) > 0"),
         Rule::AcSendRight(h0()),
@@ -798,12 +793,11 @@ fn derived_rules() {
 
 #[test]
 fn ode_rules() {
-    let (ode, start) = (
-        "ode { der(x) = x * y while y > 0 }",
-        "x > 1,, y > 1,, now > 1",
-    );
+    let ode = "ode { der(x) = x * y while y > 0 }";
+    let start = "x > 1,, y > 1,, now > 1";
     let claim = format!("{start} |- [{ode}] x > 0");
-    let (initial, defined) = (format!("{start},, y > 0 |- x > 0"), "y > 1,, y > 0 |- true");
+    let initial = format!("{start},, y > 0 |- x > 0");
+    let defined = "y > 1,, y > 0 |- true";
     gives(&claim, Rule::DW, &["y > 1,, y > 0 |- x > 0"]);
     gives(
         &claim,
@@ -945,14 +939,16 @@ fn real_induction() {
         )
     };
     let spring = "[ode { der(x) = y, der(y) = -x while x + y <= 1 }] x >= 0";
-    let (domain, stays) = ("x + y <= 1", "!(x + y - 1 > 0 || x + y - 1 == 0 && ");
+    let domain = "x + y <= 1";
+    let stays = "!(x + y - 1 > 0 || x + y - 1 == 0 && ";
     gives(
         spring,
         ranked(&["-1", "0"]),
         &[
             &format!("{domain} |- x >= 0"),
             &format!(
-                "{domain},, x >= 0,, {stays}-1 * x + y > 0) |- x > 0 || x == 0 && y > 0 || x == 0 && y == 0"
+                "{domain},, x >= 0,, {stays}-1 * x + y > 0) \
+                 |- x > 0 || x == 0 && y > 0 || x == 0 && y == 0"
             ),
             &format!(
                 "{domain},, !(x >= 0),, {stays}x - y > 0) |- -1 * x > 0 || -1 * x == 0 && y > 0"

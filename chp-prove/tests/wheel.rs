@@ -19,18 +19,20 @@ fn fetched(name: &str, message: &str) -> (Result<&'static str, String>, usize) {
     let script = format!(
         "#!/bin/sh
         cd \"$(dirname \"$0\")\" && echo >> runs
-        if [ -n '{message}' ] && grep -q '==5.5.0' requirements.txt; then echo '{message}' >&2; exit 1; fi
+        if [ -n '{message}' ] && grep -q '==5.5.0' requirements.txt; then
+            echo '{message}' >&2
+            exit 1
+        fi
         mkdir -p wheel/z3/lib"
     );
     std::fs::write(&python, script).unwrap();
     std::fs::set_permissions(&python, std::fs::Permissions::from_mode(0o755)).unwrap();
-    let [first, second] =
-        [(); 2].map(|()| wheel::fetch(&python, &out).map(|(release, _)| release.version));
+    let build = || wheel::fetch(&python, &out).map(|(release, _)| release.version);
+    let first = build();
+    let second = build();
     assert_eq!(first, second);
-    (
-        first,
-        std::fs::read_to_string(out.join("runs")).unwrap().len(),
-    )
+    let runs = std::fs::read_to_string(out.join("runs")).unwrap().len();
+    (first, runs)
 }
 
 #[test]

@@ -13,7 +13,8 @@ fn a_numerical_run_keeps_it_too() {
     let run = Prover::new()
         .simulate(cruise::keeps_the_limit(), 1, 40)
         .unwrap();
-    let (limit, speeds) = (run.series(Var::real("V"))[0].1, run.series(Var::real("v")));
+    let limit = run.series(Var::real("V"))[0].1;
+    let speeds = run.series(Var::real("v"));
     assert!(run.is_numerical() && speeds.len() > 20);
     assert!(
         speeds

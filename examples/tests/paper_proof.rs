@@ -18,7 +18,8 @@ fn sensible() -> Formula {
 
 #[test]
 fn the_cars_never_collide() -> Step {
-    let (yes, age) = (formula! { true }, convoy::age());
+    let yes = formula! { true };
+    let age = convoy::age();
     let follower_post = formula! { #age <= eps -> x_f < val(pos) };
     let leader_post = formula! { val(pos) <= x_l && #age <= eps };
     let commitment = sensible();
@@ -74,12 +75,12 @@ fn the_cars_never_collide() -> Step {
 }
 
 fn follower(proof: &mut Proof) -> Step {
-    let (age, at_own_speed, at_top_speed) = (
-        convoy::age(),
-        convoy::stays_behind("v_f"),
-        convoy::stays_behind("V"),
-    );
-    let invariant = formula! { 0 <= v_f <= V && (#age <= eps -> #at_own_speed && (d > eps * V -> #at_top_speed)) };
+    let age = convoy::age();
+    let at_own_speed = convoy::stays_behind("v_f");
+    let at_top_speed = convoy::stays_behind("V");
+    let invariant = formula! {
+        0 <= v_f <= V && (#age <= eps -> #at_own_speed && (d > eps * V -> #at_top_speed))
+    };
     proof.rule(Rule::AcLoop(invariant))?.rule(Rule::Real)?;
     proof
         .axiom(Axiom::AcComposition, At::right(0))?

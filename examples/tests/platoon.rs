@@ -5,7 +5,8 @@ use chp_prove::{Prover, assert_proved, prove};
 
 #[test]
 fn each_kind_of_car_is_proved_once() {
-    let [head, follower] = [0, 1].map(|place| prove(car(place).contract().expect("a contract")));
+    let head = prove(car(0).contract().expect("a contract"));
+    let follower = prove(car(1).contract().expect("a contract"));
     let prover = Prover::new()
         .lemma(head.theorem().expect("the head's contract"))
         .lemma(follower.theorem().expect("a car's contract"));
