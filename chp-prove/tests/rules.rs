@@ -427,6 +427,36 @@ fn substitution_never_captures() {
 }
 
 #[test]
+fn substitution_and_renaming_refuse_nothing_harmless() {
+    unfolds(
+        Axiom::Assign,
+        "[x := x] [ode { der(x) = 1 }] x > 0",
+        "[ode { der(x) = 1 }] x > 0",
+    );
+    unfolds(
+        Axiom::Assign,
+        "[x := 1] [y := x; { x := 2 ++ x := 3 }] x > y",
+        "[y := 1; { x := 2 ++ x := 3 }] x > y",
+    );
+    gives(
+        "now > 0",
+        Rule::Rename(Var::now(), Var::now()),
+        &["|- now > 0"],
+    );
+}
+
+#[test]
+fn a_substitution_that_grows_too_large_is_refused() {
+    let sum = vec!["y"; 1_100].join(" + ");
+    let uses = vec!["x > 0"; 1_100].join(" && ");
+    refuses_axiom(
+        &format!("[x := {sum}] ({uses})"),
+        Axiom::Assign,
+        "too large",
+    );
+}
+
+#[test]
 fn solutions_have_fresh_times_and_polynomial_slopes() {
     refuses_axiom(
         "[ode { der(x) = 1 }] t > 0",
@@ -708,6 +738,17 @@ fn modal_rules_keep_only_what_the_program_cannot_change() {
 }
 
 #[test]
+fn a_choice_hides_only_what_every_branch_overwrites() {
+    let hidden = "[x := 1 ++ x := 2] x > 0";
+    let visible = "[x := 1 ++ y := 2] x > 0";
+    gives(
+        &format!("{hidden},, {visible} |- [x := 0] true"),
+        Rule::AcG,
+        &[&format!("{hidden} |- true")],
+    );
+}
+
+#[test]
 fn derived_rules() {
     gives(
         &format!("x > 5,, y > 0 |- [loop {{ a ? x }}] {AC} x > 0"),
@@ -925,6 +966,16 @@ fn ode_rules() {
     );
     refuses(&format!("[{ode}] x == 0"), Rule::Barrier, "an inequality");
     refuses(&format!("[{ode}] x != 0"), Rule::Barrier, "an inequality");
+}
+
+#[test]
+fn a_polynomial_that_grows_too_large_is_refused() {
+    let high_degree = "(x^1000)^11";
+    let long_coefficient = "(2^1000 * x)^110";
+    for large in [high_degree, long_coefficient] {
+        let claim = format!("[ode {{ der(x) = 1 }}] 0 * ({large}) >= 0");
+        refuses(&claim, Rule::DI, "grew too large");
+    }
 }
 
 #[test]
