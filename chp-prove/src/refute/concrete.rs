@@ -1,7 +1,7 @@
 //! From a scenario to values: short histories and round numbers, confirmed by the interpreter.
 
 use super::Refutation;
-use super::paths::{Explorer, chosen, equal, script};
+use super::explorer::{Explorer, chosen, equal, script};
 use super::scenarios::Scenario;
 use crate::budget::Work;
 use crate::numeric::{float, simplest_near};

@@ -3,7 +3,7 @@
 //! The solver only proposes a run. It counts once the interpreter has replayed it exactly.
 
 mod concrete;
-mod paths;
+mod explorer;
 mod product;
 mod scenarios;
 mod vacuity;
@@ -47,7 +47,7 @@ impl Refuter {
     /// Searches until the solver's budget is spent, and with at most `most` rounds of each loop.
     pub fn search(&mut self, solver: &Solver, most: usize) -> Option<Refutation> {
         while let Some(rounds) = self.rounds.filter(|rounds| *rounds <= most) {
-            let explorer = paths::Explorer::new(&self.formula, solver, rounds);
+            let explorer = explorer::Explorer::new(&self.formula, solver, rounds);
             let mut found = None;
             let _ = explorer.scenarios(&self.formula, &mut |scenario| {
                 if scenario.rounds == rounds {

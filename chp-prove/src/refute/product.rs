@@ -1,6 +1,6 @@
 //! Paths of a parallel composition: one path of each component, synchronised.
 
-use super::paths::{Explorer, Flow, Message, Path, Plan, Until, equal};
+use super::explorer::{Explorer, Flow, Message, Path, Plan, Until, equal};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 

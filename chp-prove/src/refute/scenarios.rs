@@ -1,6 +1,6 @@
 //! The ways in which a formula could be false, each as facts for the solver.
 
-use super::paths::{Explorer, Flow, Names, Path, Plan, Until};
+use super::explorer::{Explorer, Flow, Names, Path, Plan, Until};
 use crate::search::without_boxes;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;

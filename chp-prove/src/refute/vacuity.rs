@@ -3,7 +3,7 @@
 
 use super::Refutation;
 use super::concrete::Unrealised;
-use super::paths::{Explorer, Flow};
+use super::explorer::{Explorer, Flow};
 use crate::search::without_boxes;
 use crate::shapes;
 use crate::solver::{Answer, Effort, Solver};

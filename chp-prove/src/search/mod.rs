@@ -3,23 +3,18 @@
 mod arithmetic;
 mod branches;
 mod elimination;
-mod execution;
 mod failure;
-mod frame;
 mod infer;
-mod join;
-mod lemmas;
 mod logic;
-mod loops;
 mod ode;
-mod parallel;
+mod programs;
 
 pub use arithmetic::relevant;
 pub use elimination::without_boxes;
 pub use failure::{Cause, Duty, DutyKind, Failure, Mark, OpenGoal};
-pub use frame::Starts;
 pub use infer::atoms_of;
 pub use ode::{is_convex, taylor};
+pub use programs::frame::Starts;
 
 use crate::budget::Work;
 use crate::calculus::{Partial, Theorem};

@@ -6,7 +6,7 @@ use super::ports::{Port, Ports};
 use crate::budget::Work;
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::Sequent;
-use crate::search::parallel::Component;
+use crate::search::programs::parallel::Component;
 use crate::search::{Failure, Outcome, Search, Starts};
 use crate::shapes;
 use crate::solver::{Answer, Effort};

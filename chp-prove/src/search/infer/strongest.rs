@@ -2,7 +2,7 @@
 //! each path.
 
 use crate::kernel::Sequent;
-use crate::search::parallel::{Component, local_facts};
+use crate::search::programs::parallel::{Component, local_facts};
 use crate::search::{Duty, DutyKind, Search};
 use crate::shapes;
 use crate::sync::lock;

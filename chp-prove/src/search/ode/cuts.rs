@@ -1,6 +1,6 @@
 //! Saturation by differential cuts: each invariant that is shown narrows the domain for the next.
 
-use super::methods::Miss;
+use super::invariance::Miss;
 use crate::budget::{Budget, Work};
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::{Ring, Rule, Sequent, Side};

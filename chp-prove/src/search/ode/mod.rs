@@ -1,16 +1,13 @@
 //! Differential equations: by their solution if it is a polynomial, and otherwise by cutting in
 //! invariants.
 
-mod barrier;
 mod cuts;
 mod darboux;
-mod generate;
-mod methods;
-mod sampling;
-mod solve;
-mod system;
+mod generators;
+mod invariance;
+mod solution;
 
-pub use solve::{is_convex, taylor};
+pub use solution::{is_convex, taylor};
 
 use super::{Cause, Outcome, Search};
 use crate::calculus::Partial;

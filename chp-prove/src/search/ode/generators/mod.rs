@@ -1,24 +1,32 @@
 //! Invariants that no hint suggests: signs, first integrals, Darboux polynomials and barriers.
 
-use super::barrier::Problem;
-use super::cuts::Cuts;
-use super::darboux::{Template, cofactor_of};
-use super::system::System;
+mod barrier;
+mod sampling;
+mod system;
+
 use crate::budget::Work;
 use crate::calculus::Partial;
 use crate::kernel::{Polynomial, Sequent};
 use crate::numeric::simplest_near;
 use crate::search::arithmetic::algebra::{constant_of, divide, monomial_count, primitive};
 use crate::search::atoms_of;
+use crate::search::ode::cuts::Cuts;
+use crate::search::ode::darboux::{Template, cofactor_of};
 use crate::shapes::{self, Mapping};
+use barrier::Problem;
 use chp_core::internal::logic::*;
+use system::System;
 
 const BRIEF: Work = Work::millis(120);
 
 impl Cuts {
     /// Generates and cuts in invariants. If `is_last`, it tries the postcondition after each kind,
     /// and returns its proof.
-    pub(super) fn generate(&mut self, wanted: &[Formula], is_last: bool) -> Option<Partial> {
+    pub(in crate::search::ode) fn generate(
+        &mut self,
+        wanted: &[Formula],
+        is_last: bool,
+    ) -> Option<Partial> {
         let claims: Vec<Formula> = wanted
             .iter()
             .flat_map(|claim| shapes::conjuncts(&shapes::negation_normal(claim, false)))
@@ -79,7 +87,7 @@ impl Cuts {
     }
 
     /// Whether the invariants so far give a claim.
-    pub(super) fn follows(&self, claim: &Formula) -> bool {
+    pub(in crate::search::ode) fn follows(&self, claim: &Formula) -> bool {
         self.prover(BRIEF)
             .prove(&Sequent::new(self.standing(), claim.clone()))
             .is_ok()

@@ -1,9 +1,9 @@
 //! Parallel composition, by a contract for each component and never by interleaving.
 
-use super::branches::Task;
-use super::{Duty, DutyKind, Failure, Mark, Outcome, Search, Starts};
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::{Axiom, Rule, Sequent, Side};
+use crate::search::branches::Task;
+use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search, Starts};
 use crate::shapes;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
@@ -14,7 +14,7 @@ const FEW_FACTS: usize = 80;
 
 /// A component with the conjuncts of its contract, which may still be candidates.
 #[derive(Clone)]
-pub(super) struct Component {
+pub(in crate::search) struct Component {
     pub program: Program,
     pub contract: Hints,
     /// Whether the contract is the strongest that its paths give.
@@ -25,7 +25,7 @@ pub(super) struct Component {
 }
 
 impl Search {
-    pub(super) fn compose(&mut self, proof: &mut Partial) -> Outcome<()> {
+    pub(in crate::search) fn compose(&mut self, proof: &mut Partial) -> Outcome<()> {
         let (program, ..) = proof.principal(0)?;
         let programs = program.components();
         let whole =
@@ -47,7 +47,7 @@ impl Search {
     }
 
     /// Proves a composition from the given contracts, after `propose` has added candidates to them.
-    pub(super) fn with_contracts(
+    pub(in crate::search) fn with_contracts(
         mut self,
         goal: &Sequent,
         programs: &[Program],
@@ -349,7 +349,7 @@ impl Search {
             assumes.retain(|conjunct| !unjustified.contains(conjunct));
         }
         if guesses {
-            super::infer::narrow(components, &outer.assume);
+            crate::search::infer::narrow(components, &outer.assume);
         }
         Err::<(), Failure>(report)
     }
@@ -388,7 +388,7 @@ impl Component {
 
 /// Whether each fact speaks only of the component's variables, of constants, and of what was sent
 /// on its channels.
-pub(super) fn local_facts(goal: &Sequent) -> Vec<bool> {
+pub(in crate::search) fn local_facts(goal: &Sequent) -> Vec<bool> {
     let claim = Part::Formula(&goal.right[0]);
     let channels: BTreeSet<Channel> = claim.channels().collect();
     let mut own: BTreeSet<Var> = claim

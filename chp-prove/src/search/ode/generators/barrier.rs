@@ -5,13 +5,13 @@
 //! once each sample is given the sign that the previous fit has there. Points that break a
 //! condition are added, and the fit is repeated.
 
-use super::cuts::Cuts;
 use super::sampling::{Point, Region};
 use super::system::System;
 use crate::budget::Work;
 use crate::kernel::{Monomial, Polynomial};
 use crate::numeric::simplest_near;
 use crate::search::arithmetic::algebra::{monomial_count, monomials, scaled};
+use crate::search::ode::cuts::Cuts;
 use crate::shapes;
 use chp_core::internal::logic::*;
 use microlp::{ComparisonOp, OptimizationDirection};

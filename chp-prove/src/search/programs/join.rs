@@ -1,8 +1,8 @@
 //! Joining the paths of a choice, so that choices in a row cost their sum and not their product.
 
-use super::{Duty, DutyKind, Outcome, Search};
 use crate::calculus::Partial;
 use crate::kernel::{Ring, Side};
+use crate::search::{Duty, DutyKind, Outcome, Search};
 use crate::shapes;
 use chp_core::internal::logic::*;
 
@@ -13,7 +13,7 @@ const LISTED: u64 = 24;
 impl Search {
     /// Replaces a silent, discrete choice by a formula for all its outcomes. Returns whether it
     /// did.
-    pub(super) fn join(
+    pub(in crate::search) fn join(
         &mut self,
         proof: &mut Partial,
         choice: &Program,

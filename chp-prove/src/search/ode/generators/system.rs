@@ -1,11 +1,11 @@
 //! An ODE as polynomials and as floating-point functions, whose sampled runs rule out false
 //! candidates cheaply.
 
-use super::cuts::Cuts;
-use super::methods::{pinned, pinned_ring};
 use super::sampling::{Point, Region};
 use crate::kernel::{Polynomial, Ring};
 use crate::numeric::{Function, integrate, simplest_near};
+use crate::search::ode::cuts::Cuts;
+use crate::search::ode::invariance::{pinned, pinned_ring};
 use crate::search::relevant;
 use crate::shapes::{self};
 use chp_core::internal::logic::*;

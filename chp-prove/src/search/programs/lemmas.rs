@@ -1,8 +1,8 @@
 //! Using a contract that was proved by itself, under the names that a component has here.
 
-use super::{Duty, DutyKind, Outcome, Search};
 use crate::calculus::{Partial, Theorem};
 use crate::kernel::{Rule, Sequent, Side};
+use crate::search::{Duty, DutyKind, Outcome, Search};
 use crate::shapes;
 use chp_core::internal::logic::*;
 
@@ -57,7 +57,7 @@ fn matching(lemma: &Theorem, program: &Program, goal: &Sequent) -> Option<Renami
 
 impl Search {
     /// The first lemma about this program, as it reads under the program's names.
-    pub(super) fn lemma_for(&self, goal: &Sequent) -> Option<(&Theorem, Renaming)> {
+    pub(in crate::search) fn lemma_for(&self, goal: &Sequent) -> Option<(&Theorem, Renaming)> {
         let FormulaKind::Box(program, ..) = goal.right.first()?.kind() else {
             return None;
         };
@@ -68,7 +68,7 @@ impl Search {
     }
 
     /// The contract that a lemma gives a component.
-    pub(super) fn lemma_contract(&self, component: &Program) -> Option<Hints> {
+    pub(in crate::search) fn lemma_contract(&self, component: &Program) -> Option<Hints> {
         let (lemma, mut renaming) = self.lemma_for(&Sequent::new(
             [],
             Formula::after(component.clone(), Formula::bool(true)),
@@ -88,7 +88,7 @@ impl Search {
 
     /// Proves a box from a lemma about its program: the lemma's premises, and that its contract
     /// gives the wanted one.
-    pub(super) fn by_lemma(&self, goal: &Sequent) -> Option<Outcome> {
+    pub(in crate::search) fn by_lemma(&self, goal: &Sequent) -> Option<Outcome> {
         let (lemma, renaming) = self.lemma_for(goal)?;
         Some(self.instantiate(goal, lemma, renaming))
     }

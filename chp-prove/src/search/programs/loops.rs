@@ -1,12 +1,12 @@
 //! Loops, by an invariant that is given or found.
 
-use super::{Duty, DutyKind, Failure, Mark, Outcome, Search};
 use crate::calculus::{Inferred, Partial};
+use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search};
 use crate::shapes;
 use chp_core::internal::logic::*;
 
 impl Search {
-    pub(super) fn induct(&mut self, proof: &mut Partial) -> Outcome<()> {
+    pub(in crate::search) fn induct(&mut self, proof: &mut Partial) -> Outcome<()> {
         let (program, contract, post) = proof.principal(0)?;
         let facts = proof.goal(0).left.clone();
         let starts = self.remember(proof, &program)?;

@@ -1,8 +1,8 @@
 //! Keeping what is known across a program of which only a summary will be known.
 
-use super::{Outcome, Search};
 use crate::calculus::Partial;
 use crate::kernel::Rule;
+use crate::search::{Outcome, Search};
 use crate::shapes::Mapping;
 use chp_core::internal::logic::*;
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,16 +1,16 @@
 //! Symbolic execution, forward. The program keeps the user's names, and the assumptions get new
 //! names for old values.
 
-use super::logic::Next;
-use super::{Duty, DutyKind, Mark, Outcome, Search};
 use crate::calculus::Partial;
 use crate::kernel::{Axiom, Rule};
+use crate::search::logic::Next;
+use crate::search::{Duty, DutyKind, Mark, Outcome, Search};
 use crate::shapes;
 use chp_core::internal::logic::*;
 
 impl Search {
     /// One step on the box that the goal claims.
-    pub(super) fn execute(&mut self, proof: &mut Partial) -> Outcome<Next> {
+    pub(in crate::search) fn execute(&mut self, proof: &mut Partial) -> Outcome<Next> {
         let (program, contract, post) = proof.principal(0)?;
         if !program.hints().ghost_sends.is_empty() {
             self.ghosts(proof, &program.hints().ghost_sends);
@@ -86,7 +86,7 @@ impl Search {
     }
 
     /// The search for the commitment of the box at hand.
-    pub(super) fn for_commitment(&self, commit: &Formula) -> Search {
+    pub(in crate::search) fn for_commitment(&self, commit: &Formula) -> Search {
         let conjuncts = shapes::conjuncts(commit);
         let known = self
             .commitment
@@ -130,7 +130,7 @@ impl Search {
     }
 
     /// Applies ghost communication, or notes why it does not apply.
-    pub(super) fn ghosts(&mut self, proof: &mut Partial, sends: &[GhostSend]) {
+    pub(in crate::search) fn ghosts(&mut self, proof: &mut Partial, sends: &[GhostSend]) {
         for group in sends.chunk_by(|one, next| one.recorder == next.recorder) {
             let (recorder, messages) = (
                 group[0].recorder,
