@@ -46,8 +46,8 @@ pub enum Function {
     Coordinate(usize),
     Power(Box<Function>, i32),
     Binary(fn(f64, f64) -> f64, Box<[Function; 2]>),
-    /// The least of these if true, and the greatest if false.
-    Junction(bool, Vec<Function>),
+    All(Vec<Function>),
+    Any(Vec<Function>),
 }
 
 impl Function {
@@ -94,8 +94,8 @@ impl Function {
             },
             Part::Formula(formula) => match formula.kind() {
                 FormulaKind::Bool(value) => return Some(Function::Constant(f64::from(*value))),
-                FormulaKind::And(_) => return Some(Function::Junction(true, parts)),
-                FormulaKind::Or(_) => return Some(Function::Junction(false, parts)),
+                FormulaKind::And(_) => return Some(Function::All(parts)),
+                FormulaKind::Or(_) => return Some(Function::Any(parts)),
                 FormulaKind::Not(_) => |a, _| 1.0 - a,
                 FormulaKind::Implies(..) | FormulaKind::Compare(Relation::Le, ..) => {
                     |a, b| f64::from(a <= b)
@@ -126,9 +126,8 @@ impl Function {
             Function::Binary(operation, operands) => {
                 operation(operands[0].at(point), operands[1].at(point))
             }
-            Function::Junction(all, parts) => {
-                f64::from(parts.iter().all(|part| part.holds(point) == *all) == *all)
-            }
+            Function::All(parts) => f64::from(parts.iter().all(|part| part.holds(point))),
+            Function::Any(parts) => f64::from(parts.iter().any(|part| part.holds(point))),
         }
     }
 

@@ -1,6 +1,6 @@
 //! One claim from start to verdict.
 
-use crate::budget::{Budget, Work, limits};
+use crate::budget::{Work, limits};
 use crate::calculus::{Partial, Theorem};
 use crate::cross_check::SecondSolver;
 use crate::kernel::Sequent;
@@ -333,8 +333,7 @@ impl Attempt {
         };
         let _span = tracing::info_span!("witness").entered();
         tracing::info!(budget = %work, "looks for a run that finishes");
-        let budget = Budget::new(work, solver.budget().deadline());
-        examine(self.claim.formula(), &solver.with(budget))
+        examine(self.claim.formula(), &solver.afresh(work))
     }
 
     /// The last word on the claim, given how its worker ended.

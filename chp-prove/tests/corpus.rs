@@ -13,10 +13,11 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 /// The methods for ODEs, as a printed proof names them.
-const METHODS: [&str; 8] = [
+const METHODS: [&str; 9] = [
     "solution",
     "dW",
     "dC",
+    "dG",
     "dI",
     "darboux",
     "barrier",

@@ -88,8 +88,14 @@ pub const Z3_NEW_START: Work = Work::micros(500);
 pub const ENCODED_NODE: Price = Price(Activity::Encoding, Work::nanos(400));
 /// One rule of the kernel.
 pub const RULE: Price = Price(Activity::Rules, Work::micros(3));
-/// One formula of a goal that a rule or the choice of relevant facts passes over.
-pub const GOAL_FORMULA: Price = Price(Activity::Rules, Work::nanos(100));
+/// One formula of a goal that a rule passes over.
+pub const GOAL_FORMULA: Price = Price(Activity::Rules, Work::nanos(50));
+/// One fact whose relevance to a claim is weighed.
+pub const WEIGHED_FACT: Price = Price(Activity::Rules, Work::nanos(300));
+/// One node of a formula in which terms are substituted.
+pub const REWRITTEN_NODE: Price = Price(Activity::Rules, Work::nanos(150));
+/// One node of a formula that is searched.
+pub const VISITED_NODE: Price = Price(Activity::Runs, Work::nanos(40));
 /// One operation on a small rational, such as adding a term to a polynomial.
 pub const EXACT_OPERATION: Work = Work::nanos(400);
 /// What each bit of the rational adds.
@@ -115,10 +121,222 @@ pub const PATH_ITEM: Price = Price(Activity::Runs, Work::nanos(30));
 /// One step of the interpreter.
 pub const INTERPRETER_STEP: Price = Price(Activity::Runs, Work::micros(2));
 
-// Derived rules
+// Arithmetic
 
-/// A side goal that needs no more than putting in definitions. It is a bound that is never met.
+/// The first turn of each selection of a goal's facts. Most true goals need far less.
+pub const ARITHMETIC_FIRST_TURN: Work = Work::millis(60);
+/// Each round's turns are this many times those before.
+pub const ARITHMETIC_TURN_GROWTH: u32 = 4;
+/// After this many rounds, which would take days, a goal is given up.
+pub const ARITHMETIC_ROUNDS: u32 = 12;
+/// For this many rounds, a larger selection waits until the smaller ones have proved too few.
+pub const ROUNDS_BEFORE_MORE_FACTS: u32 = 2;
+/// With more connected facts, as in a long chain of components, the nearest ones are tried first.
+pub const MANY_FACTS: usize = 60;
+/// With more facts in all, only the nearest go into the one query for a long conjunction.
+pub const VERY_MANY_FACTS: usize = 120;
+/// Up to this many conjuncts are shown one by one. More are first tried in one query.
+pub const FEW_CONJUNCTS: usize = 6;
+/// That one query, if it is not linear. Its parts are mostly easier than the whole.
+pub const NONLINEAR_CONJUNCTION: Work = Work::millis(30);
+/// Sums of squares, for a goal that Z3 has not decided in its first round.
+pub const SQUARES_SHARE: Share = Share(1, 2);
+/// Splitting such a goal into cases, after that.
+pub const CASE_SPLIT_SHARE: Share = Share(1, 2);
+/// A side goal of a derived rule that needs no more than putting in definitions. It is never met.
 pub const EVIDENT_GOAL: Work = Work::millis(2_000);
+
+// Quantifiers and assumed boxes
+
+/// Each term that is tried for an `exists` over a box. Most are wrong, and fail at once.
+pub const WITNESS_TERM_SHARE: Share = Share(1, 4);
+/// How many other variables are tried for it.
+pub const WITNESS_VARIABLES: usize = 6;
+/// Boxes are not rewritten into a formula with more nodes, which no solver would decide.
+pub const ELIMINATED_SIZE: u32 = 200_000;
+/// How often an assumed loop is unrolled. Each round can multiply the size of the formula.
+pub const UNROLLED_ROUNDS: u32 = 3;
+/// The same in inference, which has more time.
+pub const UNROLLED_ROUNDS_INFERRING: u32 = 8;
+/// The unrolling, which has to leave most of the work for what it gives.
+pub const UNROLLING_SHARE: Share = Share(1, 8);
+
+// Programs
+
+/// Up to this many paths are followed one by one, which gives arithmetic simpler goals and users
+/// clearer reports. More are joined.
+pub const LISTED_PATHS: u64 = 24;
+/// With more paths, the strongest contract of a component is too large to be of use.
+pub const CONTRACT_PATHS: u64 = 256;
+/// A term with fewer nodes is put in for its name in such a contract. Larger ones would multiply.
+pub const INLINED_TERM_SIZE: u32 = 60;
+/// Up to this many facts, it costs little to give all of them to each component.
+pub const FACTS_FOR_EVERY_COMPONENT: usize = 80;
+
+// Houdini
+
+/// The most candidates for one invariant or one part of a contract. Each round checks all that are
+/// left.
+pub const CANDIDATES: usize = 160;
+/// One goal about a candidate, which is dropped if that is not enough.
+pub const CANDIDATE_SHARE: Share = Share(1, 12);
+/// The same in inference, after which no other method would try it.
+pub const CANDIDATE_SHARE_INFERRING: Share = Share(1, 6);
+/// The least for such a goal, so that an easy candidate is not dropped at the end of a slice.
+pub const CANDIDATE_AT_LEAST: Work = Work::millis(100);
+/// Sums and differences are candidates for a loop that writes at most this many variables.
+pub const PAIRED_LOOP_VARIABLES: usize = 5;
+/// How many pairs of a component's channels have their numbers of messages compared.
+pub const CHANNEL_PAIRS: usize = 6;
+/// Whether a ghost message makes one fact true at the start. It only ranks the ghosts.
+pub const GHOST_QUERY: Work = Work::millis(30);
+/// How many facts rank each ghost.
+pub const FACTS_PER_GHOST: usize = 60;
+
+/// The share of the first of so many attempts at contracts. Earlier ones are likelier, and get more.
+pub const fn share_of_attempt(waiting: usize) -> Share {
+    Share(2, waiting as u32 + 1)
+}
+
+// ODEs
+
+/// A Taylor series that has to end is not followed further. Its arithmetic would be hopeless.
+pub const TAYLOR_ORDER: usize = 64;
+/// The same for one that can only end by cancellation, which mostly it does not.
+pub const TAYLOR_ORDER_BY_CANCELLATION: usize = 6;
+/// A proof by the solution, if invariants can be tried after it.
+pub const SOLUTION_SHARE: Share = Share(1, 2);
+/// Each goal in a first try at a hint, a claim or a fact as a cut. Their order is not known yet, so
+/// most of these tries are wasted.
+pub const STATED_CUT: Work = Work::millis(150);
+/// Each goal in the second try at a hint, as a share of the most for any goal.
+pub const HINTED_CUT_SHARE: Share = Share(1, 2);
+/// The same in the last try at a claim, which has to leave work for the postcondition.
+pub const LAST_CUT_SHARE: Share = Share(1, 3);
+/// A cut has the work of this many goals: its start, and a few methods.
+pub const GOALS_PER_CUT: u32 = 4;
+/// One method has the work of this many goals, the most that it has as premises.
+pub const GOALS_PER_METHOD: u32 = 3;
+/// Each goal in the first turn of each method for a cut. If one fits, it is mostly quick.
+pub const INVARIANCE_FIRST_TURN: Work = Work::millis(40);
+/// Each further turn is this many times the one before.
+pub const INVARIANCE_TURN_GROWTH: u32 = 5;
+/// Up to this many conjuncts that fail alone are tried as one cut.
+pub const JOINT_CUTS: usize = 6;
+/// The Gröbner basis for a Darboux cofactor. One that is not found soon is rarely found at all.
+pub const COFACTOR_ALGEBRA: Work = Work::millis(100);
+/// Those for the ranks of real induction, on a hint or a claim.
+pub const RANK_ALGEBRA_STATED: Work = Work::millis(200);
+/// The same on a guess, of which there are many.
+pub const RANK_ALGEBRA_GUESSED: Work = Work::millis(20);
+/// A higher rank would give conditions that no solver decides.
+pub const HIGHEST_RANK: usize = 6;
+/// A comparison with more nodes is not split at `abs`, `min` or `max`, which can double it each time.
+pub const KINKED_ATOM_SIZE: u32 = 200;
+/// Multiplying out such a comparison, which only makes the split neater.
+pub const KINK_ALGEBRA: Work = Work::millis(20);
+/// A term with fewer nodes counts as the number of a constant.
+pub const PINNED_TERM_SIZE: u32 = 50;
+
+// Generating invariants of ODEs
+
+/// Invariants are generated for at most this many conjuncts of a postcondition.
+pub const CLAIMS_FOR_GENERATORS: usize = 12;
+/// How many generators run for an ODE that is met again and again, as inside a loop.
+pub const CHEAP_GENERATORS: usize = 3;
+/// Each goal about a generated invariant. There are many, and most are of low degree.
+pub const GENERATED_CUT: Work = Work::millis(120);
+/// Each goal of the postcondition, after each generator.
+pub const GENERATED_WEAKENING: Work = Work::millis(240);
+/// Signs and bounds. Like all generators but the last, it mostly ends long before its share.
+pub const SIGNS_SHARE: Share = Share(3, 20);
+/// First integrals of low degree.
+pub const INTEGRALS_SHARE: Share = Share(9, 50);
+/// Darboux polynomials of low degree.
+pub const DARBOUX_SHARE: Share = Share(9, 40);
+/// Barriers of low degree.
+pub const BARRIERS_SHARE: Share = Share(3, 10);
+/// First integrals of high degree, which are rare.
+pub const HIGH_INTEGRALS_SHARE: Share = Share(9, 80);
+/// Darboux polynomials of high degree.
+pub const HIGH_DARBOUX_SHARE: Share = Share(9, 50);
+/// Barriers of high degree. They come last, and leave only enough to use what they find.
+pub const HIGH_BARRIERS_SHARE: Share = Share(9, 10);
+/// The signs of sums and differences are tried with at most this many variables.
+pub const PAIRED_ODE_VARIABLES: usize = 3;
+/// The sign of a slope of higher degree would hardly be shown.
+pub const SLOPE_DEGREE: u32 = 5;
+/// The most monomials in a first integral. Their null space takes cubic time.
+pub const INTEGRAL_MONOMIALS: usize = 500;
+/// The most monomials in a Darboux polynomial or its cofactor. Newton's method loses its way in more.
+pub const DARBOUX_MONOMIALS: usize = 40;
+/// The search for Darboux polynomials of one degree, which leaves work for cutting them in.
+pub const DARBOUX_DEGREE_SHARE: Share = Share(1, 3);
+/// Random starts of that search. Each finds at most one cofactor.
+pub const COFACTOR_STARTS: usize = 50;
+
+// Samples and barriers
+
+/// One point of a set from the solver. Without it, a guess is only less well informed.
+pub const SAMPLE_QUERY: Work = Work::millis(100);
+/// How many disjuncts of a set get a point of their own, for a walk to start from.
+pub const SAMPLED_DISJUNCTS: usize = 8;
+/// Points of the initial set. Further ones are added where a barrier turns out to need them.
+pub const START_SAMPLES: usize = 120;
+/// Points at which the claim fails. That set is mostly unbounded, and needs more.
+pub const FAILING_SAMPLES: usize = 200;
+/// Points of the domain, from which crossings are looked for.
+pub const DOMAIN_SAMPLES: usize = 100;
+/// From about how many points runs are followed. Each adds dozens of samples.
+pub const SAMPLED_RUNS: usize = 30;
+/// The steps of one such run, enough to go round a typical orbit once or twice.
+pub const SAMPLED_RUN_STEPS: usize = 240;
+/// The most monomials in a barrier. With more, neither the fit nor its proof ends.
+pub const BARRIER_MONOMIALS: usize = 60;
+/// Fits under one condition. One that needs more is going round in circles.
+pub const BARRIER_FITS: usize = 80;
+/// How many of them are checked by the solver, which costs far more than sampling.
+pub const BARRIER_CHECKS: usize = 13;
+/// Such a check, times the square of the degree.
+pub const BARRIER_CHECK: Work = Work::millis(150);
+/// Its greatest share, which leaves work for the proof.
+pub const BARRIER_CHECK_SHARE: Share = Share(1, 3);
+/// Random rays along which each fit is searched for crossings.
+pub const BARRIER_RAYS: usize = 400;
+/// How often broken rows are added to one linear program. It mostly settles in a few.
+pub const ROW_GENERATION_ROUNDS: usize = 40;
+
+/// The share of the first of so many degrees of barriers. Lower ones are likelier to be proved.
+pub const fn share_of_degree(waiting: usize) -> Share {
+    if waiting > 1 {
+        Share(1, 2)
+    } else {
+        Share(3, 4)
+    }
+}
+
+// Refutation
+
+/// The query for one way to break a claim, so that a hard one leaves work for the others.
+pub const SCENARIO_SHARE: Share = Share(1, 4);
+/// The most paths that are kept of one component, which bounds the memory.
+pub const COMPONENT_PATHS: usize = 20_000;
+/// The bounds on the length of a first history, in the order in which they are tried.
+pub const HISTORY_LENGTHS: [usize; 5] = [1, 2, 3, 6, 24];
+/// In how many rotations the events of each are tried.
+pub const HISTORY_ROTATIONS: usize = 4;
+/// The query for the lengths, which is about whole numbers and mostly easy.
+pub const HISTORY_QUERY: Work = Work::millis(200);
+/// Making the numbers of a counterexample round.
+pub const ROUNDING: Work = Work::millis(600);
+/// The same for a witness, where it is only done to get rational ones.
+pub const WITNESS_ROUNDING: Work = Work::millis(60);
+/// Whether one round number fits.
+pub const ROUNDING_QUERY: Work = Work::millis(40);
+/// Replaying a run. It has its own budget, so that a run that was found is not lost.
+pub const REPLAY: Work = Work::millis(1_000);
+/// The steps of a replay, which only a box that has to hold can make many.
+pub const REPLAY_STEPS: usize = 1_000_000;
 
 // Numerical searches
 
@@ -135,6 +353,14 @@ pub const COFACTOR_NEWTON_STEPS: usize = 60;
 pub const TIDYING: Work = Work::millis(300);
 /// Whether one such conjunct is redundant.
 pub const TIDYING_QUERY: Work = Work::millis(20);
+/// Only conjuncts up to this degree are compared, since others would use up that work.
+pub const TIDYING_DEGREE: u32 = 2;
+/// Each goal that shows why a hint of an ODE fails.
+pub const FAILED_CUT_GOAL: Work = Work::millis(100);
+/// How often each loop may go round in a witness. The warning of vacuity states this number.
+pub const WITNESS_ROUNDS: usize = 3;
+/// Witnesses are sought for this many boxes of a conjunction.
+pub const WITNESSED_BOXES: usize = 4;
 /// The search for a run that shows a proof not to be vacuous. Every proof waits for it.
 pub const WITNESS_SEARCH: Work = Work::millis(300);
 /// A state that breaks an open goal.

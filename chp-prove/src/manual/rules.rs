@@ -3,8 +3,8 @@
 use super::axioms::place;
 use crate::calculus::Partial;
 use crate::kernel::{self, Checked, Method, Rank, Refusal, Side};
-use crate::search::{Cause, Depth, Search};
-use crate::shapes::Replacing;
+use crate::search::{Options, Search, finish};
+use crate::shapes::replaced;
 use chp_core::Splice;
 use chp_core::internal::logic::*;
 
@@ -300,9 +300,7 @@ fn replacement(
     let hole = Var::new(Name::new("hole"), sort).placeholder();
     let template = match from.as_var() {
         Some(var) => Substitution::new([(var, hole.into())])?.apply(target)?,
-        None => {
-            Replacing(|term: &Term| (term == from).then(|| hole.into()), vec![]).formula(target)?
-        }
+        None => replaced(target, |term| (term == from).then(|| hole.into()))?,
     };
     if !template.free().contains(hole) {
         return Err(Refusal::Shape(
@@ -323,18 +321,12 @@ fn arithmetic(proof: &mut Partial, g: usize) -> Checked<()> {
     let mut plain = Partial::new(goal.clone(), &proof.solver);
     plain.retain(0, Side::Left, |index| !goal.left[index].shape().has_box)?;
     plain.retain(0, Side::Right, |index| !goal.right[index].shape().has_box)?;
-    let search = Search::new(
-        &goal,
-        Depth::Hinted,
-        &[],
-        1,
-        proof.solver.clone(),
-        Default::default(),
-    );
-    let closed = search.finish(plain).map_err(|failure| {
-        match failure.0.iter().all(|open| open.cause == Cause::Falsified) {
-            true => Refusal::Falsifiable,
-            false => Refusal::Undecided,
+    let search = Search::new(&goal, &proof.solver, Options::default());
+    let closed = finish(&search, plain).map_err(|failure| {
+        if failure.is_falsified() {
+            Refusal::Falsifiable
+        } else {
+            Refusal::Undecided
         }
     })?;
     proof.close(g, closed)

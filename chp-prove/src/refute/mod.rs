@@ -4,17 +4,23 @@
 
 mod concrete;
 mod explorer;
+mod flows;
+mod histories;
+mod path;
 mod product;
+mod rounding;
 mod scenarios;
 mod vacuity;
 
-pub use concrete::round;
-pub use vacuity::{ROUNDS, Vacuity, examine};
+pub use rounding::round;
+pub use vacuity::{Vacuity, examine};
 
+use crate::budget::Tally;
 use crate::semantics::{Reason, State};
 use crate::solver::Solver;
 use chp_core::Formula;
-use std::ops::ControlFlow;
+use concrete::{Numbers, realise};
+use explorer::{Explorer, Flow, Order};
 
 /// A state in which a formula is false, and why.
 #[derive(Clone, Debug)]
@@ -23,47 +29,53 @@ pub struct Refutation {
     pub reason: Reason,
 }
 
-/// Looks for a counterexample with loops unrolled ever further, the shortest first. It can be
-/// resumed.
+/// Looks for a counterexample with loops unrolled ever further, the shortest first.
 pub struct Refuter {
     formula: Formula,
-    /// The number of rounds to go on with, unless the search is complete.
-    rounds: Option<usize>,
+    /// All runs with fewer rounds of each loop are ruled out, however large the budget.
+    settled: usize,
 }
 
 impl Refuter {
     pub fn new(formula: &Formula) -> Refuter {
         Refuter {
             formula: formula.clone(),
-            rounds: Some(0),
+            settled: 0,
         }
     }
 
-    /// Whether every run that it can find has been tried.
-    pub fn is_finished(&self) -> bool {
-        self.rounds.is_none()
-    }
-
-    /// Searches until the solver's budget is spent, and with at most `most` rounds of each loop.
+    /// Searches until the solver's budget is spent, and with at most `most` rounds of each loop. A
+    /// later call starts at the first depth at which this one ran short.
     pub fn search(&mut self, solver: &Solver, most: usize) -> Option<Refutation> {
-        while let Some(rounds) = self.rounds.filter(|rounds| *rounds <= most) {
-            let explorer = explorer::Explorer::new(&self.formula, solver, rounds);
-            let mut found = None;
-            let _ = explorer.scenarios(&self.formula, &mut |scenario| {
-                if scenario.rounds == rounds {
-                    found = explorer.realise(&self.formula, &scenario, true).ok();
-                }
-                if found.is_some() || solver.budget().is_spent() {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            });
-            if found.is_some() || solver.budget().is_spent() {
-                return found;
+        let before = Tally::now();
+        for rounds in self.settled..=most {
+            tracing::debug!(rounds, budget = %solver.budget().remaining(), "unrolls the loops");
+            let explorer = Explorer::new(&self.formula, solver, rounds, Order::ShortestFirst);
+            if let Some(found) = self.with_exactly(rounds, &explorer) {
+                return Some(found);
             }
-            self.rounds = explorer.could_go_on.get().then_some(rounds + 1);
+            if solver.budget().is_spent() || !explorer.could_go_on.get() {
+                break;
+            }
+            if !Tally::since(before).fell_short() {
+                self.settled = rounds + 1;
+            }
         }
         None
+    }
+
+    fn with_exactly(&self, rounds: usize, explorer: &Explorer) -> Option<Refutation> {
+        let mut found = None;
+        let _ = scenarios::falsifying(explorer, &self.formula, &mut |scenario| {
+            if scenario.rounds == rounds {
+                found = realise(explorer, &self.formula, &scenario, Numbers::Round).ok();
+            }
+            if found.is_some() {
+                Flow::Break(())
+            } else {
+                explorer.within_budget()
+            }
+        });
+        found
     }
 }

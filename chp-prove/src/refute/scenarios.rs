@@ -1,6 +1,8 @@
 //! The ways in which a formula could be false, each as facts for the solver.
 
-use super::explorer::{Explorer, Flow, Names, Path, Plan, Until};
+use super::explorer::{Explorer, Flow, Until};
+use super::path::{Message, Names, Path, Plan};
+use crate::budget::{charge, limits};
 use crate::search::without_boxes;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
@@ -18,152 +20,195 @@ pub(super) struct Scenario {
 
 type Next<'a> = &'a mut dyn FnMut(Scenario) -> Flow;
 
-impl Explorer<'_> {
-    pub fn scenarios(&self, formula: &Formula, next: Next<'_>) -> Flow {
-        self.make(formula, false, &Names::default(), Scenario::default(), next)
+/// A formula, and the truth value that it is to have.
+type Wish<'a> = (&'a Formula, bool);
+
+/// Calls `next` with each way to make a formula false.
+pub(super) fn falsifying(explorer: &Explorer, formula: &Formula, next: Next<'_>) -> Flow {
+    Maker {
+        explorer,
+        names: &Names::default(),
+    }
+    .make((formula, false), Scenario::default(), next)
+}
+
+/// Gives formulas truth values in the state whose values have these names.
+struct Maker<'a> {
+    explorer: &'a Explorer<'a>,
+    names: &'a Names,
+}
+
+/// A scenario after one more run.
+struct Taken {
+    scenario: Scenario,
+    /// The names in which a commitment is read: those before the run, with its messages recorded.
+    recorded: Names,
+    at_end: Names,
+}
+
+impl Maker<'_> {
+    fn at<'b>(&'b self, names: &'b Names) -> Maker<'b> {
+        Maker {
+            explorer: self.explorer,
+            names,
+        }
     }
 
-    /// Calls `next` with each way to give a formula the truth value `wanted`.
-    fn make(
-        &self,
-        formula: &Formula,
-        wanted: bool,
-        names: &Names,
-        mut scenario: Scenario,
-        next: Next<'_>,
-    ) -> Flow {
+    /// Calls `next` with each way to grant a wish.
+    fn make(&self, (formula, wanted): Wish<'_>, mut scenario: Scenario, next: Next<'_>) -> Flow {
+        charge(limits::PATH_STEP, 1);
+        charge(limits::PATH_ITEM, scenario.facts.len());
+        self.explorer.within_budget()?;
         let needs_witness = formula.shape().has_box || formula.shape().has_quantifier;
-        let parts: (Vec<(&Formula, bool)>, bool) = match formula.kind() {
-            FormulaKind::Not(inner) if needs_witness => (vec![(inner, !wanted)], true),
-            FormulaKind::And(parts) if needs_witness => {
-                (parts.iter().map(|part| (part, wanted)).collect(), wanted)
+        deep(|| match formula.kind() {
+            FormulaKind::Not(inner) if needs_witness => self.make((inner, !wanted), scenario, next),
+            FormulaKind::And(parts) | FormulaKind::Or(parts) if needs_witness => {
+                let wishes: Vec<Wish> = parts.iter().map(|part| (part, wanted)).collect();
+                if matches!(formula.kind(), FormulaKind::And(_)) == wanted {
+                    self.all(&wishes, scenario, next)
+                } else {
+                    self.any(&wishes, &scenario, next)
+                }
             }
-            FormulaKind::Or(parts) if needs_witness => {
-                (parts.iter().map(|part| (part, wanted)).collect(), !wanted)
+            FormulaKind::Implies(f, g) if needs_witness && wanted => {
+                self.any(&[(f, false), (g, true)], &scenario, next)
             }
             FormulaKind::Implies(f, g) if needs_witness => {
-                (vec![(f, !wanted), (g, wanted)], !wanted)
+                self.all(&[(f, true), (g, false)], scenario, next)
             }
             FormulaKind::Iff(f, g) if needs_witness => {
-                return [true, false].into_iter().try_for_each(|first| {
-                    self.all(
-                        &[(f, first), (g, first == wanted)],
-                        names,
-                        scenario.clone(),
-                        next,
-                    )
-                });
+                self.all(&[(f, true), (g, wanted)], scenario.clone(), next)?;
+                self.all(&[(f, false), (g, !wanted)], scenario, next)
             }
             FormulaKind::Quantified(quantifier, var, body)
                 if (*quantifier == Quantifier::Exists) == wanted =>
             {
-                let (mut names, witness) = (names.clone(), self.fresh(*var));
+                let witness = self.explorer.fresh(*var);
+                let mut names = self.names.clone();
                 names.0.insert(*var, witness);
                 scenario.witnesses.push((*var, witness));
-                return deep(|| self.make(body, wanted, &names, scenario, next));
+                self.at(&names).make((body, wanted), scenario, next)
             }
             FormulaKind::Box(program, contract, post) if !wanted => {
-                return self.break_box(program, contract.as_ref(), post, names, &scenario, next);
+                if let Some(contract) = contract {
+                    self.break_commitment(program, contract, &scenario, next)?;
+                }
+                self.break_postcondition(program, contract.as_ref(), post, &scenario, next)
             }
             _ => {
-                scenario.facts.extend(self.fact(formula, wanted, names));
-                return next(scenario);
+                scenario.facts.extend(self.fact((formula, wanted)));
+                next(scenario)
             }
-        };
-        deep(|| match parts {
-            (parts, true) => self.all(&parts, names, scenario, next),
-            (parts, false) => parts.into_iter().try_for_each(|(part, wanted)| {
-                self.make(part, wanted, names, scenario.clone(), next)
-            }),
         })
     }
 
-    fn all(
-        &self,
-        parts: &[(&Formula, bool)],
-        names: &Names,
-        scenario: Scenario,
-        next: Next<'_>,
-    ) -> Flow {
-        let [(first, wanted), rest @ ..] = parts else {
+    fn all(&self, wishes: &[Wish<'_>], scenario: Scenario, next: Next<'_>) -> Flow {
+        let [first, rest @ ..] = wishes else {
             return next(scenario);
         };
-        self.make(first, *wanted, names, scenario, &mut |scenario| {
-            deep(|| self.all(rest, names, scenario, next))
+        self.make(*first, scenario, &mut |scenario| {
+            deep(|| self.all(rest, scenario, next))
         })
     }
 
-    /// That a formula has a truth value. If it has a box that arithmetic cannot express, the replay
-    /// has to decide.
-    fn fact(&self, formula: &Formula, wanted: bool, names: &Names) -> Option<Formula> {
-        let fact = names.formula(&without_boxes(formula, self.solver)?);
+    fn any(&self, wishes: &[Wish<'_>], scenario: &Scenario, next: Next<'_>) -> Flow {
+        wishes
+            .iter()
+            .try_for_each(|wish| self.make(*wish, scenario.clone(), next))
+    }
+
+    /// That a wish is granted. If it has a box that arithmetic cannot express, the replay has to
+    /// decide.
+    fn fact(&self, (formula, wanted): Wish<'_>) -> Option<Formula> {
+        let fact = self
+            .names
+            .formula(&without_boxes(formula, self.explorer.solver)?);
         Some(if wanted { fact } else { !fact })
     }
 
-    fn break_box(
+    fn break_commitment(
+        &self,
+        program: &Program,
+        contract: &Contract,
+        scenario: &Scenario,
+        next: Next<'_>,
+    ) -> Flow {
+        if contract.commit.is_true() {
+            return Flow::Continue(());
+        }
+        let mut breaks = |mut path: Path| {
+            path.stop();
+            let Taken {
+                scenario, recorded, ..
+            } = self.take(program, Some(contract), path, Until::Message, scenario);
+            self.at(&recorded)
+                .make((&contract.commit, false), scenario, next)
+        };
+        breaks(Path::from(self.names))?;
+        self.explorer
+            .walk(program, Path::from(self.names), Until::Message, &mut breaks)
+    }
+
+    fn break_postcondition(
         &self,
         program: &Program,
         contract: Option<&Contract>,
         post: &Formula,
-        names: &Names,
         scenario: &Scenario,
         next: Next<'_>,
     ) -> Flow {
-        let start = Path {
-            names: names.clone(),
-            ..Path::default()
-        };
-        // The scenario with the path taken and with the assumption up to `assumed` messages, and
-        // the names after all of them.
-        let taken = |mut path: Path, assumed: usize| {
-            let (mut scenario, mut before) = (scenario.clone(), names.clone());
-            scenario.facts.append(&mut path.facts);
-            for count in 0..=path.messages.len() {
-                if let Some(message) = count.checked_sub(1).map(|index| &path.messages[index]) {
-                    let longer = self.fresh(message.recorder);
-                    let recorded = TraceTerm::event(
-                        message.channel,
-                        message.value.clone(),
-                        message.time.clone(),
-                    )
-                    .and_then(|event| {
-                        Formula::compare(
-                            Relation::Eq,
-                            longer,
-                            TraceTerm::var(before.of(message.recorder)).concat(event),
-                        )
-                    });
-                    scenario.facts.extend(recorded);
-                    before.0.insert(message.recorder, longer);
-                    path.names.0.insert(message.recorder, longer);
-                }
-                scenario.facts.extend(
-                    contract
-                        .filter(|_| count < assumed)
-                        .and_then(|contract| self.fact(&contract.assume, true, &before)),
-                );
-            }
-            scenario.plans.push((program.clone(), path.plan));
-            scenario.entered.extend(path.entered);
-            scenario.rounds = scenario.rounds.max(path.rounds);
-            (scenario, before, path.names)
-        };
-        if let Some(contract) = contract.filter(|contract| !contract.commit.is_true()) {
-            let mut breaks = |mut path: Path| {
-                path.stop();
-                let count = path.messages.len();
-                let (scenario, names, _) = taken(path, count);
-                self.make(&contract.commit, false, &names, scenario, next)
-            };
-            breaks(start.clone())?;
-            self.walk(program, start.clone(), Until::Message, &mut breaks)?;
-        }
         if post.is_true() {
             return Flow::Continue(());
         }
-        self.walk(program, start, Until::End, &mut |path| {
-            let (scenario, _, names) = taken(path, usize::MAX);
-            self.make(post, false, &names, scenario, next)
-        })
+        self.explorer
+            .walk(program, Path::from(self.names), Until::End, &mut |path| {
+                let Taken {
+                    scenario, at_end, ..
+                } = self.take(program, contract, path, Until::End, scenario);
+                self.at(&at_end).make((post, false), scenario, next)
+            })
     }
+
+    /// The scenario with a path taken, and with the assumption before each message. A finished run
+    /// also has it after the last.
+    fn take(
+        &self,
+        program: &Program,
+        contract: Option<&Contract>,
+        mut path: Path,
+        until: Until,
+        scenario: &Scenario,
+    ) -> Taken {
+        let mut scenario = scenario.clone();
+        let mut recorded = self.names.clone();
+        let assumed = |names: &Names| self.at(names).fact((&contract?.assume, true));
+        scenario.facts.append(&mut path.facts);
+        for message in &path.messages {
+            scenario.facts.extend(assumed(&recorded));
+            let longer = self.explorer.fresh(message.recorder);
+            scenario
+                .facts
+                .extend(appended(longer, recorded.of(message.recorder), message));
+            recorded.0.insert(message.recorder, longer);
+            path.names.0.insert(message.recorder, longer);
+        }
+        if until == Until::End {
+            scenario.facts.extend(assumed(&recorded));
+        }
+        scenario.plans.push((program.clone(), path.plan));
+        scenario.entered.extend(path.entered);
+        scenario.rounds = scenario.rounds.max(path.rounds);
+        Taken {
+            scenario,
+            recorded,
+            at_end: path.names,
+        }
+    }
+}
+
+/// `longer == shorter ++ message`
+fn appended(longer: Var, shorter: Var, message: &Message) -> Rewritten<Formula> {
+    charge(limits::PATH_STEP, 1);
+    let event = TraceTerm::event(message.channel, message.value.clone(), message.time.clone())?;
+    Formula::compare(Relation::Eq, longer, TraceTerm::var(shorter).concat(event))
 }

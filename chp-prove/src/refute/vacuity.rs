@@ -2,16 +2,15 @@
 //! every box.
 
 use super::Refutation;
-use super::concrete::Unrealised;
-use super::explorer::{Explorer, Flow};
+use super::concrete::{Numbers, Unrealised, realise};
+use super::explorer::{Explorer, Flow, Order};
+use super::scenarios::{Scenario, falsifying};
+use crate::budget::limits;
 use crate::search::without_boxes;
 use crate::shapes;
 use crate::solver::{Answer, Effort, Solver};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
-
-/// How often each loop may go round in the search for a witness.
-pub const ROUNDS: usize = 3;
 
 /// What the search for a witness found.
 #[derive(Clone, Debug)]
@@ -67,19 +66,14 @@ fn reachability(formula: &Formula) -> Vec<Formula> {
     }
 }
 
-/// Looks for witnesses until the solver's budget.
+/// Looks for witnesses until the solver's budget is spent.
 pub fn examine(formula: &Formula, solver: &Solver) -> Vacuity {
     let mut runs = Vec::new();
-    for target in reachability(formula).iter().take(4) {
+    for target in reachability(formula).iter().take(limits::WITNESSED_BOXES) {
         match witnesses(target, solver) {
             Vacuity::Witnessed(found) => runs.extend(found),
-            other => {
-                return if is_contradictory(target, solver) {
-                    Vacuity::Unsatisfiable
-                } else {
-                    other
-                };
-            }
+            _ if is_contradictory(target, solver) => return Vacuity::Unsatisfiable,
+            other => return other,
         }
     }
     if runs.is_empty() {
@@ -89,72 +83,88 @@ pub fn examine(formula: &Formula, solver: &Solver) -> Vacuity {
     }
 }
 
-fn is_contradictory(mut target: &Formula, solver: &Solver) -> bool {
-    let mut premises = Vec::new();
-    while let FormulaKind::Implies(premise, conclusion) = target.kind() {
-        premises.extend(
-            without_boxes(premise, solver)
-                .iter()
-                .flat_map(shapes::conjuncts),
-        );
-        target = conclusion;
+fn is_contradictory(target: &Formula, solver: &Solver) -> bool {
+    let (premises, _) = shapes::spine(target);
+    let plain = premises
+        .into_iter()
+        .filter_map(|premise| without_boxes(premise, solver));
+    let facts: Vec<Formula> = plain
+        .flat_map(|premise| shapes::conjuncts(&premise))
+        .collect();
+    let effort = Effort::ground(solver.budget().remaining());
+    !facts.is_empty() && matches!(solver.decide(&facts, &[], effort), Answer::Valid)
+}
+
+/// Finished runs, and the loops that none of them enters.
+struct Coverage<'a> {
+    runs: Vec<Refutation>,
+    waiting: Vec<&'a Program>,
+    /// Whether a run may have been missed.
+    is_unsure: bool,
+}
+
+impl Coverage<'_> {
+    fn is_complete(&self) -> bool {
+        self.waiting.is_empty() && !self.runs.is_empty()
     }
-    !premises.is_empty()
-        && matches!(
-            solver.decide(&premises, &[], Effort::ground(solver.budget().remaining())),
-            Answer::Valid
-        )
+
+    /// Adds the run of a scenario, if it has one and that is news.
+    fn consider(&mut self, explorer: &Explorer, target: &Formula, scenario: &Scenario) {
+        let enters = |repeated: &&Program| scenario.entered.contains(repeated);
+        if !self.runs.is_empty() && !self.waiting.iter().any(enters) {
+            return;
+        }
+        match realise(explorer, target, scenario, Numbers::Any) {
+            Ok(run) => {
+                self.waiting.retain(|repeated| !enters(repeated));
+                self.runs.push(run);
+            }
+            Err(Unrealised::Unsure) => self.is_unsure = true,
+            Err(Unrealised::Impossible) => {}
+        }
+    }
 }
 
 fn witnesses(target: &Formula, solver: &Solver) -> Vacuity {
-    let mut conclusion = target;
-    while let FormulaKind::Implies(_, inner) = conclusion.kind() {
-        conclusion = inner;
-    }
+    let (_, conclusion) = shapes::spine(target);
     if !conclusion.shape().has_box {
         return Vacuity::Unsure;
     }
-    let mut waiting: Vec<&Program> = Part::Formula(conclusion)
-        .programs()
-        .filter(|part| matches!(part.kind(), ProgramKind::Loop(_)))
-        .collect();
-    let (mut runs, mut unsure) = (Vec::new(), false);
-    for bound in 1..=ROUNDS {
-        let explorer = Explorer {
-            eager: true,
-            ..Explorer::new(target, solver, bound)
-        };
-        let stopped = explorer.scenarios(target, &mut |scenario| {
-            let is_news = runs.is_empty()
-                || waiting
-                    .iter()
-                    .any(|repeated| scenario.entered.contains(repeated));
-            if is_news && (scenario.rounds == bound || bound == 1) {
-                match explorer.realise(target, &scenario, false) {
-                    Ok(run) => {
-                        waiting.retain(|repeated| !scenario.entered.contains(repeated));
-                        runs.push(run);
-                    }
-                    Err(why) => unsure |= why == Unrealised::Unsure,
-                }
+    let waiting = shapes::loops(Part::Formula(conclusion)).collect();
+    let mut coverage = Coverage {
+        runs: vec![],
+        waiting,
+        is_unsure: false,
+    };
+    for bound in 1..=limits::WITNESS_ROUNDS {
+        let explorer = Explorer::new(target, solver, bound, Order::LongestFirst);
+        let ended = falsifying(&explorer, target, &mut |scenario| {
+            // Those with fewer rounds were considered at a lower bound.
+            if scenario.rounds == bound || bound == 1 {
+                coverage.consider(&explorer, target, &scenario);
             }
-            if (waiting.is_empty() && !runs.is_empty()) || solver.budget().is_spent() {
+            if coverage.is_complete() {
                 Flow::Break(())
             } else {
-                Flow::Continue(())
+                explorer.within_budget()
             }
         });
-        if waiting.is_empty() && !runs.is_empty() {
-            return Vacuity::Witnessed(runs);
+        if coverage.is_complete() {
+            return Vacuity::Witnessed(coverage.runs);
         }
-        unsure |= stopped.is_break() || explorer.incomplete.get();
-        if unsure || !explorer.could_go_on.get() {
+        if coverage.is_unsure
+            || ended.is_break()
+            || explorer.incomplete.get()
+            || solver.budget().is_spent()
+        {
+            return Vacuity::Unsure;
+        }
+        if !explorer.could_go_on.get() {
             break;
         }
     }
-    match waiting.first() {
-        _ if unsure => Vacuity::Unsure,
-        Some(repeated) if !runs.is_empty() => Vacuity::NeverEnters((*repeated).clone()),
+    match coverage.waiting.first() {
+        Some(repeated) if !coverage.runs.is_empty() => Vacuity::NeverEnters((*repeated).clone()),
         _ => Vacuity::NoRun,
     }
 }

@@ -2,9 +2,10 @@
 //! opinion.
 
 use super::label;
+use crate::budget::limits::WITNESS_ROUNDS as ROUNDS;
 use crate::calculus::Inferred;
 use crate::cross_check::{CrossCheck, Opinion};
-use crate::refute::{ROUNDS, Vacuity};
+use crate::refute::Vacuity;
 use crate::shapes;
 use chp_core::Location;
 use chp_core::internal::logic::*;

@@ -1,10 +1,10 @@
-//! The reports of failed proofs. They come from the hinted search alone, which no time limit cuts
+//! The reports of failed proofs. They come from the hinted search alone, which no limit cuts
 //! short.
 
 use super::Explanation;
 use crate::budget::{Budget, limits};
 use crate::kernel::Sequent;
-use crate::search::{Cause, Depth, OpenGoal, Search};
+use crate::search::{Cause, OpenGoal, Options, Search, prove};
 use crate::solver::Solver;
 use chp_core::Formula;
 
@@ -21,8 +21,8 @@ fn open_goal(name: &str) -> (OpenGoal, Formula) {
         .formula()
         .clone();
     let goal = Sequent::new([], formula.clone());
-    let search = Search::new(&goal, Depth::Hinted, &[], 1, solver(), Default::default());
-    let mut failure = search.prove(&goal).err().unwrap();
+    let search = Search::new(&goal, &solver(), Options::default());
+    let mut failure = prove(&search, &goal).err().unwrap();
     (failure.0.remove(0), formula)
 }
 
@@ -54,7 +54,7 @@ fn a_state_that_breaks_the_step_is_in_the_names_of_the_user() {
 }
 
 #[test]
-fn a_time_out_names_its_goal() {
+fn an_undecided_goal_is_named() {
     let (mut open, formula) = open_goal("not_kept");
     open.cause = Cause::Undecided;
     insta::assert_snapshot!(Explanation::of(&open, &formula, None));

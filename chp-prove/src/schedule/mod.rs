@@ -32,16 +32,8 @@ struct Row {
 
 /// A way to decide a goal. It may keep what it has learnt from one turn to the next.
 trait Method {
-    /// Works until the solver's budget is spent.
-    fn turn(&mut self, task: &Task, solver: &Solver) -> Turn;
-}
-
-enum Turn {
-    Decided(Decision),
-    /// A larger slice may get further.
-    Unfinished,
-    /// No slice would.
-    GaveUp,
+    /// Works until it has a decision, has tried all that it can, or has spent the solver's budget.
+    fn turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision>;
 }
 
 pub enum Decision {
@@ -65,14 +57,18 @@ pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Stop> {
             let _span = tracing::info_span!("turn", of = %row.name).entered();
             tracing::info!(budget = %slice, "begins");
             let solver = solver.with(whole.slice(slice));
-            let (turn, spent) = task
+            let (decision, spent) = task
                 .progress
                 .measure(row.name, || method.turn(task, &solver));
-            tracing::info!(%spent, "{}", turn.summary());
-            match turn {
-                Turn::Decided(decision) => return Ok(decision),
-                Turn::Unfinished => unfinished.push((row, method)),
-                Turn::GaveUp => {}
+            if let Some(decision) = decision {
+                tracing::info!(spent = %spent.total(), "ends with {}", decision.name());
+                return Ok(decision);
+            }
+            if spent.fell_short() && spent.total() >= slice * limits::UNHINDERED_SHARE {
+                tracing::info!(spent = %spent.total(), "ends, and may get further with more");
+                unfinished.push((row, method));
+            } else {
+                tracing::info!(spent = %spent.total(), "ends, and the method gives up");
             }
             if whole.deadline().passed() {
                 return Err(Stop::Reached(task.settings.wall_limit()));
@@ -87,13 +83,11 @@ pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Stop> {
     Err(Stop::AllGaveUp)
 }
 
-impl Turn {
-    fn summary(&self) -> &'static str {
+impl Decision {
+    fn name(&self) -> &'static str {
         match self {
-            Turn::Decided(Decision::Proved(_)) => "ends with a proof",
-            Turn::Decided(Decision::Refuted(_)) => "ends with a counterexample",
-            Turn::Unfinished => "ends unfinished",
-            Turn::GaveUp => "ends, and the method gives up",
+            Decision::Proved(_) => "a proof",
+            Decision::Refuted(_) => "a counterexample",
         }
     }
 }

@@ -1,6 +1,6 @@
-//! The search for a run that breaks the goal. Each turn goes on with the depth of the last.
+//! The search for a run that breaks the goal. Each turn skips the depths that are settled.
 
-use super::{Decision, Method, Task, Turn};
+use super::{Decision, Method, Task};
 use crate::refute::Refuter;
 use crate::solver::Solver;
 
@@ -9,11 +9,8 @@ pub(super) fn start(task: &Task) -> Box<dyn Method> {
 }
 
 impl Method for Refuter {
-    fn turn(&mut self, _: &Task, solver: &Solver) -> Turn {
-        match self.search(solver, usize::MAX) {
-            Some(refutation) => Turn::Decided(Decision::Refuted(Box::new(refutation))),
-            None if self.is_finished() => Turn::GaveUp,
-            None => Turn::Unfinished,
-        }
+    fn turn(&mut self, _: &Task, solver: &Solver) -> Option<Decision> {
+        let refutation = self.search(solver, usize::MAX)?;
+        Some(Decision::Refuted(Box::new(refutation)))
     }
 }

@@ -1,6 +1,6 @@
 //! What the methods work on, and what they leave for the report.
 
-use crate::budget::{Tally, Work};
+use crate::budget::{Tally, limits};
 use crate::kernel::Sequent;
 use crate::report::Explanation;
 use crate::search::{Cause, LatestGoal, OpenGoal};
@@ -53,7 +53,11 @@ impl Task {
         if has_settled && open.cause == Cause::Undecided {
             return;
         }
-        let explanation = Explanation::of(open, &self.formula, Some(solver));
+        let explanation = Explanation::of(
+            open,
+            &self.formula,
+            Some(&solver.afresh(limits::OPEN_GOAL_STATE + limits::OPEN_GOAL_ROUNDING)),
+        );
         *lock(&self.progress.explanation) = Some((open.cause.clone(), explanation));
     }
 }
@@ -68,12 +72,12 @@ pub struct Progress {
 
 impl Progress {
     /// Does some work, and books it under this name.
-    pub fn measure<T>(&self, stage: &'static str, work: impl FnOnce() -> T) -> (T, Work) {
+    pub fn measure<T>(&self, stage: &'static str, work: impl FnOnce() -> T) -> (T, Tally) {
         let before = Tally::now();
         let result = work();
         let tally = Tally::since(before);
         lock(&self.stats).book(stage, &tally);
-        (result, tally.total())
+        (result, tally)
     }
 
     pub fn stats(&self) -> Stats {

@@ -4,7 +4,7 @@
 //! So what a goal may spend does not depend on the threads, and work on a goal whose result turns
 //! out not to be needed costs nothing.
 
-use super::{Cause, Failure, Outcome, Search};
+use super::{Cause, Failure, Outcome, Search, prove};
 use crate::budget::{self, Tally, Work};
 use crate::calculus::Partial;
 use crate::kernel::Sequent;
@@ -37,16 +37,33 @@ impl Cancellation {
 }
 
 /// A way to prove a goal.
-pub type Task = fn(Search, &Sequent) -> Outcome;
+pub(super) type Tactic = fn(&Search, &Sequent) -> Outcome;
 
-/// The outcome of a task or its panic, and its work.
+/// How one goal of a proof is to be closed.
+pub(super) struct Branch {
+    pub search: Search,
+    pub tactic: Tactic,
+}
+
+impl From<Search> for Branch {
+    fn from(search: Search) -> Branch {
+        Branch {
+            search,
+            tactic: prove,
+        }
+    }
+}
+
+/// The outcome of a branch or its panic, and its work.
 type Ended = (std::thread::Result<Outcome>, Tally);
 
+/// Branches that any thread may take, in their order.
 struct Fork {
-    tasks: Vec<(Search, Sequent, Task)>,
-    /// The reading of the meter that each task starts from.
+    branches: Vec<(Branch, Sequent)>,
+    cancelled: Cancellation,
+    /// The reading of the meter that each branch starts from.
     start: Tally,
-    /// The work of the tasks whose results have been taken.
+    /// The work of the branches whose results have been taken.
     charged: Mutex<Work>,
     next: AtomicUsize,
     results: Mutex<Vec<Option<Ended>>>,
@@ -54,26 +71,34 @@ struct Fork {
 }
 
 impl Fork {
-    /// Does the next task that nobody has taken. Returns whether there was one.
+    fn new(branches: Vec<(Branch, Sequent)>, cancelled: Cancellation) -> Fork {
+        Fork {
+            results: Mutex::new(branches.iter().map(|_| None).collect()),
+            branches,
+            cancelled,
+            start: Tally::now(),
+            charged: Mutex::default(),
+            next: AtomicUsize::new(0),
+            arrived: Condvar::new(),
+        }
+    }
+
+    /// Does the next branch that nobody has taken. Returns whether there was one.
     fn work(&self) -> bool {
         let index = self.next.fetch_add(1, Relaxed);
-        let Some((search, goal, task)) = self.tasks.get(index) else {
+        let Some((Branch { search, tactic }, goal)) = self.branches.get(index) else {
             return false;
         };
-        let mut search = search.clone();
-        search.solver = search
-            .solver
-            .with(search.solver.budget().less(*lock(&self.charged)));
-        let stops_at_failure = !search.surveying;
-        let ended = budget::apart(self.start, || {
-            catch_unwind(AssertUnwindSafe(|| task(search, goal)))
-        });
+        let mut search = search.with_budget(search.budget().less(*lock(&self.charged)));
+        search.cancelled = self.cancelled.clone();
+        let attempt = || catch_unwind(AssertUnwindSafe(|| tactic(&search, goal)));
+        let ended = budget::apart(self.start, attempt);
         let is_final = match &ended.0 {
-            Ok(outcome) => outcome.is_err() && stops_at_failure,
+            Ok(outcome) => outcome.is_err() && search.aim.stops_at_failure(),
             Err(_panic) => true,
         };
         if is_final {
-            // All tasks before this one are taken, and none after it matters.
+            // All branches before this one are taken, and none after it matters.
             self.skip_the_rest();
         }
         lock(&self.results)[index] = Some(ended);
@@ -82,11 +107,11 @@ impl Fork {
     }
 
     fn skip_the_rest(&self) {
-        self.next.store(self.tasks.len(), Relaxed);
+        self.next.store(self.branches.len(), Relaxed);
     }
 
-    /// Waits for a task and charges its work. If it panicked, on whichever thread, the panic goes on
-    /// from here.
+    /// Waits for a branch and charges its work. If it panicked, on whichever thread, the panic goes
+    /// on from here.
     fn join(&self, index: usize) -> Outcome {
         loop {
             let ended = lock(&self.results)[index].take();
@@ -96,153 +121,170 @@ impl Fork {
                 return result.unwrap_or_else(|panic| resume_unwind(panic));
             }
             if !self.work() {
-                let waiting = self
-                    .arrived
-                    .wait_while(lock(&self.results), |results| results[index].is_none());
+                let is_pending = |results: &mut Vec<Option<Ended>>| results[index].is_none();
+                let waiting = self.arrived.wait_while(lock(&self.results), is_pending);
                 drop(waiting.unwrap_or_else(PoisonError::into_inner));
             }
         }
     }
-}
 
-impl Search {
-    /// Closes the first goals of `proof`, each with its own search.
-    pub fn close(&self, proof: &mut Partial, searches: Vec<Search>) -> Outcome<()> {
-        self.close_by(
-            proof,
-            searches
-                .into_iter()
-                .map(|search| (search, Search::prove as Task))
-                .collect(),
-        )
-    }
-
-    pub(super) fn close_by(&self, proof: &mut Partial, tasks: Vec<(Search, Task)>) -> Outcome<()> {
-        let weighty = proof
-            .goals()
-            .iter()
-            .take(tasks.len())
-            .filter(|goal| goal.right.iter().any(|claim| claim.shape().has_box))
-            .count();
-        let observing = tasks
-            .iter()
-            .any(|(search, _)| search.duty.observed.is_some());
-        let shares = weighty > 1
-            && !observing
-            && workers::has_room()
-            && self.shared.helpers.load(Relaxed) > 0;
-        let cancelled = if shares {
-            self.cancelled.nested()
-        } else {
-            self.cancelled.clone()
-        };
-        let tasks: Vec<_> = tasks
-            .into_iter()
-            .zip(proof.goals())
-            .map(|((search, task), goal)| {
-                (
-                    Search {
-                        cancelled: cancelled.clone(),
-                        ..search
-                    },
-                    goal.clone(),
-                    task,
-                )
-            })
-            .collect();
-        let results = Mutex::new(tasks.iter().map(|_| None).collect());
-        let fork = Arc::new(Fork {
-            tasks,
-            start: Tally::now(),
-            charged: Mutex::default(),
-            next: AtomicUsize::new(0),
-            results,
-            arrived: Condvar::new(),
-        });
-        for _ in (1..weighty).take_while(|_| shares && workers::has_room()) {
-            if self
-                .shared
-                .helpers
-                .fetch_update(Relaxed, Relaxed, |free| free.checked_sub(1))
-                .is_ok()
-            {
-                let (fork, shared) = (fork.clone(), self.shared.clone());
-                // If no thread can be had, this one does the work.
-                let _ = workers::spawn(
-                    move || while fork.work() {},
-                    move |_| _ = shared.helpers.fetch_add(1, Relaxed),
-                );
-            }
-        }
-        let (mut failure, mut skipped) = (Failure::default(), 0);
-        for (index, (search, goal, _)) in fork.tasks.iter().enumerate() {
-            let outcome = if index > 0 && search.must_stop() {
-                search.fail(goal, Cause::Undecided)
+    /// Closes the goals of `proof` with the results, in their order.
+    fn join_all(&self, search: &Search, proof: &mut Partial) -> Outcome<()> {
+        let mut failure = Failure::default();
+        let mut left_open = 0;
+        for (index, (branch, goal)) in self.branches.iter().enumerate() {
+            // Another thread may have finished it on a budget that those before have since spent.
+            let outcome = if branch.search.must_stop() {
+                branch.search.fail(goal, Cause::Undecided)
             } else {
-                fork.join(index)
+                self.join(index)
             };
-            match outcome {
-                Ok(closed) => proof.close(skipped, closed)?,
-                Err(Failure(open)) => {
-                    failure.0.extend(open);
-                    skipped += 1;
-                    if !search.surveying || self.must_stop() {
-                        break;
-                    }
-                }
+            if let Ok(closed) = outcome {
+                proof.close(left_open, closed)?;
+                continue;
             }
-        }
-        fork.skip_the_rest();
-        if shares {
-            cancelled.set();
+            failure.include(outcome);
+            left_open += 1;
+            if branch.search.aim.stops_at_failure() || search.must_stop() {
+                break;
+            }
         }
         // An observed goal stays open without being a failure of its own.
-        if skipped > 0 { Err(failure) } else { Ok(()) }
+        if left_open > 0 { Err(failure) } else { Ok(()) }
     }
+}
 
-    /// Closes all goals of `proof` with this search.
-    pub fn finish(&self, mut proof: Partial) -> Outcome {
-        let searches = vec![self.clone(); proof.goals().len()];
-        self.close(&mut proof, searches).map(|()| proof)
+/// How many more threads could be kept busy. Only a goal with a box is worth one.
+fn threads_wanted(branches: &[(Branch, Sequent)]) -> usize {
+    // Observed goals are collected in their order.
+    if branches
+        .iter()
+        .any(|(branch, _)| branch.search.blame.is_observing())
+    {
+        return 0;
     }
+    let has_box = |goal: &Sequent| goal.right.iter().any(|claim| claim.shape().has_box);
+    branches
+        .iter()
+        .filter(|(_, goal)| has_box(goal))
+        .count()
+        .saturating_sub(1)
+}
+
+/// Has another thread work on the fork, if the search and the process can spare one.
+fn recruit(search: &Search, fork: &Arc<Fork>) {
+    let spare = &search.shared.spare_threads;
+    let take_one = |count: usize| count.checked_sub(1);
+    if !workers::has_room() || spare.fetch_update(Relaxed, Relaxed, take_one).is_err() {
+        return;
+    }
+    let fork = fork.clone();
+    let shared = search.shared.clone();
+    let give_back = move |_| {
+        shared.spare_threads.fetch_add(1, Relaxed);
+    };
+    // If no thread can be had, this one does the work.
+    let _ = workers::spawn(move || while fork.work() {}, give_back);
+}
+
+/// Closes the first goals of `proof`, each by its own branch.
+pub(super) fn close(
+    search: &Search,
+    proof: &mut Partial,
+    branches: impl IntoIterator<Item = impl Into<Branch>>,
+) -> Outcome<()> {
+    let goals = proof.goals().iter().cloned();
+    let branches: Vec<(Branch, Sequent)> =
+        branches.into_iter().map(Into::into).zip(goals).collect();
+    let helpers = threads_wanted(&branches).min(search.shared.spare_threads.load(Relaxed));
+    if helpers == 0 {
+        return Fork::new(branches, search.cancelled.clone()).join_all(search, proof);
+    }
+    let fork = Arc::new(Fork::new(branches, search.cancelled.nested()));
+    for _ in 0..helpers {
+        recruit(search, &fork);
+    }
+    let outcome = fork.join_all(search, proof);
+    fork.skip_the_rest();
+    fork.cancelled.set();
+    outcome
+}
+
+/// Closes all goals of `proof` with one search.
+pub fn finish(search: &Search, mut proof: Partial) -> Outcome {
+    let branches = vec![search.clone(); proof.goals().len()];
+    close(search, &mut proof, branches)?;
+    Ok(proof)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::budget::Activity;
     use crate::formula;
-    use crate::search::Depth;
+    use crate::search::Options;
     use crate::settings::Settings;
+    use crate::workers::Interruption;
+
+    /// Whether two goals are closed by these tactics, and the work that is charged for it.
+    fn forked(tactics: [Tactic; 2], extra_threads: usize) -> Result<(bool, Tally), Interruption> {
+        let settings = Settings::default();
+        settings.run("", &settings.solver(""), move |solver| {
+            let goal = Sequent::new([], formula! { ([x := 1] x > 0) && [y := 1] y > 0 });
+            let search = Search::new(
+                &goal,
+                &solver,
+                Options {
+                    extra_threads,
+                    ..Options::default()
+                },
+            );
+            let mut proof = search.start(&goal);
+            proof.right(0).unwrap();
+            let branches = tactics.map(|tactic| Branch {
+                search: search.clone(),
+                tactic,
+            });
+            let before = Tally::now();
+            let outcome = close(&search, &mut proof, branches);
+            (outcome.is_ok(), Tally::since(before))
+        })
+    }
 
     #[test]
     fn a_panic_in_a_branch_is_not_taken_for_an_open_goal() {
-        for threads in [1, 4] {
-            let settings = Settings::default();
-            let ended = settings.run("", &settings.solver(""), move |solver| {
-                let goal = Sequent::new([], formula! { ([x := 1] x > 0) && [y := 1] y > 0 });
-                let search = Search::new(
-                    &goal,
-                    Depth::Hinted,
-                    &[],
-                    threads,
-                    solver,
-                    Default::default(),
-                );
-                let mut proof = search.start(&goal);
-                proof.right(0).unwrap();
-                let faulty: Task = |_, _| panic!("a planted fault");
-                search
-                    .close_by(
-                        &mut proof,
-                        vec![(search.clone(), Search::prove), (search.clone(), faulty)],
-                    )
-                    .is_ok()
-            });
+        for extra_threads in [0, 3] {
+            let ended = forked([prove, |_, _| panic!("a planted fault")], extra_threads);
             let message = ended.unwrap_err().to_string();
             assert!(
                 message.contains("a bug in chp") && message.contains("a planted fault"),
                 "{message}"
             );
+        }
+    }
+
+    #[test]
+    fn a_branch_after_one_that_fails_costs_nothing() {
+        let failing: Tactic = |search, goal| {
+            budget::spend(Activity::Runs, Work::millis(1));
+            search.fail(goal, Cause::Falsified)
+        };
+        for extra_threads in [0, 3] {
+            let (closed, tally) = forked([failing, failing], extra_threads).unwrap();
+            assert_eq!((closed, tally.total()), (false, Work::millis(1)));
+        }
+    }
+
+    #[test]
+    fn a_branch_does_not_count_once_those_before_have_spent_the_budget() {
+        let greedy: Tactic = |search, goal| {
+            let closed = prove(search, goal);
+            budget::spend(Activity::Runs, search.budget().remaining());
+            closed
+        };
+        for extra_threads in [0, 3] {
+            assert!(!forked([greedy, prove], extra_threads).unwrap().0);
+            assert!(forked([prove, greedy], extra_threads).unwrap().0);
         }
     }
 }

@@ -1,8 +1,10 @@
 //! Boxes that are assumed, or lie under other connectives: the axioms rewrite them in place,
 //! innermost first.
 
-use super::logic::Next;
-use super::{Depth, Outcome, Search};
+use super::Search;
+use super::context::FreshNames;
+use super::ode::solve;
+use crate::budget::{Budget, limits};
 use crate::calculus::Partial;
 use crate::kernel::{Axiom, Checked, Position, Refusal, Rule, Sequent, Side, subformulas};
 use crate::solver::Solver;
@@ -11,18 +13,10 @@ use chp_core::internal::logic::*;
 
 /// What to do with a box that no equivalence removes.
 #[derive(Clone, Copy, PartialEq)]
-enum Remainder {
+pub(super) enum Remainder {
     Refuse,
     /// Unroll a loop this many times, and give up the rest where that is sound.
     Discard(u32),
-}
-
-fn formula_at(proof: &Partial, at: &Position) -> Checked<Formula> {
-    let whole = proof.goal(0).get(at.side, at.index)?;
-    let found = at.path.iter().try_fold(whole, |formula, step| {
-        subformulas(formula).get(*step).copied()
-    });
-    found.cloned().ok_or(Refusal::Missing("subformula"))
 }
 
 /// An equivalent formula without boxes, if the axioms give one.
@@ -30,53 +24,76 @@ pub fn without_boxes(formula: &Formula, solver: &Solver) -> Option<Formula> {
     if !formula.shape().has_box {
         return Some(formula.clone());
     }
+    if has_no_equivalent(formula) {
+        return None;
+    }
     let goal = Sequent::new([], formula.clone());
-    let mut search = Search::new(
-        &goal,
-        Depth::Hinted,
-        &[],
-        1,
-        solver.clone(),
-        Default::default(),
-    );
-    let mut proof = search.start(&goal);
-    search
-        .try_eliminate(&mut proof, Side::Right, 0)
-        .then(|| proof.goal(0).right[0].clone())
+    let mut eliminator = Eliminator {
+        names: &mut FreshNames::beside(&goal),
+        budget: solver.budget(),
+    };
+    let proof = eliminator.applied(
+        &Partial::new(goal, solver),
+        Side::Right,
+        0,
+        Remainder::Refuse,
+    )?;
+    Some(proof.goal(0).right[0].clone())
 }
 
-impl Search {
-    /// Turns a formula into an equivalent one without boxes, if that can be done.
-    pub(super) fn try_eliminate(&mut self, proof: &mut Partial, side: Side, index: usize) -> bool {
-        let hopeless = |program: &Program| {
-            matches!(
-                program.kind(),
-                ProgramKind::Loop(_) | ProgramKind::Parallel(_)
-            )
-        };
-        if proof
-            .goal(0)
-            .get(side, index)
-            .is_ok_and(|formula| Part::Formula(formula).programs().any(hopeless))
-        {
-            return false;
-        }
+/// Turns a formula of the first goal into an equivalent one without boxes, if that can be done.
+pub(super) fn try_eliminate(
+    search: &mut Search,
+    proof: &mut Partial,
+    side: Side,
+    index: usize,
+) -> bool {
+    if proof.goal(0).get(side, index).is_ok_and(has_no_equivalent) {
+        return false;
+    }
+    let mut eliminator = Eliminator {
+        budget: search.budget(),
+        names: &mut search.names,
+    };
+    let Some(rewritten) = eliminator.applied(proof, side, index, Remainder::Refuse) else {
+        return false;
+    };
+    *proof = rewritten;
+    true
+}
+
+fn has_no_equivalent(formula: &Formula) -> bool {
+    let mut programs = Part::Formula(formula).programs();
+    programs.any(|program| {
+        matches!(
+            program.kind(),
+            ProgramKind::Loop(_) | ProgramKind::Parallel(_)
+        )
+    })
+}
+
+pub(super) struct Eliminator<'a> {
+    pub names: &'a mut FreshNames,
+    pub budget: Budget,
+}
+
+impl Eliminator<'_> {
+    /// The proof with no box left in one formula of its first goal.
+    pub fn applied(
+        &mut self,
+        proof: &Partial,
+        side: Side,
+        index: usize,
+        remainder: Remainder,
+    ) -> Option<Partial> {
         let mut attempt = proof.clone();
-        let done = self
-            .eliminate(
-                &mut attempt,
-                &mut Position {
-                    side,
-                    index,
-                    path: vec![],
-                },
-                Remainder::Refuse,
-            )
-            .is_ok();
-        if done {
-            *proof = attempt;
-        }
-        done
+        let mut at = Position {
+            side,
+            index,
+            path: vec![],
+        };
+        self.eliminate(&mut attempt, &mut at, remainder).ok()?;
+        Some(attempt)
     }
 
     fn eliminate(
@@ -85,10 +102,12 @@ impl Search {
         at: &mut Position,
         remainder: Remainder,
     ) -> Checked<()> {
-        let formula = formula_at(proof, at)?;
+        let whole = proof.goal(0).get(at.side, at.index)?;
+        let formula = subformula(whole, &at.path)?.clone();
         if !formula.shape().has_box {
             return Ok(());
-        } else if self.must_stop() || proof.goal(0).get(at.side, at.index)?.shape().size > 200_000 {
+        }
+        if self.budget.is_spent() || whole.shape().size > limits::ELIMINATED_SIZE {
             return Err(Refusal::Exhausted);
         }
         for step in 0..subformulas(&formula).len() {
@@ -99,35 +118,26 @@ impl Search {
         let FormulaKind::Box(program, contract, _) = formula.kind() else {
             return Ok(());
         };
-        let mut rest = remainder;
-        let axiom = match (program.kind(), remainder) {
-            (ProgramKind::Sequence(parts), _) => Some(Axiom::Composition(parts.len() / 2)),
-            (ProgramKind::Choice(_), _) => Some(Axiom::Choice),
-            (ProgramKind::Receive(..), _) => Some(Axiom::ComDual),
-            (ProgramKind::Loop(_), Remainder::Discard(rounds @ 1..)) => {
-                rest = Remainder::Discard(rounds - 1);
-                Some(Axiom::Iteration)
-            }
-            (ProgramKind::Loop(_) | ProgramKind::Parallel(_), _) => None,
-            (ProgramKind::Send(..), _) if contract.is_some() => Some(Axiom::Communication),
-            _ if contract.is_some() => Some(Axiom::NoCommunication),
-            (ProgramKind::Send(_, recorder, _), _) => Some(Axiom::Send(self.fresh(*recorder))),
-            (ProgramKind::Ode(ode), _) => self
-                .solution(ode)
-                .filter(|solved| !solved.divides)
-                .map(|solved| Axiom::Solution(solved.flow)),
-            (ProgramKind::Assign(..), _) => Some(Axiom::Assign),
-            (ProgramKind::Havoc(_), _) => Some(Axiom::NondetAssign),
-            (ProgramKind::Test(_), _) => Some(Axiom::Test),
-        };
-        let Some(axiom) = axiom else {
-            return match remainder {
-                Remainder::Refuse => Err(Refusal::Shape(
+        let (axiom, rest) = match (self.equivalence(program, contract.as_ref()), remainder) {
+            (Some(axiom), _) => (axiom, remainder),
+            (None, Remainder::Refuse) => {
+                return Err(Refusal::Shape(
                     "a program without loops, `||` and unsolved ODEs",
-                )),
-                Remainder::Discard(_) => proof.apply(0, Rule::Discard(at.clone())).map(drop),
-            };
+                ));
+            }
+            (None, Remainder::Discard(rounds @ 1..))
+                if matches!(program.kind(), ProgramKind::Loop(_)) =>
+            {
+                (Axiom::Iteration, Remainder::Discard(rounds - 1))
+            }
+            (None, Remainder::Discard(_)) => {
+                proof.apply(0, Rule::Discard(at.clone()))?;
+                return Ok(());
+            }
         };
+        // An axiom may substitute in all that follows the box.
+        let size = proof.goal(0).get(at.side, at.index)?.shape().size;
+        crate::budget::charge(limits::REWRITTEN_NODE, size as usize);
         let sends = matches!(axiom, Axiom::Send(_));
         proof.apply(0, Rule::Unfold(axiom, at.clone()))?;
         if sends {
@@ -136,93 +146,31 @@ impl Search {
         deep(|| self.eliminate(proof, at, rest))
     }
 
-    /// Gets rid of the boxes in one assumption.
-    pub(super) fn assumed_box(&mut self, proof: &mut Partial, index: usize) -> Outcome<Next> {
-        if self.try_eliminate(proof, Side::Left, index) {
-            return Ok(Next::Continue);
-        }
-        let (fact, claim) = (
-            proof.goal(0).left[index].clone(),
-            proof.goal(0).right[0].clone(),
-        );
-        let rule = match (fact.kind(), claim.kind()) {
-            (
-                FormulaKind::Not(_)
-                | FormulaKind::Or(_)
-                | FormulaKind::Implies(..)
-                | FormulaKind::Iff(..),
-                _,
-            ) => Rule::Connective(Side::Left, index),
-            // The claim may hold a box that matches this one, once it is taken apart.
-            (
-                _,
-                FormulaKind::And(_)
-                | FormulaKind::Implies(..)
-                | FormulaKind::Iff(..)
-                | FormulaKind::Or(_),
-            ) if claim.shape().has_box => Rule::Connective(Side::Right, 0),
-            _ => return self.approximate(proof, index),
-        };
-        proof.apply(0, rule)?;
-        self.each(proof)
+    /// The axiom that makes a box of this program simpler.
+    fn equivalence(&mut self, program: &Program, contract: Option<&Contract>) -> Option<Axiom> {
+        Some(match program.kind() {
+            ProgramKind::Sequence(parts) => Axiom::Composition(parts.len() / 2),
+            ProgramKind::Choice(_) => Axiom::Choice,
+            ProgramKind::Receive(..) => Axiom::ComDual,
+            ProgramKind::Loop(_) | ProgramKind::Parallel(_) => return None,
+            ProgramKind::Send(..) if contract.is_some() => Axiom::Communication,
+            _ if contract.is_some() => Axiom::NoCommunication,
+            ProgramKind::Send(_, recorder, _) => Axiom::Send(self.names.like(*recorder)),
+            ProgramKind::Ode(ode) => {
+                let solved =
+                    solve(ode, self.names, self.budget).filter(|solved| !solved.divides)?;
+                Axiom::Solution(solved.flow)
+            }
+            ProgramKind::Assign(..) => Axiom::Assign,
+            ProgramKind::Havoc(_) => Axiom::NondetAssign,
+            ProgramKind::Test(_) => Axiom::Test,
+        })
     }
+}
 
-    /// Uses an assumed box that has no equivalent in arithmetic: by monotonicity, or for its first
-    /// few rounds.
-    fn approximate(&mut self, proof: &mut Partial, index: usize) -> Outcome<Next> {
-        let goal = proof.goal(0).clone();
-        if let Ok((program, contract, _)) = proof.principal(0) {
-            let alike = goal.left.iter().filter_map(|fact| match fact.kind() {
-                FormulaKind::Box(same, known, post)
-                    if *same == program && known.is_some() == contract.is_some() =>
-                {
-                    Some((known, post))
-                }
-                _ => None,
-            });
-            let (known, posts): (Vec<_>, Vec<_>) = alike.unzip();
-            let mut attempt = self.start(&goal);
-            match (&known[..], &contract) {
-                ([], _) => {}
-                ([_, _, ..], None) => {
-                    attempt.apply(
-                        0,
-                        Rule::Monotone(None, Formula::and(posts.into_iter().cloned())),
-                    )?;
-                    attempt.unfold(0, Axiom::BoxesDist)?;
-                    attempt.right(0)?;
-                }
-                ([known, ..], _) => {
-                    drop(attempt.apply(0, Rule::Monotone((*known).clone(), posts[0].clone()))?)
-                }
-            }
-            if let Some(closed) = (!known.is_empty())
-                .then(|| self.finish(attempt).ok())
-                .flatten()
-            {
-                return Ok(proof.close(0, closed).map(|()| Next::Done)?);
-            }
-        }
-        for rounds in [if self.is_inferring() { 8 } else { 3 }, 1] {
-            let (mut attempt, mut at) = (
-                proof.clone(),
-                Position {
-                    side: Side::Left,
-                    index,
-                    path: vec![],
-                },
-            );
-            if self
-                .within(self.remaining() / 8)
-                .eliminate(&mut attempt, &mut at, Remainder::Discard(rounds))
-                .is_ok()
-            {
-                // The names that the attempt used are all bound, so they may be used again.
-                *proof = attempt;
-                return Ok(Next::Continue);
-            }
-        }
-        proof.retain(0, Side::Left, |other| other != index)?;
-        Ok(Next::Continue)
-    }
+fn subformula<'a>(whole: &'a Formula, path: &[usize]) -> Checked<&'a Formula> {
+    let found = path.iter().try_fold(whole, |formula, step| {
+        subformulas(formula).get(*step).copied()
+    });
+    found.ok_or(Refusal::Missing("subformula"))
 }

@@ -1,92 +1,21 @@
 //! What is known of a goal that stayed open.
 
-use super::{Outcome, Search};
+use super::blame::{Blame, Trail};
+use super::{Duty, Mark};
+use crate::calculus::Partial;
 use crate::kernel::{Refusal, Sequent};
-use chp_core::Location;
 use chp_core::internal::logic::*;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-/// What a formula has to be shown for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DutyKind {
-    Postcondition,
-    InvariantAtStart,
-    InvariantKept,
-    Commitment,
-    /// The commitment of a composition, from those of its components.
-    JointCommitment,
-    Assumption,
-    Requirement,
-    Ensures,
-    /// A cut of an ODE.
-    Cut,
-    /// A formula that this search built from these very paths, so that its witnesses have the names
-    /// of its variables.
-    Strongest,
-}
-
-/// A formula that has to be shown, and why. Two duties are the same only if they are one.
-#[derive(Debug)]
-pub struct Duty {
-    pub kind: DutyKind,
-    /// The loop, component or ODE that it is about.
-    pub owner: Option<Program>,
-    pub conjuncts: Vec<Formula>,
-    /// If there is a list, goals are only collected in it, and stay open.
-    pub observed: Option<Mutex<Vec<Sequent>>>,
-}
-
-impl Duty {
-    pub fn new(kind: DutyKind, owner: Option<&Program>, conjuncts: Vec<Formula>) -> Arc<Duty> {
-        Arc::new(Duty {
-            kind,
-            owner: owner.cloned(),
-            conjuncts,
-            observed: None,
-        })
-    }
-}
-
-/// A step on the way to a goal.
-#[derive(Clone, Debug)]
-pub enum Mark {
-    /// One branch of a choice.
-    Branch(Program),
-    /// A send or receive.
-    Message(Program),
-    /// The start of a round of a loop. Fresh variables from this number on are values within the
-    /// round.
-    Round(u32),
-    /// A loop, ODE or composition, of which only these formulas are known, and the next fresh
-    /// number.
-    Summary(Program, Vec<Formula>, u32),
-    /// A hint that was passed over, and why.
-    Unused(Option<Location>, String),
-}
-
-#[derive(Clone, Default, Debug)]
-pub(super) struct Trail(Option<Arc<(Mark, Trail)>>);
-
-impl Trail {
-    pub fn then(&self, mark: Mark) -> Trail {
-        Trail(Some(Arc::new((mark, self.clone()))))
-    }
-}
-
-impl Drop for Trail {
-    fn drop(&mut self) {
-        while let Some((_, mut rest)) = self.0.take().and_then(Arc::into_inner) {
-            self.0 = rest.0.take();
-        }
-    }
-}
+/// A finished proof of a goal, or the goals that stayed open.
+pub type Outcome<T = Partial> = Result<T, Failure>;
 
 /// Why a goal stayed open.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cause {
     /// Arithmetic has values for which it seems false.
     Falsified,
-    /// Arithmetic gave no answer, or the time ran out.
+    /// Arithmetic gave no answer, or the budget was spent.
     Undecided,
     /// No rule applies.
     Refused(Refusal),
@@ -103,66 +32,84 @@ pub struct OpenGoal {
 }
 
 impl OpenGoal {
+    pub(super) fn new(goal: Sequent, cause: Cause, blame: &Blame) -> OpenGoal {
+        OpenGoal {
+            goal,
+            cause,
+            duty: blame.duty.clone(),
+            subject: blame.subject.clone(),
+            trail: blame.trail.clone(),
+        }
+    }
+
     /// The steps that led to it, from the first.
     pub fn marks(&self) -> Vec<&Mark> {
-        let links = std::iter::successors(self.trail.0.as_deref(), |(_, rest)| rest.0.as_deref());
-        let mut marks: Vec<&Mark> = links.map(|(mark, _)| mark).collect();
-        marks.reverse();
-        marks
+        self.trail.marks()
+    }
+
+    /// Whether it is part of a known conjunct of this duty.
+    pub(super) fn blames(&self, duty: &Arc<Duty>) -> bool {
+        Arc::ptr_eq(&self.duty, duty) && self.subject.is_some()
     }
 }
 
-/// The goals that stayed open: the first, or in a survey all.
+/// The goals that stayed open: the first, or all if the search aims at them.
 #[derive(Clone, Debug, Default)]
 pub struct Failure(pub Vec<OpenGoal>);
 
 impl Failure {
-    /// Takes out the goals of one duty, and returns the conjuncts that they blame.
-    pub fn blamed(&mut self, duty: &Arc<Duty>) -> Vec<Formula> {
-        let own = self.0.extract_if(.., |open| {
-            Arc::ptr_eq(&open.duty, duty) && open.subject.is_some()
-        });
-        own.filter_map(|open| open.subject).collect()
+    /// Adds the goals that another attempt has left open.
+    pub(super) fn include<T>(&mut self, other: Outcome<T>) {
+        if let Err(Failure(open)) = other {
+            self.0.extend(open);
+        }
+    }
+
+    /// Takes out the goals that blame conjuncts of a duty.
+    pub(super) fn take_blaming(&mut self, duty: &Arc<Duty>) -> Vec<OpenGoal> {
+        self.0.extract_if(.., |open| open.blames(duty)).collect()
+    }
+
+    /// Whether a larger budget might close one of the goals.
+    pub(super) fn is_undecided(&self) -> bool {
+        self.0.iter().any(|open| open.cause == Cause::Undecided)
+    }
+
+    /// Whether arithmetic has values against each of the goals.
+    pub fn is_falsified(&self) -> bool {
+        self.0.iter().all(|open| open.cause == Cause::Falsified)
     }
 }
 
-/// A kernel step that search expected to apply. [`Search::prove`] fills in the goal.
+/// The first attempt that succeeds, or else the failure of the first. None if there are no attempts.
+pub(super) fn first_success(attempts: impl IntoIterator<Item = Outcome>) -> Option<Outcome> {
+    let mut first_failure = None;
+    for attempt in attempts {
+        if attempt.is_ok() {
+            return Some(attempt);
+        }
+        first_failure.get_or_insert(attempt);
+    }
+    first_failure
+}
+
+/// A kernel step that search expected to apply. [`prove`](super::prove) fills in the goal.
 impl From<Refusal> for Failure {
     fn from(refusal: Refusal) -> Failure {
-        let cause = if matches!(refusal, Refusal::Exhausted | Refusal::Undecided) {
-            Cause::Undecided
-        } else {
-            Cause::Refused(refusal)
+        let cause = match refusal {
+            Refusal::Exhausted | Refusal::Undecided => Cause::Undecided,
+            _ => Cause::Refused(refusal),
         };
-        let duty = Duty::new(DutyKind::Postcondition, None, vec![]);
-        Failure(vec![OpenGoal {
-            goal: Sequent::default(),
+        Failure(vec![OpenGoal::new(
+            Sequent::default(),
             cause,
-            duty,
-            subject: None,
-            trail: Trail::default(),
-        }])
+            &Blame::default(),
+        )])
     }
 }
 
 impl From<IllFormed> for Failure {
     fn from(why: IllFormed) -> Failure {
         Refusal::from(why).into()
-    }
-}
-
-impl Search {
-    pub(super) fn open(&self, goal: &Sequent, cause: Cause) -> OpenGoal {
-        OpenGoal {
-            goal: goal.clone(),
-            cause,
-            duty: self.duty.clone(),
-            subject: self.subject.clone(),
-            trail: self.trail.clone(),
-        }
-    }
-
-    pub fn fail<T>(&self, goal: &Sequent, cause: Cause) -> Outcome<T> {
-        Err(Failure(vec![self.open(goal, cause)]))
     }
 }

@@ -1,10 +1,15 @@
 //! The main loop: connectives and quantifiers, until a goal is a box or arithmetic.
 
-use super::{Cause, Failure, Outcome, Search};
+use super::elimination::try_eliminate;
+use super::failure::first_success;
+use super::{Cause, Outcome, Search, arithmetic, assumed_boxes, close, finish, programs};
+use crate::budget::limits;
 use crate::calculus::Partial;
 use crate::kernel::{Rule, Sequent, Side};
-use chp_core::internal::deep;
+use crate::shapes;
+use chp_core::Splice;
 use chp_core::internal::logic::*;
+use chp_core::internal::{deep, term_for};
 
 /// Where a step leaves a proof.
 pub(super) enum Next {
@@ -13,167 +18,178 @@ pub(super) enum Next {
     Done,
 }
 
-impl Search {
-    /// Proves any goal.
-    pub fn prove(mut self, goal: &Sequent) -> Outcome {
-        let mut proof = self.start(goal);
-        loop {
-            if self.must_stop() {
-                return self.fail(proof.goal(0), Cause::Undecided);
-            }
-            match deep(|| self.step(&mut proof)) {
-                Ok(Next::Continue) => {}
-                Ok(Next::Done) => return Ok(proof),
-                Err(mut failure) => {
-                    for open in failure
-                        .0
-                        .iter_mut()
-                        .filter(|open| open.goal == Sequent::default())
-                    {
-                        *open =
-                            self.open(proof.goals().first().unwrap_or(goal), open.cause.clone());
+/// Proves any goal.
+pub fn prove(search: &Search, goal: &Sequent) -> Outcome {
+    let mut search = search.clone();
+    let mut proof = search.start(goal);
+    loop {
+        if search.must_stop() {
+            return search.fail(proof.goal(0), Cause::Undecided);
+        }
+        match deep(|| step(&mut search, &mut proof)) {
+            Ok(Next::Continue) => {}
+            Ok(Next::Done) => return Ok(proof),
+            Err(mut failure) => {
+                let current = proof.goals().first().unwrap_or(goal);
+                for open in &mut failure.0 {
+                    if open.goal == Sequent::default() {
+                        *open = search.open(current, open.cause.clone());
                     }
-                    return Err(failure);
                 }
+                return Err(failure);
             }
         }
     }
+}
 
-    /// Closes all goals of `proof`, unless there is just one to go on with.
-    pub(super) fn each(&self, proof: &mut Partial) -> Outcome<Next> {
-        match proof.goals().len() {
-            1 => Ok(Next::Continue),
-            count => self
-                .close(proof, vec![self.clone(); count])
-                .map(|()| Next::Done),
+/// Closes all goals of `proof`, unless there is just one to go on with.
+pub(super) fn each_premise(search: &Search, proof: &mut Partial) -> Outcome<Next> {
+    let count = proof.goals().len();
+    if count == 1 {
+        return Ok(Next::Continue);
+    }
+    close(search, proof, vec![search.clone(); count])?;
+    Ok(Next::Done)
+}
+
+/// Closes the one goal of `proof` with a finished proof of it.
+pub(super) fn done(proof: &mut Partial, closed: Partial) -> Outcome<Next> {
+    proof.close(0, closed)?;
+    Ok(Next::Done)
+}
+
+fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
+    flatten(search, proof)?;
+    let claim = match &proof.goal(0).right[..] {
+        [] => {
+            proof.apply(0, Rule::Cut(Formula::bool(false)))?;
+            proof.identity(1)?;
+            return Ok(Next::Continue);
+        }
+        [claim] => claim.clone(),
+        _ => return alternatives(search, proof),
+    };
+    let blame = &mut search.blame;
+    if blame.subject.is_none() && blame.duty.conjuncts.contains(&claim) {
+        blame.subject = Some(claim.clone());
+    }
+    if !blame.is_observing() && proof.identity(0).is_ok() {
+        return Ok(Next::Done);
+    }
+    if let Some(index) = proof
+        .goal(0)
+        .left
+        .iter()
+        .position(|fact| fact.shape().has_box)
+    {
+        return assumed_boxes::step(search, proof, index);
+    }
+    match claim.kind() {
+        FormulaKind::Box(..) => return programs::step(search, proof),
+        _ if !claim.shape().has_box => return arithmetic::step(search, proof),
+        FormulaKind::Quantified(Quantifier::Forall, var, _) => {
+            proof.apply(0, Rule::Open(Side::Right, 0, search.names.like(*var)))?;
+        }
+        FormulaKind::Quantified(Quantifier::Exists, var, body) => {
+            return exists(search, proof, *var, body);
+        }
+        FormulaKind::Or(_) if try_eliminate(search, proof, Side::Right, 0) => {}
+        _ => {
+            proof.right(0)?;
         }
     }
+    each_premise(search, proof)
+}
 
-    fn step(&mut self, proof: &mut Partial) -> Outcome<Next> {
-        self.flatten(proof, 0)?;
-        let goal = proof.goal(0);
-        let claim = match &goal.right[..] {
-            [] => {
-                proof.apply(0, Rule::Cut(Formula::bool(false)))?;
-                proof.identity(1)?;
-                return Ok(Next::Continue);
+/// Splits conjunctions on the left of the first goal, and opens each `exists` over a box there.
+pub(super) fn flatten(search: &mut Search, proof: &mut Partial) -> Outcome<()> {
+    let mut index = 0;
+    while let Some(fact) = proof.goal(0).left.get(index) {
+        let rule = match fact.kind() {
+            FormulaKind::And(_) => Rule::Connective(Side::Left, index),
+            // Opening keeps the variable's name for the witness, which would push the user's own
+            // out of the way. So it is done only where it has to be.
+            FormulaKind::Quantified(Quantifier::Exists, var, _) if fact.shape().has_box => {
+                Rule::Open(Side::Left, index, search.names.like(*var))
             }
-            [claim] => claim.clone(),
-            _ => return self.alternatives(proof),
+            _ => {
+                index += 1;
+                continue;
+            }
         };
-        if self.subject.is_none() && self.duty.conjuncts.contains(&claim) {
-            self.subject = Some(claim.clone());
-        }
-        if self.duty.observed.is_none() && proof.identity(0).is_ok() {
-            return Ok(Next::Done);
-        }
-        if let Some(index) = proof
-            .goal(0)
-            .left
-            .iter()
-            .position(|fact| fact.shape().has_box)
+        proof.apply(0, rule)?;
+    }
+    Ok(())
+}
+
+/// A goal with several claims: those without a box are assumed false, and each other is tried in
+/// turn.
+fn alternatives(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
+    let goal = proof.goal(0).clone();
+    if goal.left.iter().any(|fact| goal.right.contains(fact)) {
+        proof.identity(0)?;
+        return Ok(Next::Done);
+    }
+    if let Some(index) = goal.right.iter().rposition(|claim| !claim.shape().has_box) {
+        proof.deny(0, index)?;
+        return Ok(Next::Continue);
+    }
+    let places = 0..goal.right.len();
+    if places
+        .clone()
+        .any(|index| try_eliminate(search, proof, Side::Right, index))
+    {
+        return Ok(Next::Continue);
+    }
+    let attempts = places.map(|chosen| {
+        let mut attempt = search.start(&goal);
+        attempt.retain(0, Side::Right, |index| index == chosen)?;
+        finish(search, attempt)
+    });
+    let outcome = first_success(attempts).unwrap_or_else(|| search.fail(&goal, Cause::Undecided));
+    done(proof, outcome?)
+}
+
+/// `exists` over a box: the box is turned into arithmetic, or else likely witnesses are tried.
+fn exists(search: &mut Search, proof: &mut Partial, var: Var, body: &Formula) -> Outcome<Next> {
+    if try_eliminate(search, proof, Side::Right, 0) {
+        return Ok(Next::Continue);
+    }
+    let goal = proof.goal(0).clone();
+    let attempts = likely_witnesses(var, body)
+        .into_iter()
+        .filter_map(|witness| {
+            let mut attempt = search.start(&goal);
+            attempt
+                .apply(0, Rule::Instantiate(Side::Right, 0, witness))
+                .ok()?;
+            attempt.retain(0, Side::Right, |index| index == 1).ok()?;
+            Some(finish(&search.share(limits::WITNESS_TERM_SHARE), attempt))
+        });
+    let outcome = first_success(attempts).unwrap_or_else(|| search.fail(&goal, Cause::Undecided));
+    done(proof, outcome?)
+}
+
+/// The terms that the body equates the variable with, then 0 and 1, then other variables.
+fn likely_witnesses(var: Var, body: &Formula) -> Vec<Term> {
+    let mut witnesses = Vec::new();
+    for part in Part::Formula(body).descendants() {
+        if let Part::Formula(formula) = part
+            && let Some((defined, term)) = shapes::definition(formula)
+            && defined == var
         {
-            return self.assumed_box(proof, index);
+            witnesses.push(term.clone());
         }
-        match claim.kind() {
-            FormulaKind::Box(..) => return self.execute(proof),
-            _ if !claim.shape().has_box => return self.first_order(proof),
-            FormulaKind::Quantified(Quantifier::Forall, var, _) => {
-                proof.apply(0, Rule::Open(Side::Right, 0, self.fresh(*var)))?
-            }
-            FormulaKind::Quantified(..) => return self.witness(proof),
-            FormulaKind::Or(_) if self.try_eliminate(proof, Side::Right, 0) => 1,
-            _ => proof.right(0)?,
-        };
-        self.each(proof)
     }
-
-    /// Splits conjunctions and opens `exists` on the left.
-    pub fn flatten(&mut self, proof: &mut Partial, g: usize) -> Outcome<()> {
-        let mut index = 0;
-        while let Some(fact) = proof.goal(g).left.get(index) {
-            match fact.kind() {
-                FormulaKind::And(_) => proof.apply(g, Rule::Connective(Side::Left, index))?,
-                // Opening keeps the variable's name for the witness, which would push the user's
-                // own out of the way.
-                FormulaKind::Quantified(Quantifier::Exists, var, _) if fact.shape().has_box => {
-                    proof.apply(g, Rule::Open(Side::Left, index, self.fresh(*var)))?
-                }
-                _ => {
-                    index += 1;
-                    continue;
-                }
-            };
-        }
-        Ok(())
-    }
-
-    /// A goal with several claims: those without a box are assumed false, and each other is tried
-    /// in turn.
-    fn alternatives(&mut self, proof: &mut Partial) -> Outcome<Next> {
-        let claims = &proof.goal(0).right;
-        if proof.goal(0).left.iter().any(|fact| claims.contains(fact)) {
-            return Ok(proof.identity(0).map(|_| Next::Done)?);
-        }
-        if let Some(index) = claims.iter().rposition(|claim| !claim.shape().has_box) {
-            proof.deny(0, index)?;
-            return Ok(Next::Continue);
-        }
-        if (0..claims.len()).any(|index| self.try_eliminate(proof, Side::Right, index)) {
-            return Ok(Next::Continue);
-        }
-        let mut first: Option<Failure> = None;
-        for chosen in 0..proof.goal(0).right.len() {
-            let mut attempt = self.start(proof.goal(0));
-            attempt.retain(0, Side::Right, |index| index == chosen)?;
-            match self.finish(attempt) {
-                Ok(closed) => return Ok(proof.close(0, closed).map(|()| Next::Done)?),
-                Err(failure) => first = first.or(Some(failure)),
-            }
-        }
-        Err(first.unwrap_or_default())
-    }
-
-    /// `exists` over a box: the box is turned into arithmetic, or else likely witnesses are tried.
-    fn witness(&mut self, proof: &mut Partial) -> Outcome<Next> {
-        if self.try_eliminate(proof, Side::Right, 0) {
-            return Ok(Next::Continue);
-        }
-        let goal = proof.goal(0).clone();
-        let FormulaKind::Quantified(_, var, body) = goal.right[0].kind() else {
-            return Ok(Next::Continue);
-        };
-        let equated = Part::Formula(body)
-            .descendants()
-            .filter_map(|part| match part {
-                Part::Formula(formula) => crate::shapes::definition(formula)
-                    .filter(|(defined, _)| defined == var)
-                    .map(|(_, term)| term.clone()),
-                _ => None,
-            });
-        let numbers = [0, 1]
+    witnesses.extend(
+        [0, 1]
             .into_iter()
-            .filter_map(|n| chp_core::internal::term_for(*var, chp_core::Splice::to_value(&n)));
-        let peers = body
-            .free()
-            .vars()
-            .filter(|other| other.sort() == var.sort())
-            .take(6)
-            .map(Term::from);
-        let mut first: Option<Failure> = None;
-        for term in equated.chain(numbers).chain(peers) {
-            let mut attempt = self.start(&goal);
-            if attempt
-                .apply(0, Rule::Instantiate(Side::Right, 0, term))
-                .is_ok()
-            {
-                attempt.retain(0, Side::Right, |index| index == 1)?;
-                match self.within(self.remaining() / 4).finish(attempt) {
-                    Ok(closed) => return Ok(proof.close(0, closed).map(|()| Next::Done)?),
-                    Err(failure) => first = first.or(Some(failure)),
-                }
-            }
-        }
-        first.map_or_else(|| self.fail(&goal, Cause::Undecided), Err)
-    }
+            .filter_map(|number| term_for(var, number.to_value())),
+    );
+    let peers = body
+        .free()
+        .vars()
+        .filter(|other| other.sort() == var.sort());
+    witnesses.extend(peers.take(limits::WITNESS_VARIABLES).map(Term::from));
+    witnesses
 }

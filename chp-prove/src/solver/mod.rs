@@ -140,6 +140,12 @@ impl Solver {
         self.with(self.budget.within(work))
     }
 
+    /// The same solver with this much work of its own, whatever is left of its budget. It is for
+    /// what follows a decision, or could not be taken up again.
+    pub fn afresh(&self, work: Work) -> Solver {
+        self.with(Budget::new(work, self.budget.deadline()))
+    }
+
     pub fn usage(&self) -> Usage {
         *lock(&self.shared.usage)
     }

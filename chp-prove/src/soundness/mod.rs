@@ -13,7 +13,7 @@ use crate::budget::Budget;
 use crate::budget::Work;
 use crate::calculus::Partial;
 use crate::kernel::Sequent;
-use crate::search::{Depth, Search};
+use crate::search::{Depth, Options, Search, prove};
 use crate::semantics::{Event, Guide, Interpreter, State, Value};
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
@@ -111,7 +111,9 @@ fn oriented(formula: Formula, wanted: bool, state: &State) -> Option<Formula> {
 }
 
 fn proof(goal: &Sequent, depth: Depth) -> Option<Partial> {
-    Search::new(goal, depth, &[], 1, solver(400), Default::default())
-        .prove(goal)
-        .ok()
+    let options = Options {
+        depth,
+        ..Options::default()
+    };
+    prove(&Search::new(goal, &solver(400), options), goal).ok()
 }

@@ -260,7 +260,7 @@ fn rewrites(
 fn rank(generator: &mut Generator, goal: &Sequent) -> Option<Rank> {
     let polynomial = crate::shapes::final_claims(&goal.right[0])
         .iter()
-        .flat_map(crate::search::atoms_of)
+        .flat_map(crate::shapes::atoms_of)
         .find_map(|atom| match atom.kind() {
             FormulaKind::Compare(_, Term::Real(a), Term::Real(b)) => Some(a.clone() - b.clone()),
             _ => None,
@@ -416,7 +416,7 @@ fn ode_rules_on_false_goals() {
         let Some(post) = oriented(generator.condition(&reals()), true, &state) else {
             return;
         };
-        let claim = Formula::after(ode.clone(), crate::shapes::negation_normal(&post, false));
+        let claim = Formula::after(ode.clone(), crate::shapes::negation_normal(&post));
         if truth(&claim, &state) == Some(false) {
             let pins = reals()
                 .into_iter()

@@ -1,9 +1,20 @@
 //! Which assumptions may matter to a claim. Arithmetic is far quicker without the others.
 
+use crate::budget::{charge, limits};
 use crate::shapes;
 use chp_core::internal::logic::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+
+/// How far from a claim facts are taken. Definitions are followed at no cost.
+#[derive(Clone, Copy)]
+pub enum Reach {
+    /// Those about nothing but its variables.
+    OwnVariables,
+    /// Also those about the variables that share a fact with them.
+    Neighbours,
+    Connected,
+}
 
 /// The facts of a goal as a graph: two are neighbours if they share a variable that is not a
 /// parameter.
@@ -18,23 +29,21 @@ pub struct Relevance<'a> {
 
 impl<'a> Relevance<'a> {
     pub fn new(facts: &'a [Formula], parameters: &'a BTreeSet<Var>) -> Self {
-        let (mut mentions, mut defined) = (
-            FxHashMap::<Var, Vec<usize>>::default(),
-            FxHashSet::default(),
-        );
+        let mut mentions = FxHashMap::<Var, Vec<usize>>::default();
+        let mut used = FxHashSet::default();
         let mut defines = Vec::new();
         for (index, fact) in facts.iter().enumerate() {
-            let var = shapes::definition(fact)
+            let defined = shapes::definition(fact)
                 .map(|(var, _)| var)
-                .filter(|var| !defined.contains(var));
-            if var.is_some() {
+                .filter(|var| !used.contains(var));
+            if defined.is_some() {
                 // As in the solver, a variable that a definition has used is not defined later.
-                defined.extend(fact.free().vars());
+                used.extend(fact.free().vars());
             }
-            defines.push(var);
-            fact.free()
-                .vars()
-                .for_each(|var| mentions.entry(var).or_default().push(index));
+            defines.push(defined);
+            for var in fact.free().vars() {
+                mentions.entry(var).or_default().push(index);
+            }
         }
         Relevance {
             facts,
@@ -42,6 +51,85 @@ impl<'a> Relevance<'a> {
             mentions,
             defines,
         }
+    }
+
+    /// The places of the facts within reach of the claims, in order.
+    pub fn near(&self, claims: &[Formula], reach: Reach) -> Vec<usize> {
+        charge(limits::WEIGHED_FACT, self.facts.len());
+        let (known, definitions) = self.explore(claims, reach);
+        let is_known = |var: Var| known.contains(&var) || self.parameters.contains(&var);
+        let is_within = |index: &usize| {
+            definitions.contains(index) || self.facts[*index].free().vars().all(is_known)
+        };
+        let within = (0..self.facts.len()).filter(is_within).collect();
+        let mut chosen = self.without_unrelated_parameters(within, known);
+        let mut seen = FxHashSet::default();
+        chosen.retain(|index| !self.facts[*index].is_true() && seen.insert(&self.facts[*index]));
+        chosen
+    }
+
+    /// The variables within reach, and the facts that define them.
+    fn explore(&self, claims: &[Formula], reach: Reach) -> (FxHashSet<Var>, FxHashSet<usize>) {
+        let steps = match reach {
+            Reach::OwnVariables => 0,
+            Reach::Neighbours => 1,
+            Reach::Connected => usize::MAX,
+        };
+        let channels = self.channels_read(claims);
+        let mut known = FxHashSet::default();
+        let mut definitions = FxHashSet::default();
+        let mut frontier: Vec<Var> = claims
+            .iter()
+            .flat_map(|claim| claim.free().vars())
+            .collect();
+        for _ in 0..=steps {
+            let mut further = Vec::new();
+            while let Some(var) = frontier.pop() {
+                let Some(mentions) = self.mentions.get(&var) else {
+                    continue;
+                };
+                if !known.insert(var) {
+                    continue;
+                }
+                for &index in mentions {
+                    match self.defines[index] {
+                        Some(defined) if defined == var => {
+                            definitions.insert(index);
+                            frontier.extend(self.vars(index, &channels));
+                        }
+                        _ if self.parameters.contains(&var) => {}
+                        // A definition matters only to the facts about what it defines.
+                        Some(defined) if self.mentions[&defined].len() > 1 => further.push(defined),
+                        Some(_) => {}
+                        None => further.extend(self.facts[index].free().vars()),
+                    }
+                }
+            }
+            frontier = further;
+            if frontier.iter().all(|var| known.contains(var)) {
+                break;
+            }
+        }
+        (known, definitions)
+    }
+
+    /// The channels that the claims read, or the facts other than definitions.
+    fn channels_read(&self, claims: &[Formula]) -> Channels {
+        let stated = self
+            .facts
+            .iter()
+            .zip(&self.defines)
+            .filter(|(_, defined)| defined.is_none());
+        let mut read = BTreeSet::new();
+        for formula in stated.map(|(fact, _)| fact).chain(claims) {
+            for (_, channels) in formula.free().iter() {
+                match channels {
+                    Channels::All => return Channels::All,
+                    Channels::Only(more) => read.extend(more),
+                }
+            }
+        }
+        Channels::Only(read)
     }
 
     /// The variables of a fact. For a definition of a trace, only those of events on `channels`.
@@ -52,10 +140,9 @@ impl<'a> Relevance<'a> {
         else {
             return fact.free().vars().collect();
         };
-        let (mut pending, mut vars) = (vec![word], vec![defined]);
-        while let Some(part) = pending.pop() {
+        let mut vars = vec![defined];
+        for part in shapes::concatenated(word) {
             match part.kind() {
-                TraceKind::Concat(s, t) => pending.extend([s, t]),
                 TraceKind::Event(channel, ..) if !read.contains(channel) => {}
                 _ => vars.extend(Part::Trace(part).variables()),
             }
@@ -63,78 +150,13 @@ impl<'a> Relevance<'a> {
         vars
     }
 
-    /// The facts within `reach` steps of the claim, in order. Definitions are followed at no cost.
-    pub fn near(&self, claims: &[Formula], reach: usize) -> Vec<usize> {
-        let readers = self
-            .facts
-            .iter()
-            .zip(&self.defines)
-            .filter(|(_, defines)| defines.is_none())
-            .map(|(fact, _)| fact)
-            .chain(claims);
-        let channels = readers.flat_map(|formula| formula.free().iter()).try_fold(
-            BTreeSet::new(),
-            |mut all, (_, channels)| match channels {
-                Channels::All => None,
-                Channels::Only(more) => {
-                    all.extend(more);
-                    Some(all)
-                }
-            },
-        );
-        let channels = channels.map_or(Channels::All, Channels::Only);
-        let (mut known, mut taken) = (FxHashSet::default(), vec![false; self.facts.len()]);
-        let mut frontier: Vec<Var> = claims
-            .iter()
-            .flat_map(|claim| claim.free().vars())
-            .collect();
-        for _ in 0..=reach {
-            let mut further = Vec::new();
-            while let Some(var) = frontier.pop() {
-                for &index in self
-                    .mentions
-                    .get(&var)
-                    .filter(|_| known.insert(var))
-                    .into_iter()
-                    .flatten()
-                {
-                    let defined = self.defines[index];
-                    if defined == Some(var) {
-                        taken[index] = true;
-                        frontier.extend(self.vars(index, &channels));
-                    } else if !self.parameters.contains(&var) {
-                        // A definition matters only to the facts about what it defines.
-                        match defined {
-                            Some(defined) => further
-                                .extend((self.mentions[&defined].len() > 1).then_some(defined)),
-                            None => further.extend(self.facts[index].free().vars()),
-                        }
-                    }
-                }
-            }
-            frontier = further;
-            if frontier.iter().all(|var| known.contains(var)) {
-                break;
-            }
-        }
-        let within = |index: usize| {
-            self.facts[index]
-                .free()
-                .vars()
-                .all(|var| known.contains(&var) || self.parameters.contains(&var))
-        };
-        let mut chosen: Vec<usize> = (0..self.facts.len())
-            .filter(|index| taken[*index] || within(*index))
-            .collect();
-        self.drop_unrelated_parameters(&mut chosen, known);
-        let mut seen = FxHashSet::default();
-        chosen.retain(|index| !self.facts[*index].is_true() && seen.insert(&self.facts[*index]));
-        chosen
-    }
-
     /// Drops the facts about nothing but parameters that no other chosen fact leads to.
-    fn drop_unrelated_parameters(&self, chosen: &mut Vec<usize>, mut known: FxHashSet<Var>) {
-        let mut pending = std::mem::take(chosen);
+    fn without_unrelated_parameters(
+        &self,
+        mut pending: Vec<usize>,
+        mut known: FxHashSet<Var>,
+    ) -> Vec<usize> {
+        let mut chosen = Vec::new();
         loop {
             let touches = |index: &mut usize| {
                 let mut vars = self.facts[*index].free().vars().peekable();
@@ -142,7 +164,8 @@ impl<'a> Relevance<'a> {
             };
             let linked: Vec<usize> = pending.extract_if(.., touches).collect();
             if linked.is_empty() {
-                return chosen.sort_unstable();
+                chosen.sort_unstable();
+                return chosen;
             }
             known.extend(
                 linked
@@ -156,8 +179,8 @@ impl<'a> Relevance<'a> {
 
 /// The facts that are connected to a claim at all.
 pub fn relevant(facts: &[Formula], claims: &[Formula]) -> Vec<Formula> {
-    Relevance::new(facts, &BTreeSet::new())
-        .near(claims, usize::MAX)
+    let places = Relevance::new(facts, &BTreeSet::new()).near(claims, Reach::Connected);
+    places
         .into_iter()
         .map(|index| facts[index].clone())
         .collect()

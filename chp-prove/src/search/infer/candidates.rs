@@ -1,27 +1,10 @@
 //! Candidates for loop invariants.
 
-use super::ports::Ports;
+use super::ports::{FirstMessage, Ports};
+use crate::budget::limits;
 use crate::search::{Search, Starts};
-use crate::shapes::{self, Mapping};
+use crate::shapes::{self, Mapping, atoms_of};
 use chp_core::internal::logic::*;
-
-/// No more candidates than this go into one round.
-pub(super) const MOST: usize = 160;
-
-/// The comparisons in a formula, as they are used there and outside quantifiers.
-pub fn atoms_of(formula: &Formula) -> Vec<Formula> {
-    let (mut pending, mut atoms) = (vec![shapes::negation_normal(formula, false)], Vec::new());
-    while let Some(formula) = pending.pop() {
-        match formula.kind() {
-            FormulaKind::And(parts) | FormulaKind::Or(parts) => {
-                pending.extend(parts.iter().rev().cloned())
-            }
-            FormulaKind::Compare(..) => atoms.push(formula),
-            _ => {}
-        }
-    }
-    atoms
-}
 
 /// A comparison, and the weaker ones that often survive where it does not.
 pub fn with_weakenings(formula: &Formula) -> Vec<Formula> {
@@ -40,7 +23,7 @@ pub fn with_weakenings(formula: &Formula) -> Vec<Formula> {
     std::iter::once(formula.clone()).chain(weaker).collect()
 }
 
-/// Facts about earlier values, said of the present ones.
+/// The latest facts about earlier values, said of the present ones.
 pub fn restated(facts: &[Formula]) -> Vec<Formula> {
     let is_bookkeeping = |fact: &Formula| match shapes::definition(fact) {
         Some((var, term)) => {
@@ -63,11 +46,9 @@ pub fn restated(facts: &[Formula]) -> Vec<Formula> {
         .formula(fact)
         .ok()
     };
-    facts
+    let latest = &facts[facts.len().saturating_sub(limits::CANDIDATES)..];
+    latest
         .iter()
-        .rev()
-        .take(MOST)
-        .rev()
         .filter(|fact| !is_bookkeeping(fact))
         .filter_map(present)
         .collect()
@@ -89,42 +70,33 @@ pub(super) fn conditions(program: &Program) -> Vec<Formula> {
 /// How each variable that a program writes may compare with 0 and with its first value, and sums
 /// that stay.
 pub(super) fn trends(program: &Program, starts: &Starts) -> Vec<Formula> {
-    let written: Vec<Var> = program
-        .effects()
-        .bound
-        .iter()
-        .copied()
-        .filter(|var| var.sort() == Sort::Real)
-        .collect();
-    let (present, first) = (
-        |var: Var| RealTerm::var(var),
-        |var: Var| RealTerm::var(starts.of(var)),
-    );
+    let bound = program.effects().bound.iter().copied();
+    let written: Vec<Var> = bound.filter(|var| var.sort() == Sort::Real).collect();
+    let present = RealTerm::var;
+    let first = |var: Var| RealTerm::var(starts.of(var));
     let mut trends = Vec::new();
-    for var in &written {
-        trends.extend(
-            [Relation::Ge, Relation::Le]
-                .map(|relation| Formula::reals(present(*var), relation, first(*var))),
-        );
-        let signs = [Relation::Gt, Relation::Ge, Relation::Le]
-            .into_iter()
-            .filter(|_| !var.is_now());
-        trends.extend(
-            signs.map(|relation| Formula::reals(present(*var), relation, RealTerm::integer(0))),
-        );
+    for &var in &written {
+        for relation in [Relation::Ge, Relation::Le] {
+            trends.push(Formula::reals(present(var), relation, first(var)));
+        }
+        if !var.is_now() {
+            for relation in [Relation::Gt, Relation::Ge, Relation::Le] {
+                trends.push(Formula::reals(present(var), relation, RealTerm::integer(0)));
+            }
+        }
     }
-    for (index, x) in written.iter().enumerate().filter(|_| written.len() <= 5) {
-        for y in &written[..index] {
+    if written.len() > limits::PAIRED_LOOP_VARIABLES {
+        return trends;
+    }
+    for (index, &x) in written.iter().enumerate() {
+        for &y in &written[..index] {
             trends.push(Formula::reals(
-                present(*x) + present(*y),
+                present(x) + present(y),
                 Relation::Eq,
-                first(*x) + first(*y),
+                first(x) + first(y),
             ));
-            trends.extend(with_weakenings(&Formula::reals(
-                present(*x) - present(*y),
-                Relation::Eq,
-                first(*x) - first(*y),
-            )));
+            let gap = Formula::reals(present(x) - present(y), Relation::Eq, first(x) - first(y));
+            trends.extend(with_weakenings(&gap));
         }
     }
     trends
@@ -143,58 +115,68 @@ pub(super) fn assigned(program: &Program) -> Vec<Formula> {
     assignments.collect()
 }
 
-impl Search {
-    /// Formulas that may hold before and after each round of a loop, the likeliest first.
-    pub(in crate::search) fn loop_candidates(
-        &self,
-        facts: &[Formula],
-        program: &Program,
-        post: &Formula,
-        starts: &Starts,
-    ) -> Vec<Formula> {
-        let mut candidates = shapes::final_claims(post);
-        if let Some(pool) = &self.pool {
-            candidates.extend(pool.iter().cloned());
-            return candidates;
-        }
-        let known = restated(facts);
-        candidates.extend(
-            program
-                .hints()
-                .ensures
-                .iter()
-                .flat_map(|hint| shapes::conjuncts(&starts.resolve(hint))),
-        );
-        candidates.extend(known.iter().cloned());
-        candidates.extend(known.iter().flat_map(with_weakenings).filter(|weaker| {
-            self.is_inferring() || !known.iter().any(|fact| is_equation_of(fact, weaker))
-        }));
-        if self.is_inferring() {
-            let tests = shapes::outer_programs(post)
-                .into_iter()
-                .chain([program])
-                .flat_map(conditions);
-            let stated: Vec<Formula> = shapes::final_claims(post)
-                .iter()
-                .chain(&known)
-                .flat_map(atoms_of)
-                .chain(tests)
-                .chain(assigned(program))
-                .collect();
-            candidates.extend(stated.iter().flat_map(with_weakenings));
-            candidates.extend(Ports::of(program).state_facts(starts, true));
-            candidates.extend(trends(program, starts));
-        }
-        candidates.retain(|candidate| {
-            !program.effects().preserves(candidate.free())
-                && !candidate.free().vars().any(|var| var.is_placeholder())
-        });
-        let mut candidates = shapes::distinct(candidates.iter().flat_map(shapes::conjuncts));
-        candidates.truncate(MOST);
-        candidates
+/// Formulas that may hold before and after each round of a loop, the likeliest first.
+pub fn loop_candidates(
+    search: &Search,
+    facts: &[Formula],
+    program: &Program,
+    post: &Formula,
+    starts: &Starts,
+) -> Vec<Formula> {
+    let mut candidates = shapes::final_claims(post);
+    if let Some(pool) = &search.pool {
+        candidates.extend(pool.iter().cloned());
+        return candidates;
     }
+    let known = restated(facts);
+    candidates.extend(starts.conjuncts(&program.hints().ensures));
+    candidates.extend(known.iter().cloned());
+    let weakened = known.iter().flat_map(with_weakenings);
+    if search.is_inferring() {
+        candidates.extend(weakened);
+        candidates.extend(unlikely(&known, program, post, starts));
+    } else {
+        candidates.extend(
+            weakened.filter(|weaker| !known.iter().any(|fact| is_equation_of(fact, weaker))),
+        );
+    }
+    candidates.retain(|candidate| {
+        !program.effects().preserves(candidate.free())
+            && !candidate.free().vars().any(Var::is_placeholder)
+    });
+    let mut candidates = shapes::distinct(candidates.iter().flat_map(shapes::conjuncts));
+    if candidates.len() > limits::CANDIDATES {
+        tracing::debug!(
+            "drops the {} least likely candidates: there are too many",
+            candidates.len() - limits::CANDIDATES
+        );
+        candidates.truncate(limits::CANDIDATES);
+    }
+    candidates
+}
+
+/// The candidates that only inference tries.
+fn unlikely(known: &[Formula], program: &Program, post: &Formula, starts: &Starts) -> Vec<Formula> {
+    let claimed = shapes::final_claims(post);
+    let mut stated: Vec<Formula> = claimed.iter().chain(known).flat_map(atoms_of).collect();
+    stated.extend(
+        shapes::outer_programs(post)
+            .into_iter()
+            .chain([program])
+            .flat_map(conditions),
+    );
+    stated.extend(assigned(program));
+    let mut candidates: Vec<Formula> = stated.iter().flat_map(with_weakenings).collect();
+    candidates.extend(Ports::of(program).state_facts(starts, FirstMessage::Unknown));
+    candidates.extend(trends(program, starts));
+    candidates
 }
 
 fn is_equation_of(fact: &Formula, weaker: &Formula) -> bool {
-    matches!((fact.kind(), weaker.kind()), (FormulaKind::Compare(Relation::Eq, a, b), FormulaKind::Compare(_, c, d)) if a == c && b == d)
+    match (fact.kind(), weaker.kind()) {
+        (FormulaKind::Compare(Relation::Eq, a, b), FormulaKind::Compare(_, c, d)) => {
+            a == c && b == d
+        }
+        _ => false,
+    }
 }

@@ -1,9 +1,32 @@
 //! Candidates that relate a program's variables to its messages.
 
 use super::candidates::with_weakenings;
+use crate::budget::limits;
 use crate::search::Starts;
-use crate::shapes::Replacing;
+use crate::shapes::replaced_real;
 use chp_core::internal::logic::*;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Send,
+    Receive,
+}
+
+/// Which messages a candidate counts.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Counting {
+    /// All, since the context says how many there were at the start.
+    InAll,
+    SinceStart,
+}
+
+/// What is known of the last message on a channel before the program has used it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum FirstMessage {
+    /// Nothing, so candidates also come with the guard that there was one since.
+    Unknown,
+    Ghost,
+}
 
 /// A send or receive, with the term that is sent or the variable that receives.
 #[derive(Clone, PartialEq)]
@@ -11,10 +34,34 @@ pub(super) struct Port {
     pub channel: Channel,
     pub recorder: Var,
     pub term: RealTerm,
-    pub sends: bool,
+    direction: Direction,
+}
+
+/// A fact about last messages, and the ports that it reads.
+pub(super) struct MessageFact<'a> {
+    pub fact: Formula,
+    pub read: Vec<&'a Port>,
 }
 
 impl Port {
+    fn of(program: &Program) -> Option<Port> {
+        let (channel, recorder, term, direction) = match program.kind() {
+            ProgramKind::Send(channel, recorder, term) => {
+                (*channel, *recorder, term.clone(), Direction::Send)
+            }
+            ProgramKind::Receive(channel, recorder, var) => {
+                (*channel, *recorder, RealTerm::var(*var), Direction::Receive)
+            }
+            _ => return None,
+        };
+        Some(Port {
+            channel,
+            recorder,
+            term,
+            direction,
+        })
+    }
+
     pub fn trace(&self) -> TraceTerm {
         TraceTerm::var(self.recorder).on([self.channel])
     }
@@ -34,31 +81,62 @@ impl Port {
         ints(self.trace().len(), Relation::Gt, self.first_length(starts))
     }
 
-    /// How many messages there are: in all if `absolute`, and otherwise since the start.
-    fn count(&self, starts: &Starts, absolute: bool) -> IntTerm {
-        if absolute {
-            self.trace().len()
-        } else {
-            self.trace().len() - self.first_length(starts)
+    fn count(&self, starts: &Starts, counting: Counting) -> IntTerm {
+        match counting {
+            Counting::InAll => self.trace().len(),
+            Counting::SinceStart => self.trace().len() - self.first_length(starts),
         }
+    }
+
+    /// That this channel and another have had equally many messages, and some.
+    pub fn is_in_step(&self, other: &Port, starts: &Starts, counting: Counting) -> Formula {
+        let theirs = other.count(starts, counting);
+        Formula::and([
+            ints(self.count(starts, counting), Relation::Eq, theirs.clone()),
+            ints(theirs, Relation::Gt, IntTerm::number(0)),
+        ])
+    }
+
+    /// That the last message is no smaller than the one before, and that it is no greater.
+    pub fn monotone(&self) -> [Formula; 2] {
+        let last_but_one = Access {
+            trace: self.trace(),
+            index: Some(self.trace().len() - IntTerm::number(2)),
+        };
+        let earlier = RealTerm::read(Field::Value, last_but_one);
+        let has_two = ints(self.trace().len(), Relation::Gt, IntTerm::number(1));
+        [Relation::Le, Relation::Ge].map(|relation| {
+            has_two
+                .clone()
+                .implies(Formula::reals(earlier.clone(), relation, self.value()))
+        })
     }
 
     /// What the last message says of a part of its term: the term itself, or one operand of a sum.
     fn solved(&self) -> Vec<(RealTerm, RealTerm)> {
         let mut solved = vec![(self.term.clone(), self.value())];
         match self.term.kind() {
-            RealKind::Binary(Operator::Add, a, b) => solved.extend([
-                (b.clone(), self.value() - a.clone()),
-                (a.clone(), self.value() - b.clone()),
-            ]),
-            RealKind::Binary(Operator::Sub, a, b) => solved.extend([
-                (b.clone(), a.clone() - self.value()),
-                (a.clone(), self.value() + b.clone()),
-            ]),
+            RealKind::Binary(Operator::Add, a, b) => {
+                solved.push((b.clone(), self.value() - a.clone()));
+                solved.push((a.clone(), self.value() - b.clone()));
+            }
+            RealKind::Binary(Operator::Sub, a, b) => {
+                solved.push((b.clone(), a.clone() - self.value()));
+                solved.push((a.clone(), self.value() + b.clone()));
+            }
             _ => {}
         }
         solved.retain(|(part, _)| part.as_number().is_none());
         solved
+    }
+
+    /// The ways to say a fact with the last message in place of a part of its term.
+    fn restatements(&self, fact: &Formula) -> Vec<Formula> {
+        let restated = self
+            .solved()
+            .into_iter()
+            .filter_map(|(part, by)| replaced_real(fact, &part, &by));
+        restated.filter(|restated| restated != fact).collect()
     }
 }
 
@@ -67,6 +145,7 @@ fn ints(left: IntTerm, relation: Relation, right: IntTerm) -> Formula {
 }
 
 /// The sends and receives of a program, and its clocks.
+#[derive(Default)]
 pub(super) struct Ports {
     pub all: Vec<Port>,
     clocks: Vec<Var>,
@@ -74,80 +153,70 @@ pub(super) struct Ports {
 
 impl Ports {
     pub fn of(program: &Program) -> Ports {
-        let (mut all, mut clocks) = (Vec::new(), Vec::new());
+        let mut ports = Ports::default();
         for part in Part::Program(program).programs() {
-            let port = match part.kind() {
-                ProgramKind::Send(channel, recorder, term) => Port {
-                    channel: *channel,
-                    recorder: *recorder,
-                    term: term.clone(),
-                    sends: true,
-                },
-                ProgramKind::Receive(channel, recorder, var) => Port {
-                    channel: *channel,
-                    recorder: *recorder,
-                    term: RealTerm::var(*var),
-                    sends: false,
-                },
-                ProgramKind::Ode(ode) => {
-                    clocks.extend(
-                        ode.equations
-                            .iter()
-                            .filter(|(var, slope)| !var.is_now() && *slope == RealTerm::integer(1))
-                            .map(|(var, _)| *var),
-                    );
-                    continue;
-                }
-                _ => continue,
-            };
-            if !all.contains(&port) {
-                all.push(port);
+            if let Some(port) = Port::of(part)
+                && !ports.all.contains(&port)
+            {
+                ports.all.push(port);
+            }
+            if let ProgramKind::Ode(ode) = part.kind() {
+                let is_clock = |(var, slope): &&(Var, RealTerm)| {
+                    !var.is_now() && *slope == RealTerm::integer(1)
+                };
+                ports
+                    .clocks
+                    .extend(ode.equations.iter().filter(is_clock).map(|(var, _)| *var));
             }
         }
-        Ports { all, clocks }
+        ports
+    }
+
+    pub fn outputs(&self) -> impl Iterator<Item = &Port> {
+        self.all
+            .iter()
+            .filter(|port| port.direction == Direction::Send)
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = &Port> {
+        self.all
+            .iter()
+            .filter(|port| port.direction == Direction::Receive)
     }
 
     /// One port for each channel.
     pub fn channels(&self) -> Vec<&Port> {
+        let mut seen = std::collections::BTreeSet::new();
         self.all
             .iter()
-            .enumerate()
-            .filter(|(index, port)| {
-                self.all[..*index]
-                    .iter()
-                    .all(|earlier| earlier.channel != port.channel)
-            })
-            .map(|(_, port)| port)
+            .filter(|port| seen.insert(port.channel))
             .collect()
     }
 
-    fn pairs(&self) -> Vec<(&Port, &Port)> {
-        let channels = self.channels();
-        let pairs = channels
-            .iter()
-            .enumerate()
-            .flat_map(|(index, one)| channels[..index].iter().map(move |other| (*other, *one)));
-        pairs.take(6).collect()
-    }
-
     /// How the numbers of messages on two channels may compare.
-    pub fn counts(&self, starts: &Starts, absolute: bool) -> Vec<Formula> {
-        let compared = |(a, b): (&Port, &Port)| {
-            let (a, b) = (a.count(starts, absolute), b.count(starts, absolute));
-            let one_more = |count: &IntTerm| count.clone() + IntTerm::number(1);
-            let mut counts = with_weakenings(&ints(a.clone(), Relation::Eq, b.clone()));
-            counts.extend([
-                ints(a.clone(), Relation::Le, one_more(&b)),
-                ints(b, Relation::Le, one_more(&a)),
-            ]);
-            counts
-        };
-        self.pairs().into_iter().flat_map(compared).collect()
+    pub fn counts(&self, starts: &Starts, counting: Counting) -> Vec<Formula> {
+        let counts: Vec<IntTerm> = self
+            .channels()
+            .iter()
+            .map(|port| port.count(starts, counting))
+            .collect();
+        let places =
+            (0..counts.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
+        let one_more = |count: &IntTerm| count.clone() + IntTerm::number(1);
+        let mut facts = Vec::new();
+        for (earlier, later) in places.take(limits::CHANNEL_PAIRS) {
+            let a = &counts[earlier];
+            let b = &counts[later];
+            facts.extend(with_weakenings(&ints(a.clone(), Relation::Eq, b.clone())));
+            facts.push(ints(a.clone(), Relation::Le, one_more(b)));
+            facts.push(ints(b.clone(), Relation::Le, one_more(a)));
+        }
+        facts
     }
 
-    /// Relations of variables and clocks to the last messages. If `guarded`, also those that hold
-    /// once there is one.
-    pub fn state_facts(&self, starts: &Starts, guarded: bool) -> Vec<Formula> {
+    /// Relations of variables and clocks to the last messages.
+    pub fn state_facts(&self, starts: &Starts, first_message: FirstMessage) -> Vec<Formula> {
+        let needs_guards = first_message == FirstMessage::Unknown;
         let mut facts = Vec::new();
         for port in &self.all {
             let mut relations = with_weakenings(&Formula::reals(
@@ -156,86 +225,55 @@ impl Ports {
                 port.value(),
             ));
             let age = RealTerm::var(Var::now()) - port.trace().last(Field::Time);
-            relations.extend(
-                self.clocks
-                    .iter()
-                    .map(|clock| Formula::reals(RealTerm::var(*clock), Relation::Eq, age.clone())),
-            );
-            facts.extend(
-                relations
-                    .iter()
-                    .filter(|_| guarded)
-                    .map(|relation| port.is_used(starts).implies(relation.clone())),
-            );
+            for clock in &self.clocks {
+                relations.push(Formula::reals(
+                    RealTerm::var(*clock),
+                    Relation::Eq,
+                    age.clone(),
+                ));
+            }
+            if needs_guards {
+                facts.extend(
+                    relations
+                        .iter()
+                        .map(|relation| port.is_used(starts).implies(relation.clone())),
+                );
+            }
             facts.extend(relations);
             facts.push(ints(port.trace().len(), Relation::Gt, IntTerm::number(0)));
-            facts.extend(
-                guarded.then(|| ints(port.trace().len(), Relation::Ge, port.first_length(starts))),
-            );
+            if needs_guards {
+                facts.push(ints(
+                    port.trace().len(),
+                    Relation::Ge,
+                    port.first_length(starts),
+                ));
+            }
         }
         facts
     }
 
-    /// The ways to say a fact about variables as a fact about messages, each with the ports that it
-    /// then reads.
-    pub fn as_messages(&self, fact: &Formula) -> Vec<(Formula, Vec<&Port>)> {
-        let replaced = |fact: &Formula, part: &RealTerm, by: &RealTerm| {
-            let replace = |term: &Term| {
-                matches!(term, Term::Real(term) if term == part).then(|| by.clone().into())
-            };
-            Replacing(replace, vec![])
-                .formula(fact)
-                .ok()
-                .filter(|replaced| replaced != fact)
-        };
-        let once = |fact: &Formula, used: &[&Port]| -> Vec<(Formula, &Port)> {
-            let unused = self
-                .all
-                .iter()
-                .filter(|port| used.iter().all(|other| other.channel != port.channel));
-            unused
-                .flat_map(|port| {
-                    port.solved()
-                        .into_iter()
-                        .filter_map(move |(part, by)| Some((replaced(fact, &part, &by)?, port)))
-                        .collect::<Vec<_>>()
-                })
-                .collect()
-        };
+    /// The ways to say a fact about variables as a fact about the messages on one or two channels.
+    pub fn as_messages(&self, fact: &Formula) -> Vec<MessageFact<'_>> {
         let mut forms = Vec::new();
-        for (first, port) in once(fact, &[]) {
-            forms.extend(
-                once(&first, &[port])
-                    .into_iter()
-                    .map(|(second, other)| (second, vec![port, other])),
-            );
-            forms.push((first, vec![port]));
+        for port in &self.all {
+            for once in port.restatements(fact) {
+                for other in self
+                    .all
+                    .iter()
+                    .filter(|other| other.channel != port.channel)
+                {
+                    let twice = other.restatements(&once).into_iter();
+                    forms.extend(twice.map(|fact| MessageFact {
+                        fact,
+                        read: vec![port, other],
+                    }));
+                }
+                forms.push(MessageFact {
+                    fact: once,
+                    read: vec![port],
+                });
+            }
         }
         forms
-    }
-
-    /// That two channels have had equally many messages, and some.
-    pub fn in_step(one: &Port, other: &Port, starts: &Starts, absolute: bool) -> Formula {
-        let (a, b) = (one.count(starts, absolute), other.count(starts, absolute));
-        Formula::and([
-            ints(a, Relation::Eq, b.clone()),
-            ints(b, Relation::Gt, IntTerm::number(0)),
-        ])
-    }
-
-    /// That the last message is no smaller than the one before, and that it is no greater.
-    pub fn monotone(port: &Port) -> [Formula; 2] {
-        let earlier = Access {
-            trace: port.trace(),
-            index: Some(port.trace().len() - IntTerm::number(2)),
-        };
-        let has_two = ints(port.trace().len(), Relation::Gt, IntTerm::number(1));
-        [Relation::Le, Relation::Ge].map(|relation| {
-            has_two.clone().implies(Formula::reals(
-                RealTerm::read(Field::Value, earlier.clone()),
-                relation,
-                port.value(),
-            ))
-        })
     }
 }

@@ -1,297 +1,324 @@
 //! Showing that an ODE never leaves one formula.
 
-use crate::budget::Work;
+use super::pinned::Pinned;
+use crate::budget::{Work, limits};
 use crate::calculus::Partial;
-use crate::kernel::{Method, Polynomial, Rank, Ring, Rule, Sequent};
+use crate::kernel::{Checked, Method, Polynomial, Rank, Refusal, Ring, Rule, Sequent};
 use crate::search::arithmetic::algebra::{divide, membership};
-use crate::search::{Cause, Outcome, Search, atoms_of};
-use crate::shapes;
+use crate::search::{Outcome, Search, finish, prove};
+use crate::shapes::{self, atoms_of};
 use chp_core::internal::logic::*;
+use num_traits::One;
 
 /// Why a formula was not shown invariant.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) enum Miss {
     NotAtStart,
     NotKept,
-    /// More time might help.
+    /// More work might help.
     Undecided,
 }
 
-fn miss<T>(outcome: Outcome<T>, falsified: Miss) -> Result<T, Miss> {
+impl Miss {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Miss::NotAtStart => "it may be false at the start",
+            Miss::NotKept => "no method shows that the flow keeps it",
+            Miss::Undecided => "the budget did not suffice to show it",
+        }
+    }
+}
+
+impl From<Refusal> for Miss {
+    fn from(_: Refusal) -> Miss {
+        Miss::NotKept
+    }
+}
+
+/// How likely a candidate is to be invariant, and so whether it is worth the costlier methods.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Credence {
+    /// It is a hint or a claim.
+    Stated,
+    Guessed,
+}
+
+fn or_miss(outcome: Outcome, if_falsified: Miss) -> Result<Partial, Miss> {
     outcome.map_err(|failure| {
-        if failure.0.iter().any(|open| open.cause == Cause::Undecided) {
+        if failure.is_undecided() {
             Miss::Undecided
         } else {
-            falsified
+            if_falsified
         }
     })
 }
 
-/// The numbers that the context gives constants. With them put in, more divisions come out even.
-pub(super) fn pinned(facts: &[Formula], changes: &Effects) -> Substitution {
-    let mut values: Vec<(Var, Term)> = Vec::new();
-    for (var, term) in facts
-        .iter()
-        .filter_map(shapes::definition)
-        .filter(|(var, _)| var.sort() == Sort::Real && !changes.bound.contains(var))
-    {
-        let value = Substitution::new(values.clone()).and_then(|mut known| known.term(term));
-        let is_ground = |value: &Term| {
-            Part::from(value).shape().mask == 0 && Part::from(value).shape().size < 50
-        };
-        values.extend(
-            value
-                .ok()
-                .filter(|value| is_ground(value) && values.iter().all(|(known, _)| *known != var))
-                .map(|value| (var, value)),
-        );
+/// A claim that compares one polynomial with 0.
+struct Comparison {
+    p: Polynomial,
+    derivative: Polynomial,
+    relation: Relation,
+}
+
+impl Comparison {
+    fn is_inequality(&self) -> bool {
+        matches!(self.relation, Relation::Gt | Relation::Ge)
     }
-    Substitution::new(values).unwrap_or_default()
 }
 
-/// The ring of an ODE whose slopes have those numbers put in.
-pub(super) fn pinned_ring(ode: &Ode, numbers: &Substitution, search: &Search) -> Ring {
-    let slope =
-        |(var, slope): (Var, RealTerm)| (var, numbers.clone().real(&slope).unwrap_or(slope));
-    Ring::new(
-        ode.with_time().into_iter().map(slope),
-        search.solver.budget(),
-    )
+/// A goal `Γ ⊢ [ode] φ` whose φ holds at the start.
+struct Invariance<'a> {
+    search: &'a Search,
+    goal: &'a Sequent,
+    ode: &'a Ode,
+    claim: &'a Formula,
+    credence: Credence,
+    at_start: Partial,
+    pinned: Pinned,
+    ring: Ring,
+    /// The methods that more work might bring to an end.
+    undecided: Vec<Method>,
 }
 
-impl Search {
-    /// Proves `Γ ⊢ [ode] φ` with φ itself as the invariant. `trusted` says that φ is worth the
-    /// costlier methods.
-    pub(super) fn invariant(&self, goal: &Sequent, trusted: bool) -> Result<Partial, Miss> {
-        let (program, _, claim) = self.start(goal).principal(0).map_err(|_| Miss::NotKept)?;
-        let ProgramKind::Ode(ode) = program.kind() else {
-            return Err(Miss::NotKept);
-        };
-        let at_start = Sequent::new(
-            goal.left.iter().chain([&ode.domain]).cloned(),
-            claim.clone(),
-        );
-        let at_start = miss(self.clone().prove(&at_start), Miss::NotAtStart)?;
-        let by = |method: &Method, time: Work| {
-            let mut proof = self.start(goal);
-            proof
-                .apply(0, Rule::Invariant(method.clone()))
-                .and_then(|_| proof.close(0, at_start.clone()))
-                .map_err(|_| Miss::NotKept)?;
-            miss(
-                self.hasty(time).within(time * 3).finish(proof),
-                Miss::NotKept,
-            )
-        };
-        let numbers = pinned(&goal.left, program.effects());
-        let mut ring = pinned_ring(ode, &numbers, self);
-        let single = numbers
-            .apply(&claim)
-            .ok()
-            .and_then(|claim| ring.normal(&claim, false).ok());
-        let single =
-            single.and_then(|(p, relation)| Some((ring.derivative(&p).ok()?, p, relation)));
-        let mut methods = vec![Method::Derivative];
-        if let Some((derivative, p, relation)) = &single {
-            match divide(derivative, &[p], self.solver.budget()) {
-                Some((cofactor, remainder)) if remainder.is_zero() => {
-                    methods = vec![Method::Darboux(ring.term(&cofactor[0]))]
+/// Proves `Γ ⊢ [ode] φ` with φ itself as the invariant.
+pub(super) fn invariant(
+    search: &Search,
+    goal: &Sequent,
+    credence: Credence,
+) -> Result<Partial, Miss> {
+    let (program, _, claim) = search.start(goal).principal(0)?;
+    let ProgramKind::Ode(ode) = program.kind() else {
+        return Err(Miss::NotKept);
+    };
+    let at_start = Sequent::new(
+        goal.left.iter().chain([&ode.domain]).cloned(),
+        claim.clone(),
+    );
+    let at_start = or_miss(prove(search, &at_start), Miss::NotAtStart)?;
+    let pinned = Pinned::by(&goal.left, &program);
+    let ring = pinned.ring(ode, search.budget());
+    Invariance {
+        search,
+        goal,
+        ode,
+        claim: &claim,
+        credence,
+        at_start,
+        pinned,
+        ring,
+        undecided: vec![],
+    }
+    .show()
+}
+
+/// Proves `Γ ⊢ [ode] (c || φ)` for a constant c, by cases on c.
+pub(super) fn conditional_invariant(
+    search: &Search,
+    goal: &Sequent,
+    constant: Formula,
+    varying: Formula,
+    credence: Credence,
+) -> Result<Partial, Miss> {
+    let mut proof = search.start(goal);
+    proof.apply(0, Rule::Cut(constant))?;
+    proof.apply(1, Rule::DifferentialWeakening)?;
+    proof.deny(0, 0)?;
+    proof.apply(0, Rule::Monotone(None, varying))?;
+    let closed = invariant(search, proof.goal(0), credence)?;
+    proof.close(0, closed)?;
+    or_miss(finish(search, proof), Miss::NotKept)
+}
+
+impl Invariance<'_> {
+    /// Gives each method a short turn, from the cheapest on, and then longer ones to the undecided.
+    fn show(mut self) -> Result<Partial, Miss> {
+        let comparison = self.comparison();
+        let mut work = limits::INVARIANCE_FIRST_TURN.min(self.search.per_goal);
+        if let Some(proof) = self.first_of(self.plain_methods(comparison.as_ref()), work) {
+            return Ok(proof);
+        }
+        if let Some(comparison) = &comparison {
+            if !self.is_crossed(comparison, work) {
+                let cofactors = self.cofactors(comparison);
+                if let Some(proof) = self.first_of(cofactors.into_iter().map(Method::Darboux), work)
+                {
+                    return Ok(proof);
                 }
-                _ if matches!(relation, Relation::Eq | Relation::Ne) => {}
-                _ => methods.push(Method::Barrier),
+            } else if self.ode.domain.is_true() || self.credence == Credence::Guessed {
+                // Only the boundary of the domain could still save it, by real induction.
+                return Err(Miss::NotKept);
             }
         }
-        let (mut time, mut widened) = (Work::millis(40).min(self.patience), false);
-        loop {
-            let mut undecided = Vec::new();
-            for method in methods {
-                match by(&method, time) {
-                    Ok(proof) => return Ok(proof),
-                    Err(Miss::Undecided) => undecided.push(method),
-                    Err(_) => {}
-                }
-            }
-            methods = undecided;
-            if !std::mem::replace(&mut widened, true) {
-                let leaves = single.as_ref().is_some_and(|(derivative, p, relation)| {
-                    self.hasty(time)
-                        .leaves(goal, &ring, derivative, p, *relation)
-                });
-                if leaves && (ode.domain.is_true() || !trusted) {
-                    return Err(Miss::NotKept);
-                }
-                let darboux = single
-                    .iter()
-                    .filter(|_| !leaves)
-                    .flat_map(|(derivative, p, relation)| {
-                        self.cofactors(&mut ring, ode, &numbers, derivative, p, *relation)
-                    })
-                    .collect::<Vec<_>>();
-                for method in darboux
-                    .into_iter()
-                    .map(Method::Darboux)
-                    .chain(self.inductions(ode, &claim, trusted))
-                {
-                    match by(&method, time) {
-                        Ok(proof) => return Ok(proof),
-                        Err(Miss::Undecided) => methods.push(method),
-                        Err(_) => {}
-                    }
-                }
-            }
-            if methods.is_empty() {
-                return Err(Miss::NotKept);
-            } else if time >= self.patience || self.must_stop() {
+        if let Some(proof) = self.by_real_induction(work) {
+            return Ok(proof);
+        }
+        while !self.undecided.is_empty() {
+            if work >= self.search.per_goal || self.search.must_stop() {
                 return Err(Miss::Undecided);
             }
-            time = (time * 5).min(self.patience);
+            work = (work * limits::INVARIANCE_TURN_GROWTH).min(self.search.per_goal);
+            let methods = std::mem::take(&mut self.undecided);
+            if let Some(proof) = self.first_of(methods, work) {
+                return Ok(proof);
+            }
+        }
+        Err(Miss::NotKept)
+    }
+
+    fn comparison(&mut self) -> Option<Comparison> {
+        let (p, relation) = self.pinned.normal(&mut self.ring, self.claim)?;
+        let derivative = self.ring.derivative(&p).ok()?;
+        Some(Comparison {
+            p,
+            derivative,
+            relation,
+        })
+    }
+
+    /// The proof by the first method that succeeds. The undecided ones are kept for later.
+    fn first_of(
+        &mut self,
+        methods: impl IntoIterator<Item = Method>,
+        work: Work,
+    ) -> Option<Partial> {
+        for method in methods {
+            let Ok(proof) = self.premises(&method) else {
+                continue;
+            };
+            let search = self
+                .search
+                .each_goal_within(work)
+                .within(work * limits::GOALS_PER_METHOD);
+            match finish(&search, proof) {
+                Ok(closed) => return Some(closed),
+                Err(failure) if failure.is_undecided() => self.undecided.push(method),
+                Err(_) => {}
+            }
+        }
+        None
+    }
+
+    fn premises(&self, method: &Method) -> Checked<Partial> {
+        let mut proof = self.search.start(self.goal);
+        proof.apply(0, Rule::Invariant(method.clone()))?;
+        proof.close(0, self.at_start.clone())?;
+        Ok(proof)
+    }
+
+    /// The methods that need no guess.
+    fn plain_methods(&self, comparison: Option<&Comparison>) -> Vec<Method> {
+        let Some(comparison) = comparison else {
+            return vec![Method::Derivative];
+        };
+        match divide(
+            &comparison.derivative,
+            &[&comparison.p],
+            self.search.budget(),
+        ) {
+            Some((cofactor, remainder)) if remainder.is_zero() => {
+                vec![Method::Darboux(self.ring.term(&cofactor[0]))]
+            }
+            _ if comparison.is_inequality() => vec![Method::Derivative, Method::Barrier],
+            _ => vec![Method::Derivative],
         }
     }
 
     /// Whether the flow crosses `p = 0` the wrong way somewhere, so that no method could succeed
     /// inside the domain.
-    fn leaves(
-        &self,
-        goal: &Sequent,
-        ring: &Ring,
-        derivative: &Polynomial,
-        p: &Polynomial,
-        relation: Relation,
-    ) -> bool {
-        let mut probe = self.start(goal);
-        let tangent = ring.sign(
-            derivative,
-            if matches!(relation, Relation::Eq | Relation::Ne) {
-                Relation::Eq
-            } else {
-                Relation::Ge
-            },
-        );
-        probe.apply(0, Rule::DifferentialWeakening).is_ok() && {
-            let facts = probe
-                .goal(0)
-                .left
-                .iter()
-                .cloned()
-                .chain([ring.sign(p, Relation::Eq), ring.is_defined()]);
-            miss(
-                self.clone().prove(&Sequent::new(facts, tangent)),
-                Miss::NotKept,
-            )
-            .is_err_and(|miss| miss == Miss::NotKept)
+    fn is_crossed(&self, comparison: &Comparison, work: Work) -> bool {
+        let mut probe = self.search.start(self.goal);
+        if probe.apply(0, Rule::DifferentialWeakening).is_err() {
+            return false;
         }
+        let mut facts = probe.goal(0).left.clone();
+        facts.extend([
+            self.ring.sign(&comparison.p, Relation::Eq),
+            self.ring.is_defined(),
+        ]);
+        let relation = if comparison.is_inequality() {
+            Relation::Ge
+        } else {
+            Relation::Eq
+        };
+        let tangent = Sequent::new(facts, self.ring.sign(&comparison.derivative, relation));
+        prove(&self.search.each_goal_within(work), &tangent)
+            .is_err_and(|failure| !failure.is_undecided())
     }
 
     /// Guesses at g in `p′ ≥ g p` or `p′ = g p`.
-    fn cofactors(
-        &self,
-        ring: &mut Ring,
-        ode: &Ode,
-        numbers: &Substitution,
-        derivative: &Polynomial,
-        p: &Polynomial,
-        relation: Relation,
-    ) -> Vec<RealTerm> {
-        let budget = self.within(Work::millis(100)).solver.budget();
+    fn cofactors(&mut self, comparison: &Comparison) -> Vec<RealTerm> {
+        let Comparison { p, derivative, .. } = comparison;
+        let budget = self.search.budget().within(limits::COFACTOR_ALGEBRA);
         // Equations of the domain, and what `1 / d` means, may be needed to see that p divides its
         // derivative.
         let mut generators = vec![p.clone()];
-        for conjunct in shapes::conjuncts(&ode.domain) {
-            let normal = numbers
-                .apply(&conjunct)
-                .ok()
-                .and_then(|conjunct| ring.normal(&conjunct, false).ok());
-            generators.extend(
-                normal
-                    .filter(|(_, relation)| *relation == Relation::Eq)
-                    .map(|(zero, _)| zero),
-            );
+        for conjunct in shapes::conjuncts(&self.ode.domain) {
+            if let Some((zero, Relation::Eq)) = self.pinned.normal(&mut self.ring, &conjunct) {
+                generators.push(zero);
+            }
         }
-        for divisor in ring.divisors().to_vec() {
-            let inverse = Polynomial::atom(ring.number(&(RealTerm::integer(1) / divisor.clone())));
-            let unit = ring
+        for divisor in self.ring.divisors().to_vec() {
+            let inverse =
+                Polynomial::atom(self.ring.number(&(RealTerm::integer(1) / divisor.clone())));
+            if let Ok(unit) = self
+                .ring
                 .polynomial(&divisor)
-                .and_then(|divisor| divisor.times(&inverse, budget));
-            generators.extend(unit.map(|unit| {
-                unit.plus(-1, &Polynomial::constant(Rational::from_integer(1.into())))
-            }));
+                .and_then(|divisor| divisor.times(&inverse, budget))
+            {
+                generators.push(unit.plus(-1, &Polynomial::constant(Rational::one())));
+            }
         }
-        let exact = (generators.len() > 1)
-            .then(|| membership(derivative, &generators, budget))
-            .flatten();
-        let near = matches!(relation, Relation::Gt | Relation::Ge)
-            .then(|| divide(derivative, &[p], budget))
-            .flatten();
-        let mut cofactors: Vec<Polynomial> = exact
-            .into_iter()
-            .chain(near.map(|(quotients, _)| quotients))
-            .map(|mut all| all.swap_remove(0))
-            .collect();
+        let mut cofactors = Vec::new();
+        if generators.len() > 1
+            && let Some(mut exact) = membership(derivative, &generators, budget)
+        {
+            cofactors.push(exact.swap_remove(0));
+        }
+        if comparison.is_inequality()
+            && let Some((mut quotients, _)) = divide(derivative, &[p], budget)
+        {
+            cofactors.push(quotients.swap_remove(0));
+        }
         cofactors.dedup();
         cofactors
             .iter()
-            .map(|cofactor| ring.term(cofactor))
+            .map(|cofactor| self.ring.term(cofactor))
             .collect()
     }
 
-    /// Real induction: to the second order, then with the ranks that can be found, which makes it
+    /// To the first order, and then to the second with the ranks that can be found, which make it
     /// complete.
-    fn inductions(
-        &self,
-        ode: &Ode,
-        claim: &Formula,
-        trusted: bool,
-    ) -> impl Iterator<Item = Method> {
-        let (ode, atoms) = (ode.clone(), atoms_of(claim));
-        let time = Work::millis(if trusted { 200 } else { 20 }).min(self.patience);
-        let ranked = std::iter::once_with(move || {
-            let mut ring = Ring::new(ode.with_time(), self.within(time).solver.budget());
-            let mut ranks = Vec::new();
-            for atom in &atoms {
-                ranks.extend(
-                    ring.normal(atom, false)
-                        .ok()
-                        .and_then(|(p, _)| rank(&mut ring, p)),
-                );
-            }
-            ranks
-        });
-        let first = (atoms_of(claim).len() > 1).then_some(Method::Induction(1, vec![]));
-        first
-            .into_iter()
-            .chain(ranked.map(|ranks| Method::Induction(2, ranks)))
-    }
-
-    /// Proves `Γ ⊢ [ode] (c || φ)` for a constant c, by cases on c.
-    pub(super) fn conditional_invariant(
-        &self,
-        goal: &Sequent,
-        constant: Formula,
-        rest: Formula,
-        trusted: bool,
-    ) -> Result<Partial, Miss> {
-        let mut proof = self.start(goal);
-        let split = (|| {
-            proof.apply(0, Rule::Cut(constant))?;
-            proof.apply(1, Rule::DifferentialWeakening)?;
-            proof.deny(0, 0)?;
-            proof.apply(0, Rule::Monotone(None, rest))
-        })();
-        split.map_err(|_| Miss::NotKept)?;
-        let invariant = self.invariant(proof.goal(0), trusted)?;
-        proof.close(0, invariant).map_err(|_| Miss::NotKept)?;
-        miss(self.finish(proof), Miss::NotKept)
+    fn by_real_induction(&mut self, work: Work) -> Option<Partial> {
+        let atoms = atoms_of(self.claim);
+        // For one comparison, the first order is the barrier method.
+        if atoms.len() > 1
+            && let Some(proof) = self.first_of([Method::Induction(1, vec![])], work)
+        {
+            return Some(proof);
+        }
+        let algebra = match self.credence {
+            Credence::Stated => limits::RANK_ALGEBRA_STATED,
+            Credence::Guessed => limits::RANK_ALGEBRA_GUESSED,
+        };
+        let budget = self
+            .search
+            .budget()
+            .within(algebra.min(self.search.per_goal));
+        let mut ring = Ring::new(self.ode.with_time(), budget);
+        let ranks = atoms
+            .iter()
+            .filter_map(|atom| rank(&mut ring, atom))
+            .collect();
+        self.first_of([Method::Induction(2, ranks)], work)
     }
 }
 
-/// The first Lie derivative of p that lies in the ideal of those before it.
-fn rank(ring: &mut Ring, p: Polynomial) -> Option<Rank> {
+/// The first Lie derivative of a comparison's polynomial that lies in the ideal of those before it.
+fn rank(ring: &mut Ring, atom: &Formula) -> Option<Rank> {
+    let (p, _) = ring.normal(atom, false).ok()?;
     let mut derivatives = vec![p];
-    while derivatives.len() <= 6 {
-        let next = ring
-            .derivative(derivatives.last()?)
-            .ok()
-            .filter(|_| !ring.budget.is_spent())?;
+    while derivatives.len() <= limits::HIGHEST_RANK && !ring.budget.is_spent() {
+        let next = ring.derivative(derivatives.last()?).ok()?;
         if let Some(cofactors) = membership(&next, &derivatives, ring.budget) {
             return Some(Rank {
                 polynomial: ring.term(&derivatives[0]),

@@ -4,46 +4,51 @@
 mod cuts;
 mod darboux;
 mod generators;
+mod ghosts;
 mod invariance;
+mod invariants;
+mod kinks;
+mod pinned;
+mod saturation;
 mod solution;
 
+pub(super) use solution::solve;
 pub use solution::{is_convex, taylor};
 
-use super::{Cause, Outcome, Search};
+use super::logic::{Next, done, flatten};
+use super::{Outcome, Search};
+use crate::budget::limits;
 use crate::calculus::Partial;
 use crate::kernel::Rule;
 use chp_core::internal::logic::*;
+use invariants::by_invariants;
+use solution::by_solution;
 
-impl Search {
-    pub(super) fn evolve(&mut self, proof: &mut Partial) -> Outcome<()> {
-        let (program, _, post) = proof.principal(0)?;
-        let ProgramKind::Ode(ode) = program.kind() else {
-            return Ok(());
-        };
-        if !ode.domain.is_true() {
-            proof.apply(0, Rule::DomainAtStart)?;
-            self.flatten(proof, 0)?;
-        }
-        let Some(solved) = self.solution(ode) else {
-            return Ok(proof.close(0, self.clone().by_cuts(proof.goal(0))?)?);
-        };
-        // The solution loses nothing, so invariants can only help where its arithmetic is too hard.
-        let has_hints = !program.hints().invariants.is_empty();
-        let falls_back =
-            has_hints || (self.is_inferring() && !post.shape().has_box && !self.surveying);
-        let first = if falls_back {
-            self.within(self.remaining() / 2)
-        } else {
-            self.clone()
-        };
-        let closed = first
-            .by_solution(proof.goal(0), ode, solved)
-            .or_else(|failure| {
-                match falls_back && failure.0.iter().any(|open| open.cause != Cause::Falsified) {
-                    true => self.clone().by_cuts(proof.goal(0)).map_err(|_| failure),
-                    false => Err(failure),
-                }
-            })?;
-        Ok(proof.close(0, closed)?)
+/// Closes a goal about this ODE.
+pub(super) fn evolve(search: &mut Search, proof: &mut Partial, ode: &Ode) -> Outcome<Next> {
+    let (program, _, post) = proof.principal(0)?;
+    if !ode.domain.is_true() {
+        proof.apply(0, Rule::DomainAtStart)?;
+        flatten(search, proof)?;
     }
+    let goal = proof.goal(0);
+    let budget = search.budget();
+    let Some(solved) = solve(ode, &mut search.names, budget) else {
+        let closed = by_invariants(search, goal)?;
+        return done(proof, closed);
+    };
+    // The solution loses nothing, so invariants can only help where its arithmetic is too hard.
+    let has_hints = !program.hints().invariants.is_empty();
+    let may_infer = search.is_inferring() && !post.shape().has_box && search.aim.tries_fallbacks();
+    let closed = if has_hints || may_infer {
+        match by_solution(&search.share(limits::SOLUTION_SHARE), goal, ode, solved) {
+            Err(failure) if !failure.is_falsified() => {
+                by_invariants(search, goal).map_err(|_| failure)?
+            }
+            outcome => outcome?,
+        }
+    } else {
+        by_solution(search, goal, ode, solved)?
+    };
+    done(proof, closed)
 }

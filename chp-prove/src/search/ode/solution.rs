@@ -1,10 +1,13 @@
 //! Finding polynomial solutions.
 
-use crate::budget::Budget;
-use crate::kernel::{Flow, Monomial, Polynomial, Ring, Rule, Sequent, Side};
-use crate::search::{Duty, DutyKind, Outcome, Search};
+use crate::budget::{Budget, limits};
+use crate::calculus::Partial;
+use crate::kernel::{Checked, Flow, Monomial, Polynomial, Ring, Rule, Sequent, Side};
+use crate::search::context::FreshNames;
+use crate::search::{Outcome, Search, finish, prove};
 use crate::shapes;
 use chp_core::internal::logic::*;
+use num_traits::One;
 use std::collections::BTreeSet;
 
 /// A solution for the kernel to check.
@@ -16,14 +19,33 @@ pub struct Solved {
     convex: bool,
 }
 
-/// The value of each variable after `duration`, if its Taylor series ends.
+pub(in crate::search) fn solve(
+    ode: &Ode,
+    names: &mut FreshNames,
+    budget: Budget,
+) -> Option<Solved> {
+    let duration = names.like(Var::real("duration"));
+    let moment = names.like(Var::real("moment"));
+    let (values, divides) = taylor(ode, duration, budget)?;
+    Some(Solved {
+        flow: Flow {
+            duration,
+            moment,
+            values,
+        },
+        divides,
+        convex: is_convex(ode, budget),
+    })
+}
+
+/// The value of each variable after `duration` if its Taylor series ends, and whether they divide.
 pub fn taylor(ode: &Ode, duration: Var, budget: Budget) -> Option<(Vec<RealTerm>, bool)> {
     let equations = ode.with_time();
     let mut ring = Ring::new(equations.clone(), budget);
-    let slopes: Vec<Polynomial> = equations
+    let slopes = equations
         .iter()
-        .map(|(_, slope)| ring.polynomial(slope).ok())
-        .collect::<Option<_>>()?;
+        .map(|(_, slope)| ring.polynomial(slope).ok());
+    let slopes: Vec<Polynomial> = slopes.collect::<Option<_>>()?;
     let atoms: Vec<usize> = equations
         .iter()
         .map(|(var, _)| ring.number(&RealTerm::var(*var)))
@@ -33,120 +55,172 @@ pub fn taylor(ode: &Ode, duration: Var, budget: Budget) -> Option<(Vec<RealTerm>
     if slopes.iter().flat_map(Polynomial::atoms).any(is_opaque) {
         return None;
     }
-    // The series ends if no variable depends on itself. In a linear system it may also end by
-    // cancellation.
-    let mut pending: BTreeSet<usize> = atoms.iter().copied().collect();
-    while let Some((atom, _)) = atoms
-        .iter()
-        .zip(&slopes)
-        .find(|(atom, slope)| pending.contains(atom) && slope.atoms().is_disjoint(&pending))
-    {
-        pending.remove(atom);
-    }
-    let is_linear = |slope: &Polynomial| {
-        slope.terms().all(|(monomial, _)| {
-            atoms
-                .iter()
-                .map(|atom| monomial.exponent(*atom))
-                .sum::<u32>()
-                <= 1
-        })
-    };
-    let order = match (pending.is_empty(), slopes.iter().all(is_linear)) {
-        (true, _) => 64,
-        (false, true) => (atoms.len() + 1).min(6),
-        (false, false) => return None,
-    };
+    let order = highest_order(&atoms, &slopes)?;
     let time = Monomial::atom(ring.number(&RealTerm::var(duration)));
     let mut values = Vec::new();
     for atom in atoms {
-        let (mut value, mut derivative) = (Polynomial::default(), Polynomial::atom(atom));
-        let (mut power, mut factor) = (Monomial::default(), Rational::from_integer(1.into()));
-        for step in 1.. {
-            value.add_multiple(&factor, &power, &derivative);
-            derivative = ring.derivative(&derivative).ok()?;
-            if derivative.is_zero() {
-                break;
-            } else if step > order {
-                return None;
-            }
-            (power, factor) = (
-                power.times(&time),
-                factor / Rational::from_integer(step.into()),
-            );
-        }
+        let value = series(&mut ring, atom, &time, order)?;
         values.push(ring.term(&value));
     }
     Some((values, !ring.divisors().is_empty()))
 }
 
+/// The order up to which it is worth following the series.
+///
+/// It ends if no variable depends on itself. In a linear system it may also end by cancellation.
+fn highest_order(atoms: &[usize], slopes: &[Polynomial]) -> Option<usize> {
+    let mut pending: BTreeSet<usize> = atoms.iter().copied().collect();
+    while let Some((atom, _)) = atoms
+        .iter()
+        .zip(slopes)
+        .find(|(atom, slope)| pending.contains(atom) && slope.atoms().is_disjoint(&pending))
+    {
+        pending.remove(atom);
+    }
+    let degree = |monomial: &Monomial| {
+        atoms
+            .iter()
+            .map(|atom| monomial.exponent(*atom))
+            .sum::<u32>()
+    };
+    let is_linear = |slope: &Polynomial| slope.terms().all(|(monomial, _)| degree(monomial) <= 1);
+    if pending.is_empty() {
+        Some(limits::TAYLOR_ORDER)
+    } else if slopes.iter().all(is_linear) {
+        Some((atoms.len() + 1).min(limits::TAYLOR_ORDER_BY_CANCELLATION))
+    } else {
+        None
+    }
+}
+
+/// The Taylor series of an atom in `time`, if it ends by this order.
+fn series(ring: &mut Ring, atom: usize, time: &Monomial, order: usize) -> Option<Polynomial> {
+    let mut sum = Polynomial::default();
+    let mut derivative = Polynomial::atom(atom);
+    let mut power = Monomial::default();
+    let mut factor = Rational::one();
+    for step in 1..=order + 1 {
+        sum.add_multiple(&factor, &power, &derivative);
+        derivative = ring.derivative(&derivative).ok()?;
+        if derivative.is_zero() {
+            return Some(sum);
+        }
+        power = power.times(time);
+        factor /= Rational::from_integer(step.into());
+    }
+    None
+}
+
 /// Whether each conjunct of the domain compares something whose second derivative is 0.
 pub fn is_convex(ode: &Ode, budget: Budget) -> bool {
     let mut ring = Ring::new(ode.with_time(), budget);
-    shapes::conjuncts(&shapes::negation_normal(&ode.domain, false))
+    shapes::conjuncts(&shapes::negation_normal(&ode.domain))
         .iter()
         .all(|conjunct| {
-            !ring.evolves(Part::Formula(conjunct))
-                || ring.normal(conjunct, false).is_ok_and(|(p, relation)| {
-                    let second = ring
-                        .derivative(&p)
-                        .and_then(|first| ring.derivative(&first));
-                    relation != Relation::Ne && second.is_ok_and(|second| second.is_zero())
-                })
+            if !ring.evolves(Part::Formula(conjunct)) {
+                return true;
+            }
+            let Ok((p, relation)) = ring.normal(conjunct, false) else {
+                return false;
+            };
+            let second = ring
+                .derivative(&p)
+                .and_then(|first| ring.derivative(&first));
+            relation != Relation::Ne && second.is_ok_and(|second| second.is_zero())
         })
 }
 
-impl Search {
-    pub(in crate::search) fn solution(&mut self, ode: &Ode) -> Option<Solved> {
-        let (duration, moment) = (
-            self.fresh(Var::real("duration")),
-            self.fresh(Var::real("moment")),
-        );
-        let (values, divides) = taylor(ode, duration, self.solver.budget())?;
-        Some(Solved {
-            flow: Flow {
-                duration,
-                moment,
-                values,
-            },
-            divides,
-            convex: is_convex(ode, self.solver.budget()),
-        })
+pub(super) fn by_solution(search: &Search, goal: &Sequent, ode: &Ode, solved: Solved) -> Outcome {
+    let mut search = search.clone();
+    let mut proof = search.start(goal);
+    let starts: Vec<Var> = ode
+        .with_time()
+        .iter()
+        .map(|(var, _)| search.names.like(*var))
+        .collect();
+    let duration = solved.flow.duration;
+    let evolving = starts.len();
+    proof.apply(0, Rule::Solve(solved.flow, starts))?;
+    let defined = prove(&search.for_side_condition(), proof.goal(1))?;
+    proof.close(1, defined)?;
+    if !ode.domain.is_true() {
+        let lasts = proof.last(0) - evolving;
+        let throughout = assume_domain_at_end(&mut proof, &ode.domain, lasts, duration)?;
+        if solved.convex {
+            proof.retain(0, Side::Left, |index| index != throughout)?;
+        }
+    }
+    finish(&search, proof)
+}
+
+/// Derives the domain at the end from the fact at `lasts`, which says that the flow lasts this long.
+/// That is what most proofs need, and it has no quantifier. Returns the place of the one with it.
+fn assume_domain_at_end(
+    proof: &mut Partial,
+    domain: &Formula,
+    lasts: usize,
+    duration: Var,
+) -> Checked<usize> {
+    proof.apply(0, Rule::Connective(Side::Left, lasts))?;
+    let throughout = lasts + 1;
+    proof.have(0, domain.clone())?;
+    proof.apply(
+        0,
+        Rule::Instantiate(Side::Left, throughout, duration.into()),
+    )?;
+    proof.retain(0, Side::Left, |index| index >= lasts && index != throughout)?;
+    proof.left(0)?;
+    proof.evident(0)?;
+    proof.evident(0)?;
+    Ok(throughout)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::Work;
+
+    fn solution_of(text: &str) -> Option<Vec<RealTerm>> {
+        let program: Program = text.parse().unwrap();
+        let ProgramKind::Ode(ode) = program.kind() else {
+            panic!("{text} is no ODE")
+        };
+        let (values, _) = taylor(ode, Var::real("t"), Budget::of(Work::UNLIMITED))?;
+        Some(values)
     }
 
-    pub(super) fn by_solution(
-        mut self,
-        goal: &Sequent,
-        ode: &Ode,
-        Solved { flow, convex, .. }: Solved,
-    ) -> Outcome {
-        let mut proof = self.start(goal);
-        let starts: Vec<Var> = ode
-            .with_time()
+    fn is_among(values: &[RealTerm], expected: &str) -> bool {
+        let equation: Formula = format!("{expected} == 0").parse().unwrap();
+        let FormulaKind::Compare(_, Term::Real(expected), _) = equation.kind() else {
+            unreachable!()
+        };
+        let mut ring = Ring::new([], Budget::of(Work::UNLIMITED));
+        let expected = ring.polynomial(expected).unwrap();
+        values
             .iter()
-            .map(|(var, _)| self.fresh(*var))
-            .collect();
-        let (duration, count) = (flow.duration, starts.len());
-        proof.apply(0, Rule::Solve(flow, starts))?;
-        let defined = self
-            .owing(&Duty::new(DutyKind::Cut, None, vec![]))
-            .prove(proof.goal(1))?;
-        proof.close(1, defined)?;
-        if !ode.domain.is_true() {
-            let lasts = proof.last(0) - count;
-            proof.apply(0, Rule::Connective(Side::Left, lasts))?;
-            // The domain at the end is what most proofs need, and it has no quantifier.
-            proof.have(0, ode.domain.clone())?;
-            proof.apply(0, Rule::Instantiate(Side::Left, lasts + 1, duration.into()))?;
-            let instance = proof.last(0);
-            proof.retain(0, Side::Left, |index| index >= lasts && index != lasts + 1)?;
-            proof.apply(0, Rule::Connective(Side::Left, instance - lasts - 1))?;
-            proof.evident(0)?;
-            proof.evident(0)?;
-            if convex {
-                proof.retain(0, Side::Left, |index| index != lasts + 1)?;
-            }
+            .any(|value| ring.polynomial(value).unwrap() == expected)
+    }
+
+    #[test]
+    fn a_series_that_ends_is_the_solution() {
+        let falling = solution_of("ode { der(x) = v, der(v) = -g }").unwrap();
+        assert!(is_among(&falling, "x + v * t - g * t^2 / 2") && is_among(&falling, "v - g * t"));
+        let cancelling = solution_of("ode { der(x) = x - y, der(y) = x - y }").unwrap();
+        assert!(is_among(&cancelling, "x + (x - y) * t"));
+    }
+
+    #[test]
+    fn a_series_that_goes_on_gives_none() {
+        for slopes in [
+            "der(x) = x",
+            "der(x) = y, der(y) = -x",
+            "der(x) = x^2",
+            "der(x) = 1, der(y) = abs(x)",
+        ] {
+            assert!(
+                solution_of(&format!("ode {{ {slopes} }}")).is_none(),
+                "{slopes}"
+            );
         }
-        self.finish(proof)
     }
 }

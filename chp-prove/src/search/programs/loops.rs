@@ -1,124 +1,162 @@
-//! Loops, by an invariant that is given or found.
+//! Loops, by an invariant that is given, or that Houdini finds among candidates.
 
+use super::execution::for_commitment;
+use super::remember;
 use crate::calculus::{Inferred, Partial};
-use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search};
+use crate::kernel::Sequent;
+use crate::search::infer::{houdini, loop_candidates};
+use crate::search::logic::{Next, done};
+use crate::search::{Duty, DutyKind, Failure, Mark, OpenGoal, Outcome, Search, close, prove};
 use crate::shapes;
 use chp_core::internal::logic::*;
+use std::sync::Arc;
 
-impl Search {
-    pub(in crate::search) fn induct(&mut self, proof: &mut Partial) -> Outcome<()> {
-        let (program, contract, post) = proof.principal(0)?;
-        let facts = proof.goal(0).left.clone();
-        let starts = self.remember(proof, &program)?;
-        let given: Vec<Formula> = program
-            .hints()
-            .invariants
-            .iter()
-            .flat_map(|hint| shapes::conjuncts(&starts.resolve(hint)))
-            .collect();
-        let guesses = given.is_empty() || self.is_inferring() || self.pool.is_some();
-        let mut invariant = given.clone();
-        if guesses {
-            invariant = shapes::distinct(
-                invariant
-                    .into_iter()
-                    .chain(self.loop_candidates(&facts, &program, &post, &starts)),
-            );
-        }
-        let step = if guesses {
-            Search {
-                surveying: true,
-                ..self.hasty(self.guessing_time())
-            }
+/// A goal about a loop.
+struct Induction<'a> {
+    search: &'a Search,
+    goal: &'a Sequent,
+    program: &'a Program,
+    contract: Option<Contract>,
+}
+
+/// The loop rule with one invariant, as far as it got.
+struct Attempt {
+    invariant: Vec<Formula>,
+    /// Its last goal is that the invariant gives the postcondition. Without a failure, it has no
+    /// other.
+    proof: Partial,
+    failure: Option<Failure>,
+    at_start: Arc<Duty>,
+    kept: Arc<Duty>,
+}
+
+/// Closes a goal about a loop.
+pub(super) fn induct(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
+    let (program, contract, post) = proof.principal(0)?;
+    let facts = proof.goal(0).left.clone();
+    let starts = remember(search, proof, &program)?;
+    let given = starts.conjuncts(&program.hints().invariants);
+    let induction = Induction {
+        search,
+        goal: proof.goal(0),
+        program: &program,
+        contract,
+    };
+    let (mut attempt, dropped_hint) =
+        if given.is_empty() || search.is_inferring() || search.pool.is_some() {
+            let guessed = loop_candidates(search, &facts, &program, &post, &starts);
+            induction.houdini(
+                shapes::distinct(given.iter().cloned().chain(guessed)),
+                &given,
+            )?
         } else {
-            self.clone()
+            (induction.attempt(search, given.clone())?, None)
         };
-        // Candidates that fail are dropped until the rest is inductive.
-        let mut failed_hint: Option<Failure> = None;
-        let (mut attempt, mut failure) = loop {
-            let duties = [DutyKind::InvariantAtStart, DutyKind::InvariantKept]
-                .map(|kind| Duty::new(kind, Some(&program), invariant.clone()));
-            let mut attempt = self.start(proof.goal(0));
-            attempt.by_invariant(0, Formula::and(invariant.clone()))?;
-            let start = contract
-                .iter()
-                .map(|contract| self.for_commitment(&contract.commit))
-                .chain([step.owing(&duties[0])]);
-            let mut outcome = self.close(&mut attempt, start.collect());
-            if outcome.is_ok()
-                || (self.surveying
-                    && outcome
-                        .clone()
-                        .is_err_and(|mut failure| failure.blamed(&duties[0]).is_empty()))
-            {
-                let mut round = self.start(attempt.goal(attempt.goals().len() - 2));
-                let kept = step.close(
-                    &mut round,
-                    vec![step.owing(&duties[1]).past(Mark::Round(self.next))],
-                );
-                outcome = match (outcome, kept) {
-                    (Ok(()), Ok(())) => Ok(attempt.close(0, round)?),
-                    (first, second) => Err(Failure(
-                        [first, second]
-                            .into_iter()
-                            .filter_map(Result::err)
-                            .flat_map(|failure| failure.0)
-                            .collect(),
-                    )),
-                };
-            }
-            let Err(mut failure) = outcome else {
-                break (attempt, None);
+
+    let summary = Mark::Summary(
+        program.clone(),
+        attempt.invariant.clone(),
+        search.names.next_number(),
+    );
+    let after = search.past(summary);
+    if let Some(failure) = attempt.failure {
+        let rest = attempt.proof.goals().last();
+        return Err(search.going_on(failure, || rest.map(|rest| prove(&after, rest)).transpose()));
+    }
+    if let Err(too_weak) = close(search, &mut attempt.proof, [after]) {
+        // A hint that had to be dropped says more than the goal that it would have closed.
+        return Err(search.explaining(too_weak, || Some(Failure(vec![dropped_hint?]))));
+    }
+    if attempt.invariant != given {
+        let hints = Hints {
+            invariants: starts.as_hints(&attempt.invariant),
+            ..Hints::NONE
+        };
+        attempt
+            .proof
+            .inferred
+            .insert(0, Inferred { program, hints });
+    }
+    done(proof, attempt.proof)
+}
+
+impl Induction<'_> {
+    /// Shows with `checker` that the invariant holds at the start and is kept.
+    fn attempt(&self, checker: &Search, invariant: Vec<Formula>) -> Outcome<Attempt> {
+        let duty = |kind| Duty::new(kind, Some(self.program), invariant.clone());
+        let at_start = duty(DutyKind::InvariantAtStart);
+        let kept = duty(DutyKind::InvariantKept);
+        let mut proof = self.search.start(self.goal);
+        proof.by_invariant(0, Formula::and(invariant.clone()))?;
+
+        let mut base = Vec::new();
+        if let Some(contract) = &self.contract {
+            base.push(for_commitment(self.search, &contract.commit));
+        }
+        base.push(checker.for_duty(&at_start));
+        let based = close(self.search, &mut proof, base);
+
+        // The inductive step is the last goal but one, whichever goals before it have stayed open.
+        let step = || {
+            let search = checker
+                .for_duty(&kept)
+                .past(Mark::Round(self.search.names.next_number()));
+            prove(&search, proof.goal(proof.goals().len() - 2))
+        };
+        let failure = match based {
+            // The step would assume a candidate that is about to be dropped.
+            Err(failure) if failure.0.iter().any(|open| open.blames(&at_start)) => Some(failure),
+            Err(failure) => Some(self.search.going_on(failure, step)),
+            Ok(()) => match step() {
+                Ok(closed) => {
+                    proof.close(0, closed)?;
+                    None
+                }
+                Err(failure) => Some(failure),
+            },
+        };
+        Ok(Attempt {
+            invariant,
+            proof,
+            failure,
+            at_start,
+            kept,
+        })
+    }
+
+    /// Drops candidates until the rest is inductive. Also returns why the first of the `given` ones
+    /// was dropped.
+    fn houdini(
+        &self,
+        mut candidates: Vec<Formula>,
+        given: &[Formula],
+    ) -> Outcome<(Attempt, Option<OpenGoal>)> {
+        let _span = tracing::debug_span!("houdini", on = %shapes::place(self.program)).entered();
+        let checker = houdini::checker(self.search, candidates.len());
+        let mut dropped_hint = None;
+        loop {
+            let mut attempt = self.attempt(&checker, candidates.clone())?;
+            let Some(failure) = &mut attempt.failure else {
+                tracing::debug!(kept = candidates.len(), "the rest is inductive");
+                return Ok((attempt, dropped_hint));
             };
-            if !guesses || self.must_stop() {
-                break (attempt, Some(failure));
+            if self.search.must_stop() {
+                return Ok((attempt, dropped_hint));
             }
-            let telling = failure.0.iter().find(|open| {
+            let mut blaming = failure.take_blaming(&attempt.at_start);
+            blaming.extend(failure.take_blaming(&attempt.kept));
+            let is_about_hint = |open: &&OpenGoal| {
                 open.subject
                     .as_ref()
                     .is_some_and(|subject| given.contains(subject))
-            });
-            failed_hint = failed_hint.or(telling.map(|open| Failure(vec![open.clone()])));
-            let blamed: Vec<Formula> = duties
-                .iter()
-                .flat_map(|duty| failure.blamed(duty))
-                .collect();
-            if blamed.is_empty() || (!failure.0.is_empty() && !self.surveying) {
-                break (attempt, Some(failure));
+            };
+            dropped_hint = dropped_hint.or_else(|| blaming.iter().find(is_about_hint).cloned());
+            // Fewer candidates would not close a goal that blames none of them.
+            let is_hopeless = !failure.0.is_empty() && self.search.aim.stops_at_failure();
+            if blaming.is_empty() || is_hopeless {
+                return Ok((attempt, dropped_hint));
             }
-            invariant.retain(|candidate| !blamed.contains(candidate));
-        };
-        let after = self.past(Mark::Summary(program.clone(), invariant.clone(), self.next));
-        if let Some(failure) = &mut failure {
-            if self.surveying
-                && let Some(rest) = attempt.goals().last()
-            {
-                failure
-                    .0
-                    .extend(after.prove(rest).err().unwrap_or_default().0);
-            }
-            return Err(failure.clone());
+            houdini::drop_blamed(&mut candidates, &blaming);
         }
-        if let Err(too_weak) = self.close(&mut attempt, vec![after]) {
-            // A hint that had to be dropped says more than the goal that it would have closed.
-            return Err(failed_hint.filter(|_| !self.surveying).unwrap_or(too_weak));
-        }
-        if invariant != given {
-            let invariants = invariant
-                .iter()
-                .filter_map(|conjunct| starts.as_hint(conjunct))
-                .collect();
-            attempt.inferred.insert(
-                0,
-                Inferred {
-                    program,
-                    hints: Hints {
-                        invariants,
-                        ..Hints::NONE
-                    },
-                },
-            );
-        }
-        Ok(proof.close(0, attempt)?)
     }
 }

@@ -1,8 +1,14 @@
 //! Boxes of discrete programs, loops and compositions.
 
+mod component;
 mod execution;
-pub mod frame;
+mod frame;
 mod join;
 mod lemmas;
 mod loops;
-pub mod parallel;
+mod parallel;
+
+pub(super) use component::{Component, Origin, local_facts};
+pub(super) use execution::{apply_ghosts, step};
+pub(super) use frame::{Starts, remember};
+pub(super) use parallel::by_contracts;

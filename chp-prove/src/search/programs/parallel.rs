@@ -1,433 +1,305 @@
 //! Parallel composition, by a contract for each component and never by interleaving.
 
+use super::component::prove_contract;
+use super::lemmas::lemma_contract;
+use super::{Component, Origin, Starts, remember};
 use crate::calculus::{Inferred, Partial};
-use crate::kernel::{Axiom, Rule, Sequent, Side};
-use crate::search::branches::Task;
-use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search, Starts};
+use crate::kernel::{Axiom, Rule, Sequent};
+use crate::search::branches::Branch;
+use crate::search::infer::{Observed, houdini, infer_contracts, narrow, strongest_contract};
+use crate::search::logic::{Next, done};
+use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search, close, prove};
 use crate::shapes;
 use chp_core::internal::logic::*;
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// Up to this many facts, it costs little to give all of them to each component.
-const FEW_FACTS: usize = 80;
-
-/// A component with the conjuncts of its contract, which may still be candidates.
-#[derive(Clone)]
-pub(in crate::search) struct Component {
-    pub program: Program,
-    pub contract: Hints,
-    /// Whether the contract is the strongest that its paths give.
-    pub strongest: bool,
-    /// The candidates for the invariants of its loops, if they are inferred along with the
-    /// contract.
-    pub pool: Option<Vec<Formula>>,
+/// Closes a goal about a composition.
+pub(super) fn compose(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
+    let (written, ..) = proof.principal(0)?;
+    let programs = written.components();
+    let flat = Program::new(ProgramKind::Parallel(programs.clone()))?.located(written.location());
+    if flat != written {
+        proof.unfold(0, Axiom::Regroup(flat))?;
+    }
+    let lacks_contract = |component: &Program| {
+        shapes::has_loop(component)
+            && !component.hints().has_contract()
+            && lemma_contract(search, component).is_none()
+    };
+    let closed = if search.is_inferring() || programs.iter().any(lacks_contract) {
+        infer_contracts(search, proof.goal(0), &written, &programs)?
+    } else {
+        by_contracts(search, proof.goal(0), &programs, |_, _| {})?
+    };
+    done(proof, closed)
 }
 
-impl Search {
-    pub(in crate::search) fn compose(&mut self, proof: &mut Partial) -> Outcome<()> {
-        let (program, ..) = proof.principal(0)?;
-        let programs = program.components();
-        let whole =
-            Program::new(ProgramKind::Parallel(programs.clone()))?.located(program.location());
-        if whole != program {
-            proof.unfold(0, Axiom::Regroup(whole.clone()))?;
-        }
-        let bare = |component: &Program| {
-            shapes::has_loop(component)
-                && !component.hints().has_contract()
-                && self.lemma_contract(component).is_none()
-        };
-        if self.is_inferring() || programs.iter().any(bare) {
-            return self.infer_contracts(proof, &program, &programs);
-        }
-        self.clone()
-            .with_contracts(proof.goal(0), &programs, |_, _| {})
-            .and_then(|closed| Ok(proof.close(0, closed)?))
+/// Proves a composition from the given contracts, after `propose` has added candidates to them.
+pub fn by_contracts(
+    search: &Search,
+    goal: &Sequent,
+    programs: &[Program],
+    propose: impl FnOnce(&Starts, &mut [Component]),
+) -> Outcome {
+    let mut search = search.clone();
+    let mut proof = search.start(goal);
+    let (whole, outer, _) = proof.principal(0)?;
+    let starts = remember(&mut search, &mut proof, &whole)?;
+    if outer.is_none() {
+        proof.unfold(0, Axiom::BoxesDual)?;
     }
+    let with_given_contract = |program| Component::given(&mut search, &whole, program, &starts);
+    let given: Vec<Component> = programs.iter().map(with_given_contract).collect();
+    let mut composition = Composition {
+        search: &search,
+        goal: proof.goal(0),
+        whole,
+        outer: outer.unwrap_or_else(Contract::trivial),
+        components: given.clone(),
+    };
+    propose(&starts, &mut composition.components);
+    composition.add_strongest_contracts();
+    let mut closed = if composition.components.iter().any(Component::is_guessed) {
+        composition.houdini()?
+    } else {
+        composition.decompose(&search)?.0?
+    };
+    composition.conclude(&mut closed)?;
 
-    /// Proves a composition from the given contracts, after `propose` has added candidates to them.
-    pub(in crate::search) fn with_contracts(
-        mut self,
-        goal: &Sequent,
-        programs: &[Program],
-        propose: impl FnOnce(&Starts, &mut [Component]),
-    ) -> Outcome {
-        let mut proof = self.start(goal);
-        let (whole, outer, _) = proof.principal(0)?;
-        let starts = self.remember(&mut proof, &whole)?;
-        if outer.is_none() {
-            proof.unfold(0, Axiom::BoxesDual)?;
-        }
-        let outer = outer.unwrap_or_else(Contract::trivial);
-        let mut components: Vec<Component> = programs
-            .iter()
-            .map(|program| self.given(&whole, program, &starts))
-            .collect();
-        let given = components.clone();
-        propose(&starts, &mut components);
-        let guesses = components.iter().any(|component| component.pool.is_some());
-        let is_relied_on = !outer.commit.is_true()
-            || components
-                .iter()
-                .any(|component| !component.contract.assumes.is_empty());
-        for component in &mut components {
-            let unstated =
-                component.contract.ensures.is_empty() && component.contract.commits.is_empty();
-            if (unstated || self.is_inferring()) && !shapes::has_loop(&component.program) {
-                self.strongest(proof.goal(0), &whole, component, is_relied_on);
-            }
-        }
-        // Candidates that fail are dropped until the contracts hold together.
-        let checking = if guesses {
-            Search {
-                surveying: true,
-                ..self.hasty(self.guessing_time())
-            }
-        } else {
-            self.clone()
-        };
-        let mut attempt = loop {
-            let mut attempt = self.start(proof.goal(0));
-            let before = components.iter().map(Component::size).sum::<usize>();
-            let outcome =
-                checking.decompose(&mut attempt, &whole, &outer, &mut components, guesses);
-            match outcome {
-                Ok(()) => break attempt,
-                Err(failure)
-                    if self.must_stop()
-                        || components.iter().map(Component::size).sum::<usize>() == before =>
-                {
-                    return Err(failure);
-                }
-                Err(_) => {}
-            }
-        };
-        let all = |part: fn(&Hints) -> &Vec<Formula>| {
-            components
-                .iter()
-                .flat_map(|component| part(&component.contract))
-                .cloned()
-                .collect()
-        };
-        let after = self.past(Mark::Summary(
-            whole.clone(),
-            all(|contract| &contract.ensures),
-            self.next,
-        ));
-        let joint = self
-            .commitment
-            .clone()
-            .filter(|duty| duty.conjuncts == shapes::conjuncts(&outer.commit));
-        let joint = joint.unwrap_or_else(|| {
-            Duty::new(
-                DutyKind::JointCommitment,
-                Some(&whole),
-                shapes::conjuncts(&outer.commit),
-            )
-        });
-        if let Err(too_weak) = self.close(&mut attempt, vec![after, self.owing(&joint)]) {
-            let mut guessed = components
-                .iter()
-                .filter(|component| component.pool.is_some());
-            return Err(guessed
-                .find_map(|component| self.failed_invariant(proof.goal(0), component))
-                .unwrap_or(too_weak));
-        }
-        for (component, given) in components
-            .iter()
-            .zip(given)
-            .rev()
-            .filter(|(component, given)| component.contract != given.contract)
-        {
-            let shown = |list: &Vec<Formula>| {
-                list.iter()
-                    .filter_map(|conjunct| starts.as_hint(conjunct))
-                    .collect()
-            };
-            let Hints {
-                assumes,
-                commits,
-                ensures,
-                ..
-            } = &component.contract;
-            let hints = Hints {
-                assumes: shown(assumes),
-                commits: shown(commits),
-                ensures: shown(ensures),
-                ..Hints::NONE
-            };
-            attempt.inferred.insert(
-                0,
-                Inferred {
-                    program: given.program,
-                    hints,
-                },
-            );
-        }
-        proof.close(0, attempt)?;
-        Ok(proof)
-    }
+    let changed = composition
+        .components
+        .iter()
+        .zip(given)
+        .filter(|(found, given)| found.contract != given.contract);
+    let inferred = changed.map(|(found, given)| Inferred {
+        program: given.program,
+        hints: Hints {
+            assumes: starts.as_hints(&found.contract.assumes),
+            commits: starts.as_hints(&found.contract.commits),
+            ensures: starts.as_hints(&found.contract.ensures),
+            ..Hints::NONE
+        },
+    });
+    closed.inferred.splice(0..0, inferred);
+    proof.close(0, closed)?;
+    Ok(proof)
+}
 
-    /// Why the invariants given for a component fail, if they do. Inference drops them in silence,
-    /// and then only the postcondition would be blamed.
-    fn failed_invariant(&self, goal: &Sequent, component: &Component) -> Option<Failure> {
-        if self.is_inferring() || self.surveying || !shapes::has_all_invariants(&component.program)
-        {
-            return None;
-        }
-        let contract = Contract {
-            assume: Formula::and(component.contract.assumes.clone()),
-            commit: Formula::bool(true),
-        };
-        let claim = Formula::boxed(
-            component.program.clone(),
-            Some(contract),
-            Formula::bool(true),
-        )
-        .ok()?;
-        self.clone()
-            .prove(&Sequent::new(goal.left.clone(), claim))
-            .err()
-    }
+/// A goal `Γ ⊢ [whole]{outer} ψ`, with a contract for each component.
+struct Composition<'a> {
+    search: &'a Search,
+    goal: &'a Sequent,
+    whole: Program,
+    outer: Contract,
+    components: Vec<Component>,
+}
 
-    /// The contract that hints or a lemma give a component, without the conjuncts that a sibling
-    /// interferes with.
-    fn given(&mut self, whole: &Program, program: &Program, starts: &Starts) -> Component {
-        let lemma = (!program.hints().has_contract())
-            .then(|| self.lemma_contract(program))
-            .flatten();
-        let hints = lemma.as_ref().unwrap_or(program.hints());
-        let mut usable = |list: &[Formula], guards_siblings: bool| -> Vec<Formula> {
-            let mut conjuncts: Vec<Formula> = list
-                .iter()
-                .flat_map(|hint| shapes::conjuncts(&starts.resolve(hint)))
-                .collect();
-            conjuncts.retain(|conjunct| {
-                let fits = check_noninterference(whole, program, conjunct).and_then(|()| {
-                    if guards_siblings {
-                        check_ac_formula(whole, conjunct)
-                    } else {
-                        Ok(())
-                    }
-                });
-                fits.map_err(|why| {
-                    *self = self.past(Mark::Unused(conjunct.location().cloned(), why.to_string()))
-                })
-                .is_ok()
-            });
-            conjuncts
-        };
-        let (assumes, commits, ensures) = (
-            usable(&hints.assumes, true),
-            usable(&hints.commits, true),
-            usable(&hints.ensures, false),
-        );
-        let requires = hints
-            .requires
-            .iter()
-            .flat_map(|hint| shapes::conjuncts(&starts.resolve(hint)))
-            .collect();
+/// What the conjuncts of the contracts are shown for, by which a failure names them.
+struct Duties {
+    assumptions: Arc<Duty>,
+    components: Vec<ComponentDuties>,
+}
+
+struct ComponentDuties {
+    requires: Arc<Duty>,
+    commits: Arc<Duty>,
+    ensures: Arc<Duty>,
+}
+
+impl ComponentDuties {
+    fn of(
         Component {
-            program: program.clone(),
-            contract: Hints {
-                requires,
-                assumes,
-                commits,
-                ensures,
-                ..Hints::NONE
-            },
-            strongest: false,
-            pool: None,
+            program,
+            contract,
+            origin,
+        }: &Component,
+    ) -> ComponentDuties {
+        let duty = |kind, conjuncts: &[Formula]| Duty::new(kind, Some(program), conjuncts.to_vec());
+        let (commits, ensures) = match origin {
+            Origin::Strongest => (DutyKind::Strongest, DutyKind::Strongest),
+            Origin::Given | Origin::Guessed(_) => (DutyKind::Commitment, DutyKind::Ensures),
+        };
+        ComponentDuties {
+            requires: duty(DutyKind::Requirement, &contract.requires),
+            commits: duty(commits, &contract.commits),
+            ensures: duty(ensures, &contract.ensures),
+        }
+    }
+}
+
+impl Composition<'_> {
+    /// One part of each component's contract, as a conjunction.
+    fn each(&self, part: fn(&Hints) -> &Vec<Formula>) -> Vec<Formula> {
+        let of_component = |component: &Component| Formula::and(part(&component.contract).clone());
+        self.components.iter().map(of_component).collect()
+    }
+
+    fn size(&self) -> usize {
+        self.components.iter().map(Component::size).sum()
+    }
+
+    /// Gives the components without loops their strongest contracts, where no hint is followed.
+    fn add_strongest_contracts(&mut self) {
+        let has_assumptions = self
+            .components
+            .iter()
+            .any(|component| !component.contract.assumes.is_empty());
+        let observed = if has_assumptions || !self.outer.commit.is_true() {
+            Observed::EndsAndMessages
+        } else {
+            Observed::Ends
+        };
+        for component in &mut self.components {
+            let is_unstated =
+                component.contract.ensures.is_empty() && component.contract.commits.is_empty();
+            if (is_unstated || self.search.is_inferring())
+                && !shapes::has_loop(&component.program)
+                && let Some(contract) = strongest_contract(
+                    self.search,
+                    self.goal,
+                    &self.whole,
+                    &component.program,
+                    observed,
+                )
+            {
+                component.contract = contract;
+                component.origin = Origin::Strongest;
+            }
         }
     }
 
-    /// Shows the contracts and that they justify each other's assumptions, and drops failing
-    /// conjuncts if `guesses`.
+    /// Shows with `checker` the contracts, and that they justify each other's assumptions.
     ///
     /// Two goals stay open: that the contracts give the postcondition, and that they give the
     /// commitment.
-    fn decompose(
-        &self,
-        proof: &mut Partial,
-        whole: &Program,
-        outer: &Contract,
-        components: &mut [Component],
-        guesses: bool,
-    ) -> Outcome<()> {
-        let each = |part: fn(&Hints) -> &Vec<Formula>| {
-            components
-                .iter()
-                .map(move |component| Formula::and(part(&component.contract).clone()))
+    fn decompose(&self, checker: &Search) -> Outcome<(Outcome, Duties)> {
+        let mut proof = self.search.start(self.goal);
+        let (.., post) = proof.principal(0)?;
+        let assumptions = self.each(|contract| &contract.assumes);
+        let joint = Contract {
+            assume: self.outer.assume.clone(),
+            commit: Formula::and(self.each(|contract| &contract.commits)),
         };
-        let (commit, ensures) = (
-            Formula::and(each(|contract| &contract.commits)),
-            Formula::and(each(|contract| &contract.ensures)),
-        );
-        let post = proof.principal(0)?.2;
-        proof.apply(
-            0,
-            Rule::Monotone(
-                Some(Contract {
-                    assume: outer.assume.clone(),
-                    commit,
-                }),
-                post,
-            ),
-        )?;
+        proof.apply(0, Rule::Monotone(Some(joint), post))?;
         proof.identity(2)?;
         proof.identity(1)?;
-        proof.strengthen(0, ensures)?;
-        proof.ac_parallel(0, each(|contract| &contract.assumes).collect())?;
-        let assumed = Duty::new(
-            DutyKind::Assumption,
-            Some(whole),
-            each(|contract| &contract.assumes)
-                .flat_map(|assume| shapes::conjuncts(&assume))
-                .collect(),
-        );
-        let mut tasks: Vec<(Search, Task)> = vec![(self.owing(&assumed), Search::prove)];
-        let mut duties = Vec::new();
-        for Component {
-            program,
-            contract,
-            strongest,
-            pool,
-        } in &*components
-        {
-            let kinds = if *strongest {
-                [DutyKind::Strongest; 2]
-            } else {
-                [DutyKind::Commitment, DutyKind::Ensures]
+        proof.strengthen(0, Formula::and(self.each(|contract| &contract.ensures)))?;
+        proof.ac_parallel(0, assumptions.clone())?;
+
+        let assumed = assumptions.iter().flat_map(shapes::conjuncts).collect();
+        let duties = Duties {
+            assumptions: Duty::new(DutyKind::Assumption, Some(&self.whole), assumed),
+            components: self.components.iter().map(ComponentDuties::of).collect(),
+        };
+        let mut branches = vec![Branch::from(checker.for_duty(&duties.assumptions))];
+        for (component, duties) in self.components.iter().zip(&duties.components) {
+            if !component.contract.requires.is_empty() {
+                proof.have(
+                    branches.len(),
+                    Formula::and(component.contract.requires.clone()),
+                )?;
+                branches.push(checker.for_duty(&duties.requires).into());
+            }
+            let mut search = checker.for_duty(&duties.ensures);
+            search.blame.commitment = Some(duties.commits.clone());
+            search.pool = match &component.origin {
+                Origin::Guessed(pool) => Some(Arc::new(pool.clone())),
+                Origin::Given | Origin::Strongest => None,
             };
-            let (commits, ensures) = (
-                Duty::new(kinds[0], Some(program), contract.commits.clone()),
-                Duty::new(kinds[1], Some(program), contract.ensures.clone()),
+            branches.push(Branch {
+                search,
+                tactic: prove_contract,
+            });
+        }
+        Ok((close(checker, &mut proof, branches).map(|()| proof), duties))
+    }
+
+    /// Like [`Composition::decompose`], but drops candidates until the contracts hold together.
+    fn houdini(&mut self) -> Outcome {
+        let _span = tracing::debug_span!("houdini", on = %"the contracts").entered();
+        let checker = houdini::checker(self.search, self.size());
+        loop {
+            let (outcome, duties) = self.decompose(&checker)?;
+            let Err(failure) = outcome else {
+                tracing::debug!(kept = self.size(), "the rest holds together");
+                return outcome;
+            };
+            let before = self.size();
+            if !self.search.must_stop() {
+                self.drop_blamed(failure.clone(), &duties);
+            }
+            if self.size() == before {
+                return Err(failure);
+            }
+        }
+    }
+
+    fn drop_blamed(&mut self, mut failure: Failure, duties: &Duties) {
+        let unjustified = failure.take_blaming(&duties.assumptions);
+        for (component, duties) in self.components.iter_mut().zip(&duties.components) {
+            let contract = &mut component.contract;
+            houdini::drop_blamed(
+                &mut contract.commits,
+                &failure.take_blaming(&duties.commits),
             );
-            let search = Search {
-                commitment: Some(commits.clone()),
-                pool: pool.clone().map(Arc::new),
-                ..self.owing(&ensures)
-            };
-            let goal = tasks.len();
-            if !contract.requires.is_empty() {
-                proof.have(goal, Formula::and(contract.requires.clone()))?;
-                tasks.push((
-                    self.owing(&Duty::new(
-                        DutyKind::Requirement,
-                        Some(program),
-                        contract.requires.clone(),
-                    )),
-                    Search::prove,
-                ));
-            }
-            tasks.push((search, Search::component));
-            duties.push((commits, ensures, tasks[goal].0.duty.clone()));
+            houdini::drop_blamed(
+                &mut contract.ensures,
+                &failure.take_blaming(&duties.ensures),
+            );
+            houdini::drop_blamed(
+                &mut contract.requires,
+                &failure.take_blaming(&duties.requires),
+            );
+            houdini::drop_blamed(&mut contract.assumes, &unjustified);
         }
-        let Err(mut failure) = self.close_by(proof, tasks) else {
-            return Ok(());
-        };
-        let report = failure.clone();
-        let unjustified = failure.blamed(&assumed);
-        for (component, (commits, ensures, requires)) in
-            components.iter_mut().zip(duties).filter(|_| guesses)
-        {
-            let Hints {
-                requires: required,
-                assumes,
-                commits: committed,
-                ensures: ensured,
-                ..
-            } = &mut component.contract;
-            for (list, blamed) in [
-                (committed, failure.blamed(&commits)),
-                (ensured, failure.blamed(&ensures)),
-                (required, failure.blamed(&requires)),
-            ] {
-                list.retain(|conjunct| !blamed.contains(conjunct));
-            }
-            assumes.retain(|conjunct| !unjustified.contains(conjunct));
-        }
-        if guesses {
-            crate::search::infer::narrow(components, &outer.assume);
-        }
-        Err::<(), Failure>(report)
+        narrow(&mut self.components, &self.outer.assume);
     }
 
-    /// Proves the contract of one component, first from the facts about its own variables alone.
-    fn component(self, goal: &Sequent) -> Outcome {
-        let local = local_facts(goal);
-        let attempt = |all: bool| {
-            let mut proof = self.start(goal);
-            proof.retain(0, Side::Left, |index| all || local[index])?;
-            let by_lemma = self.by_lemma(proof.goal(0)).and_then(Result::ok);
-            let closed = by_lemma.map_or_else(|| self.clone().prove(proof.goal(0)), Ok)?;
-            proof.close(0, closed)?;
-            Ok(proof)
-        };
-        // A survey gets one attempt, and would drop a candidate that rests on what a sibling's
-        // facts say of constants.
-        attempt(self.surveying && goal.left.len() <= FEW_FACTS).or_else(|failure: Failure| {
-            match local.iter().all(|kept| *kept) || self.surveying || self.must_stop() {
-                true => Err(failure),
-                false => attempt(true).map_err(|_| failure),
-            }
-        })
-    }
-}
-
-impl Component {
-    fn size(&self) -> usize {
-        self.contract
-            .lists()
+    /// Closes the two goals that [`Composition::decompose`] leaves.
+    fn conclude(&self, proof: &mut Partial) -> Outcome<()> {
+        let search = self.search;
+        let ensured = self
+            .components
             .iter()
-            .map(|(_, list)| list.len())
-            .sum()
+            .flat_map(|component| component.contract.ensures.clone());
+        let after = search.past(Mark::Summary(
+            self.whole.clone(),
+            ensured.collect(),
+            search.names.next_number(),
+        ));
+        let joint = search.blame.commitment_duty(
+            &self.outer.commit,
+            DutyKind::JointCommitment,
+            Some(&self.whole),
+        );
+        close(search, proof, [after, search.for_duty(&joint)])
+            .map_err(|too_weak| search.explaining(too_weak, || self.failed_invariant()))
     }
-}
 
-/// Whether each fact speaks only of the component's variables, of constants, and of what was sent
-/// on its channels.
-pub(in crate::search) fn local_facts(goal: &Sequent) -> Vec<bool> {
-    let claim = Part::Formula(&goal.right[0]);
-    let channels: BTreeSet<Channel> = claim.channels().collect();
-    let mut own: BTreeSet<Var> = claim
-        .variables()
-        .chain([Var::now()])
-        .map(Var::written)
-        .collect();
-    let mut foreign = BTreeSet::new();
-    for fact in &goal.left {
-        match shapes::definition(fact) {
-            Some((_, Term::Trace(word))) => {
-                let mut pending = vec![word];
-                while let Some(part) = pending.pop() {
-                    match part.kind() {
-                        TraceKind::Concat(s, t) => pending.extend([s, t]),
-                        TraceKind::Event(channel, value, _) if channels.contains(channel) => {
-                            own.extend(Part::Real(value).variables().map(Var::written))
-                        }
-                        _ => {}
-                    }
-                }
-            }
-            // The composition has just named the first value of each variable that it writes.
-            Some((var, term)) if term.as_var().is_some_and(|start| start.written() == var) => {
-                drop(foreign.insert(var))
-            }
-            _ => {}
+    /// Why the invariants given for a component fail, if they do. Houdini drops them in silence, and
+    /// then only the postcondition would be blamed.
+    fn failed_invariant(&self) -> Option<Failure> {
+        if self.search.is_inferring() {
+            return None;
         }
+        let is_hinted = |component: &&Component| {
+            component.is_guessed() && shapes::has_all_invariants(&component.program)
+        };
+        self.components
+            .iter()
+            .filter(is_hinted)
+            .find_map(|component| {
+                let contract = Contract {
+                    assume: Formula::and(component.contract.assumes.clone()),
+                    commit: Formula::bool(true),
+                };
+                let claim = Formula::boxed(
+                    component.program.clone(),
+                    Some(contract),
+                    Formula::bool(true),
+                )
+                .ok()?;
+                prove(self.search, &Sequent::new(self.goal.left.clone(), claim)).err()
+            })
     }
-    let is_local = |var: Var| {
-        var.sort() != Sort::Real
-            || own.contains(&var.written())
-            || !foreign.contains(&var.written())
-    };
-    goal.left
-        .iter()
-        .map(|fact| {
-            matches!(shapes::definition(fact), Some((_, Term::Trace(_))))
-                || fact.free().vars().all(is_local)
-        })
-        .collect()
 }

@@ -5,56 +5,142 @@
 //! once each sample is given the sign that the previous fit has there. Points that break a
 //! condition are added, and the fit is repeated.
 
-use super::sampling::{Point, Region};
-use super::system::System;
-use crate::budget::Work;
-use crate::kernel::{Monomial, Polynomial};
-use crate::numeric::simplest_near;
-use crate::search::arithmetic::algebra::{monomial_count, monomials, scaled};
-use crate::search::ode::cuts::Cuts;
+use super::fit::{Constraints, Fit, Row, Template, dot, unit};
+use super::sampling::{Point, Region, signed_unit};
+use super::system::{Direction, System};
+use super::{Cuts, Group};
+use crate::budget::{Work, charge, limits};
+use crate::kernel::Polynomial;
+use crate::search::arithmetic::algebra::monomial_count;
+use crate::search::ode::invariance::Credence;
 use crate::shapes;
+use crate::solver::Solver;
 use chp_core::internal::logic::*;
-use microlp::{ComparisonOp, OptimizationDirection};
 
-/// The values at one point of the template's monomials, and of their derivatives.
-#[derive(Clone)]
-struct Sample {
-    values: Vec<f64>,
-    slopes: Vec<f64>,
+/// What is asked of B at the points where an earlier fit was crossed.
+#[derive(Clone, Copy)]
+enum Decay {
+    /// `B′ < -λ B` with this λ. The fits are then convex.
+    Exponential(f64),
+    /// `B′ < Λ |B|` with this Λ, which only asks for the right direction near B = 0.
+    NearZero(f64),
 }
 
-pub(super) struct Problem {
-    claim: Formula,
+/// The conditions that are tried, in this order.
+const DECAYS: [Decay; 5] = [
+    Decay::Exponential(1.0),
+    Decay::NearZero(3.0),
+    Decay::Exponential(0.2),
+    Decay::NearZero(20.0),
+    Decay::Exponential(5.0),
+];
+/// A point where the fit is below this part of its margin lies on the barrier.
+const ON_BARRIER: f64 = 0.02;
+/// The fit has to fall there by this part of its margin.
+const LEAST_FALL: f64 = 0.1;
+/// How many starts, beside the nearest unsafe point, fix the scale of the template.
+const ANCHORS: usize = 60;
+/// The decimal logarithms of the shortest and the longest ray, in radii. Most rays are short.
+const RAY_MAGNITUDES: [f64; 2] = [-0.5, 3.0];
+/// A ray is cut into so many segments, and one on which B changes its sign is halved so often.
+const RAY_SEGMENTS: u32 = 6;
+const BISECTIONS: u32 = 16;
+/// About how many crossings are added to the samples at a time.
+const ADDED_CROSSINGS: usize = 16;
+
+/// Cuts in a barrier for each claim that the sampled runs keep.
+pub(super) fn barriers(cuts: &mut Cuts, Group { claims, system }: &mut Group, degrees: &[u32]) {
+    let is_plausible = |claim: &&Formula| {
+        let test = system.compiled(Part::Formula(claim));
+        test.is_some_and(|test| system.reached.iter().all(|point| test.holds(point)))
+    };
+    let plausible: Vec<&Formula> = claims.iter().filter(is_plausible).collect();
+    let whole = cuts.search.budget();
+    for (index, claim) in plausible.iter().enumerate() {
+        let own = whole.within(whole.remaining() / (plausible.len() - index));
+        for (turn, degree) in degrees.iter().enumerate() {
+            let budget = own.share(limits::share_of_degree(degrees.len() - turn));
+            tracing::debug!(degree, budget = %budget.remaining(), "fits a barrier");
+            cuts.search.solver = cuts.search.solver.with(budget);
+            if cuts.follows(claim)
+                || Problem::new(cuts, system, claim, *degree)
+                    .is_some_and(|problem| problem.solve(cuts, system))
+            {
+                break;
+            }
+        }
+    }
+}
+
+/// The search for a barrier of one degree, for one claim.
+struct Problem<'a> {
+    claim: &'a Formula,
+    degree: u32,
+    template: Template,
     domain: Region,
     failing: Region,
-    /// The exponent of each evolving variable in each monomial.
-    template: Vec<Monomial>,
-    degree: u32,
-    /// The monomials are in `(x - centre) / radius`, which keeps the program well scaled.
-    centre: Point,
-    radius: Point,
-    /// Points that may be crossed, points where B is to be negative, and points where it is to be
-    /// positive.
-    anywhere: Vec<Point>,
+    /// Points where B is to be negative.
     safe: Vec<Point>,
-    unsafe_: Vec<Point>,
+    /// Points where it is to be positive.
+    doomed: Vec<Point>,
+    /// Points of the domain, on either side.
+    anywhere: Vec<Point>,
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(x, y)| x * y).sum()
+/// How a sequence of fits has ended.
+enum Ending {
+    /// The claim follows from a barrier that was cut in.
+    Proved,
+    Failed,
+    /// No other condition would do better at this degree.
+    Hopeless,
 }
 
-fn unit(mut row: Vec<f64>) -> Vec<f64> {
-    let length = dot(&row, &row).sqrt().max(1e-12);
-    row.iter_mut().for_each(|entry| *entry /= length);
-    row
+/// A point at which a polynomial is no barrier.
+enum Flaw {
+    StartOutside(Point),
+    FailureInside(Point),
+    Crossing(Point),
 }
 
-impl Problem {
-    pub fn new(cuts: &Cuts, system: &mut System, claim: &Formula, degree: u32) -> Option<Problem> {
-        if monomial_count(system.evolving, degree) > 60 || system.starts.is_empty() {
+/// A point where an earlier fit was crossed, and the row that stands for it.
+struct Crossing {
+    row: usize,
+    values: Row,
+    slopes: Row,
+}
+
+impl Crossing {
+    fn condition(&self, decay: Decay, fit: &Fit) -> Row {
+        charge(limits::TEMPLATE_MONOMIAL, self.values.len());
+        let level = dot(&unit(self.values.clone()), &fit.coefficients);
+        let weight = match decay {
+            Decay::Exponential(rate) => rate,
+            Decay::NearZero(_) if level.abs() < ON_BARRIER * fit.margin => 0.0,
+            Decay::NearZero(rate) => -rate * level.signum(),
+        };
+        unit(
+            self.slopes
+                .iter()
+                .zip(&self.values)
+                .map(|(slope, value)| slope + weight * value)
+                .collect(),
+        )
+    }
+}
+
+impl<'a> Problem<'a> {
+    fn new(
+        cuts: &Cuts,
+        system: &mut System,
+        claim: &'a Formula,
+        degree: u32,
+    ) -> Option<Problem<'a>> {
+        if monomial_count(system.evolving, degree) > limits::BARRIER_MONOMIALS {
             return None;
         }
+        let first_start = system.starts.first()?.clone();
+        let solver = &cuts.search.solver;
         let mut space = system.space.clone();
         let mut standing: Vec<Formula> =
             cuts.standing().iter().flat_map(shapes::conjuncts).collect();
@@ -62,226 +148,204 @@ impl Problem {
             cuts.context
                 .iter()
                 .flat_map(shapes::conjuncts)
-                .filter(|fact| cuts.program.effects().preserves(fact.free())),
+                .filter(|fact| !cuts.evolves(fact)),
         );
         standing.retain(|fact| fact.free().vars().all(|var| space.contains(&var)));
         let domain = Region::new(&standing, &mut space);
-        let failing = Region::new(
-            &[standing, vec![shapes::negation_normal(claim, true)]].concat(),
-            &mut space,
-        );
-        let mut unsafe_ = failing.samples(&cuts.search, &space, 200, &mut system.random);
-        if unsafe_.is_empty() || space.len() > system.space.len() {
+        standing.push(shapes::negation_normal(&!claim.clone()));
+        let failing = Region::new(&standing, &mut space);
+        let mut doomed =
+            failing.samples(solver, &space, limits::FAILING_SAMPLES, &mut system.random);
+        if space.len() > system.space.len() {
             return None;
         }
-        let nearest = |points: &[Point]| {
-            points
+
+        let distance = |point: &Point| {
+            point
                 .iter()
-                .min_by(|a, b| {
-                    distance(a, &system.starts[0]).total_cmp(&distance(b, &system.starts[0]))
-                })
-                .cloned()
+                .zip(&first_start)
+                .map(|(x, y)| (x - y).powi(2))
+                .sum::<f64>()
         };
+        let nearest = doomed
+            .iter()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
         let anchors: Vec<Point> = system
             .starts
             .iter()
-            .take(60)
-            .cloned()
-            .chain(nearest(&unsafe_))
-            .collect();
-        let extent = |index: usize| {
-            anchors
-                .iter()
-                .fold((f64::MAX, f64::MIN), |(low, high), point| {
-                    (low.min(point[index]), high.max(point[index]))
-                })
-        };
-        let extents: Vec<(f64, f64)> = (0..system.evolving).map(extent).collect();
-        let widest = extents
-            .iter()
-            .map(|(low, high)| high - low)
-            .fold(0.5, f64::max);
-        let radius = extents
-            .iter()
-            .map(|(low, high)| 2f64.powf((high - low).max(widest / 4.0).log2().round()))
-            .collect::<Point>();
-        let centre = extents
-            .iter()
-            .zip(&radius)
-            .map(|((low, high), radius)| ((low + high) / 2.0 / radius).round() * radius)
-            .collect();
-        unsafe_.extend(system.runs(&unsafe_, -1.0, &domain));
-        let safe: Vec<Point> = system
-            .starts
-            .iter()
-            .chain(&system.reached)
-            .filter(|point| domain.contains(point))
+            .take(ANCHORS)
+            .chain([nearest])
             .cloned()
             .collect();
-        let anywhere = domain.samples(&cuts.search, &space, 100, &mut system.random);
-        let template = monomials(&(0..system.evolving).collect::<Vec<_>>(), degree);
+        doomed.extend(system.runs(&doomed, Direction::Backward, &domain));
+        let reachable = system.starts.iter().chain(&system.reached);
         Some(Problem {
-            claim: claim.clone(),
+            claim,
+            degree,
+            template: Template::around(&anchors, system.evolving, degree),
+            safe: reachable
+                .filter(|point| domain.contains(point))
+                .cloned()
+                .collect(),
+            doomed,
+            anywhere: domain.samples(solver, &space, limits::DOMAIN_SAMPLES, &mut system.random),
             domain,
             failing,
-            template,
-            degree,
-            centre,
-            radius,
-            anywhere,
-            safe,
-            unsafe_,
         })
     }
 
-    fn values(&self, point: &[f64]) -> Vec<f64> {
-        let scaled = |index: usize| (point[index] - self.centre[index]) / self.radius[index];
-        self.template
-            .iter()
-            .map(|monomial| {
-                monomial
-                    .powers()
-                    .map(|(index, exponent)| scaled(index).powi(exponent as i32))
-                    .product()
-            })
+    /// Searches for a certificate and cuts it in. Returns whether the claim then follows.
+    fn solve(mut self, cuts: &mut Cuts, system: &mut System) -> bool {
+        for decay in DECAYS {
+            if cuts.search.must_stop() {
+                break;
+            }
+            match self.refine(cuts, system, decay) {
+                Ending::Proved => return true,
+                Ending::Failed => {}
+                Ending::Hopeless => break,
+            }
+        }
+        false
+    }
+
+    /// The row that asks B to be negative at a point.
+    fn inside_at(&self, point: &[f64]) -> Row {
+        unit(self.template.values(point))
+    }
+
+    fn outside_at(&self, point: &[f64]) -> Row {
+        self.inside_at(point)
+            .into_iter()
+            .map(|entry| -entry)
             .collect()
     }
 
-    fn sample(&self, system: &System, point: &[f64]) -> Sample {
-        let scaled: Point = (0..system.evolving)
-            .map(|index| (point[index] - self.centre[index]) / self.radius[index])
-            .collect();
-        let flow: Point = system
-            .slopes
-            .iter()
-            .zip(&self.radius)
-            .map(|(slope, radius)| slope.at(point) / radius)
-            .collect();
-        // Only the direction of the flow matters at the barrier. Its speed is set by the distance
-        // from the centre.
-        let pace = (1.0 + dot(&scaled, &scaled).sqrt()) / (0.05 + dot(&flow, &flow).sqrt());
-        let partial = |monomial: &Monomial, by: usize| {
-            let factor = |(index, exponent): (usize, u32)| {
-                scaled[index].powi(exponent as i32 - i32::from(index == by))
-            };
-            f64::from(monomial.exponent(by)) * monomial.powers().map(factor).product::<f64>()
+    /// Fits, adds the points at which the fit is wrong, and fits again.
+    fn refine(&mut self, cuts: &mut Cuts, system: &mut System, decay: Decay) -> Ending {
+        let budget = cuts.search.budget();
+        let inside = self.safe.iter().map(|point| self.inside_at(point));
+        let outside = self.doomed.iter().map(|point| self.outside_at(point));
+        let mut constraints = Constraints::new(inside.chain(outside).collect());
+        let Some(mut fit) = constraints.fit(budget) else {
+            return Ending::Hopeless;
         };
-        let slope = |monomial: &Monomial| {
-            monomial
-                .powers()
-                .map(|(by, _)| partial(monomial, by) * flow[by] * pace)
-                .sum()
-        };
-        Sample {
-            values: self.values(point),
-            slopes: self.template.iter().map(slope).collect(),
+        let mut crossings: Vec<Crossing> = Vec::new();
+        let mut exact_checks = 0;
+        for _ in 0..limits::BARRIER_FITS {
+            if cuts.search.must_stop() || exact_checks >= limits::BARRIER_CHECKS {
+                break;
+            }
+            let mut crossed = self.sampled_crossings(system, &fit);
+            if crossed.is_empty() {
+                exact_checks += 1;
+                match self.check(cuts, system, &fit) {
+                    Err(ending) => return ending,
+                    Ok(Flaw::StartOutside(point)) => {
+                        constraints.rows.push(self.inside_at(&point));
+                        self.safe.push(point);
+                    }
+                    Ok(Flaw::FailureInside(point)) => {
+                        constraints.rows.push(self.outside_at(&point));
+                        self.doomed.push(point);
+                    }
+                    Ok(Flaw::Crossing(point)) => {
+                        self.anywhere.push(point.clone());
+                        crossed.push(point);
+                    }
+                }
+            }
+            for point in crossed {
+                crossings.push(Crossing {
+                    row: constraints.rows.len(),
+                    values: self.template.values(&point),
+                    slopes: self.template.slopes(system, &point),
+                });
+                constraints.rows.push(Row::new());
+            }
+            for crossing in &crossings {
+                constraints.rows[crossing.row] = crossing.condition(decay, &fit);
+            }
+            match constraints.fit(budget) {
+                Some(next) => fit = next,
+                None => break,
+            }
+        }
+        Ending::Failed
+    }
+
+    /// A flaw of the rounded fit. If the solver finds none, the fit is tried as a cut, which ends it.
+    fn check(&self, cuts: &mut Cuts, system: &mut System, fit: &Fit) -> Result<Flaw, Ending> {
+        let barrier = self.template.rounded(system, fit).ok_or(Ending::Hopeless)?;
+        let slope = system
+            .ring
+            .derivative(&barrier)
+            .map_err(|_| Ending::Hopeless)?;
+        let work = self.work_for_a_check(cuts);
+        if let Some(flaw) = self.flaw(&cuts.search.solver.within(work), system, &barrier, &slope) {
+            return Ok(flaw);
+        }
+        let inside = system.ring.sign(&barrier, Relation::Le);
+        if cuts.cut(&inside, work, Credence::Guessed) && cuts.follows(self.claim) {
+            Err(Ending::Proved)
+        } else {
+            Err(Ending::Failed)
         }
     }
 
-    /// The coefficients that make all rows most negative, and by how much. Only rows that matter go
-    /// into the program.
-    fn fit(&self, rows: &[Vec<f64>], active: &mut Vec<usize>) -> Option<(Vec<f64>, f64)> {
-        for _ in 0..40 {
-            let mut program = microlp::Problem::new(OptimizationDirection::Maximize);
-            let margin = program.add_var(1.0, (0.0, 1.0));
-            let unknowns: Vec<_> = self
-                .template
-                .iter()
-                .map(|_| program.add_var(0.0, (-1.0, 1.0)))
-                .collect();
-            for row in active.iter().map(|index| &rows[*index]) {
-                let terms: Vec<_> = unknowns
-                    .iter()
-                    .copied()
-                    .zip(row.iter().copied())
-                    .filter(|(_, entry)| entry.abs() > 1e-12)
-                    .chain([(margin, 1.0)])
-                    .collect();
-                program.add_constraint(&terms, ComparisonOp::Le, 0.0);
-            }
-            let solution = program.solve().ok()?.into_solution().ok()?;
-            let (coefficients, margin): (Vec<f64>, f64) = (
-                unknowns
-                    .iter()
-                    .map(|unknown| solution.var_value(*unknown))
-                    .collect(),
-                solution.objective(),
-            );
-            let mut broken: Vec<(f64, usize)> = rows
-                .iter()
-                .enumerate()
-                .map(|(index, row)| (dot(row, &coefficients), index))
-                .filter(|(value, _)| *value > -0.8 * margin)
-                .collect();
-            if margin < 1e-6 {
-                return None;
-            } else if broken.is_empty() {
-                active.retain(|index| dot(&rows[*index], &coefficients) > -3.0 * margin);
-                return Some((coefficients, margin));
-            }
-            broken.sort_by(|a, b| b.0.total_cmp(&a.0));
-            active.extend(
-                broken
-                    .iter()
-                    .step_by(broken.len() / 12 + 1)
-                    .map(|(_, index)| *index),
-            );
+    fn work_for_a_check(&self, cuts: &Cuts) -> Work {
+        let share = cuts.search.budget().remaining() * limits::BARRIER_CHECK_SHARE;
+        share.min(limits::BARRIER_CHECK * self.degree.pow(2))
+    }
+
+    fn flaw(
+        &self,
+        solver: &Solver,
+        system: &System,
+        barrier: &Polynomial,
+        slope: &Polynomial,
+    ) -> Option<Flaw> {
+        let System {
+            ring,
+            space,
+            initial,
+            ..
+        } = system;
+        let inside = ring.sign(barrier, Relation::Le);
+        if let Some(point) = initial.point(solver, space, &[!inside.clone()]) {
+            return Some(Flaw::StartOutside(point));
         }
-        None
+        if let Some(point) = self.failing.point(solver, space, &[inside]) {
+            return Some(Flaw::FailureInside(point));
+        }
+        let crosses = [
+            ring.sign(barrier, Relation::Eq),
+            ring.sign(slope, Relation::Ge),
+        ];
+        self.domain
+            .point(solver, space, &crosses)
+            .map(Flaw::Crossing)
     }
 
     /// Points of the domain where the fit is 0 and does not fall, the worst first.
-    fn crossings(&self, system: &mut System, coefficients: &[f64], margin: f64) -> Vec<Point> {
+    fn sampled_crossings(&self, system: &mut System, fit: &Fit) -> Vec<Point> {
         let mut found = Vec::new();
-        for _ in 0..400 {
-            let pool = [&self.safe, &self.unsafe_, &self.anywhere, &self.anywhere]
-                [system.random.usize(..4)];
-            let Some(mut from) = system.random.choice(pool).cloned() else {
+        for _ in 0..limits::BARRIER_RAYS {
+            let Some(ray) = self.random_ray(system) else {
                 continue;
             };
-            if let Some(other) = system
-                .random
-                .choice(&self.anywhere)
-                .filter(|_| system.random.bool())
-            {
-                from[system.evolving..].copy_from_slice(&other[system.evolving..]);
-            }
-            let reach = 10f64.powf(system.random.f64().powi(2) * 3.5 - 0.5);
-            let direction: Point = self
-                .radius
-                .iter()
-                .map(|radius| reach * radius * (2.0 * system.random.f64() - 1.0))
-                .collect();
-            let along = |part: f64| {
-                from.iter()
-                    .enumerate()
-                    .map(|(index, x)| x + part * direction.get(index).unwrap_or(&0.0))
-                    .collect::<Point>()
-            };
-            let is_positive = |part: f64| dot(&self.values(&along(part)), coefficients) > 0.0;
-            for step in 0..6 {
-                let (mut low, mut high) = (f64::from(step) / 6.0, f64::from(step + 1) / 6.0);
-                let side = is_positive(low);
-                if side == is_positive(high) {
-                    continue;
-                }
-                for _ in 0..16 {
-                    let middle = (low + high) / 2.0;
-                    if is_positive(middle) == side {
-                        low = middle
-                    } else {
-                        high = middle
-                    }
-                }
-                let point = along(low);
-                let rise = dot(&unit(self.sample(system, &point).slopes), coefficients);
-                if rise > -0.1 * margin && self.domain.contains(&point) {
+            for point in ray.zeros(|point| dot(&self.template.values(point), &fit.coefficients)) {
+                let rise = dot(
+                    &unit(self.template.slopes(system, &point)),
+                    &fit.coefficients,
+                );
+                if rise > -LEAST_FALL * fit.margin && self.domain.contains(&point) {
                     found.push((rise, point));
                 }
             }
         }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let stride = found.len() / 16 + 1;
+        let stride = found.len() / ADDED_CROSSINGS + 1;
         found
             .into_iter()
             .step_by(stride)
@@ -289,171 +353,65 @@ impl Problem {
             .collect()
     }
 
-    /// The fit with short fractions for coefficients, in the user's variables.
-    fn rounded(
-        &self,
-        system: &mut System,
-        coefficients: &[f64],
-        margin: f64,
-    ) -> Option<Polynomial> {
-        let budget = system.ring.budget;
-        let steps = 10f64.powf(
-            (2.0 * (self.template.len() as f64).sqrt() / margin)
-                .log10()
-                .ceil(),
-        );
-        let mut shifted = std::collections::BTreeMap::new();
-        for index in 0..system.evolving {
-            let x = Polynomial::atom(system.ring.number(&RealTerm::var(system.space[index])));
-            let offset = x.plus(
-                -1,
-                &Polynomial::constant(simplest_near(self.centre[index], 1e-12)?),
-            );
-            shifted.insert(
-                index,
-                scaled(&offset, &simplest_near(self.radius[index].recip(), 1e-12)?),
-            );
+    fn random_ray(&self, system: &mut System) -> Option<Ray> {
+        let random = &mut system.random;
+        let pools = [&self.safe, &self.doomed, &self.anywhere, &self.anywhere];
+        let pool = pools[random.usize(..pools.len())];
+        let mut from = random.choice(pool)?.clone();
+        // Half of the rays take their constants from another point.
+        if let Some(other) = random.choice(&self.anywhere)
+            && random.bool()
+        {
+            from[system.evolving..].copy_from_slice(&other[system.evolving..]);
         }
-        let terms = self
+        let [shortest, longest] = RAY_MAGNITUDES;
+        let length = 10f64.powf(random.f64().powi(2) * (longest - shortest) + shortest);
+        let direction = self
             .template
+            .radius
             .iter()
-            .zip(coefficients)
-            .filter_map(|(monomial, value)| {
-                Some(Polynomial::term(
-                    Rational::from_float((value * steps).round())?,
-                    monomial.clone(),
-                ))
-            });
-        terms
-            .fold(Polynomial::default(), |sum, term| sum.plus(1, &term))
-            .compose(&shifted, budget)
-            .ok()
-    }
-
-    /// Searches for a certificate and cuts it in. Returns whether the claim then follows.
-    pub fn solve(mut self, cuts: &mut Cuts, system: &mut System) -> bool {
-        // Without a bound on the rate, the first fits are convex. Later ones only ask for the right
-        // direction near B = 0.
-        for (rate, by_sign) in [
-            (1.0, false),
-            (3.0, true),
-            (0.2, false),
-            (20.0, true),
-            (5.0, false),
-        ] {
-            if cuts.search.must_stop() {
-                break;
-            }
-            match self.attempt(cuts, system, rate, by_sign) {
-                Some(true) => return true,
-                Some(false) => {}
-                None => break,
-            }
-        }
-        false
-    }
-
-    /// One sequence of fits. None if the samples cannot be separated at this degree at all.
-    fn attempt(
-        &mut self,
-        cuts: &mut Cuts,
-        system: &mut System,
-        rate: f64,
-        by_sign: bool,
-    ) -> Option<bool> {
-        let negated = |row: Vec<f64>| row.into_iter().map(|entry| -entry).collect();
-        let mut rows: Vec<Vec<f64>> = self
-            .safe
-            .iter()
-            .map(|point| unit(self.values(point)))
-            .chain(
-                self.unsafe_
-                    .iter()
-                    .map(|point| negated(unit(self.values(point)))),
-            )
+            .map(|radius| length * radius * signed_unit(random))
             .collect();
-        let mut active: Vec<usize> = (0..rows.len()).step_by(rows.len() / 30 + 1).collect();
-        let (mut coefficients, mut margin) = self.fit(&rows, &mut active)?;
-        let mut flows: Vec<(usize, Sample)> = Vec::new();
-        let mut checks = 0;
-        for _ in 0..80 {
-            if cuts.search.must_stop() {
-                break;
-            }
-            let mut crossings = self.crossings(system, &coefficients, margin);
-            if crossings.is_empty() {
-                checks += 1;
-                let b = self.rounded(system, &coefficients, margin)?;
-                let time = (cuts.search.remaining() / 3)
-                    .min(Work::millis(150 * u64::from(self.degree * self.degree)));
-                let (inside, zero) = (
-                    system.ring.sign(&b, Relation::Le),
-                    system.ring.sign(&b, Relation::Eq),
-                );
-                let rises = system
-                    .ring
-                    .derivative(&b)
-                    .map(|slope| system.ring.sign(&slope, Relation::Ge))
-                    .ok()?;
-                let prober = cuts.search.within(time);
-                if let Some(point) =
-                    system
-                        .initial
-                        .point(&prober, &system.space, &[!inside.clone()])
-                {
-                    rows.push(unit(self.values(&point)));
-                    self.safe.push(point);
-                } else if let Some(point) =
-                    self.failing
-                        .point(&prober, &system.space, std::slice::from_ref(&inside))
-                {
-                    rows.push(negated(unit(self.values(&point))));
-                    self.unsafe_.push(point);
-                } else if let Some(point) =
-                    self.domain.point(&prober, &system.space, &[zero, rises])
-                {
-                    self.anywhere.push(point.clone());
-                    crossings.push(point);
-                } else {
-                    return Some(cuts.cut(&inside, time, false) && cuts.follows(&self.claim));
-                }
-                if checks > 12 {
-                    break;
-                }
-            }
-            flows.extend(
-                crossings
-                    .iter()
-                    .enumerate()
-                    .map(|(index, point)| (rows.len() + index, self.sample(system, point))),
-            );
-            rows.resize(rows.len() + crossings.len(), vec![]);
-            for (index, Sample { values, slopes }) in &flows {
-                let level = dot(&unit(values.clone()), &coefficients);
-                let weight = if !by_sign {
-                    rate
-                } else if level.abs() < 0.02 * margin {
-                    0.0
-                } else {
-                    -rate * level.signum()
-                };
-                rows[*index] = unit(
-                    slopes
-                        .iter()
-                        .zip(values)
-                        .map(|(slope, value)| slope + weight * value)
-                        .collect(),
-                );
-            }
-            let Some(fitted) = self.fit(&rows, &mut active) else {
-                break;
-            };
-            (coefficients, margin) = fitted;
-        }
-        Some(false)
+        Some(Ray { from, direction })
     }
 }
 
-fn distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(x, y)| (x - y).powi(2)).sum()
+/// A line segment along which only the evolving variables change.
+struct Ray {
+    from: Point,
+    direction: Point,
+}
+
+impl Ray {
+    fn at(&self, part: f64) -> Point {
+        let mut point = self.from.clone();
+        for (x, by) in point.iter_mut().zip(&self.direction) {
+            *x += part * by;
+        }
+        point
+    }
+
+    /// Points at which a function changes its sign.
+    fn zeros(&self, function: impl Fn(&[f64]) -> f64) -> Vec<Point> {
+        let is_positive = |part: f64| function(&self.at(part)) > 0.0;
+        let mut zeros = Vec::new();
+        for segment in 0..RAY_SEGMENTS {
+            let mut low = f64::from(segment) / f64::from(RAY_SEGMENTS);
+            let mut high = f64::from(segment + 1) / f64::from(RAY_SEGMENTS);
+            let side = is_positive(low);
+            if side == is_positive(high) {
+                continue;
+            }
+            for _ in 0..BISECTIONS {
+                let middle = (low + high) / 2.0;
+                if is_positive(middle) == side {
+                    low = middle;
+                } else {
+                    high = middle;
+                }
+            }
+            zeros.push(self.at(low));
+        }
+        zeros
+    }
 }

@@ -1,18 +1,43 @@
 //! An ODE as polynomials and as floating-point functions, whose sampled runs rule out false
 //! candidates cheaply.
 
+use super::Cuts;
 use super::sampling::{Point, Region};
+use crate::budget::limits;
 use crate::kernel::{Polynomial, Ring};
 use crate::numeric::{Function, integrate, simplest_near};
-use crate::search::ode::cuts::Cuts;
-use crate::search::ode::invariance::{pinned, pinned_ring};
+use crate::search::ode::pinned::Pinned;
 use crate::search::relevant;
-use crate::shapes::{self};
+use crate::shapes;
 use chp_core::internal::logic::*;
 use fastrand::Rng;
 use std::collections::BTreeSet;
 
-/// The part of an ODE that some claims depend on, with samples of where it goes.
+/// A value at a sample that is smaller than this is taken for 0.
+pub(super) const ROUNDING: f64 = 1e-9;
+/// The same after numerical integration.
+const DRIFT: f64 = 1e-6;
+/// How far a run may pass a bound from the start, relative to its size, and still be said to keep it.
+const BOUND_NOISE: f64 = 1e-3;
+/// Ever looser bounds: how far outside the sampled range, and how coarsely rounded, in its widths.
+const BOUND_SLACKS: [(f64, f64); 3] = [(0.0, 2e-3), (0.02, 0.01), (0.15, 0.05)];
+/// How long a sampled run lasts, in the time of the slowed flow.
+const RUN_DURATION: f64 = 12.0;
+/// One in so many points of a run is kept.
+const RUN_STRIDE: usize = 4;
+/// The slowed flow is no faster than this, plus `SPEED_PER_DISTANCE` times the distance from 0.
+const SPEED_AT_ORIGIN: f64 = 0.5;
+const SPEED_PER_DISTANCE: f64 = 0.3;
+/// A fixed seed makes the search repeatable.
+const SEED: u64 = 1;
+
+#[derive(Clone, Copy)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
+/// The part of an ODE that a claim depends on, with samples of where it goes.
 pub(super) struct System {
     pub ring: Ring,
     /// The variables that evolve come first, then all others that matter.
@@ -24,205 +49,227 @@ pub(super) struct System {
     /// Points on runs from `starts`.
     pub reached: Vec<Point>,
     pub random: Rng,
-    pub numbers: Substitution,
+    pub pinned: Pinned,
+}
+
+/// The variables of a claim, and all that their evolution depends on.
+fn needed_by(claim: &Formula, ode: &Ode) -> BTreeSet<Var> {
+    let equations = ode.with_time();
+    let mut needed: BTreeSet<Var> = claim.free().vars().collect();
+    // A clock in the domain bounds the time, and so matters to everything.
+    for (var, slope) in &equations {
+        if slope.as_number().is_some() && ode.domain.free().contains(*var) {
+            needed.insert(*var);
+        }
+    }
+    loop {
+        let before = needed.len();
+        for (var, slope) in &equations {
+            if needed.contains(var) {
+                needed.extend(Part::Real(slope).variables());
+            }
+        }
+        if needed.len() == before {
+            return needed;
+        }
+    }
 }
 
 impl System {
-    pub fn new(cuts: &Cuts, claims: &[Formula]) -> Option<System> {
+    pub fn new(cuts: &Cuts, claim: &Formula) -> Option<System> {
         let ode = cuts.ode()?;
-        let equations = ode.with_time();
-        let mut needed: BTreeSet<Var> = claims
+        let needed = needed_by(claim, &ode);
+        let mut equations = ode.with_time();
+        equations.retain(|(var, _)| needed.contains(var));
+        let mut space: Vec<Var> = equations.iter().map(|(var, _)| *var).collect();
+        let slopes = equations
             .iter()
-            .flat_map(|claim| claim.free().vars())
-            .collect();
-        let domain = shapes::conjuncts(&ode.domain);
-        loop {
-            let slopes = equations
-                .iter()
-                .filter(|(var, _)| needed.contains(var))
-                .flat_map(|(_, slope)| Part::Real(slope).variables());
-            // A clock in the domain bounds the time, and so matters to everything.
-            let clocks = equations
-                .iter()
-                .filter(|(var, slope)| {
-                    slope.as_number().is_some() && ode.domain.free().contains(*var)
-                })
-                .map(|(var, _)| *var);
-            let more: Vec<Var> = slopes
-                .chain(clocks)
-                .filter(|var| !needed.contains(var))
-                .collect();
-            if more.is_empty() {
-                break;
-            }
-            needed.extend(more);
-        }
-        let numbers = pinned(&cuts.context, cuts.program.effects());
-        let own: Vec<&(Var, RealTerm)> = equations
-            .iter()
-            .filter(|(var, _)| needed.contains(var))
-            .collect();
-        let mut space: Vec<Var> = own.iter().map(|(var, _)| *var).collect();
-        let slopes = own
-            .iter()
-            .map(|(_, slope)| Function::compile(Part::Real(slope), &mut space))
-            .collect::<Option<Vec<_>>>()?;
-        let mentions = Formula::and(
-            needed
-                .iter()
-                .filter(|var| var.sort() == Sort::Real)
-                .map(|var| Formula::reals(RealTerm::var(*var), Relation::Ge, RealTerm::integer(0))),
-        );
+            .map(|(_, slope)| Function::compile(Part::Real(slope), &mut space));
+        let slopes = slopes.collect::<Option<Vec<_>>>()?;
+
+        let reals = needed.iter().filter(|var| var.sort() == Sort::Real);
+        let mentions =
+            Formula::and(reals.map(|var| {
+                Formula::reals(RealTerm::var(*var), Relation::Ge, RealTerm::integer(0))
+            }));
         Function::compile(Part::Formula(&mentions), &mut space)?;
         let context: Vec<Formula> = cuts.context.iter().flat_map(shapes::conjuncts).collect();
         let initial = Region::new(&relevant(&context, &[mentions]), &mut space);
-        let inside: Vec<Formula> = domain
-            .into_iter()
-            .filter(|fact| fact.free().vars().all(|var| space.contains(&var)))
-            .collect();
-        let inside = Region::new(&inside, &mut space);
-        let mut random = Rng::with_seed(1);
-        let starts = initial.samples(&cuts.search, &space, 120, &mut random);
-        let ring = pinned_ring(&ode, &numbers, &cuts.search);
+        let mut domain = shapes::conjuncts(&ode.domain);
+        domain.retain(|fact| fact.free().vars().all(|var| space.contains(&var)));
+        let domain = Region::new(&domain, &mut space);
+
+        let mut random = Rng::with_seed(SEED);
+        let starts = initial.samples(
+            &cuts.search.solver,
+            &space,
+            limits::START_SAMPLES,
+            &mut random,
+        );
+        let pinned = Pinned::by(&cuts.context, &cuts.program);
         let mut system = System {
-            ring,
-            evolving: own.len(),
+            ring: pinned.ring(&ode, cuts.search.budget()),
             space,
+            evolving: equations.len(),
             slopes,
             initial,
             starts,
             reached: vec![],
             random,
-            numbers,
+            pinned,
         };
-        system.reached = system.runs(&system.starts, 1.0, &inside);
+        system.reached = system.runs(&system.starts, Direction::Forward, &domain);
         Some(system)
     }
 
-    /// Points on the runs from some of `from`, forward or backward by the sign of `direction`.
-    pub fn runs(&self, from: &[Point], direction: f64, inside: &Region) -> Vec<Point> {
+    pub fn has_space_of(&self, other: &System) -> bool {
+        self.space.len() == other.space.len()
+            && self.space.iter().all(|var| other.space.contains(var))
+    }
+
+    /// Points on the runs from some of `from`, for as long as they stay inside a region.
+    pub fn runs(&self, from: &[Point], direction: Direction, inside: &Region) -> Vec<Point> {
+        let sign = match direction {
+            Direction::Forward => 1.0,
+            Direction::Backward => -1.0,
+        };
+        let length = |vector: &[f64]| {
+            vector[..self.evolving]
+                .iter()
+                .map(|x| x * x)
+                .sum::<f64>()
+                .sqrt()
+        };
         // Slowing the flow where it is fast keeps its orbits, and keeps it from escaping between
         // two steps.
         let field = |point: &[f64], slopes: &mut [f64]| {
-            slopes.iter_mut().enumerate().for_each(|(index, slope)| {
+            for (index, slope) in slopes.iter_mut().enumerate() {
                 *slope = self
                     .slopes
                     .get(index)
-                    .map_or(0.0, |slope| direction * slope.at(point))
-            });
-            let length = |vector: &[f64]| {
-                vector[..self.evolving]
-                    .iter()
-                    .map(|x| x * x)
-                    .sum::<f64>()
-                    .sqrt()
-            };
-            let brake = 1.0 + length(slopes) / (0.5 + 0.3 * length(point));
-            slopes.iter_mut().for_each(|slope| *slope /= brake);
+                    .map_or(0.0, |slope| sign * slope.at(point));
+            }
+            let brake =
+                1.0 + length(slopes) / (SPEED_AT_ORIGIN + SPEED_PER_DISTANCE * length(point));
+            for slope in slopes {
+                *slope /= brake;
+            }
         };
         let run = |start: &Point| {
-            integrate(field, start, 12.0, 240)
+            let points = integrate(field, start, RUN_DURATION, limits::SAMPLED_RUN_STEPS);
+            points
                 .into_iter()
                 .take_while(|point| inside.contains(point))
-                .step_by(4)
+                .step_by(RUN_STRIDE)
         };
         from.iter()
-            .step_by(from.len() / 30 + 1)
+            .step_by(from.len() / limits::SAMPLED_RUNS + 1)
             .flat_map(run)
             .collect()
     }
 
-    /// The atoms of the variables that evolve, and if asked of the constants that their slopes
-    /// have.
-    pub fn atoms(&mut self, with_constants: bool) -> Vec<usize> {
-        let mut atoms: Vec<usize> = (0..self.evolving)
-            .map(|index| self.ring.number(&RealTerm::var(self.space[index])))
-            .collect();
-        for atom in atoms.clone().into_iter().filter(|_| with_constants) {
-            let constants = self
-                .ring
-                .derivative(&Polynomial::atom(atom))
-                .unwrap_or_default()
-                .atoms();
-            atoms.extend(
-                constants
-                    .into_iter()
-                    .filter(|other| {
-                        !atoms.contains(other)
-                            && !self.ring.evolves(Part::Real(self.ring.atom(*other)))
-                    })
-                    .collect::<Vec<_>>(),
-            );
+    /// The atoms of the variables that evolve.
+    pub fn evolving_atoms(&mut self) -> Vec<usize> {
+        let evolving = self.space[..self.evolving].iter();
+        evolving
+            .map(|var| self.ring.number(&RealTerm::var(*var)))
+            .collect()
+    }
+
+    /// Those, and then the constants that their slopes have.
+    pub fn atoms_with_constants(&mut self) -> Vec<usize> {
+        let mut atoms = self.evolving_atoms();
+        for atom in self.polynomial_slopes().iter().flat_map(Polynomial::atoms) {
+            if !atoms.contains(&atom) && !self.ring.evolves(Part::Real(self.ring.atom(atom))) {
+                atoms.push(atom);
+            }
         }
         atoms
     }
 
+    /// The highest degree of a slope.
+    pub fn degree(&mut self) -> u32 {
+        self.polynomial_slopes()
+            .iter()
+            .map(Polynomial::degree)
+            .max()
+            .unwrap_or(0)
+    }
+
+    fn polynomial_slopes(&mut self) -> Vec<Polynomial> {
+        let atoms = self.evolving_atoms().into_iter();
+        atoms
+            .filter_map(|atom| self.ring.derivative(&Polynomial::atom(atom)).ok())
+            .collect()
+    }
+
+    /// The function of a term or formula, if the space has all its variables.
     pub fn compiled(&self, part: Part<'_>) -> Option<Function> {
         let mut space = self.space.clone();
-        Function::compile(part, &mut space).filter(|_| space.len() == self.space.len())
+        let function = Function::compile(part, &mut space)?;
+        (space.len() == self.space.len()).then_some(function)
     }
 
     /// The least and greatest value of a polynomial at some points.
     pub fn range(&self, p: &Polynomial, points: &[Point]) -> Option<(f64, f64)> {
         let function = self.compiled(Part::Real(&self.ring.term(p)))?;
-        points
-            .iter()
-            .map(|point| function.at(point))
+        let values = points.iter().map(|point| function.at(point));
+        values
             .map(|value| (value, value))
             .reduce(|(low, high), (value, _)| (low.min(value), high.max(value)))
     }
 
-    /// The signs that a polynomial may keep, to judge by the samples.
+    /// The signs that a polynomial may keep, to judge by the samples, each from the strongest on.
     pub fn signs(&self, p: &Polynomial) -> Vec<Vec<Formula>> {
         use Relation::*;
         let points = [&self.starts[..], &self.reached].concat();
         let relations: &[&[Relation]] = match self.range(p, &points) {
-            Some((low, high)) if low > -1e-6 && high < 1e-6 => &[&[Eq]],
-            Some((low, _)) if low > -1e-6 => &[&[Gt, Ge]],
-            Some((_, high)) if high < 1e-6 => &[&[Lt, Le]],
+            Some((low, high)) if low > -DRIFT && high < DRIFT => &[&[Eq]],
+            Some((low, _)) if low > -DRIFT => &[&[Gt, Ge]],
+            Some((_, high)) if high < DRIFT => &[&[Lt, Le]],
             // Rounding can carry a run across a zero that it only approaches.
             Some(_) => match self.range(p, &self.starts) {
-                Some((low, high)) if low > -1e-9 && high < 1e-9 => &[&[Eq]],
+                Some((low, high)) if low > -ROUNDING && high < ROUNDING => &[&[Eq]],
                 _ => &[],
             },
             None => &[&[Gt, Ge], &[Lt, Le]],
         };
-        relations
-            .iter()
-            .map(|alternatives| {
-                alternatives
-                    .iter()
-                    .map(|relation| self.ring.sign(p, *relation))
-                    .collect()
-            })
-            .collect()
+        let signs = |relations: &&[Relation]| {
+            relations
+                .iter()
+                .map(|relation| self.ring.sign(p, *relation))
+                .collect()
+        };
+        relations.iter().map(signs).collect()
     }
 
     /// Bounds that the polynomial has at the start and may keep, each from the tightest to the
     /// loosest.
     pub fn bounds(&self, p: &Polynomial) -> Vec<Vec<Formula>> {
-        let (Some((low, high)), Some((least, most))) =
-            (self.range(p, &self.starts), self.range(p, &self.reached))
-        else {
+        let Some((low, high)) = self.range(p, &self.starts) else {
             return vec![];
         };
-        let width = (high - low).max(1e-9);
-        let noise = 1e-3 * (width + low.abs().max(high.abs()));
-        let bound = |relation, value: f64, outward: f64| {
-            let loosened = |(slack, tolerance): (f64, f64)| {
+        let Some((least, most)) = self.range(p, &self.reached) else {
+            return vec![];
+        };
+        let width = (high - low).max(ROUNDING);
+        let noise = BOUND_NOISE * (width + low.abs().max(high.abs()));
+        let ladder = |relation, value: f64, outward: f64| {
+            let loosened = |(slack, tolerance)| {
                 simplest_near(value + outward * slack * width, tolerance * width)
             };
-            let numbers = [(0.0, 2e-3), (0.02, 0.01), (0.15, 0.05)]
-                .into_iter()
-                .filter_map(loosened);
+            let numbers = BOUND_SLACKS.into_iter().filter_map(loosened);
             shapes::distinct(numbers.map(|number| {
                 Formula::reals(self.ring.term(p), relation, RealTerm::number(number))
             }))
         };
-        let lower = (least >= low - noise).then(|| bound(Relation::Ge, low, -1.0));
-        lower
-            .into_iter()
-            .chain((most <= high + noise).then(|| bound(Relation::Le, high, 1.0)))
-            .collect()
+        let mut bounds = Vec::new();
+        if least >= low - noise {
+            bounds.push(ladder(Relation::Ge, low, -1.0));
+        }
+        if most <= high + noise {
+            bounds.push(ladder(Relation::Le, high, 1.0));
+        }
+        bounds
     }
 }

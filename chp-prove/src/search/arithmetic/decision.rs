@@ -1,0 +1,118 @@
+//! Closing one goal of arithmetic: selections of its facts take turns, and the turns grow.
+
+use super::relevance::{Reach, Relevance};
+use super::selection::Selections;
+use super::squares::by_squares;
+use crate::budget::{Work, limits};
+use crate::calculus::Partial;
+use crate::kernel::{Checked, Refusal, Rule, Sequent, Side};
+use crate::logging::excerpt;
+use crate::search::logic::{Next, done};
+use crate::search::{Aim, Cause, DutyKind, Outcome, Search, finish};
+use crate::solver::Effort;
+use crate::sync::lock;
+use chp_core::internal::logic::*;
+
+/// Closes the goal by arithmetic.
+pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
+    let goal = proof.goal(0).clone();
+    if search.aim.explains_failure() && search.blame.duty.kind != DutyKind::Cut {
+        *lock(&search.shared.options.latest) = Some(search.open(&goal, Cause::Undecided));
+    }
+    let search = search.within(search.per_goal);
+    let mut selections = Selections::of(&goal, &search.shared.parameters);
+    for round in 0..limits::ARITHMETIC_ROUNDS {
+        let work = limits::ARITHMETIC_FIRST_TURN * limits::ARITHMETIC_TURN_GROWTH.pow(round);
+        if let Some(closed) = by_z3(&search, &goal, &mut selections, round, work) {
+            return done(proof, closed);
+        }
+        if selections.are_all_falsified() {
+            return search.fail(&goal, Cause::Falsified);
+        }
+        if search.must_stop() {
+            break;
+        }
+        if round == 0 {
+            tracing::debug!(
+                budget = %search.budget().remaining(),
+                goal = %excerpt(&goal.right[0]),
+                "Z3 has no quick answer; tries sums of squares and cases"
+            );
+            if let Some(closed) =
+                by_certificate(&search, &goal).or_else(|| by_cases(&search, &goal))
+            {
+                return done(proof, closed);
+            }
+        }
+    }
+    search.fail(&goal, Cause::Undecided)
+}
+
+/// A proof that keeps only the facts at these places.
+fn keeping(search: &Search, goal: &Sequent, places: &[usize]) -> Checked<Partial> {
+    let mut proof = search.start(goal);
+    proof.retain(0, Side::Left, |index| places.binary_search(&index).is_ok())?;
+    Ok(proof)
+}
+
+/// One turn for each selection that is due.
+fn by_z3(
+    search: &Search,
+    goal: &Sequent,
+    selections: &mut Selections,
+    round: u32,
+    work: Work,
+) -> Option<Partial> {
+    for index in 0..selections.len() {
+        let Some(selection) = selections.due(index, round) else {
+            continue;
+        };
+        if search.cancelled.is_set() {
+            break;
+        }
+        let mut proof = keeping(search, goal, &selection.places).ok()?;
+        let effort = Effort {
+            work,
+            encoding: selection.encoding,
+        };
+        match proof.apply(0, Rule::Arithmetic(effort)) {
+            Ok(_) => return Some(proof),
+            Err(Refusal::Falsifiable) => selections.falsify(index),
+            Err(_) => {}
+        }
+    }
+    None
+}
+
+/// Tries sums of squares on the facts that are connected to a hard goal's claim.
+fn by_certificate(search: &Search, goal: &Sequent) -> Option<Partial> {
+    let places =
+        Relevance::new(&goal.left, &search.shared.parameters).near(&goal.right, Reach::Connected);
+    if places.len() > limits::MANY_FACTS {
+        return None;
+    }
+    let mut proof = keeping(search, goal, &places).ok()?;
+    let closed = by_squares(proof.goal(0), &search.share(limits::SQUARES_SHARE).solver)?;
+    proof.close(0, closed).ok()?;
+    Some(proof)
+}
+
+/// Splits a hard goal on a disjunction or implication among its facts.
+fn by_cases(search: &Search, goal: &Sequent) -> Option<Partial> {
+    let places =
+        Relevance::new(&goal.left, &search.shared.parameters).near(&goal.right, Reach::Neighbours);
+    let splits = |index: &usize| {
+        matches!(
+            goal.left[*index].kind(),
+            FormulaKind::Or(_) | FormulaKind::Implies(..)
+        )
+    };
+    let split = places.into_iter().rfind(splits)?;
+    let mut proof = search.start(goal);
+    proof.apply(0, Rule::Connective(Side::Left, split)).ok()?;
+    finish(
+        &search.share(limits::CASE_SPLIT_SHARE).aiming_at(Aim::Proof),
+        proof,
+    )
+    .ok()
+}

@@ -1,0 +1,135 @@
+//! What a goal is for and how the search came to it. Reports and Houdini read this when it fails.
+
+use crate::kernel::Sequent;
+use chp_core::Location;
+use chp_core::internal::logic::*;
+use std::sync::{Arc, Mutex};
+
+/// What a formula has to be shown for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DutyKind {
+    Postcondition,
+    InvariantAtStart,
+    InvariantKept,
+    Commitment,
+    /// The commitment of a composition, from those of its components.
+    JointCommitment,
+    Assumption,
+    Requirement,
+    Ensures,
+    /// A cut of an ODE.
+    Cut,
+    /// A formula that this search built from these very paths, so that its witnesses have the names
+    /// of its variables.
+    Strongest,
+}
+
+/// A formula that has to be shown, and why. Two duties are the same only if they are one.
+#[derive(Debug)]
+pub struct Duty {
+    pub kind: DutyKind,
+    /// The loop, component or ODE that it is about.
+    pub owner: Option<Program>,
+    pub conjuncts: Vec<Formula>,
+    /// If there is a list, goals are only collected in it, and stay open.
+    pub observed: Option<Mutex<Vec<Sequent>>>,
+}
+
+impl Duty {
+    pub fn new(kind: DutyKind, owner: Option<&Program>, conjuncts: Vec<Formula>) -> Arc<Duty> {
+        Arc::new(Duty {
+            kind,
+            owner: owner.cloned(),
+            conjuncts,
+            observed: None,
+        })
+    }
+}
+
+/// A step on the way to a goal.
+#[derive(Clone, Debug)]
+pub enum Mark {
+    /// One branch of a choice.
+    Branch(Program),
+    /// A send or receive.
+    Message(Program),
+    /// The start of a round of a loop. Fresh variables from this number on are values within the
+    /// round.
+    Round(u32),
+    /// A loop, ODE or composition, of which only these formulas are known, and the next fresh
+    /// number.
+    Summary(Program, Vec<Formula>, u32),
+    /// A hint that was passed over, and why.
+    Unused(Option<Location>, String),
+}
+
+/// The marks so far, as a list that branches share.
+#[derive(Clone, Default, Debug)]
+pub(super) struct Trail(Option<Arc<(Mark, Trail)>>);
+
+impl Trail {
+    /// From the first to the last.
+    pub fn marks(&self) -> Vec<&Mark> {
+        let links = std::iter::successors(self.0.as_deref(), |(_, rest)| rest.0.as_deref());
+        let mut marks: Vec<&Mark> = links.map(|(mark, _)| mark).collect();
+        marks.reverse();
+        marks
+    }
+}
+
+/// A long list would otherwise be dropped by recursion.
+impl Drop for Trail {
+    fn drop(&mut self) {
+        while let Some((_, mut rest)) = self.0.take().and_then(Arc::into_inner) {
+            self.0 = rest.0.take();
+        }
+    }
+}
+
+/// What is to blame if the goal at hand stays open.
+#[derive(Clone)]
+pub(super) struct Blame {
+    /// What the formula at the end of this path is shown for.
+    pub duty: Arc<Duty>,
+    /// The conjunct of the duty that this goal is part of.
+    pub subject: Option<Formula>,
+    /// What the commitment of the enclosing component is shown for.
+    pub commitment: Option<Arc<Duty>>,
+    pub trail: Trail,
+}
+
+impl Default for Blame {
+    fn default() -> Blame {
+        Blame {
+            duty: Duty::new(DutyKind::Postcondition, None, vec![]),
+            subject: None,
+            commitment: None,
+            trail: Trail::default(),
+        }
+    }
+}
+
+impl Blame {
+    pub fn pass(&mut self, mark: Mark) {
+        self.trail = Trail(Some(Arc::new((mark, self.trail.clone()))));
+    }
+
+    pub fn is_observing(&self) -> bool {
+        self.duty.observed.is_some()
+    }
+
+    /// The duty to show a commitment: that of the enclosing component if it is the same, or else a
+    /// new one.
+    pub fn commitment_duty(
+        &self,
+        commit: &Formula,
+        kind: DutyKind,
+        owner: Option<&Program>,
+    ) -> Arc<Duty> {
+        let conjuncts = crate::shapes::conjuncts(commit);
+        match &self.commitment {
+            Some(duty) if duty.conjuncts == conjuncts => duty.clone(),
+            _ => Duty::new(kind, owner, conjuncts),
+        }
+    }
+}

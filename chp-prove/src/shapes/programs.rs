@@ -1,0 +1,55 @@
+//! The programs in a formula, and what they are made of.
+
+use crate::kernel::subformulas;
+use chp_core::internal::logic::*;
+use chp_core::internal::{deep, printable};
+
+/// The programs of the boxes in a formula.
+pub fn outer_programs(formula: &Formula) -> Vec<&Program> {
+    let mut pending = vec![formula];
+    let mut programs = Vec::new();
+    while let Some(formula) = pending.pop() {
+        if let FormulaKind::Box(program, ..) = formula.kind() {
+            programs.push(program);
+        }
+        pending.extend(
+            subformulas(formula)
+                .into_iter()
+                .filter(|part| part.shape().has_box)
+                .rev(),
+        );
+    }
+    programs
+}
+
+/// The loops in a formula or program, at any depth.
+pub fn loops(part: Part<'_>) -> impl Iterator<Item = &Program> {
+    part.programs()
+        .filter(|program| matches!(program.kind(), ProgramKind::Loop(_)))
+}
+
+pub fn has_loop(program: &Program) -> bool {
+    loops(Part::Program(program)).next().is_some()
+}
+
+/// Whether each loop in a program has a hint for its invariant.
+pub fn has_all_invariants(program: &Program) -> bool {
+    loops(Part::Program(program)).all(|repeated| !repeated.hints().invariants.is_empty())
+}
+
+/// How many paths symbolic execution would follow. Loops and compositions count as one.
+pub fn paths(program: &Program) -> u64 {
+    deep(|| match program.kind() {
+        ProgramKind::Sequence(parts) => parts.iter().map(paths).fold(1, u64::saturating_mul),
+        ProgramKind::Choice(parts) => parts.iter().map(paths).fold(0, u64::saturating_add),
+        _ => 1,
+    })
+}
+
+/// Where a program was written, or else its text.
+pub fn place(program: &Program) -> String {
+    match program.location() {
+        Some(location) => printable(&location.to_string()),
+        None => crate::logging::excerpt(program),
+    }
+}
