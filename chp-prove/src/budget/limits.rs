@@ -68,7 +68,7 @@ pub const Z3_ROUNDS: usize = 12;
 pub const Z3_FAIR_TURN: Share = Share(1, 2);
 /// Z3 counts little of its work on polynomials. So a turn also ends at this multiple of its work in
 /// CPU time, and costs at least the CPU time divided by it.
-pub const Z3_CPU_SLACK: u32 = 2;
+pub const Z3_CPU_SLACK: u32 = 3;
 /// Less CPU time than this is never held against a turn: a thread's first query needs as much.
 pub const Z3_CPU_GRACE: Duration = Duration::from_millis(20);
 /// How much Z3's memory may grow during one query.
@@ -77,19 +77,19 @@ pub const Z3_MEBIBYTES: u32 = 2_048;
 // Prices, fitted to the CPU time of a release build on the benchmarks
 
 /// One unit of Z3's `rlimit` in its general solver.
-pub const Z3_GENERAL_UNIT: Work = Work::nanos(300);
+pub const Z3_GENERAL_UNIT: Work = Work::nanos(600);
 /// One unit of Z3's `rlimit` in nlsat.
-pub const Z3_NLSAT_UNIT: Work = Work::nanos(300);
+pub const Z3_NLSAT_UNIT: Work = Work::nanos(500);
 /// A query to a solver that is already running, apart from what Z3 counts.
-pub const Z3_LIVE_START: Work = Work::micros(150);
+pub const Z3_LIVE_START: Work = Work::micros(300);
 /// Making a solver for one turn.
 pub const Z3_NEW_START: Work = Work::micros(500);
 /// One node of a formula that is encoded for the solver.
-pub const ENCODED_NODE: Price = Price(Activity::Encoding, Work::nanos(400));
+pub const ENCODED_NODE: Price = Price(Activity::Encoding, Work::nanos(800));
 /// One rule of the kernel.
 pub const RULE: Price = Price(Activity::Rules, Work::micros(3));
 /// One formula of a goal that a rule passes over.
-pub const GOAL_FORMULA: Price = Price(Activity::Rules, Work::nanos(50));
+pub const GOAL_FORMULA: Price = Price(Activity::Rules, Work::nanos(30));
 /// One fact whose relevance to a claim is weighed.
 pub const WEIGHED_FACT: Price = Price(Activity::Rules, Work::nanos(300));
 /// One node of a formula in which terms are substituted.
@@ -97,23 +97,23 @@ pub const REWRITTEN_NODE: Price = Price(Activity::Rules, Work::nanos(150));
 /// One node of a formula that is searched.
 pub const VISITED_NODE: Price = Price(Activity::Runs, Work::nanos(40));
 /// One operation on a small rational, such as adding a term to a polynomial.
-pub const EXACT_OPERATION: Work = Work::nanos(400);
+pub const EXACT_OPERATION: Work = Work::nanos(800);
 /// What each bit of the rational adds.
-pub const EXACT_BIT: Work = Work::nanos(20);
+pub const EXACT_BIT: Work = Work::nanos(40);
 /// What each pair of its machine words adds.
-pub const EXACT_WORD_PAIR: Work = Work::nanos(40);
+pub const EXACT_WORD_PAIR: Work = Work::nanos(80);
 /// One node of a term that is evaluated in floating point.
-pub const EVALUATED_NODE: Price = Price(Activity::FloatingPoint, Work::nanos(4));
+pub const EVALUATED_NODE: Price = Price(Activity::FloatingPoint, Work::nanos(5));
 /// One evaluation of the slopes in numerical integration, apart from their terms.
-pub const INTEGRATION_STAGE: Price = Price(Activity::FloatingPoint, Work::nanos(100));
+pub const INTEGRATION_STAGE: Price = Price(Activity::FloatingPoint, Work::nanos(150));
 /// One monomial of a barrier's template at one point.
-pub const TEMPLATE_MONOMIAL: Price = Price(Activity::FloatingPoint, Work::nanos(15));
+pub const TEMPLATE_MONOMIAL: Price = Price(Activity::FloatingPoint, Work::nanos(25));
 /// One entry of a linear program, for each of its rows.
-pub const SIMPLEX_ENTRY: Price = Price(Activity::FloatingPoint, Work::nanos(5));
+pub const SIMPLEX_ENTRY: Price = Price(Activity::FloatingPoint, Work::nanos(8));
 /// Four multiplications and additions in dense linear algebra.
 pub const FOUR_PRODUCTS: Price = Price(Activity::FloatingPoint, Work::nanos(1));
 /// One product of monomials in setting up a sum of squares.
-pub const SQUARES_TERM: Price = Price(Activity::FloatingPoint, Work::nanos(150));
+pub const SQUARES_TERM: Price = Price(Activity::FloatingPoint, Work::nanos(250));
 /// One statement on a symbolic path.
 pub const PATH_STEP: Price = Price(Activity::Runs, Work::micros(2));
 /// One fact or message of a path that is copied or compared.
