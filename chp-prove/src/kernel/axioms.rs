@@ -132,9 +132,9 @@ impl Axiom {
                     recorded.implies(Renaming::swap(*recorder, *fresh)?.formula(&post())?),
                 )?
             }
-            (Axiom::Communication, Send(..), Some(contract)) => owing(
+            (Axiom::Communication, Send(..), Some(contract)) => committed(
                 contract,
-                Formula::after(program.clone(), owing(contract, post())),
+                Formula::after(program.clone(), committed(contract, post())),
             ),
             (Axiom::ComDual, Receive(channel, recorder, x), _) => {
                 let send = Program::new(Send(*channel, *recorder, RealTerm::var(*x)))?
@@ -145,11 +145,11 @@ impl Axiom {
                 if let Some(channel) = program.effects().channels.first() {
                     return Err(Refusal::Communicates(*channel));
                 }
-                owing(contract, Formula::after(program.clone(), post()))
+                committed(contract, Formula::after(program.clone(), post()))
             }
             (Axiom::Weak, _, Some(contract)) => Formula::and([
                 contract.commit.clone(),
-                boxed(program, owing(contract, post()))?,
+                boxed(program, committed(contract, post()))?,
             ]),
             (Axiom::BoxesDist, ..) => distribute(program, contract, &post())?,
             (Axiom::Assumption(stronger), _, Some(Contract { assume, commit })) => {
@@ -223,7 +223,7 @@ impl Axiom {
 }
 
 /// `C ∧ (A → ψ)`
-fn owing(contract: &Contract, post: Formula) -> Formula {
+fn committed(contract: &Contract, post: Formula) -> Formula {
     Formula::and([
         contract.commit.clone(),
         contract.assume.clone().implies(post),

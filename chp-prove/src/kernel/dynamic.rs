@@ -1,9 +1,10 @@
 //! The rules about boxes of any program, and those that step forward and give old values new names.
 
 use super::first_order::Retirement;
-use super::refusal::require;
+use super::refusal::{require, require_fresh};
 use super::{Checked, Refusal, Sequent, Side};
 use chp_core::internal::logic::*;
+use std::collections::BTreeMap;
 
 /// The parts of the first formula on the right.
 pub(super) fn principal_box(goal: &Sequent) -> Checked<(&Program, &Option<Contract>, &Formula)> {
@@ -61,15 +62,38 @@ pub(super) fn remember(goal: &Sequent, pairs: &[(Var, Var)]) -> Checked<Sequent>
     Ok(premise)
 }
 
-pub(super) fn assign(goal: &Sequent, fresh: Var) -> Checked<Sequent> {
+/// Each fresh variable names the value that one assignment overwrites. Many are taken in one step,
+/// since a step copies the whole goal.
+pub(super) fn assign(goal: &Sequent, fresh: &[Var]) -> Checked<Sequent> {
     let (program, contract, post) = principal_box(goal)?;
-    let (ProgramKind::Assign(var, term), None) = (program.kind(), contract) else {
-        return Err(Refusal::Shape("a plain box of `x := e`"));
+    let statements = match program.kind() {
+        ProgramKind::Sequence(parts) => parts,
+        _ => std::slice::from_ref(program),
     };
-    let mut retirement = Retirement::new(goal, &[(*var, fresh)])?;
-    let mut premise = retirement.around(goal, Side::Right, 0, post);
-    let equation = Formula::reals(RealTerm::var(*var), Relation::Eq, retirement.term(term)?);
-    premise.left.push(equation);
+    let mismatch = || Refusal::Shape("a plain box of `x := e`");
+    require(
+        contract.is_none() && statements.len() == fresh.len(),
+        mismatch,
+    )?;
+    let mut taken = program.effects().bound.clone();
+    // Going backward, the name of each variable's value. One that is not listed has its last value.
+    let mut names = BTreeMap::new();
+    let mut equations = Vec::new();
+    for (statement, old) in statements.iter().zip(fresh).rev() {
+        let ProgramKind::Assign(var, term) = statement.kind() else {
+            return Err(mismatch());
+        };
+        require_fresh(*old, Sort::Real, goal.formulas())?;
+        require(taken.insert(*old), || Refusal::NotFresh(*old))?;
+        let new = names.insert(*var, *old).unwrap_or(*var);
+        let read = Part::Real(term).variables();
+        let renamed = read.filter_map(|var| Some((var, Term::from(*names.get(&var)?))));
+        let value = Substitution::new(renamed)?.real(term)?;
+        equations.push(Formula::reals(RealTerm::var(new), Relation::Eq, value));
+    }
+    let first_values: Vec<(Var, Var)> = names.into_iter().collect();
+    let mut premise = Retirement::new(goal, &first_values)?.around(goal, Side::Right, 0, post);
+    premise.left.extend(equations.into_iter().rev());
     Ok(premise)
 }
 

@@ -1,7 +1,7 @@
 //! The trusted core. A [`Theorem`] can be made only here, and only by the rules in this folder.
 //!
-//! It trusts the static semantics and substitution of `chp-core`, and [`crate::solver`]. It imports
-//! nothing else.
+//! It trusts the static semantics and substitution of `chp-core`, and [`crate::solver`]. Beyond
+//! those it imports only [`crate::budget`], which can make a rule refuse and nothing else.
 
 mod axioms;
 mod dynamic;

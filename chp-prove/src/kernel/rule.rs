@@ -61,7 +61,9 @@ pub enum Rule {
     /// `Γ(x) ⊢ φ, Δ(x)` from `Γ(x₀), x = x₀ ⊢ φ, Δ(x₀)`, for each x with its fresh x₀.
     Remember(Vec<(Var, Var)>),
     /// `Γ(x) ⊢ [x := e(x)] ψ, Δ(x)` from `Γ(x₀), x = e(x₀) ⊢ ψ, Δ(x₀)`, with this fresh x₀.
-    Assign(Var),
+    ///
+    /// For a sequence of assignments, with a fresh variable for each, it is that many such steps.
+    Assign(Vec<Var>),
     /// CG: `Γ(h) ⊢ [α] ψ, Δ(h)` from `Γ(h₀), h = h₀ ++ events ⊢ [α] ψ, Δ(h₀)`, if h is not free in
     /// ψ.
     Ghost {
@@ -183,7 +185,7 @@ impl Rule {
             Rule::Monotone(contract, post) => return dynamic::monotone(goal, contract, post),
             Rule::Generalise => dynamic::generalise(goal)?,
             Rule::Remember(pairs) => dynamic::remember(goal, pairs)?,
-            Rule::Assign(fresh) => dynamic::assign(goal, *fresh)?,
+            Rule::Assign(fresh) => dynamic::assign(goal, fresh)?,
             Rule::Ghost {
                 recorder,
                 fresh,

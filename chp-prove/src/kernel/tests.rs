@@ -281,3 +281,71 @@ fn multiples_close_a_goal_only_if_none_can_be_negative_and_their_sum_is() {
         "a divisor that may be 0"
     );
 }
+
+fn assignments(goal: Sequent, fresh: &[&str]) -> Checked<Vec<Sequent>> {
+    step(
+        goal,
+        Rule::Assign(fresh.iter().map(|name| Var::real(name)).collect()),
+    )
+}
+
+#[test]
+fn assignments_in_a_row_name_each_value_that_they_overwrite() {
+    let goal = sequent(&["x > y"], "[x := x + y; y := x * y; x := x - y] x < y");
+    let facts = ["a > b", "c == a + b", "y == c * b", "x == c - y"];
+    assert_eq!(
+        assignments(goal, &["a", "b", "c"]),
+        Ok(vec![sequent(&facts, "x < y")])
+    );
+}
+
+#[test]
+fn assignments_in_a_row_need_a_new_name_each() {
+    let goal = || sequent(&["k > 0"], "[x := 1; y := x + e; x := 2] x + y > p");
+    assert!(assignments(goal(), &["a", "b", "c"]).is_ok());
+    for taken in ["a", "b", "k", "e", "p", "x", "y", "now"] {
+        let refusal = Err(Refusal::NotFresh(Var::real(taken)));
+        assert_eq!(assignments(goal(), &["a", "b", taken]), refusal);
+    }
+    let natural = vec![Var::real("a"), Var::real("b"), Var::nat("n")];
+    assert_eq!(
+        step(goal(), Rule::Assign(natural)),
+        Err(Refusal::NotFresh(Var::nat("n")))
+    );
+}
+
+#[test]
+fn assignments_in_a_row_are_all_of_a_plain_box() {
+    let cases: [(&str, &[&str]); 5] = [
+        ("[x := 1; x := 2] x == 1", &["a"]),
+        ("[x := 1] x == 1", &["a", "b"]),
+        ("[x := 1; x := *] x == 1", &["a", "b"]),
+        ("[x := 1 ++ x := 2] x == 2", &["a", "b"]),
+        ("[x := 1; x := 2] { commit false } x == 2", &["a", "b"]),
+    ];
+    for (claim, fresh) in cases {
+        assert!(
+            matches!(
+                assignments(sequent(&[], claim), fresh),
+                Err(Refusal::Shape(_))
+            ),
+            "{claim}"
+        );
+    }
+}
+
+#[test]
+fn a_sequence_is_split_only_between_two_statements() {
+    let split = |first| {
+        let rule = Rule::Unfold(Axiom::Composition(first), root(Side::Right));
+        step(sequent(&[], "[x := 1; y := 2] x < y"), rule).is_ok()
+    };
+    assert_eq!([0, 1, 2, 3].map(split), [false, true, false, false]);
+}
+
+#[test]
+fn a_variable_is_remembered_only_once_in_a_step() {
+    let [x, a, b] = ["x", "a", "b"].map(Var::real);
+    let remember = |pairs| step(sequent(&["x > 0"], "x > 1"), Rule::Remember(pairs));
+    assert_eq!(remember(vec![(x, a), (x, b)]), Err(Refusal::NotFresh(b)));
+}

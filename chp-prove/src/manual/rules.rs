@@ -192,7 +192,7 @@ impl Rule {
             }
             Rule::SubsR(equation) => replacement(&goal, left(equation)?, Side::Right, 0)?,
             Rule::Rename(one, other) => Kernel::Rename(Renaming::swap(one, other)?),
-            Rule::AssignR(fresh) => Kernel::Assign(fresh),
+            Rule::AssignR(fresh) => Kernel::Assign(vec![fresh]),
             Rule::Remember(var, fresh) => Kernel::Remember(vec![(var, fresh)]),
             Rule::Mono(post) => Kernel::Monotone(None, post),
             Rule::AcMono(assume, commit, post) => {

@@ -8,6 +8,7 @@ use crate::kernel::{
 };
 use crate::search::{Depth, taylor};
 use crate::semantics::State;
+use crate::semantics::{State, Value};
 use chp_core::internal::logic::*;
 
 /// The work for solving an ODE. One that takes longer is left without a solution.
@@ -335,7 +336,7 @@ fn rules(generator: &mut Generator, goal: &Sequent, program: &Program) -> Vec<Ru
         ),
         Rule::Generalise,
         Rule::Remember(vec![(var, spare(generator, var.sort()))]),
-        Rule::Assign(spare(generator, Sort::Real)),
+        Rule::Assign(vec![spare(generator, Sort::Real)]),
         Rule::Ghost {
             recorder,
             fresh: spare(generator, Sort::Trace),
@@ -404,6 +405,47 @@ fn rules_on_false_goals() {
     ] {
         tally.expect(rule, 1);
     }
+}
+
+/// Whether a sequent holds in a state, if the interpreter can tell.
+fn holds(goal: &Sequent, state: &State) -> Option<bool> {
+    let whole = Formula::and(goal.left.clone()).implies(Formula::or(goal.right.clone()));
+    truth(&whole, state)
+}
+
+/// The premise says of the last state, with the overwritten values under their new names, what the
+/// goal says of the first.
+#[test]
+fn assignments_in_a_row() {
+    let tally = cases("assignments", 400, |generator, tally| {
+        let first = generator.state();
+        let mut last = first.clone();
+        let mut statements = Vec::new();
+        let mut fresh = Vec::new();
+        for number in 1..generator.random.u32(2..7) {
+            let var = generator.pick(&reals()[..3]);
+            let term = generator.polynomial(&reals(), 2);
+            let value = Value::Real(last.real(&term).unwrap());
+            last = last.with(var.fresh(number), last.get(var)).with(var, value);
+            statements.push(Program::new(ProgramKind::Assign(var, term)).unwrap());
+            fresh.push(var.fresh(number));
+        }
+        let claim = Formula::after(Program::sequence(statements), generator.formula(1, 1));
+        let mut goal = Sequent::new(oriented(generator.formula(1, 1), true, &first), claim);
+        goal.right
+            .extend(oriented(generator.formula(1, 1), false, &first));
+        let mut derivation = Derivation::new(goal.clone());
+        derivation
+            .apply(0, &Rule::Assign(fresh), &solver(STEP_MILLIS))
+            .unwrap();
+        let premise = &derivation.goals()[0];
+        if let (Some(before), Some(after)) = (holds(&goal, &first), holds(premise, &last)) {
+            assert_eq!(before, after, "{goal:?} became {premise:?}");
+            tally.count(before);
+        }
+    });
+    tally.expect("true", 50);
+    tally.expect("false", 50);
 }
 
 /// The postcondition holds at the start, so that each rule about invariants gets as far as its own

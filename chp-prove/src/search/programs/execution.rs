@@ -3,6 +3,7 @@
 
 use super::join::try_join;
 use super::{loops, parallel};
+use crate::budget::{charge, limits};
 use crate::calculus::Partial;
 use crate::kernel::{Axiom, Rule, Side};
 use crate::search::logic::{Next, flatten};
@@ -18,6 +19,14 @@ pub fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
         (_, Some(contract)) if is_silent(&program) => {
             proof.unfold(0, Axiom::NoCommunication)?;
             return commit(search, proof, contract, |_, _| Ok(Next::Continue));
+        }
+        (ProgramKind::Sequence(parts), None) if parts.iter().all(|part| target(part).is_some()) => {
+            charge(limits::REWRITTEN_NODE, program.shape().size as usize);
+            let fresh = parts
+                .iter()
+                .filter_map(target)
+                .map(|var| search.names.like(var));
+            proof.apply(0, Rule::Assign(fresh.collect()))?;
         }
         (ProgramKind::Sequence(parts), _) => {
             proof.unfold(0, Axiom::Composition(split_point(parts, contract.as_ref())))?;
@@ -47,7 +56,7 @@ pub fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
         }
         (ProgramKind::Send(_, recorder, _), None) => send(search, proof, &program, *recorder)?,
         (ProgramKind::Assign(var, _), _) => {
-            proof.apply(0, Rule::Assign(search.names.like(*var)))?;
+            proof.apply(0, Rule::Assign(vec![search.names.like(*var)]))?;
         }
         (ProgramKind::Havoc(var), _) => {
             proof.unfold(0, Axiom::NondetAssign)?;
@@ -59,6 +68,14 @@ pub fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
         }
     }
     Ok(Next::Continue)
+}
+
+/// The variable that a statement writes, if it is an assignment and has no ghosts before it.
+fn target(statement: &Program) -> Option<Var> {
+    match statement.kind() {
+        ProgramKind::Assign(var, _) if statement.hints().ghost_sends.is_empty() => Some(*var),
+        _ => None,
+    }
 }
 
 fn is_silent(program: &Program) -> bool {
