@@ -172,6 +172,9 @@ pub const CONTRACT_PATHS: u64 = 256;
 pub const INLINED_TERM_SIZE: u32 = 60;
 /// Up to this many facts, it costs little to give all of them to each component.
 pub const FACTS_FOR_EVERY_COMPONENT: usize = 80;
+/// A history with more nodes, some dozen events, is abridged for each component. A shorter one costs
+/// little, and says more.
+pub const LONG_HISTORY_SIZE: u32 = 100;
 
 // Houdini
 

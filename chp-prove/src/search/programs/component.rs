@@ -1,6 +1,7 @@
 //! One component of a composition: its contract, and the proof of that contract.
 
 use super::Starts;
+use super::history::abridge_histories;
 use super::lemmas::{by_lemma, lemma_contract};
 use crate::budget::limits;
 use crate::kernel::{Sequent, Side};
@@ -103,12 +104,18 @@ pub(super) fn prove_contract(search: &Search, goal: &Sequent) -> Outcome {
     let local = local_facts(goal);
     let mut proof = search.start(goal);
     proof.retain(0, Side::Left, |index| local[index])?;
+    if !has_one_attempt {
+        let mut abridged = proof.clone();
+        if abridge_histories(&mut abridged).is_ok() {
+            proof = abridged;
+        }
+    }
     match by_lemma_or_search(search, proof.goal(0)) {
         Ok(closed) => {
             proof.close(0, closed)?;
             Ok(proof)
         }
-        Err(failure) if has_one_attempt || !local.contains(&false) || search.must_stop() => {
+        Err(failure) if has_one_attempt || proof.goal(0) == goal || search.must_stop() => {
             Err(failure)
         }
         Err(failure) => by_lemma_or_search(search, goal).map_err(|_| failure),

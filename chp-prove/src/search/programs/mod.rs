@@ -3,6 +3,7 @@
 mod component;
 mod execution;
 mod frame;
+mod history;
 mod join;
 mod lemmas;
 mod loops;
