@@ -43,11 +43,15 @@ impl Margin {
 /// The first slice for following the hints. Most hinted proofs end within it.
 pub const HINTED_SLICE: Work = Work::millis(400);
 /// The first slice for refutation, which finds a bug in the first rounds of a small model.
-pub const REFUTATION_SLICE: Work = Work::millis(100);
-/// The first slice for inference.
-pub const INFERENCE_SLICE: Work = Work::millis(1_500);
-/// Each round's slices are this many times those before. A search for a proof starts again in each
-/// turn, so with less growth it would mostly repeat itself.
+pub const REFUTATION_SLICE: Work = Work::millis(150);
+/// The most rounds of each loop in that turn. Without a bound, every true claim about a loop would
+/// wait for the whole slice before inference.
+pub const FIRST_REFUTATION_ROUNDS: usize = 2;
+/// The first slice for inference. It divides its work among many stages, and with less it starves
+/// those that would succeed.
+pub const INFERENCE_SLICE: Work = Work::millis(6_000);
+/// Each slice of a method is this many times the one before. A search for a proof starts again in
+/// each turn, so with less growth it would mostly repeat itself.
 pub const SLICE_GROWTH: u32 = 4;
 /// The first slices are for claims of up to this many nodes, and a larger claim gets larger ones.
 pub const ORDINARY_CLAIM_SIZE: u32 = 2_000;
@@ -58,6 +62,8 @@ pub const UNHINDERED_SHARE: Share = Share(1, 32);
 
 /// The first turn of each strategy, where several take turns on a query.
 pub const Z3_FIRST_TURN: Work = Work::millis(25);
+/// What each node of the query adds to that turn, since a large query takes long to set up.
+pub const Z3_TURN_PER_NODE: Work = Work::micros(10);
 /// The first turn of the only strategy for linear arithmetic, which gains nothing by a restart.
 pub const Z3_SOLE_TURN: Work = Work::millis(1_000);
 /// Each round's turns are this many times those before.
@@ -172,8 +178,8 @@ pub const CONTRACT_PATHS: u64 = 256;
 pub const INLINED_TERM_SIZE: u32 = 60;
 /// Up to this many facts, it costs little to give all of them to each component.
 pub const FACTS_FOR_EVERY_COMPONENT: usize = 80;
-/// A history with more nodes, some dozen events, is abridged for each component. A shorter one costs
-/// little, and says more.
+/// A history with more nodes, some dozen events, is abridged for each component. A shorter one
+/// costs little, and says more.
 pub const LONG_HISTORY_SIZE: u32 = 100;
 
 // Houdini
@@ -196,7 +202,8 @@ pub const GHOST_QUERY: Work = Work::millis(30);
 /// How many facts rank each ghost.
 pub const FACTS_PER_GHOST: usize = 60;
 
-/// The share of the first of so many attempts at contracts. Earlier ones are likelier, and get more.
+/// The share of the first of so many attempts at contracts. Earlier ones are likelier, and get
+/// more.
 pub const fn share_of_attempt(waiting: usize) -> Share {
     Share(2, waiting as u32 + 1)
 }
@@ -234,7 +241,8 @@ pub const RANK_ALGEBRA_STATED: Work = Work::millis(200);
 pub const RANK_ALGEBRA_GUESSED: Work = Work::millis(20);
 /// A higher rank would give conditions that no solver decides.
 pub const HIGHEST_RANK: usize = 6;
-/// A comparison with more nodes is not split at `abs`, `min` or `max`, which can double it each time.
+/// A comparison with more nodes is not split at `abs`, `min` or `max`, which can double it each
+/// time.
 pub const KINKED_ATOM_SIZE: u32 = 200;
 /// Multiplying out such a comparison, which only makes the split neater.
 pub const KINK_ALGEBRA: Work = Work::millis(20);
@@ -271,7 +279,8 @@ pub const PAIRED_ODE_VARIABLES: usize = 3;
 pub const SLOPE_DEGREE: u32 = 5;
 /// The most monomials in a first integral. Their null space takes cubic time.
 pub const INTEGRAL_MONOMIALS: usize = 500;
-/// The most monomials in a Darboux polynomial or its cofactor. Newton's method loses its way in more.
+/// The most monomials in a Darboux polynomial or its cofactor. Newton's method loses its way in
+/// more.
 pub const DARBOUX_MONOMIALS: usize = 40;
 /// The search for Darboux polynomials of one degree, which leaves work for cutting them in.
 pub const DARBOUX_DEGREE_SHARE: Share = Share(1, 3);

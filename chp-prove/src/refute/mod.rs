@@ -34,6 +34,7 @@ pub struct Refuter {
     formula: Formula,
     /// All runs with fewer rounds of each loop are ruled out, however large the budget.
     settled: usize,
+    could_go_deeper: bool,
 }
 
 impl Refuter {
@@ -41,7 +42,13 @@ impl Refuter {
         Refuter {
             formula: formula.clone(),
             settled: 0,
+            could_go_deeper: true,
         }
+    }
+
+    /// Whether there may be runs with more rounds than have been tried.
+    pub fn could_go_deeper(&self) -> bool {
+        self.could_go_deeper
     }
 
     /// Searches until the solver's budget is spent, and with at most `most` rounds of each loop. A
@@ -54,7 +61,11 @@ impl Refuter {
             if let Some(found) = self.with_exactly(rounds, &explorer) {
                 return Some(found);
             }
-            if solver.budget().is_spent() || !explorer.could_go_on.get() {
+            if solver.budget().is_spent() {
+                break;
+            }
+            if !explorer.could_go_on.get() {
+                self.could_go_deeper = false;
                 break;
             }
             if !Tally::since(before).fell_short() {

@@ -15,25 +15,53 @@ use crate::refute::Refutation;
 use crate::settings::{Limit, Stop};
 use crate::solver::Solver;
 
-/// The methods, in the order of their turns.
+/// The methods, in the order of their turns in each round.
 #[rustfmt::skip]
 const SCHEDULE: [Row; 3] = [
-    Row { name: "hints",      first_slice: limits::HINTED_SLICE,     start: proof_search::hinted },
-    Row { name: "refutation", first_slice: limits::REFUTATION_SLICE, start: refutation::start },
-    Row { name: "inference",  first_slice: limits::INFERENCE_SLICE,  start: proof_search::inferring },
+    Row::new("hints",      limits::HINTED_SLICE,     Entry::AtOnce,     proof_search::hinted),
+    Row::new("refutation", limits::REFUTATION_SLICE, Entry::AtOnce,     refutation::start),
+    Row::new("inference",  limits::INFERENCE_SLICE,  Entry::AfterHints, proof_search::inferring),
 ];
 
 struct Row {
     /// What logs and statistics call it.
     name: &'static str,
     first_slice: Work,
-    start: fn(&Task) -> Box<dyn Method>,
+    entry: Entry,
+    start: Start,
+}
+
+type Start = fn(&Task) -> Box<dyn Method>;
+
+impl Row {
+    const fn new(name: &'static str, first_slice: Work, entry: Entry, start: Start) -> Row {
+        Row {
+            name,
+            first_slice,
+            entry,
+            start,
+        }
+    }
+}
+
+/// When a method has its first turn.
+#[derive(Clone, Copy, PartialEq)]
+enum Entry {
+    AtOnce,
+    /// It sits out the first round if the claim has hints, and the method of the first row, which
+    /// follows them, has not given up.
+    AfterHints,
 }
 
 /// A way to decide a goal. It may keep what it has learnt from one turn to the next.
 trait Method {
     /// Works until it has a decision, has tried all that it can, or has spent the solver's budget.
     fn turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision>;
+
+    /// Whether it has left something for a later turn, although it had the budget for it.
+    fn has_held_back(&self) -> bool {
+        false
+    }
 }
 
 pub enum Decision {
@@ -42,33 +70,34 @@ pub enum Decision {
     Refuted(Box<Refutation>),
 }
 
+/// A method at work on a task.
+struct Runner {
+    row: &'static Row,
+    method: Box<dyn Method>,
+    /// The work for its next turn, or none if it has given up.
+    slice: Option<Work>,
+}
+
 /// Gives each method its turns within the solver's budget.
 pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Stop> {
     let whole = solver.budget();
-    let mut methods: Vec<_> = SCHEDULE
+    let scale = task.size().div_ceil(limits::ORDINARY_CLAIM_SIZE);
+    let mut runners: Vec<Runner> = SCHEDULE
         .iter()
-        .map(|row| (row, (row.start)(task)))
+        .map(|row| Runner::new(row, task, scale))
         .collect();
-    let mut scale = task.size().div_ceil(limits::ORDINARY_CLAIM_SIZE).max(1);
-    while !methods.is_empty() {
-        let mut unfinished = Vec::new();
-        for (row, mut method) in methods {
-            let slice = row.first_slice * scale;
-            let _span = tracing::info_span!("turn", of = %row.name).entered();
-            tracing::info!(budget = %slice, "begins");
-            let solver = solver.with(whole.slice(slice));
-            let (decision, spent) = task
-                .progress
-                .measure(row.name, || method.turn(task, &solver));
-            if let Some(decision) = decision {
-                tracing::info!(spent = %spent.total(), "ends with {}", decision.name());
-                return Ok(decision);
+    let mut round = 0;
+    while runners.iter().any(Runner::is_active) {
+        for index in 0..runners.len() {
+            let waits = round == 0
+                && runners[index].row.entry == Entry::AfterHints
+                && runners[0].is_active()
+                && task.has_hints();
+            if waits {
+                continue;
             }
-            if spent.fell_short() && spent.total() >= slice * limits::UNHINDERED_SHARE {
-                tracing::info!(spent = %spent.total(), "ends, and may get further with more");
-                unfinished.push((row, method));
-            } else {
-                tracing::info!(spent = %spent.total(), "ends, and the method gives up");
+            if let Some(decision) = runners[index].take_turn(task, solver) {
+                return Ok(decision);
             }
             if whole.deadline().passed() {
                 return Err(Stop::Reached(task.settings.wall_limit()));
@@ -77,10 +106,44 @@ pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Stop> {
                 return Err(Stop::Reached(Limit::Budget(task.settings.work())));
             }
         }
-        methods = unfinished;
-        scale = scale.saturating_mul(limits::SLICE_GROWTH);
+        round += 1;
     }
     Err(Stop::AllGaveUp)
+}
+
+impl Runner {
+    fn new(row: &'static Row, task: &Task, scale: u32) -> Runner {
+        Runner {
+            row,
+            method: (row.start)(task),
+            slice: Some(row.first_slice * scale),
+        }
+    }
+
+    fn is_active(&self) -> bool {
+        self.slice.is_some()
+    }
+
+    fn take_turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision> {
+        let slice = self.slice.take()?;
+        let _span = tracing::info_span!("turn", of = %self.row.name).entered();
+        tracing::info!(budget = %slice, "begins");
+        let solver = solver.with(solver.budget().slice(slice));
+        let (decision, tally) = task
+            .progress
+            .measure(self.row.name, || self.method.turn(task, &solver));
+        let spent = tally.total();
+        let was_hindered = tally.fell_short() && spent >= slice * limits::UNHINDERED_SHARE;
+        if let Some(decision) = &decision {
+            tracing::info!(%spent, "ends with {}", decision.name());
+        } else if was_hindered || self.method.has_held_back() {
+            tracing::info!(%spent, "ends, and may get further in another turn");
+            self.slice = Some(slice * limits::SLICE_GROWTH);
+        } else {
+            tracing::info!(%spent, "ends, and the method gives up");
+        }
+        decision
+    }
 }
 
 impl Decision {

@@ -10,6 +10,7 @@ use crate::solver::Solver;
 use crate::stats::Stats;
 use crate::sync::lock;
 use chp_core::Formula;
+use chp_core::internal::logic::Part;
 use std::sync::{Arc, Mutex};
 
 /// A goal to decide.
@@ -42,6 +43,14 @@ impl Task {
 
     pub(super) fn size(&self) -> u32 {
         self.formula.shape().size
+    }
+
+    pub(super) fn has_hints(&self) -> bool {
+        let mut programs = self
+            .goal
+            .formulas()
+            .flat_map(|formula| Part::Formula(formula).programs());
+        programs.any(|program| !program.hints().is_empty())
     }
 
     /// Keeps an open goal for the report, unless an earlier turn has found one that says more.

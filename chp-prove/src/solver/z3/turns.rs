@@ -66,7 +66,7 @@ impl Turns {
         let first = if plan.len() == 1 {
             limits::Z3_SOLE_TURN
         } else {
-            limits::Z3_FIRST_TURN
+            limits::Z3_FIRST_TURN + limits::Z3_TURN_PER_NODE.times(query.nodes.len() as u64)
         };
         while self.next < limits::Z3_ROUNDS * plan.len() && !budget.is_spent() {
             let strategy = plan[self.next % plan.len()];
