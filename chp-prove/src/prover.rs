@@ -329,7 +329,7 @@ impl Attempt {
     fn find_witness(&self, solver: &Solver) -> Vacuity {
         let work = match self.witness {
             Witness::IfQuick => limits::WITNESS_SEARCH,
-            Witness::Required => self.settings.work(),
+            Witness::Required => self.settings.expected_work(),
         };
         let _span = tracing::info_span!("witness").entered();
         tracing::info!(budget = %work, "looks for a run that finishes");

@@ -69,6 +69,11 @@ impl Settings {
         }
     }
 
+    /// The work that the limits stand for, also where there is only a time limit.
+    pub fn expected_work(&self) -> Work {
+        self.work().min(Work::done_in(self.wall_time()))
+    }
+
     fn wall_time(&self) -> Duration {
         let backstop = (self.work() * limits::BACKSTOP_FACTOR).idle_time();
         self.time_limit

@@ -57,6 +57,9 @@ pub const SLICE_GROWTH: u32 = 4;
 pub const ORDINARY_CLAIM_SIZE: u32 = 2_000;
 /// A search that fails on less than this share of its slice was not held back by the slice.
 pub const UNHINDERED_SHARE: Share = Share(1, 32);
+/// A method gives up after this many such turns in a row. After one, the answers that the solver
+/// remembers may only have made it look so.
+pub const UNHINDERED_TURNS: u32 = 2;
 
 // Z3
 
@@ -74,7 +77,7 @@ pub const Z3_ROUNDS: usize = 12;
 pub const Z3_FAIR_TURN: Share = Share(1, 2);
 /// Z3 counts little of its work on polynomials. So a turn also ends at this multiple of its work in
 /// CPU time, and costs at least the CPU time divided by it.
-pub const Z3_CPU_SLACK: u32 = 3;
+pub const Z3_CPU_SLACK: u32 = 2;
 /// Less CPU time than this is never held against a turn: a thread's first query needs as much.
 pub const Z3_CPU_GRACE: Duration = Duration::from_millis(20);
 /// How much Z3's memory may grow during one query.
@@ -83,15 +86,17 @@ pub const Z3_MEBIBYTES: u32 = 2_048;
 // Prices, fitted to the CPU time of a release build on the benchmarks
 
 /// One unit of Z3's `rlimit` in its general solver.
-pub const Z3_GENERAL_UNIT: Work = Work::nanos(600);
+pub const Z3_GENERAL_UNIT: Work = Work::nanos(650);
 /// One unit of Z3's `rlimit` in nlsat.
-pub const Z3_NLSAT_UNIT: Work = Work::nanos(500);
+pub const Z3_NLSAT_UNIT: Work = Work::nanos(600);
 /// A query to a solver that is already running, apart from what Z3 counts.
 pub const Z3_LIVE_START: Work = Work::micros(300);
 /// Making a solver for one turn.
 pub const Z3_NEW_START: Work = Work::micros(500);
 /// One node of a formula that is encoded for the solver.
-pub const ENCODED_NODE: Price = Price(Activity::Encoding, Work::nanos(800));
+pub const ENCODED_NODE: Price = Price(Activity::Encoding, Work::nanos(300));
+/// One node of the query that it becomes.
+pub const CIRCUIT_NODE: Price = Price(Activity::Encoding, Work::nanos(300));
 /// One rule of the kernel.
 pub const RULE: Price = Price(Activity::Rules, Work::micros(3));
 /// One formula of a goal that a rule passes over.
@@ -191,7 +196,9 @@ pub const CANDIDATES: usize = 160;
 pub const CANDIDATE_SHARE: Share = Share(1, 12);
 /// The same in inference, after which no other method would try it.
 pub const CANDIDATE_SHARE_INFERRING: Share = Share(1, 6);
-/// The least for such a goal, so that an easy candidate is not dropped at the end of a slice.
+/// A goal about a hint gets this many times the work of one about a guess, since it is likely true.
+pub const HINT_FACTOR: u32 = 6;
+/// The least for a goal about a candidate, so that an easy candidate is not dropped at the end of a slice.
 pub const CANDIDATE_AT_LEAST: Work = Work::millis(100);
 /// Sums and differences are candidates for a loop that writes at most this many variables.
 pub const PAIRED_LOOP_VARIABLES: usize = 5;

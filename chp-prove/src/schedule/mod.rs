@@ -76,6 +76,8 @@ struct Runner {
     method: Box<dyn Method>,
     /// The work for its next turn, or none if it has given up.
     slice: Option<Work>,
+    /// How many of its latest turns have used next to nothing of their slices.
+    unhindered_turns: u32,
 }
 
 /// Gives each method its turns within the solver's budget.
@@ -117,6 +119,7 @@ impl Runner {
             row,
             method: (row.start)(task),
             slice: Some(row.first_slice * scale),
+            unhindered_turns: 0,
         }
     }
 
@@ -133,7 +136,12 @@ impl Runner {
             .progress
             .measure(self.row.name, || self.method.turn(task, &solver));
         let spent = tally.total();
-        let was_hindered = tally.fell_short() && spent >= slice * limits::UNHINDERED_SHARE;
+        if spent < slice * limits::UNHINDERED_SHARE {
+            self.unhindered_turns += 1;
+        } else {
+            self.unhindered_turns = 0;
+        }
+        let was_hindered = tally.fell_short() && self.unhindered_turns < limits::UNHINDERED_TURNS;
         if let Some(decision) = &decision {
             tracing::info!(%spent, "ends with {}", decision.name());
         } else if was_hindered || self.method.has_held_back() {

@@ -118,6 +118,15 @@ impl Blame {
         self.duty.observed.is_some()
     }
 
+    /// Whether the goal is part of a conjunct that the user has written as a hint.
+    pub fn is_about_hint(&self) -> bool {
+        let (Some(subject), Some(owner)) = (&self.subject, &self.duty.owner) else {
+            return false;
+        };
+        let mut hints = owner.hints().lists().into_iter().flat_map(|(_, list)| list);
+        hints.any(|hint| crate::shapes::conjuncts(hint).contains(subject))
+    }
+
     /// The duty to show a commitment: that of the enclosing component if it is the same, or else a
     /// new one.
     pub fn commitment_duty(

@@ -133,11 +133,13 @@ impl Fork {
         let mut failure = Failure::default();
         let mut left_open = 0;
         for (index, (branch, goal)) in self.branches.iter().enumerate() {
-            // Another thread may have finished it on a budget that those before have since spent.
-            let outcome = if branch.search.must_stop() {
-                branch.search.fail(goal, Cause::Undecided)
-            } else {
-                self.join(index)
+            let budget = branch.search.budget();
+            let joined = (!branch.search.must_stop()).then(|| self.join(index));
+            // On another thread it may have had the work that those before it were still spending.
+            let counts = index == 0 || !budget.is_spent();
+            let outcome = match joined {
+                Some(outcome) if counts => outcome,
+                _ => branch.search.fail(goal, Cause::Undecided),
             };
             if let Ok(closed) = outcome {
                 proof.close(left_open, closed)?;
@@ -220,7 +222,7 @@ pub fn finish(search: &Search, mut proof: Partial) -> Outcome {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::budget::Activity;
+    use crate::budget::{Activity, Share};
     use crate::formula;
     use crate::search::Options;
     use crate::settings::Settings;
@@ -276,14 +278,14 @@ mod tests {
     }
 
     #[test]
-    fn a_branch_does_not_count_once_those_before_have_spent_the_budget() {
+    fn branches_that_only_fit_the_budget_one_by_one_do_not_count() {
         let greedy: Tactic = |search, goal| {
             let closed = prove(search, goal);
-            budget::spend(Activity::Runs, search.budget().remaining());
+            budget::spend(Activity::Runs, search.budget().remaining() * Share(2, 3));
             closed
         };
         for extra_threads in [0, 3] {
-            assert!(!forked([greedy, prove], extra_threads).unwrap().0);
+            assert!(!forked([greedy, greedy], extra_threads).unwrap().0);
             assert!(forked([prove, greedy], extra_threads).unwrap().0);
         }
     }

@@ -1,5 +1,6 @@
 //! Polynomials in one variable, and their real roots by Sturm's theorem.
 
+use crate::budget::charge_number;
 use chp_core::Rational;
 use num_traits::{One, Signed, Zero};
 use std::cmp::Ordering;
@@ -107,6 +108,9 @@ impl Univariate {
         {
             let shifted = Univariate([vec![Rational::zero(); shift], divisor.0.clone()].concat());
             rest = rest.plus(&-(first / lead), &shifted);
+            for coefficient in &rest.0 {
+                charge_number(coefficient);
+            }
         }
         rest
     }
@@ -217,6 +221,9 @@ fn isolate(polynomial: &Univariate, known: &[Rational]) -> Option<Vec<Cell>> {
     // The leftmost interval is last.
     let mut pending = vec![(-&bound, bound)];
     while let Some((low, high)) = pending.pop() {
+        for _ in chain.iter().flat_map(|member| &member.0) {
+            charge_number(&high);
+        }
         match roots_between(&chain, &low, &high) {
             0 => {}
             1 => {

@@ -1,6 +1,7 @@
 //! Solver terms as a graph with shared nodes. It folds constants, so that trivial goals never reach
 //! Z3.
 
+use crate::budget::{charge, charge_number, limits};
 use chp_core::Rational;
 use num_traits::{One, Zero};
 use rustc_hash::FxHashMap;
@@ -93,6 +94,7 @@ impl Circuit {
     }
 
     pub fn node(&mut self, op: Op, of: Type, args: Vec<Id>) -> Id {
+        charge(limits::CIRCUIT_NODE, 1);
         let degrees = args.iter().map(|arg| self.nodes[*arg].degree);
         let degree = match op {
             Op::Mul => degrees.fold(0, u32::saturating_add),
@@ -120,6 +122,12 @@ impl Circuit {
         self.node(Op::Number(value), of, vec![])
     }
 
+    /// A number that was computed, which takes long if it is large.
+    fn folded(&mut self, value: Rational, of: Type) -> Id {
+        charge_number(&value);
+        self.number(value, of)
+    }
+
     pub fn value(&self, id: Id) -> Option<&Rational> {
         if let Op::Number(value) = &self.nodes[id].op {
             Some(value)
@@ -130,7 +138,7 @@ impl Circuit {
 
     pub fn add(&mut self, a: Id, b: Id) -> Id {
         match (self.value(a), self.value(b)) {
-            (Some(x), Some(y)) => self.number(x + y, self.nodes[a].of),
+            (Some(x), Some(y)) => self.folded(x + y, self.nodes[a].of),
             (Some(x), _) if x.is_zero() => b,
             (_, Some(y)) if y.is_zero() => a,
             _ => self.node(Op::Add, self.nodes[a].of, vec![a, b]),
@@ -139,7 +147,7 @@ impl Circuit {
 
     pub fn mul(&mut self, a: Id, b: Id) -> Id {
         match (self.value(a), self.value(b)) {
-            (Some(x), Some(y)) => self.number(x * y, self.nodes[a].of),
+            (Some(x), Some(y)) => self.folded(x * y, self.nodes[a].of),
             (Some(x), _) if x.is_zero() => a,
             (Some(x), _) if x.is_one() => b,
             (None, Some(_)) => self.mul(b, a),

@@ -19,7 +19,13 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
     if search.aim.explains_failure() && search.blame.duty.kind != DutyKind::Cut {
         *lock(&search.shared.options.latest) = Some(search.open(&goal, Cause::Undecided));
     }
-    let search = search.within(search.per_goal);
+    let is_hinted_candidate = search.aim == Aim::OpenGoals && search.blame.is_about_hint();
+    let factor = if is_hinted_candidate {
+        limits::HINT_FACTOR
+    } else {
+        1
+    };
+    let search = search.within(search.per_goal * factor);
     let mut selections = Selections::of(&goal, &search.shared.parameters);
     for round in 0..limits::ARITHMETIC_ROUNDS {
         let work = limits::ARITHMETIC_FIRST_TURN * limits::ARITHMETIC_TURN_GROWTH.pow(round);

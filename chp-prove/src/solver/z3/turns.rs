@@ -11,6 +11,9 @@ use std::cell::Cell;
 use z3::ast::Dynamic;
 use z3::{SatResult, Solver};
 
+/// A turn has to stay well within the 32 bits in which units are counted.
+const HIGHEST_RLIMIT: u64 = 1 << 31;
+
 /// How far the strategies have got with one query.
 #[derive(Default)]
 pub struct Turns {
@@ -85,6 +88,8 @@ impl Turns {
                     self.ran_out_of_memory = true;
                     self.retired.push(strategy);
                 }
+                // Its next turn has another seed.
+                Ending::GaveUp if strategy == Strategy::Shuffled => self.next += 1,
                 Ending::GaveUp => self.retired.push(strategy),
             }
         }
@@ -95,9 +100,9 @@ impl Turns {
 impl Translated<'_> {
     /// One turn of at most `work`, which is charged to this thread.
     fn turn(&self, strategy: Strategy, round: u32, work: Work, budget: Budget) -> Ending {
-        let rlimit = u32::try_from(work.steps_at(strategy.unit_price()))
-            .unwrap_or(u32::MAX)
-            .max(1);
+        let rlimit = work
+            .steps_at(strategy.unit_price())
+            .clamp(1, HIGHEST_RLIMIT) as u32;
         let bounds = Bounds {
             cpu_time: (work * limits::Z3_CPU_SLACK)
                 .idle_time()
@@ -117,8 +122,10 @@ impl Translated<'_> {
             forget_live_solver();
         }
         let ending = match outcome {
-            Ok(Answer::Undecided) if units < rlimit.into() => Ending::GaveUp,
-            Ok(Answer::Undecided) | Err(Overrun::CpuTime | Overrun::Deadline) => Ending::OutOfWork,
+            // An answer that came as Z3 was being stopped is not relied on.
+            Ok(_) if units >= rlimit.into() => Ending::OutOfWork,
+            Err(Overrun::CpuTime | Overrun::Deadline) => Ending::OutOfWork,
+            Ok(Answer::Undecided) => Ending::GaveUp,
             Ok(answer) => Ending::Answered(answer),
             Err(Overrun::Memory) => Ending::OutOfMemory,
         };
