@@ -200,6 +200,8 @@ pub const CANDIDATE_SHARE_INFERRING: Share = Share(1, 6);
 pub const HINT_FACTOR: u32 = 6;
 /// The least for a goal about a candidate, so that an easy candidate is not dropped at the end of a slice.
 pub const CANDIDATE_AT_LEAST: Work = Work::millis(100);
+/// Whether a candidate follows from the hints. If in doubt, it is only checked like the others.
+pub const REDUNDANCY_CHECK: Work = Work::millis(30);
 /// Sums and differences are candidates for a loop that writes at most this many variables.
 pub const PAIRED_LOOP_VARIABLES: usize = 5;
 /// How many pairs of a component's channels have their numbers of messages compared.

@@ -47,7 +47,13 @@ pub fn infer_contracts(
         plans.extend(ghosts.iter().map(|ghosts| (breadth, *ghosts)));
     }
     let attempts = plans.iter().enumerate().map(|(index, &(breadth, ghosts))| {
-        let search = search.share(limits::share_of_attempt(plans.len() - index));
+        // A hinted search has short slices, and parts of one would starve every attempt. Those that
+        // it does not get to have their share in inference.
+        let search = if search.is_inferring() {
+            search.share(limits::share_of_attempt(plans.len() - index))
+        } else {
+            search.clone()
+        };
         tracing::debug!(?breadth, ?ghosts, budget = %search.budget().remaining(), "guesses contracts");
         attempt(search, goal, &Subject { written, programs, clues: &clues }, breadth, ghosts)
     });

@@ -4,8 +4,9 @@
 //! with their own rule, and share what is here.
 
 use crate::budget::limits;
+use crate::kernel::Sequent;
 use crate::logging::excerpt;
-use crate::search::{Aim, Cause, DutyKind, OpenGoal, Search};
+use crate::search::{Aim, Cause, DutyKind, Failure, OpenGoal, Search};
 use chp_core::Formula;
 
 /// The search for a round. It finds all goals that stay open, and spends little on any one.
@@ -32,6 +33,15 @@ pub fn drop_blamed(candidates: &mut Vec<Formula>, blaming: &[OpenGoal]) {
         log_drop(candidate, &reason(open));
         false
     });
+}
+
+/// Turns the failure of a round into that of a search that ran out of budget. A guess that is false
+/// would have been dropped, and is no fault of the model.
+pub(in crate::search) fn cut_short(failure: &mut Failure, search: &Search, goal: &Sequent) {
+    failure.0.retain(|open| open.cause == Cause::Undecided);
+    if failure.0.is_empty() {
+        failure.0.push(search.open(goal, Cause::Undecided));
+    }
 }
 
 pub fn log_drop(candidate: &Formula, why: &str) {

@@ -2,11 +2,12 @@
 
 use super::execution::for_commitment;
 use super::remember;
+use crate::budget::limits;
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::Sequent;
 use crate::search::infer::{houdini, loop_candidates};
 use crate::search::logic::{Next, done};
-use crate::search::{Duty, DutyKind, Failure, Mark, OpenGoal, Outcome, Search, close, prove};
+use crate::search::{Aim, Duty, DutyKind, Failure, Mark, OpenGoal, Outcome, Search, close, prove};
 use crate::shapes;
 use chp_core::internal::logic::*;
 use std::sync::Arc;
@@ -45,10 +46,7 @@ pub(super) fn induct(search: &mut Search, proof: &mut Partial) -> Outcome<Next> 
     let (mut attempt, dropped_hint) =
         if given.is_empty() || search.is_inferring() || search.pool.is_some() {
             let guessed = loop_candidates(search, &facts, &program, &post, &starts);
-            induction.houdini(
-                shapes::distinct(given.iter().cloned().chain(guessed)),
-                &given,
-            )?
+            induction.with_guesses(&given, guessed)?
         } else {
             (induction.attempt(search, given.clone())?, None)
         };
@@ -124,6 +122,44 @@ impl Induction<'_> {
         })
     }
 
+    /// Houdini on the hints and the guesses. Those that follow from the hints are left out, unless a
+    /// hint fails in inference, where a weaker guess may have to stand in for it.
+    fn with_guesses(
+        &self,
+        given: &[Formula],
+        guessed: Vec<Formula>,
+    ) -> Outcome<(Attempt, Option<OpenGoal>)> {
+        let _span = tracing::debug_span!("houdini", on = %shapes::place(self.program)).entered();
+        let all = shapes::distinct(given.iter().cloned().chain(guessed));
+        let mut needed = all.clone();
+        if !given.is_empty() {
+            needed.retain(|candidate| {
+                given.contains(candidate) || !self.is_redundant(candidate, given)
+            });
+        }
+        let may_retry = self.search.is_inferring() && needed.len() < all.len();
+        match self.houdini(needed, given)? {
+            (_, Some(_dropped_hint)) if may_retry => self.houdini(all, given),
+            ended => Ok(ended),
+        }
+    }
+
+    /// Whether the hints give a candidate at once. That a round keeps it can be far harder to show.
+    fn is_redundant(&self, candidate: &Formula, given: &[Formula]) -> bool {
+        let mut facts = self.goal.kept_by(self.program);
+        facts.extend_from_slice(given);
+        let search = self
+            .search
+            .for_side_condition()
+            .aiming_at(Aim::Proof)
+            .within(limits::REDUNDANCY_CHECK);
+        let follows = prove(&search, &Sequent::new(facts, candidate.clone())).is_ok();
+        if follows {
+            houdini::log_drop(candidate, "it follows from the hints");
+        }
+        follows
+    }
+
     /// Drops candidates until the rest is inductive. Also returns why the first of the `given` ones
     /// was dropped.
     fn houdini(
@@ -131,7 +167,6 @@ impl Induction<'_> {
         mut candidates: Vec<Formula>,
         given: &[Formula],
     ) -> Outcome<(Attempt, Option<OpenGoal>)> {
-        let _span = tracing::debug_span!("houdini", on = %shapes::place(self.program)).entered();
         let checker = houdini::checker(self.search, candidates.len());
         let mut dropped_hint = None;
         loop {
@@ -141,6 +176,7 @@ impl Induction<'_> {
                 return Ok((attempt, dropped_hint));
             };
             if self.search.must_stop() {
+                houdini::cut_short(failure, self.search, self.goal);
                 return Ok((attempt, dropped_hint));
             }
             let mut blaming = failure.take_blaming(&attempt.at_start);

@@ -220,14 +220,16 @@ impl Composition<'_> {
         let checker = houdini::checker(self.search, self.size());
         loop {
             let (outcome, duties) = self.decompose(&checker)?;
-            let Err(failure) = outcome else {
+            let Err(mut failure) = outcome else {
                 tracing::debug!(kept = self.size(), "the rest holds together");
                 return outcome;
             };
-            let before = self.size();
-            if !self.search.must_stop() {
-                self.drop_blamed(failure.clone(), &duties);
+            if self.search.must_stop() {
+                houdini::cut_short(&mut failure, self.search, self.goal);
+                return Err(failure);
             }
+            let before = self.size();
+            self.drop_blamed(failure.clone(), &duties);
             if self.size() == before {
                 return Err(failure);
             }
