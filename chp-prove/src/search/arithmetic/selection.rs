@@ -83,6 +83,14 @@ impl Selections {
             linear.retain(|index| is_linear(&goal.left[*index]));
             selections.add(linear, Encoding::Ground, Role::Growing);
         }
+        // Z3 does far worse on nonlinear arithmetic if counts of messages are mixed into it.
+        let is_about_reals = |formula: &Formula| !formula.shape().beyond_reals;
+        let is_nonlinear = connected.iter().any(|index| !is_linear(&goal.left[*index]));
+        if is_nonlinear && goal.right.iter().all(is_about_reals) {
+            let mut about_reals = light(connected.clone());
+            about_reals.retain(|index| is_about_reals(&goal.left[*index]));
+            selections.add(about_reals, Encoding::Ground, Role::Growing);
+        }
         selections.add(light(connected.clone()), Encoding::Ground, Role::Growing);
         selections.add(tight, Encoding::Ground, Role::Aside);
         selections.add(neighbours, Encoding::Ground, Role::Aside);
