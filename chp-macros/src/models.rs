@@ -162,7 +162,7 @@ fn body(paths: &Paths, linked: &Linked, source: &Arc<Source>, parsed: Parsed) ->
     // Definitions and their headers come in the same order, which holds even where tokens have no
     // places of their own.
     let Some((model, (header, headers))) = syntax.parts.pop().zip(headers.split_first()) else {
-        return TokenStream::new();
+        return compile_errors(linked.to_token_stream(), &faults);
     };
     let has_header = |index: &usize| {
         let form = model.parts[*index].form;
@@ -177,7 +177,7 @@ fn body(paths: &Paths, linked: &Linked, source: &Arc<Source>, parsed: Parsed) ->
     }
     let mut linker = Linker::default();
     let Some(id) = linker.add(paths, source, model, &linked.imports, &mut faults) else {
-        return TokenStream::new();
+        return compile_errors(linked.to_token_stream(), &faults);
     };
     let mut elaborator = Elaborator::new(&linker.library, None);
     let values = elaborator.model(id);

@@ -1,0 +1,3 @@
+macros::chp! { model unfinished }
+
+fn main() {}
