@@ -180,7 +180,7 @@ fn is_refuted_with_and_without_hints(claim: &Claim) {
     for hints in [true, false] {
         let mut prover = Prover::new().hints(hints);
         if is_unknown {
-            prover = prover.time_limit(Duration::from_secs(1));
+            prover = prover.budget(Duration::from_millis(300));
         }
         let verdict = prover.prove(claim);
         assert!(!verdict.is_proved(), "FALSE BUT PROVED: {verdict}");

@@ -88,7 +88,7 @@ fn global_parameters_change_no_verdict_or_dump_and_stay_as_they_are() {
 
     z3::set_global_param("memory_high_watermark", "1");
     let report = Prover::new()
-        .time_limit(Duration::from_secs(2))
+        .budget(Duration::from_secs(2))
         .prove(formula! { x > 0 && x + y > 1 })
         .to_string();
     assert!(

@@ -67,7 +67,7 @@ fn a_query_that_is_tried_again_keeps_its_number() {
     let folder = empty_folder("retried");
     let prover = Prover::new()
         .dump_queries(&folder)
-        .time_limit(Duration::from_secs(2));
+        .budget(Duration::from_millis(500));
     let verdict = prover.prove(formula! {
         u > 1
             && a^5 * b + c^4 * d * e == 7 + b^3 * e^2

@@ -239,3 +239,87 @@ fn a_file_of_only_unsupported_entries_fails_the_check() {
             .contains("every entry of games.kyx is unsupported")
     );
 }
+
+#[test]
+fn the_log_goes_to_standard_error_and_leaves_the_json_alone() {
+    let folder = Folder::new("log");
+    for arguments in ["-v prove m.chp --json", "prove m.chp --json --verbose"] {
+        let output = folder.output(arguments, 1);
+        let log = String::from_utf8(output.stderr).unwrap();
+        assert!(
+            log.contains("turn{of=hints}: begins budget=") && !log.contains("Z3 answers"),
+            "{log}"
+        );
+        let lines = String::from_utf8(output.stdout).unwrap();
+        assert!(
+            lines
+                .lines()
+                .all(|line| serde_json::from_str::<Value>(line).is_ok()),
+            "{lines}"
+        );
+    }
+    assert!(folder.output("prove m.chp", 1).stderr.is_empty());
+}
+
+#[test]
+fn an_environment_variable_turns_the_log_on() {
+    let folder = Folder::new("variable");
+    let log = |value: &str| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_chp"));
+        command
+            .args(["prove", "m.chp"])
+            .env("CHP_LOG", value)
+            .current_dir(&folder.0);
+        String::from_utf8(command.output().unwrap().stderr).unwrap()
+    };
+    assert!(log("trace").contains("Z3 answers"));
+    for value in ["1", "debug", "INFO", "chp_prove::schedule=info"] {
+        assert!(
+            log(value).contains("begins") && !log(value).contains("Z3 answers"),
+            "{value}"
+        );
+    }
+    assert_eq!(log("0"), "");
+    assert!(log("loud").starts_with("warning: CHP_LOG is ignored"));
+}
+
+#[test]
+fn a_name_in_the_log_stays_text() {
+    let folder = Folder::new("log-text");
+    folder.write(
+        "e.kyx",
+        "ArchiveEntry \"a\u{1b}[31m\" Problem 1>0 End. End.",
+    );
+    let log = folder.output("-v prove e.kyx", 0).stderr;
+    assert!(!log.is_empty() && !log.contains(&0x1b));
+}
+
+#[test]
+fn stats_and_the_limit_that_was_reached_are_in_the_json() {
+    let folder = Folder::new("stats");
+    folder.write(
+        "u.chp",
+        "model u { var x; theorem odd { x == 0 -> [loop { x := x + 2 }] x != 5 } }",
+    );
+    let json = |flags: &str| -> Value {
+        serde_json::from_str(&folder.run(&format!("prove u.chp --json {flags}"), 1)).unwrap()
+    };
+    let counted = json("--budget 0.05 --stats");
+    assert_eq!(counted["limit"], "budget");
+    assert!(
+        counted["stats"]["work"].as_f64().unwrap() >= 0.05,
+        "{counted}"
+    );
+    assert!(counted["stats"]["stages"]["hints"].is_f64(), "{counted}");
+    let timed = json("--timeout 0.2");
+    assert!(
+        timed["limit"] == "timeout" && timed["stats"].is_null(),
+        "{timed}"
+    );
+    assert!(
+        folder
+            .run("prove u.chp --budget 0.05 --stats", 1)
+            .contains("spent on")
+    );
+    assert!(folder.run("prove u.chp --budget 0", 2).contains("positive"));
+}

@@ -7,7 +7,6 @@ use crate::kernel::{
     subformulas,
 };
 use crate::search::{Depth, taylor};
-use crate::semantics::State;
 use crate::semantics::{State, Value};
 use chp_core::internal::logic::*;
 
@@ -425,7 +424,9 @@ fn assignments_in_a_row() {
         for number in 1..generator.random.u32(2..7) {
             let var = generator.pick(&reals()[..3]);
             let term = generator.polynomial(&reals(), 2);
-            let value = Value::Real(last.real(&term).unwrap());
+            let Some(value) = last.real(&term).map(Value::Real) else {
+                return tally.count("divides by zero");
+            };
             last = last.with(var.fresh(number), last.get(var)).with(var, value);
             statements.push(Program::new(ProgramKind::Assign(var, term)).unwrap());
             fresh.push(var.fresh(number));
