@@ -88,13 +88,15 @@ impl Settings {
         }
     }
 
-    /// A solver for the claim of this name, which has no budget until [`Settings::run`] gives it one.
+    /// A solver for the claim of this name, which has no budget until [`Settings::run`] gives it
+    /// one.
     pub fn solver(&self, name: &str) -> Solver {
         let dump = self.dump.clone().map(|folder| Dump::new(folder, name));
         Solver::new(Budget::of(Work::ZERO), dump)
     }
 
-    /// The result of a job on a worker, if it ends in time. It gets the solver with the whole budget.
+    /// The result of a job on a worker, if it ends in time. It gets the solver with the whole
+    /// budget.
     pub fn run<T: Send + 'static>(
         &self,
         name: &str,
@@ -114,8 +116,8 @@ impl Settings {
         })
     }
 
-    /// The opinion of the second solver, if there is one. Its work cannot be counted, so it has what
-    /// is left of a time limit, or else as much wall time as the budget stands for.
+    /// The opinion of the second solver, if there is one. Its work cannot be counted, so it has
+    /// what is left of a time limit, or else as much wall time as the budget stands for.
     pub fn second_opinion(
         &self,
         theorem: &Theorem,

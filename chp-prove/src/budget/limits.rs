@@ -198,7 +198,8 @@ pub const CANDIDATE_SHARE: Share = Share(1, 12);
 pub const CANDIDATE_SHARE_INFERRING: Share = Share(1, 6);
 /// A goal about a hint gets this many times the work of one about a guess, since it is likely true.
 pub const HINT_FACTOR: u32 = 6;
-/// The least for a goal about a candidate, so that an easy candidate is not dropped at the end of a slice.
+/// The least for a goal about a candidate, so that an easy candidate is not dropped at the end of a
+/// slice.
 pub const CANDIDATE_AT_LEAST: Work = Work::millis(100);
 /// Whether a candidate follows from the hints. If in doubt, it is only checked like the others.
 pub const REDUNDANCY_CHECK: Work = Work::millis(30);

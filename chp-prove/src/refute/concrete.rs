@@ -170,7 +170,8 @@ impl Realisation<'_> {
         run.ok_or(Unrealised::Unsure)
     }
 
-    /// Runs the interpreter on the formula. It has to be false whichever channel is read out of range.
+    /// Runs the interpreter on the formula. It has to be false whichever channel is read out of
+    /// range.
     fn replay(
         &self,
         histories: &Histories,

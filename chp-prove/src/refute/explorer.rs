@@ -257,7 +257,8 @@ fn tells_orders_apart(formula: &Formula) -> bool {
     };
     let reads_mixed = post.free().iter().any(|(_, read)| *read == Channels::All)
         || Part::Formula(post).descendants().any(is_mixed);
-    // A contract is read after every message, so even two channels read one by one show their order.
+    // A contract is read after every message, so even two channels read one by one show their
+    // order.
     let reads_several = |contract: &Contract| {
         let both = Formula::and([contract.assume.clone(), contract.commit.clone()]);
         both.free()

@@ -151,7 +151,8 @@ impl Alphabet {
             .chain([TraceTerm::var(trace).len()])
     }
 
-    /// That a trace has at most so many events. Stating the sum makes every length part of the query.
+    /// That a trace has at most so many events. Stating the sum makes every length part of the
+    /// query.
     fn bounds(&self, trace: Var, most: usize) -> impl Iterator<Item = Formula> {
         let total = TraceTerm::var(trace).len();
         let sum = self
@@ -163,7 +164,8 @@ impl Alphabet {
             .flat_map(|(less, more)| Formula::compare(Relation::Le, less, more))
     }
 
-    /// A word with these values of [`Alphabet::lengths`], and `spare` more events on another channel.
+    /// A word with these values of [`Alphabet::lengths`], and `spare` more events on another
+    /// channel.
     fn word(&self, counts: &[usize], spare: usize) -> Word {
         let mut word = Word::new();
         for (channel, count) in self.named.iter().zip(counts) {

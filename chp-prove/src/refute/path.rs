@@ -13,7 +13,8 @@ pub(super) enum Plan {
     /// The name of the value of `x := *` or of a receive, or of the duration of an ODE.
     Number(Var),
     Known(Decision),
-    /// A choice that the solver makes: the name of the branch's number, and the plan of each branch.
+    /// A choice that the solver makes: the name of the branch's number, and the plan of each
+    /// branch.
     Open(Var, Vec<Vec<Plan>>),
     Fork(Vec<Vec<Plan>>),
 }

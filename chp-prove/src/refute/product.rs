@@ -219,7 +219,8 @@ impl Product<'_> {
         }
     }
 
-    /// A component's next message, if it is the first user of that channel and all others wait for it.
+    /// A component's next message, if it is the first user of that channel and all others wait for
+    /// it.
     fn ready<'a>(&self, state: &Interleaving<'a>, component: usize) -> Option<&'a Message> {
         let message = state.pending(component)?;
         let users = &self.users[&message.channel];

@@ -14,7 +14,8 @@ const SMALL: f64 = 2.0;
 /// The relative errors within which simple fractions are tried.
 const TOLERANCES: [f64; 3] = [0.05, 1e-3, 1e-6];
 
-/// Changes a model of the facts, one term after another, to the roundest values that still have one.
+/// Changes a model of the facts, one term after another, to the roundest values that still have
+/// one.
 pub fn round(
     solver: &Solver,
     facts: &[Formula],

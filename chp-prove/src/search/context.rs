@@ -64,7 +64,8 @@ impl Aim {
         self == Aim::Proof
     }
 
-    /// Whether a costlier attempt follows one that fails. Where most goals are guesses, it does not.
+    /// Whether a costlier attempt follows one that fails. Where most goals are guesses, it does
+    /// not.
     pub fn tries_fallbacks(self) -> bool {
         self == Aim::Proof
     }

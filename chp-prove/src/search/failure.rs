@@ -81,7 +81,8 @@ impl Failure {
     }
 }
 
-/// The first attempt that succeeds, or else the failure of the first. None if there are no attempts.
+/// The first attempt that succeeds, or else the failure of the first. None if there are no
+/// attempts.
 pub(super) fn first_success(attempts: impl IntoIterator<Item = Outcome>) -> Option<Outcome> {
     let mut first_failure = None;
     for attempt in attempts {

@@ -1,7 +1,8 @@
 //! Automatic proof. It only proposes steps, and the kernel checks each of them.
 //!
 //! [`prove`] takes a goal apart in `logic`, and hands boxes to `programs` and `ode`, and the rest
-//! to `arithmetic`. Each of them is given a [`Search`], which says where it is and what it may spend.
+//! to `arithmetic`. Each of them is given a [`Search`], which says where it is and what it may
+//! spend.
 
 mod arithmetic;
 mod assumed_boxes;

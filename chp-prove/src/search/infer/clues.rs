@@ -21,7 +21,8 @@ pub(super) struct Clues {
 /// How many candidates are tried.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Breadth {
-    /// A component whose loops have invariants keeps just those, and only its contract is completed.
+    /// A component whose loops have invariants keeps just those, and only its contract is
+    /// completed.
     Lean,
     Likely,
     All,

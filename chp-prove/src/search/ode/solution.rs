@@ -153,8 +153,9 @@ pub(super) fn by_solution(search: &Search, goal: &Sequent, ode: &Ode, solved: So
     finish(&search, proof)
 }
 
-/// Derives the domain at the end from the fact at `lasts`, which says that the flow lasts this long.
-/// That is what most proofs need, and it has no quantifier. Returns the place of the one with it.
+/// Derives the domain at the end from the fact at `lasts`, which says that the flow lasts this
+/// long. That is what most proofs need, and it has no quantifier. Returns the place of the one with
+/// it.
 fn assume_domain_at_end(
     proof: &mut Partial,
     domain: &Formula,

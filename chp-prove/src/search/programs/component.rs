@@ -30,8 +30,8 @@ pub enum Origin {
 }
 
 impl Component {
-    /// With the contract that hints or a lemma give it, less the conjuncts that a sibling interferes
-    /// with.
+    /// With the contract that hints or a lemma give it, less the conjuncts that a sibling
+    /// interferes with.
     pub(super) fn given(
         search: &mut Search,
         whole: &Program,

@@ -122,8 +122,8 @@ impl Induction<'_> {
         })
     }
 
-    /// Houdini on the hints and the guesses. Those that follow from the hints are left out, unless a
-    /// hint fails in inference, where a weaker guess may have to stand in for it.
+    /// Houdini on the hints and the guesses. Those that follow from the hints are left out, unless
+    /// a hint fails in inference, where a weaker guess may have to stand in for it.
     fn with_guesses(
         &self,
         given: &[Formula],

@@ -278,8 +278,8 @@ impl Composition<'_> {
             .map_err(|too_weak| search.explaining(too_weak, || self.failed_invariant()))
     }
 
-    /// Why the invariants given for a component fail, if they do. Houdini drops them in silence, and
-    /// then only the postcondition would be blamed.
+    /// Why the invariants given for a component fail, if they do. Houdini drops them in silence,
+    /// and then only the postcondition would be blamed.
     fn failed_invariant(&self) -> Option<Failure> {
         if self.search.is_inferring() {
             return None;

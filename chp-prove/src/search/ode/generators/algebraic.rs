@@ -118,7 +118,8 @@ pub(super) fn darboux(cuts: &mut Cuts, Group { system, .. }: &mut Group, degrees
 }
 
 fn cut_darboux(cuts: &mut Cuts, system: &mut System, p: &Polynomial) {
-    // With a constant cofactor it only grows or only shrinks, so a bound from the start may hold too.
+    // With a constant cofactor it only grows or only shrinks, so a bound from the start may hold
+    // too.
     let is_monotone =
         cofactor_of(&mut system.ring, p).is_some_and(|cofactor| cofactor.degree() == 0);
     let mut lists = if is_monotone {

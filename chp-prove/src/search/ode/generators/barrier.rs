@@ -274,7 +274,8 @@ impl<'a> Problem<'a> {
         Ending::Failed
     }
 
-    /// A flaw of the rounded fit. If the solver finds none, the fit is tried as a cut, which ends it.
+    /// A flaw of the rounded fit. If the solver finds none, the fit is tried as a cut, which ends
+    /// it.
     fn check(&self, cuts: &mut Cuts, system: &mut System, fit: &Fit) -> Result<Flaw, Ending> {
         let barrier = self.template.rounded(system, fit).ok_or(Ending::Hopeless)?;
         let slope = system

@@ -51,7 +51,8 @@ pub(super) struct Template {
 }
 
 impl Template {
-    /// All monomials in the evolving variables up to a degree, scaled to the box around some points.
+    /// All monomials in the evolving variables up to a degree, scaled to the box around some
+    /// points.
     pub fn around(points: &[Point], evolving: usize, degree: u32) -> Template {
         let extent = |index: usize| {
             let coordinates = points.iter().map(|point| point[index]);

@@ -128,8 +128,8 @@ fn groups(cuts: &Cuts, claims: &[Formula]) -> Vec<Group> {
     groups
 }
 
-/// Cuts in the first of each list of alternatives that can be shown, and goes round again while that
-/// helps.
+/// Cuts in the first of each list of alternatives that can be shown, and goes round again while
+/// that helps.
 fn cut_first_of_each(cuts: &mut Cuts, mut lists: Vec<Vec<Formula>>) {
     loop {
         let before = lists.len();

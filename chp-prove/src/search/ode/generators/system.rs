@@ -17,7 +17,8 @@ use std::collections::BTreeSet;
 pub(super) const ROUNDING: f64 = 1e-9;
 /// The same after numerical integration.
 const DRIFT: f64 = 1e-6;
-/// How far a run may pass a bound from the start, relative to its size, and still be said to keep it.
+/// How far a run may pass a bound from the start, relative to its size, and still be said to keep
+/// it.
 const BOUND_NOISE: f64 = 1e-3;
 /// Ever looser bounds: how far outside the sampled range, and how coarsely rounded, in its widths.
 const BOUND_SLACKS: [(f64, f64); 3] = [(0.0, 2e-3), (0.02, 0.01), (0.15, 0.05)];
