@@ -79,14 +79,13 @@ pub fn car(place: usize) -> Program {
 
 /// That none of `count` cars, at least two, runs into the one in front.
 pub fn no_collision(count: usize) -> Formula {
-    let (mut all, mut start, mut apart) = (
-        car(0),
-        formula! { eps > 0 && w0 == 0 && v0 >= 0 },
-        formula! { true },
-    );
+    let mut all = car(0);
+    let mut start = formula! { eps > 0 && w0 == 0 && v0 >= 0 };
+    let mut apart = formula! { true };
     for place in 1..count {
         let [x, v, d, w] = ["x", "v", "d", "w"].map(|name| format!("{name}{place}"));
-        let (next, front) = (car(place), format!("x{}", place - 1));
+        let next = car(place);
+        let front = format!("x{}", place - 1);
         all = chp! { #all || #next };
         start =
             formula! { #start && #w == 0 && 0 <= #v <= #d / eps && #v <= V && #x + #d < #front };
