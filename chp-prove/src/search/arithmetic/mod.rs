@@ -14,6 +14,7 @@ use super::{DutyKind, Failure, Outcome, Search, infer};
 use crate::budget::limits;
 use crate::calculus::Partial;
 use crate::kernel::{Rule, Side};
+use crate::shapes;
 use crate::sync::lock;
 use chp_core::internal::logic::*;
 
@@ -26,7 +27,8 @@ pub(super) fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
     let claim = proof.goal(0).right[0].clone();
     match claim.kind() {
         FormulaKind::And(parts)
-            if !search.aim.stops_at_failure() || parts.len() > limits::FEW_CONJUNCTS =>
+            if !search.aim.stops_at_failure()
+                || shapes::conjuncts(&claim).len() > limits::FEW_CONJUNCTS =>
         {
             return conjunction::step(search, proof, parts);
         }

@@ -94,8 +94,8 @@ fn usable(
     conjuncts
 }
 
-/// Proves the contract of one component, first from the facts about its own variables alone.
-pub(super) fn prove_contract(search: &Search, goal: &Sequent) -> Outcome {
+/// Proves a goal about one component, first from the facts about its own variables alone.
+pub(super) fn prove_locally(search: &Search, goal: &Sequent) -> Outcome {
     let has_one_attempt = !search.aim.tries_fallbacks();
     // That one would drop a candidate that rests on what a sibling's facts say of constants.
     if has_one_attempt && goal.left.len() <= limits::FACTS_FOR_EVERY_COMPONENT {

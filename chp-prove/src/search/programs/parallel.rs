@@ -1,6 +1,6 @@
 //! Parallel composition, by a contract for each component and never by interleaving.
 
-use super::component::prove_contract;
+use super::component::prove_locally;
 use super::lemmas::lemma_contract;
 use super::{Component, Origin, Starts, remember};
 use crate::calculus::{Inferred, Partial};
@@ -198,7 +198,10 @@ impl Composition<'_> {
                     branches.len(),
                     Formula::and(component.contract.requires.clone()),
                 )?;
-                branches.push(checker.for_duty(&duties.requires).into());
+                branches.push(Branch {
+                    search: checker.for_duty(&duties.requires),
+                    tactic: prove_locally,
+                });
             }
             let mut search = checker.for_duty(&duties.ensures);
             search.blame.commitment = Some(duties.commits.clone());
@@ -208,7 +211,7 @@ impl Composition<'_> {
             };
             branches.push(Branch {
                 search,
-                tactic: prove_contract,
+                tactic: prove_locally,
             });
         }
         Ok((close(checker, &mut proof, branches).map(|()| proof), duties))
