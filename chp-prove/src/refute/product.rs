@@ -13,6 +13,8 @@ type Signature = Vec<Vec<(Channel, Var)>>;
 
 struct Product<'a> {
     explorer: &'a Explorer<'a>,
+    /// The components as they are grouped in the program.
+    written: &'a [Program],
     components: &'a [Program],
     /// The components that use each channel, in order.
     users: BTreeMap<Channel, Vec<usize>>,
@@ -31,11 +33,17 @@ struct Options {
 /// Calls `next` with each way for these components to go on from `before` together.
 pub(super) fn parallel(
     explorer: &Explorer,
-    components: &[Program],
+    written: &[Program],
     before: &Path,
     until: Until,
     next: Next<'_>,
 ) -> Flow {
+    // Taken as one component, a nested composition would have all its paths listed. But it has to
+    // be one where a run may stop inside it.
+    let components = &match until {
+        Until::End => innermost(written),
+        Until::Message => written.to_vec(),
+    };
     let mut users = BTreeMap::<Channel, Vec<usize>>::new();
     let mut options = Vec::new();
     for (index, component) in components.iter().enumerate() {
@@ -59,6 +67,7 @@ pub(super) fn parallel(
     }
     Product {
         explorer,
+        written,
         components,
         users,
         options,
@@ -103,6 +112,24 @@ fn shared(path: &Path, with: &Program) -> Vec<(Channel, Var)> {
     messages
         .map(|message| (message.channel, message.recorder))
         .collect()
+}
+
+/// The components that are no compositions themselves, in order.
+fn innermost(written: &[Program]) -> Vec<Program> {
+    let leaves = |component: &Program| match component.kind() {
+        ProgramKind::Parallel(inner) => deep(|| innermost(inner)),
+        _ => vec![component.clone()],
+    };
+    written.iter().flat_map(leaves).collect()
+}
+
+/// The plans of the innermost components, grouped as the program is.
+fn regrouped(written: &[Program], plans: &mut impl Iterator<Item = Vec<Plan>>) -> Plan {
+    let plan = |component: &Program| match component.kind() {
+        ProgramKind::Parallel(inner) => vec![deep(|| regrouped(inner, plans))],
+        _ => plans.next().unwrap_or_default(),
+    };
+    Plan::Fork(written.iter().map(plan).collect())
 }
 
 /// One path of each component, whose messages are being put in one order.
@@ -165,9 +192,11 @@ impl Product<'_> {
             whole.rounds = whole.rounds.max(path.rounds);
             whole.entered.extend(path.entered);
         }
-        whole.plan.push(Plan::Fork(
-            chosen.iter().map(|path| path.plan.clone()).collect(),
-        ));
+        let mut plans = chosen.iter().map(|path| path.plan.clone());
+        whole.plan.push(match self.until {
+            Until::End => regrouped(self.written, &mut plans),
+            Until::Message => Plan::Fork(plans.collect()),
+        });
         if self.until == Until::End {
             whole.facts.extend(
                 chosen
