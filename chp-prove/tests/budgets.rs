@@ -121,3 +121,12 @@ fn the_work_on_assignments_grows_with_their_number() {
     };
     assert!(work(3_000) < 15 * work(300));
 }
+
+#[test]
+fn a_large_linear_goal_is_not_split_into_cases() {
+    let step = |i| format!("u := *; if u > {i} {{ x := x + 1 }} else {{ x := x + 2 }}");
+    let program = (0..128).map(step).collect::<Vec<_>>().join("; ");
+    let claim: Formula = format!("x == 0 -> [{program}] x <= 256").parse().unwrap();
+    let verdict = prove(claim);
+    assert!(verdict.is_proved(), "{}", verdict.stats());
+}

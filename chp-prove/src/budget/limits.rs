@@ -136,6 +136,9 @@ pub const INTERPRETER_STEP: Price = Price(Activity::Runs, Work::micros(2));
 
 /// The first turn of each selection of a goal's facts. Most true goals need far less.
 pub const ARITHMETIC_FIRST_TURN: Work = Work::millis(60);
+/// The same for a linear selection. If that takes long it is only large, and splitting it would
+/// multiply the work.
+pub const LINEAR_FIRST_TURN: Work = Work::millis(1_000);
 /// Each round's turns are this many times those before.
 pub const ARITHMETIC_TURN_GROWTH: u32 = 4;
 /// After this many rounds, which would take days, a goal is given up.

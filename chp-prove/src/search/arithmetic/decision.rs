@@ -1,7 +1,7 @@
 //! Closing one goal of arithmetic: selections of its facts take turns, and the turns grow.
 
 use super::relevance::{Reach, Relevance};
-use super::selection::Selections;
+use super::selection::{Selections, is_linear};
 use super::squares::by_squares;
 use crate::budget::{Work, limits};
 use crate::calculus::Partial;
@@ -9,7 +9,7 @@ use crate::kernel::{Checked, Refusal, Rule, Sequent, Side};
 use crate::logging::excerpt;
 use crate::search::logic::{Next, done};
 use crate::search::{Aim, Cause, DutyKind, Outcome, Search, finish};
-use crate::solver::Effort;
+use crate::solver::{Effort, Encoding};
 use crate::sync::lock;
 use chp_core::internal::logic::*;
 
@@ -77,6 +77,14 @@ fn by_z3(
             break;
         }
         let mut proof = keeping(search, goal, &selection.places).ok()?;
+        let is_easy = |formula: &Formula| !formula.shape().has_quantifier && is_linear(formula);
+        let is_all_easy =
+            selection.encoding == Encoding::Ground && proof.goal(0).formulas().all(is_easy);
+        let work = if is_all_easy {
+            work.max(limits::LINEAR_FIRST_TURN)
+        } else {
+            work
+        };
         let effort = Effort {
             work,
             encoding: selection.encoding,
