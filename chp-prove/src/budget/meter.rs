@@ -136,7 +136,7 @@ pub fn charge_number(number: &Rational) {
 }
 
 /// Notes that something was given up because its budget was spent.
-pub fn note_shortfall() {
+pub(super) fn note_shortfall() {
     METER.with_borrow_mut(|tally| tally.shortfalls += 1);
 }
 

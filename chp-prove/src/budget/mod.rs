@@ -9,7 +9,7 @@ mod meter;
 mod work;
 
 pub use deadline::Deadline;
-pub use meter::{Activity, Price, Tally, apart, charge, charge_number, note_shortfall, spend};
+pub use meter::{Activity, Price, Tally, apart, charge, charge_number, spend};
 pub use work::{Share, Work};
 
 /// How much more work may be done, as readings of this thread's meter.
@@ -85,7 +85,7 @@ impl Budget {
     pub fn is_spent(self) -> bool {
         let spent = self.available() == Work::ZERO || self.deadline.passed();
         if spent {
-            note_shortfall();
+            meter::note_shortfall();
         }
         spent
     }

@@ -1,6 +1,7 @@
 //! The names of the rules, as the paper has them.
 
-use crate::kernel::{Axiom, Law, Method, Position, Rule, Sequent, Side, subformulas};
+use crate::kernel::{Axiom, Law, Method, Position, Rule, Sequent, Side};
+use crate::shapes;
 use chp_core::internal::logic::*;
 
 pub(super) fn of(rule: &Rule, goal: &Sequent) -> &'static str {
@@ -59,11 +60,7 @@ pub(super) fn of(rule: &Rule, goal: &Sequent) -> &'static str {
 }
 
 fn subformula<'a>(goal: &'a Sequent, at: &Position) -> Option<&'a Formula> {
-    at.path
-        .iter()
-        .try_fold(goal.get(at.side, at.index).ok()?, |formula, step| {
-            subformulas(formula).get(*step).copied()
-        })
+    shapes::subformula(goal.get(at.side, at.index).ok()?, &at.path)
 }
 
 fn axiom(axiom: &Axiom, left_side: Option<&Formula>) -> &'static str {

@@ -67,8 +67,7 @@ fn unsatisfiable(formula: &Formula) -> Diagnostic {
 
 fn no_run(formula: &Formula) -> Diagnostic {
     let mut message = String::from("the proof may be vacuous: no run finishes");
-    let mut programs = Part::Formula(formula).programs();
-    if programs.any(|program| matches!(program.kind(), ProgramKind::Loop(_))) {
+    if shapes::loops(Part::Formula(formula)).next().is_some() {
         message += &format!(" within {ROUNDS} rounds of each loop");
     }
     let outer = shapes::outer_programs(formula);

@@ -7,6 +7,7 @@ use super::ode::solve;
 use crate::budget::{Budget, limits};
 use crate::calculus::Partial;
 use crate::kernel::{Axiom, Checked, Position, Refusal, Rule, Sequent, Side, subformulas};
+use crate::shapes::subformula;
 use crate::solver::Solver;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
@@ -103,7 +104,9 @@ impl Eliminator<'_> {
         remainder: Remainder,
     ) -> Checked<()> {
         let whole = proof.goal(0).get(at.side, at.index)?;
-        let formula = subformula(whole, &at.path)?.clone();
+        let formula = subformula(whole, &at.path)
+            .ok_or(Refusal::Missing("subformula"))?
+            .clone();
         if !formula.shape().has_box {
             return Ok(());
         }
@@ -166,11 +169,4 @@ impl Eliminator<'_> {
             ProgramKind::Test(_) => Axiom::Test,
         })
     }
-}
-
-fn subformula<'a>(whole: &'a Formula, path: &[usize]) -> Checked<&'a Formula> {
-    let found = path.iter().try_fold(whole, |formula, step| {
-        subformulas(formula).get(*step).copied()
-    });
-    found.ok_or(Refusal::Missing("subformula"))
 }

@@ -62,6 +62,13 @@ pub fn atoms_of(formula: &Formula) -> Vec<Formula> {
     atoms
 }
 
+/// The subformula at the end of a path through [`subformulas`].
+pub fn subformula<'a>(whole: &'a Formula, path: &[usize]) -> Option<&'a Formula> {
+    path.iter().try_fold(whole, |formula, step| {
+        subformulas(formula).get(*step).copied()
+    })
+}
+
 /// Whether the formula or one anywhere inside it passes a test.
 pub fn any_subformula(formula: &Formula, test: impl Fn(&Formula) -> bool) -> bool {
     Part::Formula(formula)
