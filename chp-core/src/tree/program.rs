@@ -170,6 +170,16 @@ impl Program {
         }
     }
 
+    /// Any one of the programs: of one that one, and nothing of none.
+    pub fn choice(branches: impl IntoIterator<Item = Program>) -> Option<Program> {
+        let mut branches: Vec<Program> = branches.into_iter().collect();
+        if branches.len() > 1 {
+            Some(Program::unchecked(ProgramKind::Choice(branches)))
+        } else {
+            branches.pop()
+        }
+    }
+
     pub fn repeat(body: Program) -> Program {
         Program::unchecked(ProgramKind::Loop(body))
     }

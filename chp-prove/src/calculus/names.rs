@@ -56,6 +56,7 @@ pub(super) fn of(rule: &Rule, goal: &Sequent) -> &'static str {
         Rule::Invariant(Method::Darboux(_)) => "darboux",
         Rule::Invariant(Method::Barrier) => "barrier",
         Rule::Invariant(Method::Induction(..)) => "realInduction",
+        Rule::Product(_) => "product",
     }
 }
 

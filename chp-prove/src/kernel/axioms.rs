@@ -223,7 +223,7 @@ impl Axiom {
 }
 
 /// `C ∧ (A → ψ)`
-fn committed(contract: &Contract, post: Formula) -> Formula {
+pub(super) fn committed(contract: &Contract, post: Formula) -> Formula {
     Formula::and([
         contract.commit.clone(),
         contract.assume.clone().implies(post),

@@ -5,8 +5,8 @@
 
 use super::refusal::require;
 use super::{
-    Axiom, Checked, Flow, Law, Multiple, Position, Rank, Refusal, Sequent, Side, Theorem, dynamic,
-    first_order, invariance, positivity,
+    Axiom, Checked, Flow, Law, Multiple, Point, Position, Rank, Refusal, Sequent, Side, Theorem,
+    dynamic, first_order, invariance, positivity, product,
 };
 use crate::solver::{Answer, Effort, Solver};
 use chp_core::internal::logic::*;
@@ -84,6 +84,9 @@ pub enum Rule {
     DifferentialGhost(Var, RealTerm),
     /// `Γ ⊢ [x' = θ & χ] ψ, Δ` from `Γ, χ ⊢ ψ, Δ` and `Γ̂, χ ⊢` the condition of this method.
     Invariant(Method),
+    /// The product rule: `Γ ⊢ [α]{A,C} ψ, Δ` from an invariant for each point at which the
+    /// components of α rest, which holds at the start and is kept by each step.
+    Product(Vec<(Point, Formula)>),
 }
 
 /// A reason why an ODE never leaves a formula ψ. `p′` is the Lie derivative.
@@ -205,6 +208,7 @@ impl Rule {
                 return invariance::ghost(goal, *ghost, slope, budget);
             }
             Rule::Invariant(method) => return invariance::invariant(goal, method, budget),
+            Rule::Product(invariants) => return product::rule(goal, invariants, budget),
         };
         Ok(vec![premise])
     }
