@@ -107,7 +107,9 @@ impl Elaborator<'_> {
     fn attach(&mut self, attribute: &Syntax, value: &Value, hints: Hints) -> Option<Value> {
         let attached = match value {
             Value::Program(program) => on_program(program, &hints).map(Value::Program),
-            Value::Formula(formula) if !hints.ghost_sends.is_empty() => {
+            Value::Formula(formula)
+                if !hints.ghost_sends.is_empty() || !hints.invariants.is_empty() =>
+            {
                 on_boxes(formula, &hints).map(Value::Formula)
             }
             Value::Unknown | Value::Name(_) => return None,
@@ -117,7 +119,7 @@ impl Elaborator<'_> {
             return attached;
         }
         let home = match attribute.text.as_str() {
-            "invariant" => "a `loop`, `while` or `ode`",
+            "invariant" => "a `loop`, a `while`, an `ode`, a composition, or a theorem about one",
             "ghost" if hints.ghost_sends.is_empty() => "an `ode`",
             "ghost" => "a theorem that concludes in a box",
             _ => "a process or block",
@@ -150,7 +152,7 @@ fn on_program(program: &Program, more: &Hints) -> Option<Program> {
     match program.kind() {
         ProgramKind::Ode(_) => {}
         _ if !more.ghost_equations.is_empty() => return None,
-        ProgramKind::Loop(_) => {}
+        ProgramKind::Loop(_) | ProgramKind::Parallel(_) => {}
         _ if more.invariants.is_empty() => {}
         // The invariant of a `while` belongs to the loop in it.
         ProgramKind::Sequence(parts) => {
@@ -182,21 +184,44 @@ fn on_program(program: &Program, more: &Hints) -> Option<Program> {
     Some(program.clone().with_hints(hints))
 }
 
-/// Gives ghost communication to the programs that the formula concludes about.
-fn on_boxes(formula: &Formula, ghosts: &Hints) -> Option<Formula> {
+/// Gives a theorem's hints to its program. An invariant goes to the one composition among its
+/// statements, if it is a sequence.
+fn on_whole(program: &Program, hints: &Hints) -> Option<Program> {
+    let is_composition = |part: &&Program| matches!(part.kind(), ProgramKind::Parallel(_));
+    match program.kind() {
+        ProgramKind::Sequence(parts)
+            if !hints.invariants.is_empty() && parts.iter().filter(is_composition).count() == 1 =>
+        {
+            let hinted = |part| {
+                if is_composition(&part) {
+                    on_program(part, hints)
+                } else {
+                    Some(part.clone())
+                }
+            };
+            let parts = parts.iter().map(hinted).collect::<Option<Vec<_>>>()?;
+            let whole = Program::sequence(parts).located(program.location());
+            Some(whole.with_hints(program.hints().clone()))
+        }
+        _ => on_program(program, hints),
+    }
+}
+
+/// Gives hints to the programs that the formula concludes about.
+fn on_boxes(formula: &Formula, hints: &Hints) -> Option<Formula> {
     let hinted = deep(|| match formula.kind() {
         FormulaKind::Box(program, contract, post) => {
-            Formula::boxed(on_program(program, ghosts)?, contract.clone(), post.clone()).ok()
+            Formula::boxed(on_whole(program, hints)?, contract.clone(), post.clone()).ok()
         }
         FormulaKind::Implies(premise, conclusion) => {
-            Some(premise.clone().implies(on_boxes(conclusion, ghosts)?))
+            Some(premise.clone().implies(on_boxes(conclusion, hints)?))
         }
         FormulaKind::Quantified(kind, var, body) => {
-            Formula::quantified(*kind, *var, on_boxes(body, ghosts)?).ok()
+            Formula::quantified(*kind, *var, on_boxes(body, hints)?).ok()
         }
         FormulaKind::And(parts) => {
             let hinted: Vec<Option<Formula>> =
-                parts.iter().map(|part| on_boxes(part, ghosts)).collect();
+                parts.iter().map(|part| on_boxes(part, hints)).collect();
             if hinted.iter().all(Option::is_none) {
                 return None;
             }

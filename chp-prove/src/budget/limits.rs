@@ -47,6 +47,8 @@ pub const REFUTATION_SLICE: Work = Work::millis(150);
 /// The most rounds of each loop in that turn. Without a bound, every true claim about a loop would
 /// wait for the whole slice before inference.
 pub const FIRST_REFUTATION_ROUNDS: usize = 2;
+/// The first slice for the product rule. Most joint invariants are found within it.
+pub const JOINT_SLICE: Work = Work::millis(3_000);
 /// The first slice for inference. It divides its work among many stages, and with less it starves
 /// those that would succeed.
 pub const INFERENCE_SLICE: Work = Work::millis(6_000);
@@ -89,6 +91,8 @@ pub const Z3_MEBIBYTES: u32 = 2_048;
 pub const Z3_GENERAL_UNIT: Work = Work::nanos(650);
 /// One unit of Z3's `rlimit` in nlsat.
 pub const Z3_NLSAT_UNIT: Work = Work::nanos(600);
+/// One unit of Z3's `rlimit` in Spacer.
+pub const Z3_SPACER_UNIT: Work = Work::nanos(600);
 /// A query to a solver that is already running, apart from what Z3 counts.
 pub const Z3_LIVE_START: Work = Work::micros(300);
 /// Making a solver for one turn.
@@ -129,6 +133,12 @@ pub const SQUARES_TERM: Price = Price(Activity::FloatingPoint, Work::nanos(250))
 pub const PATH_STEP: Price = Price(Activity::Runs, Work::micros(2));
 /// One fact or message of a path that is copied or compared.
 pub const PATH_ITEM: Price = Price(Activity::Runs, Work::nanos(30));
+/// One step of a random run of a product, apart from its terms.
+pub const SAMPLED_STEP: Price = Price(Activity::FloatingPoint, Work::nanos(400));
+/// One node of a formula that is made a test of states.
+pub const COMPILED_NODE: Price = Price(Activity::FloatingPoint, Work::nanos(400));
+/// One case against one literal, in the search for a clause.
+pub const COMPARED_CASE: Price = Price(Activity::FloatingPoint, Work::nanos(8));
 /// One step of the interpreter.
 pub const INTERPRETER_STEP: Price = Price(Activity::Runs, Work::micros(2));
 
@@ -189,6 +199,59 @@ pub const FACTS_FOR_EVERY_COMPONENT: usize = 80;
 /// A history with more nodes, some dozen events, is abridged for each component. A shorter one
 /// costs little, and says more.
 pub const LONG_HISTORY_SIZE: u32 = 100;
+
+// Products
+
+/// A product of more components is not tried. Its points would be too many to count.
+pub const PRODUCT_COMPONENTS: usize = 12;
+/// Nor is one with more resting points, or more steps between them.
+pub const PRODUCT_POINTS: usize = 600;
+/// See [`PRODUCT_POINTS`].
+pub const PRODUCT_STEPS: usize = 4_000;
+/// A product without cycles is followed along all its paths, if they are no more than these.
+pub const PATHS_WITHOUT_CUTS: u64 = 2_000;
+/// Otherwise a point gets an invariant of its own if more paths lead on from it.
+pub const PATHS_FROM_A_POINT: u64 = 48;
+/// The contracts between blocks of components, which leave work for the product of them all.
+pub const BLOCKS_SHARE: Share = Share(2, 3);
+/// Random runs of a product. With fewer, more false guesses have to be refuted by the solver.
+pub const PRODUCT_RUNS: u64 = 96;
+/// The steps of each, enough for a few dozen rounds.
+pub const PRODUCT_RUN_STEPS: usize = 160;
+/// The most work for all of them.
+pub const SAMPLING: Work = Work::millis(120);
+/// The samples that are kept at one cut. Each literal that is considered is tested on them.
+pub const SAMPLES_AT_A_CUT: usize = 768;
+/// The most literals. The least likely ones come last, and are left out.
+pub const LITERALS: usize = 6_000;
+/// A variable with more values in the samples is not taken for a mode.
+pub const MODE_VALUES: usize = 6;
+/// The differences of this many variables get bounds.
+pub const PAIRED_VARIABLES: usize = 16;
+/// How many of the model's constants serve as those bounds.
+pub const TEMPLATE_LIMITS: usize = 8;
+/// How many flows with a rate at one of its limits are considered.
+pub const MOTIONS: usize = 24;
+/// A clause has one conclusion and at most this many cases. Longer ones fit the samples by luck.
+pub const CASES_IN_A_CLAUSE: u32 = 2;
+/// How many of the best attested cases of each size are tried.
+pub const CASES: usize = 400;
+/// How often a query is asked again with one more fact or clause, before its claim is given up.
+pub const REFINEMENTS: usize = 24;
+/// One such query, if its claim and clauses are linear. It is rarely met.
+pub const LINEAR_OBLIGATION: Work = Work::millis(200);
+/// The same otherwise. Without an answer, the claim is taken for true until it has to be proved.
+pub const NONLINEAR_OBLIGATION: Work = Work::millis(100);
+/// Up to this degree a clause is checked on the solution of a flow, and above it on the slopes.
+pub const SOLVED_DEGREE: u32 = 2;
+/// The first try at guessing, before Spacer has its turn.
+pub const GUESSING_SHARE: Share = Share(1, 4);
+/// Spacer, which leaves work for checking what it finds.
+pub const HORN_SHARE: Share = Share(3, 4);
+/// The proof of a guessed clause along one path. Another clause may do if it fails.
+pub const GUESSED_CLAUSE_SHARE: Share = Share(1, 2);
+/// Each goal about a flow while there are still cases to split on, which would make it easier.
+pub const CUT_BEFORE_CASES: Work = Work::millis(25);
 
 // Houdini
 

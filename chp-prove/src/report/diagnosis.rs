@@ -31,6 +31,7 @@ impl Diagnosis {
                 "this was neither shown nor broken",
                 "give hints that make the step smaller",
             ),
+            Cause::TooLarge(_) => Diagnosis::new("the product is too large", "", ""),
             Cause::Refused(refusal) => Diagnosis {
                 message: format!("no rule applies: {refusal}"),
                 remark: "while showing this",
@@ -68,6 +69,21 @@ fn falsified(open: &OpenGoal, marks: &[&Mark]) -> Diagnosis {
             "an invariant is not kept by the loop",
             "this may be false after a round",
             "if the state below cannot be reached, add a conjunct that rules it out",
+        ),
+        DutyKind::JointAtStart => Diagnosis::new(
+            "the joint invariant is false when all components first flow",
+            "this may be false then",
+            "weaken it, or strengthen the precondition",
+        ),
+        DutyKind::JointKept => Diagnosis::new(
+            "the joint invariant is not kept by a step",
+            "this may be false after the step",
+            "if the state below cannot be reached, add a conjunct that rules it out",
+        ),
+        DutyKind::JointGuess => Diagnosis::new(
+            "a fact that the prover added to the joint invariant is not kept",
+            "while showing this",
+            "add a conjunct to `#[invariant(…)]` that rules out the state below",
         ),
         DutyKind::Commitment if has_message => Diagnosis::new(
             format!("the commitment{of_owner} is broken at a message"),
@@ -138,6 +154,9 @@ fn unreached(goal: &str, marks: &[&Mark]) -> Diagnosis {
 fn purpose(open: &OpenGoal) -> &'static str {
     match open.duty.kind {
         DutyKind::InvariantAtStart => "that an invariant holds at the start",
+        DutyKind::JointAtStart => "that the joint invariant holds when all components first flow",
+        DutyKind::JointKept => "that the joint invariant is kept",
+        DutyKind::JointGuess => "that a fact which the prover added to the joint invariant is kept",
         DutyKind::InvariantKept => "that an invariant is kept",
         DutyKind::Commitment | DutyKind::JointCommitment => "that a commitment holds",
         DutyKind::Assumption => "that an assumption is covered",

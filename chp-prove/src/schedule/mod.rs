@@ -17,9 +17,10 @@ use crate::solver::Solver;
 
 /// The methods, in the order of their turns in each round.
 #[rustfmt::skip]
-const SCHEDULE: [Row; 3] = [
+const SCHEDULE: [Row; 4] = [
     Row::new("hints",      limits::HINTED_SLICE,     Entry::AtOnce,     proof_search::hinted),
     Row::new("refutation", limits::REFUTATION_SLICE, Entry::AtOnce,     refutation::start),
+    Row::new("product",    limits::JOINT_SLICE,      Entry::AfterHints, proof_search::joint),
     Row::new("inference",  limits::INFERENCE_SLICE,  Entry::AfterHints, proof_search::inferring),
 ];
 

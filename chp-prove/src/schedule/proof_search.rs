@@ -13,12 +13,19 @@ pub(super) fn hinted(_: &Task) -> Box<dyn Method> {
     Box::new(ProofSearch(Depth::Hinted))
 }
 
+pub(super) fn joint(_: &Task) -> Box<dyn Method> {
+    Box::new(ProofSearch(Depth::Joint))
+}
+
 pub(super) fn inferring(_: &Task) -> Box<dyn Method> {
     Box::new(ProofSearch(Depth::Inferring))
 }
 
 impl Method for ProofSearch {
     fn turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision> {
+        if self.0 == Depth::Joint && !task.has_loop_or_composition() {
+            return None;
+        }
         match search(self.0, task, solver) {
             Ok(mut proof) => {
                 let tidying = solver.afresh(limits::TIDYING);
@@ -28,7 +35,7 @@ impl Method for ProofSearch {
                 Some(Decision::Proved(Box::new(proof)))
             }
             // What inference leaves open is about our guesses, and not about what the user wrote.
-            Err(_) if self.0 == Depth::Inferring => None,
+            Err(_) if self.0 != Depth::Hinted => None,
             Err(failure) => {
                 task.explain(failure.0.first()?, solver);
                 None

@@ -10,7 +10,7 @@ use crate::solver::Solver;
 use crate::stats::Stats;
 use crate::sync::lock;
 use chp_core::Formula;
-use chp_core::internal::logic::Part;
+use chp_core::internal::logic::{Part, ProgramKind};
 use std::sync::{Arc, Mutex};
 
 /// A goal to decide.
@@ -51,6 +51,16 @@ impl Task {
             .formulas()
             .flat_map(|formula| Part::Formula(formula).programs());
         programs.any(|program| !program.hints().is_empty())
+    }
+
+    pub(super) fn has_loop_or_composition(&self) -> bool {
+        let mut programs = Part::Formula(&self.formula).programs();
+        programs.any(|program| {
+            matches!(
+                program.kind(),
+                ProgramKind::Loop(_) | ProgramKind::Parallel(_)
+            )
+        })
     }
 
     /// Keeps an open goal for the report, unless an earlier turn has found one that says more.

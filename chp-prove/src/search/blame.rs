@@ -1,6 +1,6 @@
 //! What a goal is for and how the search came to it. Reports and Houdini read this when it fails.
 
-use crate::kernel::Sequent;
+use crate::kernel::{Place, Sequent};
 use chp_core::Location;
 use chp_core::internal::logic::*;
 use std::sync::{Arc, Mutex};
@@ -11,6 +11,11 @@ pub enum DutyKind {
     Postcondition,
     InvariantAtStart,
     InvariantKept,
+    /// A conjunct of a joint invariant, when all components first flow.
+    JointAtStart,
+    JointKept,
+    /// A clause that the search has added to a joint invariant.
+    JointGuess,
     Commitment,
     /// The commitment of a composition, from those of its components.
     JointCommitment,
@@ -61,6 +66,24 @@ pub enum Mark {
     Summary(Program, Vec<Formula>, u32),
     /// A hint that was passed over, and why.
     Unused(Option<Location>, String),
+    /// A step of a product.
+    Joint(JointStep),
+    /// The path has started from a joint invariant, of which the user gave these conjuncts.
+    JointSummary(Vec<Formula>),
+}
+
+/// What the components of a product do in one step.
+#[derive(Clone, Debug)]
+pub enum JointStep {
+    /// One of them runs this program, between these places of them all.
+    Alone {
+        from: Place,
+        to: Place,
+        program: Program,
+    },
+    Message(Channel),
+    Flow,
+    End,
 }
 
 /// The marks so far, as a list that branches share.

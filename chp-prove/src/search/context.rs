@@ -19,6 +19,8 @@ pub enum Depth {
     /// Hints are followed as given. Where there are none, the likeliest candidates are tried.
     #[default]
     Hinted,
+    /// Compositions and loops go by the product rule, and hints are only candidates there.
+    Joint,
     /// Hints are only candidates, among all that can be generated.
     Inferring,
 }
@@ -141,6 +143,10 @@ impl Search {
 
     pub(super) fn is_inferring(&self) -> bool {
         self.shared.options.depth == Depth::Inferring
+    }
+
+    pub(super) fn is_joint(&self) -> bool {
+        self.shared.options.depth == Depth::Joint
     }
 
     /// This search, for another duty.

@@ -19,6 +19,8 @@ pub enum Cause {
     Undecided,
     /// No rule applies.
     Refused(Refusal),
+    /// The product of this program has too many resting points to try.
+    TooLarge(Program),
 }
 
 #[derive(Clone, Debug)]

@@ -12,12 +12,13 @@ mod context;
 mod elimination;
 mod failure;
 mod infer;
+mod joint;
 mod logic;
 mod ode;
 mod programs;
 
 pub use arithmetic::relevant;
-pub use blame::{Duty, DutyKind, Mark};
+pub use blame::{Duty, DutyKind, JointStep, Mark};
 pub use branches::finish;
 pub use context::{Depth, LatestGoal, Options, Search};
 pub use elimination::without_boxes;

@@ -79,10 +79,16 @@ pub fn any_subformula(formula: &Formula, test: impl Fn(&Formula) -> bool) -> boo
 /// A bound on the degree of the real arithmetic in a node, with a quotient by a variable counted as
 /// nonlinear.
 pub fn degree(part: Part<'_>) -> u32 {
-    let of = |term| deep(|| degree(Part::Real(term)));
+    weighted_degree(part, &|_| 1)
+}
+
+/// The same, where each variable has a degree of its own.
+pub fn weighted_degree(part: Part<'_>, of_var: &dyn Fn(Var) -> u32) -> u32 {
+    let of = |term| deep(|| weighted_degree(Part::Real(term), of_var));
     if let Part::Real(term) = part {
         match term.kind() {
-            RealKind::Var(_) | RealKind::Read(..) => return 1,
+            RealKind::Var(var) => return of_var(*var),
+            RealKind::Read(..) => return 1,
             RealKind::Power(a, exponent) => return of(a).saturating_mul(*exponent),
             RealKind::Binary(Operator::Mul, a, b) => return of(a).saturating_add(of(b)),
             RealKind::Binary(Operator::Div, a, b) => {
@@ -93,7 +99,7 @@ pub fn degree(part: Part<'_>) -> u32 {
     }
     part.children()
         .into_iter()
-        .map(|child| deep(|| degree(child)))
+        .map(|child| deep(|| weighted_degree(child, of_var)))
         .max()
         .unwrap_or(0)
 }

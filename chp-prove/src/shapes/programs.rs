@@ -53,3 +53,40 @@ pub fn place(program: &Program) -> String {
         None => crate::logging::excerpt(program),
     }
 }
+
+/// The conditions of the tests in a program.
+pub fn tests(program: &Program) -> impl Iterator<Item = &Formula> {
+    let statements = Part::Program(program).programs();
+    statements.filter_map(|statement| match statement.kind() {
+        ProgramKind::Test(condition) => Some(condition),
+        _ => None,
+    })
+}
+
+pub fn odes(program: &Program) -> impl Iterator<Item = &Ode> {
+    let statements = Part::Program(program).programs();
+    statements.filter_map(|statement| match statement.kind() {
+        ProgramKind::Ode(ode) => Some(ode),
+        _ => None,
+    })
+}
+
+/// The terms that a program sends on a channel.
+pub fn sent(program: &Program, channel: Channel) -> impl Iterator<Item = &RealTerm> {
+    let statements = Part::Program(program).programs();
+    statements.filter_map(move |statement| match statement.kind() {
+        ProgramKind::Send(on, _, term) if *on == channel => Some(term),
+        _ => None,
+    })
+}
+
+/// The components of all compositions in a program that are no compositions themselves.
+pub fn leaf_components(program: &Program) -> Vec<&Program> {
+    let statements = Part::Program(program).programs();
+    let components = statements.flat_map(|statement| match statement.kind() {
+        ProgramKind::Parallel(components) => &components[..],
+        _ => &[],
+    });
+    let is_leaf = |component: &&Program| !matches!(component.kind(), ProgramKind::Parallel(_));
+    components.filter(is_leaf).collect()
+}

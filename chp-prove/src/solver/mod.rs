@@ -7,11 +7,13 @@
 mod circuit;
 mod dump;
 mod encode;
+mod horn;
 mod smtlib;
 mod traces;
 mod z3;
 
 pub use dump::Dump;
+pub use horn::{Atom, HornRule};
 pub use z3::{Counterexample, Reading, check_version, with_own_context};
 
 use crate::budget::{Budget, Deadline, Tally, Work, limits};

@@ -51,6 +51,7 @@ pub fn log_drop(candidate: &Formula, why: &str) {
 fn reason(open: &OpenGoal) -> String {
     let duty = match open.duty.kind {
         DutyKind::InvariantAtStart | DutyKind::Requirement => "holds at the start",
+        DutyKind::JointAtStart | DutyKind::JointKept | DutyKind::JointGuess => "holds jointly",
         DutyKind::InvariantKept => "is kept by a round",
         DutyKind::Commitment | DutyKind::JointCommitment => "holds at each message",
         DutyKind::Assumption => "is covered by a commitment",
@@ -61,5 +62,6 @@ fn reason(open: &OpenGoal) -> String {
         Cause::Falsified => format!("there are values against the goal that it {duty}"),
         Cause::Undecided => format!("the budget did not suffice to show that it {duty}"),
         Cause::Refused(refusal) => format!("no rule shows that it {duty}: {refusal}"),
+        Cause::TooLarge(_) => format!("the product is too large to show that it {duty}"),
     }
 }

@@ -69,3 +69,20 @@ fn weight(atom: &Formula, summand: &RealTerm, budget: Budget) -> Option<Rational
     let is_inequality = matches!(relation, Relation::Ge | Relation::Gt);
     (is_inequality && slope.degree() == 0).then(|| constant_of(&slope))
 }
+
+/// The formula in negation normal form, with each comparison that has a kink split into cases.
+pub(in crate::search) fn without_kinks(formula: &Formula, budget: Budget) -> Formula {
+    let each = |parts: &[Formula]| -> Vec<Formula> {
+        let smooth = |part| chp_core::internal::deep(|| without_kinks(part, budget));
+        parts.iter().map(smooth).collect()
+    };
+    let normal = crate::shapes::negation_normal(formula);
+    match normal.kind() {
+        FormulaKind::And(parts) => Formula::and(each(parts)),
+        FormulaKind::Or(parts) => Formula::or(each(parts)),
+        _ => match without_kink(&normal, budget) {
+            Some(cases) if !budget.is_spent() => Formula::and(each(&[cases])),
+            _ => normal,
+        },
+    }
+}

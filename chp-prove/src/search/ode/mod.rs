@@ -1,6 +1,7 @@
 //! Differential equations: by their solution if it is a polynomial, and otherwise by cutting in
 //! invariants.
 
+mod cases;
 mod cuts;
 mod darboux;
 mod generators;
@@ -12,7 +13,9 @@ mod pinned;
 mod saturation;
 mod solution;
 
-pub(super) use solution::solve;
+pub(super) use cases::by_cases_at_start;
+pub(super) use kinks::without_kinks;
+pub(super) use solution::{assume_domain_at_end, solve};
 pub use solution::{is_convex, taylor};
 
 use super::logic::{Next, done, flatten};

@@ -16,7 +16,7 @@ pub struct Solved {
     /// Whether it divides something that evolves by a constant, which then has to be shown nonzero.
     pub divides: bool,
     /// Whether the domain holds throughout once it holds at both ends.
-    convex: bool,
+    pub convex: bool,
 }
 
 pub(in crate::search) fn solve(
@@ -145,7 +145,7 @@ pub(super) fn by_solution(search: &Search, goal: &Sequent, ode: &Ode, solved: So
     proof.close(1, defined)?;
     if !ode.domain.is_true() {
         let lasts = proof.last(0) - evolving;
-        let throughout = assume_domain_at_end(&mut proof, &ode.domain, lasts, duration)?;
+        let throughout = assume_domain_at_end(&mut proof, 0, &ode.domain, lasts, duration)?;
         if solved.convex {
             proof.retain(0, Side::Left, |index| index != throughout)?;
         }
@@ -156,23 +156,26 @@ pub(super) fn by_solution(search: &Search, goal: &Sequent, ode: &Ode, solved: So
 /// Derives the domain at the end from the fact at `lasts`, which says that the flow lasts this
 /// long. That is what most proofs need, and it has no quantifier. Returns the place of the one with
 /// it.
-fn assume_domain_at_end(
+pub(in crate::search) fn assume_domain_at_end(
     proof: &mut Partial,
+    goal: usize,
     domain: &Formula,
     lasts: usize,
     duration: Var,
 ) -> Checked<usize> {
-    proof.apply(0, Rule::Connective(Side::Left, lasts))?;
+    proof.apply(goal, Rule::Connective(Side::Left, lasts))?;
     let throughout = lasts + 1;
-    proof.have(0, domain.clone())?;
+    proof.have(goal, domain.clone())?;
     proof.apply(
-        0,
+        goal,
         Rule::Instantiate(Side::Left, throughout, duration.into()),
     )?;
-    proof.retain(0, Side::Left, |index| index >= lasts && index != throughout)?;
-    proof.left(0)?;
-    proof.evident(0)?;
-    proof.evident(0)?;
+    proof.retain(goal, Side::Left, |index| {
+        index >= lasts && index != throughout
+    })?;
+    proof.left(goal)?;
+    proof.evident(goal)?;
+    proof.evident(goal)?;
     Ok(throughout)
 }
 

@@ -7,7 +7,7 @@ use crate::budget::{charge, limits};
 use crate::calculus::Partial;
 use crate::kernel::{Axiom, Rule, Side};
 use crate::search::logic::{Next, flatten};
-use crate::search::{DutyKind, Mark, Outcome, Search, close, finish, ode};
+use crate::search::{DutyKind, Mark, Outcome, Search, close, finish, joint, ode};
 use crate::shapes;
 use chp_core::internal::logic::*;
 
@@ -15,6 +15,9 @@ use chp_core::internal::logic::*;
 pub fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
     let (program, contract, post) = proof.principal(0)?;
     apply_ghosts(search, proof, &program.hints().ghost_sends);
+    if let Some(next) = joint::step(search, proof, &program)? {
+        return Ok(next);
+    }
     match (program.kind(), &contract) {
         (_, Some(contract)) if is_silent(&program) => {
             proof.unfold(0, Axiom::NoCommunication)?;

@@ -12,4 +12,4 @@ mod parallel;
 pub(super) use component::{Component, Origin, local_facts};
 pub(super) use execution::{apply_ghosts, step};
 pub(super) use frame::{Starts, remember};
-pub(super) use parallel::by_contracts;
+pub(super) use parallel::{by_contracts, compose};

@@ -14,7 +14,7 @@ use chp_core::internal::logic::*;
 use std::sync::Arc;
 
 /// Closes a goal about a composition.
-pub(super) fn compose(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
+pub fn compose(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
     let (written, ..) = proof.principal(0)?;
     let programs = written.components();
     let flat = Program::new(ProgramKind::Parallel(programs.clone()))?.located(written.location());

@@ -4,7 +4,9 @@ mod cpu_time;
 mod defaults;
 mod model;
 mod settings;
+mod spacer;
 mod strategy;
+mod terms;
 mod translate;
 mod turns;
 mod version;
@@ -12,5 +14,6 @@ mod watchdog;
 
 pub use model::{Counterexample, Reading};
 pub use settings::{HostSettings, with_own_context};
+pub(super) use spacer::spacer;
 pub use turns::Turns;
 pub use version::check_version;

@@ -73,7 +73,7 @@ pub(super) fn read(model: &z3::Model, term: &Dynamic) -> Reading {
 }
 
 /// The value of a numeral of any size, recovered from ever more of its decimals.
-fn exact(numeral: &Real) -> Option<Rational> {
+pub(super) fn exact(numeral: &Real) -> Option<Rational> {
     let is_numeral = |candidate: &Rational| real_numeral(candidate).as_ref() == Some(numeral);
     DECIMALS
         .into_iter()

@@ -12,7 +12,7 @@ use z3::ast::Dynamic;
 use z3::{SatResult, Solver};
 
 /// A turn has to stay well within the 32 bits in which units are counted.
-const HIGHEST_RLIMIT: u64 = 1 << 31;
+pub(super) const HIGHEST_RLIMIT: u64 = 1 << 31;
 
 /// How far the strategies have got with one query.
 #[derive(Default)]
@@ -174,7 +174,7 @@ impl Ending {
 }
 
 /// The units of `rlimit` that this thread's context has used since the last call.
-fn newly_counted(solver: &Solver) -> u64 {
+pub(super) fn newly_counted(solver: &Solver) -> u64 {
     thread_local! {
         static COUNTED: Cell<u32> = const { Cell::new(0) };
     }

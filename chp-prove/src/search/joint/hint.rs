@@ -1,0 +1,66 @@
+//! The invariants that were found, as a hint that can be pasted.
+
+use super::graph::{CutKind, Graph};
+use crate::shapes;
+use chp_core::internal::logic::*;
+
+/// The conjuncts of an invariant for the program. None if no hint on it could mean these cuts.
+pub fn conjuncts(
+    program: &Program,
+    graph: &Graph,
+    clauses: &[Vec<Formula>],
+) -> Option<Vec<Formula>> {
+    let has_flows = graph.cuts.iter().any(|cut| cut.kind == CutKind::Flowing);
+    let meant = match program.kind() {
+        ProgramKind::Loop(_) => CutKind::Head,
+        ProgramKind::Parallel(_) if has_flows => CutKind::Flowing,
+        ProgramKind::Parallel(_) => CutKind::Between,
+        _ => return None,
+    };
+    let at_cuts = graph.cuts.iter().zip(clauses);
+    let lists = at_cuts
+        .filter(|(cut, _)| cut.kind == meant)
+        .map(|(_, list)| list);
+    let lists: Vec<&Vec<Formula>> = lists
+        .filter(|list| !list.contains(&Formula::bool(false)))
+        .collect();
+    let is_common = |clause: &&Formula| lists.iter().all(|list| list.contains(clause));
+    let mut conjuncts: Vec<Formula> = lists
+        .first()?
+        .iter()
+        .filter(is_common)
+        .map(readable)
+        .collect();
+    let special = |list: &&Vec<Formula>| {
+        Formula::and(
+            list.iter()
+                .filter(|clause| !is_common(clause))
+                .map(readable),
+        )
+    };
+    let cases = shapes::distinct(lists.iter().map(special));
+    if !cases.iter().any(Formula::is_true) {
+        conjuncts.push(Formula::or(cases));
+    }
+    Some(conjuncts)
+}
+
+/// A clause whose cases are all `!=` reads better as an implication.
+fn readable(clause: &Formula) -> Formula {
+    let FormulaKind::Or(parts) = clause.kind() else {
+        return clause.clone();
+    };
+    let is_exception =
+        |part: &&Formula| matches!(part.kind(), FormulaKind::Compare(Relation::Ne, ..));
+    let (exceptions, rest): (Vec<&Formula>, Vec<&Formula>) = parts.iter().partition(is_exception);
+    let case = Formula::and(
+        exceptions
+            .iter()
+            .map(|part| shapes::negation_normal(&!(*part).clone())),
+    );
+    match (&exceptions[..], &rest[..]) {
+        ([], _) => clause.clone(),
+        (_, []) => !case,
+        _ => case.implies(Formula::or(rest.into_iter().cloned())),
+    }
+}

@@ -1,0 +1,13 @@
+//! States of the product in floating point. They only suggest and rule out guesses.
+
+mod affine;
+mod flows;
+mod runs;
+mod space;
+mod starts;
+mod statements;
+
+pub use affine::{Equation, equations};
+pub use runs::{Runner, Violation};
+pub use space::{Probe, Space, State, order};
+pub use starts::Starts;

@@ -1,0 +1,63 @@
+//! Horn clauses over linear arithmetic. Their solutions are only candidates, so nothing here is
+//! trusted.
+
+use super::circuit::{Op, Query};
+use super::encode::{self, Plain};
+use super::{Encoding, Solver, z3};
+use chp_core::{Formula, Term};
+
+/// A numbered predicate with its arguments.
+#[derive(Clone)]
+pub struct Atom {
+    pub predicate: usize,
+    pub arguments: Vec<Term>,
+}
+
+/// The body and the facts imply the head, or `false` if there is none.
+pub struct HornRule {
+    pub body: Option<Atom>,
+    pub facts: Vec<Formula>,
+    pub head: Option<Atom>,
+}
+
+/// A rule's facts, and the arguments of its body and then of its head as the watched nodes.
+pub(super) struct EncodedRule {
+    pub facts: Query,
+    pub arguments: Query,
+    pub body: Option<usize>,
+    pub head: Option<usize>,
+}
+
+impl Solver {
+    /// For each predicate a formula about its `parameters`, so that all rules hold.
+    pub fn solve_horn(&self, parameters: &[Vec<Term>], rules: &[HornRule]) -> Option<Vec<Formula>> {
+        let mut encoded = Vec::new();
+        for HornRule { body, facts, head } in rules {
+            let atoms = body.iter().chain(head);
+            let terms: Vec<Term> = atoms.flat_map(|atom| atom.arguments.clone()).collect();
+            let query = encode::encode(
+                facts,
+                &[],
+                &terms,
+                Encoding::Ground,
+                Plain::Skip,
+                self.budget,
+            );
+            let Some((facts, arguments)) = query.ok()? else {
+                continue;
+            };
+            let mut nodes = facts.nodes.iter().chain(&arguments.nodes);
+            if nodes.any(|node| node.degree > 1 || matches!(node.op, Op::Function | Op::Forall)) {
+                return None;
+            }
+            encoded.push(EncodedRule {
+                facts,
+                arguments,
+                body: body.as_ref().map(|atom| atom.predicate),
+                head: head.as_ref().map(|atom| atom.predicate),
+            });
+        }
+        let host = self.shared.host.get_or_init(z3::HostSettings::read);
+        z3::spacer(parameters, &encoded, host, self.budget)
+    }
+}
