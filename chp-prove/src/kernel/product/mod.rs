@@ -124,16 +124,14 @@ fn joint_flow(odes: &[&Ode]) -> Checked<Program> {
 /// if their recorders differ, since then they cannot agree.
 fn joint_message(mut parties: Vec<Program>) -> Checked<Option<Vec<Program>>> {
     use ProgramKind::*;
-    let sender = parties
-        .iter()
-        .position(|party| matches!(party.kind(), Send(..)));
-    let lead = parties.remove(sender.unwrap_or(0));
-    let (recorder, value) = match lead.kind() {
-        Send(_, recorder, term) => (*recorder, term.clone()),
-        Receive(_, recorder, var) => (*recorder, RealTerm::var(*var)),
+    // A sender leads, if there is one.
+    parties.sort_by_key(|party| !matches!(party.kind(), Send(..)));
+    let (recorder, value) = match parties.first().map(Program::kind) {
+        Some(Send(_, recorder, term)) => (*recorder, term.clone()),
+        Some(Receive(_, recorder, var)) => (*recorder, RealTerm::var(*var)),
         _ => return Ok(None),
     };
-    let mut statements = vec![lead];
+    let mut statements = vec![parties.remove(0)];
     for party in parties {
         match party.kind() {
             Send(_, own, term) if *own == recorder => {
