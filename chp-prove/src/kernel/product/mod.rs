@@ -87,7 +87,12 @@ impl Point {
             }]);
         }
         let mut steps = Vec::new();
-        for mut taken in (Mover { runs, budget }).moves(&self.place)? {
+        let mover = Mover {
+            runs,
+            budget,
+            nesting: 0,
+        };
+        for mut taken in mover.moves(&self.place)? {
             let to = match taken.arrival {
                 Arrival::Alone(place) => Some(Point::arrived(place)),
                 Arrival::Message(_, parties, place) => {

@@ -8,6 +8,10 @@ use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
 
+/// How many compositions may run inside one another. A place is copied, compared and dropped by
+/// plain recursion, which has to fit into the stack that [`deep`] keeps in reserve.
+const MOST_NESTED: usize = 32;
+
 /// How far one program has got.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
@@ -79,6 +83,8 @@ pub(super) enum Arrival {
 pub(super) struct Mover {
     pub runs: Runs,
     pub budget: Budget,
+    /// How many compositions are around the place that it moves.
+    pub nesting: usize,
 }
 
 /// A move in the making.
@@ -223,7 +229,9 @@ impl Mover {
     }
 
     fn lane_moves(&self, lane: &Lane) -> Checked<Vec<Move>> {
-        let mut moves = self.moves(&lane.place)?;
+        require(self.nesting < MOST_NESTED, || Refusal::Exhausted)?;
+        let nesting = self.nesting + 1;
+        let mut moves = Mover { nesting, ..*self }.moves(&lane.place)?;
         if self.runs == Runs::All && lane.place.at == At::Instant {
             let gone = Place {
                 at: At::Gone,
