@@ -97,6 +97,10 @@ struct Walk {
 }
 
 impl Walk {
+    fn size(&self) -> usize {
+        self.silent.len() + self.rest.len() + self.entered.len()
+    }
+
     fn then(&self, statements: impl IntoIterator<Item = Program>) -> Walk {
         let mut walk = self.clone();
         walk.rest.extend(statements);
@@ -112,9 +116,19 @@ impl Walk {
     }
 }
 
+/// How many items a copy of these lanes takes.
+fn size(lanes: &[Lane]) -> usize {
+    let of_place = |place: &Place| match &place.at {
+        At::Fork(inner) => place.rest.len() + size(inner),
+        _ => place.rest.len(),
+    };
+    lanes.iter().map(|lane| 1 + of_place(&lane.place)).sum()
+}
+
 /// Whether no resting point lies inside.
 fn is_silent(program: &Program) -> bool {
     use ProgramKind::*;
+    charge(limits::PATH_ITEM, program.shape().size as usize);
     Part::Program(program).programs().all(|part| {
         matches!(
             part.kind(),
@@ -149,7 +163,7 @@ impl Mover {
         let mut moves = Vec::new();
         let mut pending = vec![walk];
         while let Some(mut walk) = pending.pop() {
-            self.spend(walk.silent.len() + walk.rest.len())?;
+            self.spend(walk.size())?;
             let Some(next) = walk.rest.pop() else {
                 moves.push(walk.resting(At::Instant, |_| Arrival::End));
                 continue;
@@ -157,6 +171,7 @@ impl Mover {
             match next.kind() {
                 Sequence(parts) => pending.push(walk.then(parts.iter().rev().cloned())),
                 Choice(branches) if !is_silent(&next) => {
+                    self.spend(walk.size().saturating_mul(branches.len()))?;
                     let along = |branch: &Program| walk.then([branch.clone()]);
                     pending.extend(branches.iter().rev().map(along));
                 }
@@ -250,7 +265,7 @@ impl Mover {
         let mut moves = Vec::new();
         for taken in own {
             if let Arrival::Alone(place) = &taken.arrival {
-                self.spend(lanes.len())?;
+                self.spend(walk.size() + size(lanes))?;
                 let mut lanes = lanes.to_vec();
                 lanes[index].place = place.clone();
                 let mut walk = walk.clone();
@@ -269,6 +284,7 @@ impl Mover {
         channel: Channel,
         walk: &Walk,
     ) -> Checked<Vec<Move>> {
+        self.spend(walk.size() + size(lanes))?;
         let mut meetings = vec![(walk.clone(), Vec::new(), lanes.to_vec())];
         for (index, lane) in lanes.iter().enumerate() {
             if !lane.component.effects().channels.contains(&channel) {
@@ -280,10 +296,10 @@ impl Mover {
                     && *on == channel
                 {
                     for (mut walk, mut parties, mut lanes) in earlier.iter().cloned() {
-                        self.spend(lanes.len())?;
                         walk.silent.extend(taken.silent.iter().cloned());
                         parties.extend(statements.iter().cloned());
                         lanes[index].place = place.clone();
+                        self.spend(walk.size() + size(&lanes))?;
                         meetings.push((walk, parties, lanes));
                     }
                 }
