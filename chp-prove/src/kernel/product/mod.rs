@@ -12,6 +12,8 @@
 //!   to its last message. It then drops out, and no longer holds up time.
 
 mod moves;
+#[cfg(test)]
+mod tests;
 
 pub use moves::{At, Place};
 
