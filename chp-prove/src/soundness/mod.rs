@@ -6,6 +6,7 @@
 
 mod generate;
 mod lemmas;
+mod product;
 mod rules;
 mod verdicts;
 
