@@ -47,7 +47,13 @@ fn composition(generator: &mut Generator, own: &[&str], depth: u32) -> Program {
         let (first, second) = own.split_at(generator.random.usize(1..own.len()));
         vec![first, second]
     };
-    let components = shares.iter().map(|own| component(generator, own, depth));
+    // By chance, components would seldom all send or all receive one message.
+    let opens_alike = generator.chance(15);
+    let opening = generator.pick(&["all ! _", "all ! 1", "all ? _", "all ? _"]);
+    let components = shares.iter().map(|own| {
+        let first = opens_alike.then(|| statement(&opening.replace('_', own[0])));
+        Program::sequence(first.into_iter().chain([component(generator, own, depth)]))
+    });
     Program::new(ProgramKind::Parallel(components.collect())).unwrap()
 }
 
@@ -68,6 +74,11 @@ fn part(generator: &mut Generator, own: &[&str], depth: u32) -> Program {
         3 | 4 => Program::repeat(component(generator, own, depth)),
         5 => Program::repeat(silent(generator, own)),
         6..10 if own.len() > 1 => composition(generator, own, depth),
+        10 => {
+            // Several ways to pass a choice without resting in it.
+            let branches = [silent, silent, atom].map(|make| make(generator, own));
+            Program::choice(branches).unwrap()
+        }
         _ => atom(generator, own),
     }
 }

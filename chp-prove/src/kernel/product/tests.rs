@@ -411,6 +411,13 @@ fn a_composition_ends_only_when_all_components_do() {
 }
 
 #[test]
+fn a_component_may_end_in_several_ways() {
+    let claim = "[{ x := 1 ++ x := 2 ++ a ! 1; ?false } || skip] _";
+    tells_apart(claim, "(x == 1 || x == 2)", "x == 1");
+    tells_apart(claim, "x >= 1", "x == 2");
+}
+
+#[test]
 fn an_ode_of_no_duration_needs_its_domain() {
     tells_apart("[ode { der(x) = 1 while x _ 0 } || skip] x > 0", ">", ">=");
     let claim = "[ode { der(x) = 1 while x _ 0 }; a ! x || a ? y] y > 0";
