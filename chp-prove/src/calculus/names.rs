@@ -90,6 +90,9 @@ fn axiom(axiom: &Axiom, left_side: Option<&Formula>) -> &'static str {
         Axiom::Assumption(_) => "K",
         Axiom::DropComponents(_) => "acDropComp",
         Axiom::Regroup(_) => "parAssocComm",
+        Axiom::Start => "acStart",
+        Axiom::NaturalInduction => "natInduction",
+        Axiom::Prefix(_) => "prefix",
         Axiom::OnePoint => "onePoint",
     }
 }

@@ -42,6 +42,9 @@ pub enum Axiom {
     NoCommunication,
     /// `[α]{A,C} ψ ↔ C ∧ [α]{A,C} (C ∧ (A → ψ))`
     Weak,
+    /// `[α]{A,C} ψ ↔ C ∧ (A → [α]{A,C} ψ)`. The empty trace is a prefix of every run's, so beyond C
+    /// nothing is owed unless A holds at the start.
+    Start,
     /// `[α]({A,C₁ ∧ C₂}) (ψ₁ ∧ ψ₂) ↔ [α]({A,C₁}) ψ₁ ∧ [α]({A,C₂}) ψ₂`
     BoxesDist,
     /// `[α]{A,C} ψ ← ∀h̄ (A ∧ C → B) ∧ [α]{B,C} ψ`, for this B and the recorders h̄ of α.
@@ -54,6 +57,10 @@ pub enum Axiom {
     Regroup(Program),
     /// `∀z (z = e → ψ(z)) ↔ ψ(e)`, if z is not natural and not free in e.
     OnePoint,
+    /// `∀n φ(n) ↔ φ(0) ∧ ∀n (φ(n) → φ(n + 1))`, if n is natural.
+    NaturalInduction,
+    /// `prefix(s, t) ↔ ∃r t = s ++ r`, with this fresh r.
+    Prefix(Var),
 }
 
 impl Axiom {
@@ -151,6 +158,7 @@ impl Axiom {
                 contract.commit.clone(),
                 boxed(program, committed(contract, post()))?,
             ]),
+            (Axiom::Start, _, Some(contract)) => committed(contract, formula.clone()),
             (Axiom::BoxesDist, ..) => distribute(program, contract, &post())?,
             (Axiom::Assumption(stronger), _, Some(Contract { assume, commit })) => {
                 let mut justified =
@@ -195,6 +203,23 @@ impl Axiom {
             )?;
             return Ok(Substitution::new([(*var, term.clone())])?.apply(post)?);
         }
+        if let (Axiom::NaturalInduction, FormulaKind::Quantified(Quantifier::Forall, var, body)) =
+            (self, formula.kind())
+            && var.sort() == Sort::Nat
+        {
+            let at = |term: IntTerm| Substitution::new([(*var, term.into())])?.apply(body);
+            let next = at(IntTerm::var(*var) + IntTerm::number(1))?;
+            let step = Formula::forall(*var, body.clone().implies(next))?;
+            return Ok(Formula::and([at(IntTerm::number(0))?, step]));
+        }
+        if let (Axiom::Prefix(rest), FormulaKind::Compare(Relation::Prefix, Term::Trace(s), t)) =
+            (self, formula.kind())
+        {
+            require_fresh(*rest, Sort::Trace, [formula])?;
+            let continued = s.clone().concat(TraceTerm::var(*rest));
+            let equation = Formula::compare(Relation::Eq, t.clone(), continued)?;
+            return Ok(Formula::exists(*rest, equation)?);
+        }
         Err(self.mismatch())
     }
 
@@ -211,13 +236,17 @@ impl Axiom {
             Axiom::Send(_) => "a plain box of a send",
             Axiom::Communication => "an ac-box of a send",
             Axiom::ComDual => "a box of a receive",
-            Axiom::NoCommunication | Axiom::Weak | Axiom::Assumption(_) => "an ac-box",
+            Axiom::NoCommunication | Axiom::Weak | Axiom::Start | Axiom::Assumption(_) => {
+                "an ac-box"
+            }
             Axiom::BoxesDist => {
                 "a box whose postcondition, and commitment if any, are conjunctions of one length"
             }
             Axiom::DropComponents(_) => "a box of a parallel composition with that component",
             Axiom::Regroup(_) => "a box of a program with the same parallel components",
             Axiom::OnePoint => "a formula `forall |z| z == e -> f`",
+            Axiom::NaturalInduction => "a formula `forall |n: nat| f`",
+            Axiom::Prefix(_) => "a formula `prefix(s, t)`",
         })
     }
 }

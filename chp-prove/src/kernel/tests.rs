@@ -349,3 +349,47 @@ fn a_variable_is_remembered_only_once_in_a_step() {
     let remember = |pairs| step(sequent(&["x > 0"], "x > 1"), Rule::Remember(pairs));
     assert_eq!(remember(vec![(x, a), (x, b)]), Err(Refusal::NotFresh(b)));
 }
+
+fn unfolded(axiom: Axiom, text: &str) -> Checked<Formula> {
+    axiom.unfold(&formula(text), solver().budget())
+}
+
+#[test]
+fn induction_is_over_all_naturals() {
+    let induction = |text| unfolded(Axiom::NaturalInduction, text);
+    assert_eq!(
+        induction("forall |n: nat| n < len(a)"),
+        Ok(formula(
+            "0 < len(a) && (forall |n: nat| n < len(a) -> n + 1 < len(a))"
+        ))
+    );
+    for text in ["forall |x| x >= 0", "exists |n: nat| n < len(a)"] {
+        assert!(matches!(induction(text), Err(Refusal::Shape(_))), "{text}");
+    }
+}
+
+#[test]
+fn the_rest_after_a_prefix_is_a_fresh_trace() {
+    let rest = Var::trace("r");
+    assert_eq!(
+        unfolded(Axiom::Prefix(rest), "prefix(a, history)"),
+        Ok(formula("exists |r: trace| history == a ++ r"))
+    );
+    for stale in [Var::history(), Var::real("r")] {
+        let outcome = unfolded(Axiom::Prefix(stale), "prefix(a, history)");
+        assert_eq!(outcome, Err(Refusal::NotFresh(stale)));
+    }
+    let equation = unfolded(Axiom::Prefix(rest), "history.on(a) == history");
+    assert!(matches!(equation, Err(Refusal::Shape(_))));
+}
+
+#[test]
+fn the_commitment_is_owed_at_the_start_whatever_is_assumed() {
+    let claim = "[a ! 1] { assume len(a) > 0, commit len(a) > 1 } false";
+    assert_eq!(
+        unfolded(Axiom::Start, claim),
+        Ok(formula(&format!("len(a) > 1 && (len(a) > 0 -> {claim})")))
+    );
+    let plain = unfolded(Axiom::Start, "[a ! 1] false");
+    assert!(matches!(plain, Err(Refusal::Shape(_))));
+}

@@ -71,6 +71,9 @@ fn axioms(generator: &mut Generator, program: &Program) -> Vec<Axiom> {
         Weak,
         BoxesDist,
         OnePoint,
+        Start,
+        NaturalInduction,
+        Prefix(spare(generator, Sort::Trace)),
         Composition(generator.random.usize(..3)),
         DropComponents(generator.random.usize(..3)),
         Regroup(regrouped),
@@ -107,6 +110,12 @@ fn subject(generator: &mut Generator) -> (Formula, Program) {
             let defined = Formula::compare(Relation::Eq, var, generator.term(var.sort())).unwrap();
             Formula::forall(var, defined.implies(post.clone())).unwrap_or(post)
         }
+        2 if generator.chance(50) => {
+            let var = generator.pick(&[Var::nat("n"), Var::nat("n"), reals()[0]]);
+            let bound = Formula::compare(Relation::Le, Var::nat("n"), generator.int(1)).unwrap();
+            Formula::forall(var, Formula::or([bound, post])).unwrap()
+        }
+        2 => Formula::compare(Relation::Prefix, generator.trace(1), generator.trace(2)).unwrap(),
         _ => generator.boxed(program.clone(), post),
     };
     (formula, program)
