@@ -284,6 +284,22 @@ pub const fn share_of_attempt(waiting: usize) -> Share {
     Share(2, waiting as u32 + 1)
 }
 
+// Histories
+
+/// How many positions of one trace are related to its projections. Each pair of them has a lemma.
+pub const RELATED_POSITIONS: usize = 24;
+/// On how many natural variables of a claim induction is tried. Few claims compare more positions.
+pub const INDUCTION_VARIABLES: usize = 3;
+/// Whether the assumption of a composition is known at its start. If in doubt, it is only assumed
+/// once more.
+pub const ASSUMPTION_CHECK: Work = Work::millis(30);
+/// How many paths through a loop suggest candidates about its messages. With more, hardly any fact
+/// holds of every round.
+pub const STREAM_PATHS: usize = 8;
+/// The most such candidates of each kind for one program. A false one with a quantifier can take
+/// long to drop.
+pub const STREAM_CANDIDATES: usize = 24;
+
 // ODEs
 
 /// A Taylor series that has to end is not followed further. Its arithmetic would be hopeless.

@@ -76,6 +76,20 @@ pub fn any_subformula(formula: &Formula, test: impl Fn(&Formula) -> bool) -> boo
         .any(|part| matches!(part, Part::Formula(part) if test(part)))
 }
 
+/// The events that are read anywhere in a formula.
+pub fn accesses(formula: &Formula) -> impl Iterator<Item = &Access> {
+    Part::Formula(formula)
+        .descendants()
+        .filter_map(|part| match part {
+            Part::Real(term) => match term.kind() {
+                RealKind::Read(_, access) => Some(access),
+                _ => None,
+            },
+            Part::Chan(ChanTerm::Of(access)) => Some(access),
+            _ => None,
+        })
+}
+
 /// A bound on the degree of the real arithmetic in a node, with a quotient by a variable counted as
 /// nonlinear.
 pub fn degree(part: Part<'_>) -> u32 {

@@ -8,6 +8,7 @@ use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_traits::{One, Zero};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 /// The highest degree of a term that is put in for its variable. A higher one is better kept behind
 /// the name.
@@ -88,16 +89,21 @@ pub fn encode(
         .map(|formula| formula.shape().size as usize);
     budget::charge(limits::ENCODED_NODE, nodes.sum());
 
-    let channels = (encoding == Encoding::Quantified).then(|| {
+    let channels = (encoding >= Encoding::Quantified).then(|| {
         facts
             .iter()
             .chain(claims)
             .flat_map(|formula| Part::Formula(formula).channels())
             .collect()
     });
+    let projections = if encoding >= Encoding::Quantified {
+        facts.iter().chain(claims).flat_map(projections).collect()
+    } else {
+        BTreeSet::new()
+    };
     let mut encoder = Encoder {
         circuit: Circuit::default(),
-        traces: Traces::new(channels),
+        traces: Traces::new(channels, projections),
         bindings: FxHashMap::default(),
         lemmas: Vec::new(),
         quotients: Vec::new(),
@@ -136,7 +142,23 @@ pub fn encode(
         return Ok(None);
     }
     encoder.relate_traces();
+    if encoding == Encoding::Positional {
+        encoder.relate_positions()?;
+    }
     Ok(Some(encoder.export(asserted, &watched)))
+}
+
+/// The channels of each projection in a formula that keeps several.
+fn projections(formula: &Formula) -> impl Iterator<Item = BTreeSet<Channel>> {
+    Part::Formula(formula).descendants().filter_map(|part| {
+        if let Part::Trace(trace) = part
+            && let TraceKind::Project(_, kept) = trace.kind()
+        {
+            (kept.len() > 1).then(|| kept.clone())
+        } else {
+            None
+        }
+    })
 }
 
 impl Encoder {

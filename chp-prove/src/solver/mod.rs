@@ -8,6 +8,7 @@ mod circuit;
 mod dump;
 mod encode;
 mod horn;
+mod positions;
 mod smtlib;
 mod traces;
 mod z3;
@@ -26,13 +27,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-/// How an assumed equation of traces is encoded.
+/// How much is said of traces. Each says more than the one before, and is harder to decide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Encoding {
-    /// For the positions that the goal reads.
+    /// An assumed equation of traces holds for the positions that the goal reads.
     Ground,
-    /// Also with a quantifier, for all positions. It says more, and is harder to decide.
+    /// It also holds with a quantifier, for all positions, and under each projection of the goal.
     Quantified,
+    /// The positions of a trace are also related to those of its projections.
+    Positional,
 }
 
 /// How hard to try one goal.

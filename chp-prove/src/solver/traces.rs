@@ -31,11 +31,11 @@ impl Linear {
         Linear::new(BigInt::ZERO, BTreeMap::from([(symbol, 1.into())]))
     }
 
-    fn shifted(&self, by: i32) -> Linear {
+    pub fn shifted(&self, by: i32) -> Linear {
         Linear::new(&self.constant + by, self.multiples.clone())
     }
 
-    fn plus(mut self, factor: impl Into<BigInt>, other: &Linear) -> Linear {
+    pub fn plus(mut self, factor: impl Into<BigInt>, other: &Linear) -> Linear {
         let factor = factor.into();
         self.constant += &factor * &other.constant;
         for (symbol, multiple) in &other.multiples {
@@ -47,7 +47,7 @@ impl Linear {
 }
 
 /// The events of a numbered unknown trace on some channels.
-type Stretch = (usize, Channels);
+pub type Stretch = (usize, Channels);
 
 /// What is read of an event.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -92,33 +92,42 @@ pub type Word = Vec<Letter>;
 
 /// The symbols that stand for something of a stretch.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Role {
+pub enum Role {
     Length,
     Last(Aspect),
     /// The function from positions to an aspect.
     At(Aspect),
     /// The function from positions in the stretch to those in its whole trace.
     Origin,
+    /// The function from positions in the whole trace to how many events before them are in the
+    /// stretch.
+    Before,
 }
 
 pub struct Traces {
     unknowns: usize,
-    symbols: BTreeMap<(Stretch, Role), Id>,
+    pub symbols: BTreeMap<(Stretch, Role), Id>,
     channels: BTreeMap<Channel, usize>,
     /// The channel that is read out of range.
     nowhere: Option<Id>,
-    /// In a query with [`super::Encoding::Quantified`], all its channels.
+    /// From [`super::Encoding::Quantified`] on, all channels of the query.
     thorough: Option<BTreeSet<Channel>>,
+    /// The sets of several channels on which an assumed relation of traces is also stated.
+    projections: BTreeSet<BTreeSet<Channel>>,
 }
 
 impl Traces {
-    pub fn new(thorough: Option<BTreeSet<Channel>>) -> Traces {
+    pub fn new(
+        thorough: Option<BTreeSet<Channel>>,
+        projections: BTreeSet<BTreeSet<Channel>>,
+    ) -> Traces {
         Traces {
             unknowns: 0,
             symbols: BTreeMap::new(),
             channels: BTreeMap::new(),
             nowhere: None,
             thorough,
+            projections,
         }
     }
 
@@ -138,7 +147,7 @@ fn project(word: &[Letter], kept: &BTreeSet<Channel>) -> Word {
     word.iter().filter_map(project).collect()
 }
 
-fn only(trace: usize, channel: Channel) -> Stretch {
+pub fn only(trace: usize, channel: Channel) -> Stretch {
     (trace, Channels::Only([channel].into()))
 }
 
@@ -218,7 +227,7 @@ impl Encoder {
     }
 
     /// `0 ≤ index < length`
-    fn in_range(&mut self, index: &Linear, length: &Linear) -> Id {
+    pub fn in_range(&mut self, index: &Linear, length: &Linear) -> Id {
         let bounds = vec![
             self.at_most(&Linear::default(), index),
             self.at_most(&index.shifted(1), length),
@@ -240,20 +249,20 @@ impl Encoder {
             Role::Length => self.natural(),
             Role::Last(aspect) => self.circuit.symbol(aspect.sort()),
             Role::At(aspect) => self.circuit.function(aspect.sort()),
-            Role::Origin => self.circuit.function(Type::Int),
+            Role::Origin | Role::Before => self.circuit.function(Type::Int),
         };
         self.traces.symbols.insert((stretch.clone(), role), symbol);
         symbol
     }
 
-    fn apply(&mut self, stretch: &Stretch, role: Role, index: &Linear) -> Id {
+    pub fn apply(&mut self, stretch: &Stretch, role: Role, index: &Linear) -> Id {
         let function = self.symbol(stretch, role);
         let index = self.sum(index);
         let of = self.circuit.nodes[function].of;
         self.circuit.node(Op::Apply, of, vec![function, index])
     }
 
-    fn length(&mut self, word: &[Letter]) -> Linear {
+    pub fn length(&mut self, word: &[Letter]) -> Linear {
         let mut sum = Linear::default();
         for letter in word {
             match letter {
@@ -284,7 +293,7 @@ impl Encoder {
     }
 
     /// An aspect of the event of a letter at a position within it, or of its last event.
-    fn within(&mut self, letter: &Letter, aspect: Aspect, index: Option<&Linear>) -> Id {
+    pub fn within(&mut self, letter: &Letter, aspect: Aspect, index: Option<&Linear>) -> Id {
         let stretch = match (letter, aspect) {
             (Letter::Event(_, value, _), Aspect::Value) => return *value,
             (Letter::Event(_, _, time), Aspect::Time) => return *time,
@@ -368,10 +377,15 @@ impl Encoder {
                 Letter::Stretch((_, Channels::Only(on))) => on.clone(),
                 Letter::Stretch(_) => self.traces.thorough.clone().unwrap_or_default(),
             });
-            for channel in named.collect::<BTreeSet<_>>() {
-                let s = project(s, &[channel].into());
-                let t = project(t, &[channel].into());
-                parts.extend(self.align(&s, &t, extent, Polarity::Assumed)?);
+            // Projection keeps equality and prefixes.
+            let mut projections = self.traces.projections.clone();
+            projections.extend(named.map(|channel| BTreeSet::from([channel])));
+            for kept in projections {
+                let s_part = project(s, &kept);
+                let t_part = project(t, &kept);
+                if s_part != s || t_part != t {
+                    parts.extend(self.align(&s_part, &t_part, extent, Polarity::Assumed)?);
+                }
             }
             parts.extend(self.ordered(t, s));
             if extent == Extent::Whole {

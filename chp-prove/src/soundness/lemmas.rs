@@ -228,11 +228,8 @@ fn solver_encoding() {
         let claims: Vec<Formula> = (0..2)
             .filter_map(|_| oriented(generator.formula(2, 1), false, &state))
             .collect();
-        let encoding = if generator.chance(50) {
-            Encoding::Quantified
-        } else {
-            Encoding::Ground
-        };
+        let encoding =
+            generator.pick(&[Encoding::Ground, Encoding::Quantified, Encoding::Positional]);
         let effort = Effort {
             work: QUERY_WORK,
             encoding,

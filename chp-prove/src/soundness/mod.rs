@@ -6,6 +6,7 @@
 
 mod generate;
 mod lemmas;
+mod positions;
 mod product;
 mod rules;
 mod verdicts;

@@ -1,7 +1,7 @@
 //! Many conjuncts in one query. For Houdini, one counterexample drops all that it falsifies.
 
 use super::relevance::{Reach, Relevance};
-use super::selection::{is_heavy, is_linear};
+use super::selection::{is_about_whole_traces, is_heavy, is_linear};
 use crate::budget::limits;
 use crate::calculus::Partial;
 use crate::kernel::{Rule, Sequent};
@@ -91,7 +91,10 @@ fn falsified(
     let mut failure = Failure::default();
     let mut rest = parts.to_vec();
     for (part, value) in parts.iter().zip(&values.0) {
-        if *value == Reading::Bool(false) && search.blame.duty.conjuncts.contains(part) {
+        if *value == Reading::Bool(false)
+            && search.blame.duty.conjuncts.contains(part)
+            && !is_about_whole_traces(part)
+        {
             let mut open = search.open(
                 &Sequent::new(goal.left.clone(), part.clone()),
                 Cause::Falsified,

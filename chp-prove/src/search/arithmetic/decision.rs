@@ -1,8 +1,10 @@
 //! Closing one goal of arithmetic: selections of its facts take turns, and the turns grow.
 
+use super::induction::by_induction;
 use super::relevance::{Reach, Relevance};
 use super::selection::{Selections, is_linear};
 use super::squares::by_squares;
+use super::witnesses::by_rests;
 use crate::budget::{Work, limits};
 use crate::calculus::Partial;
 use crate::kernel::{Checked, Refusal, Rule, Sequent, Side};
@@ -26,10 +28,12 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
         1
     };
     let search = search.within(search.per_goal * factor);
-    let mut selections = Selections::of(&goal, &search.shared.parameters);
+    let mut selections = Selections::of(&search, &goal);
     for round in 0..limits::ARITHMETIC_ROUNDS {
         let work = limits::ARITHMETIC_FIRST_TURN * limits::ARITHMETIC_TURN_GROWTH.pow(round);
-        if let Some(closed) = by_z3(&search, &goal, &mut selections, round, work) {
+        if let Some(closed) = by_z3(&search, &goal, &mut selections, round, work)
+            .or_else(|| by_rests(&search, &goal, work))
+        {
             return done(proof, closed);
         }
         if selections.are_all_falsified() {
@@ -37,6 +41,9 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
         }
         if search.must_stop() {
             break;
+        }
+        if let Some(closed) = by_induction(&search, &goal, work) {
+            return done(proof, closed);
         }
         if round == 0 {
             tracing::debug!(
@@ -52,6 +59,12 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
         }
     }
     search.fail(&goal, Cause::Undecided)
+}
+
+/// Gives each selection of a goal one turn, and tries nothing else.
+pub(super) fn in_one_turn(search: &Search, goal: &Sequent, work: Work) -> Option<Partial> {
+    let mut selections = Selections::of(search, goal);
+    by_z3(search, goal, &mut selections, 0, work)
 }
 
 /// A proof that keeps only the facts at these places.

@@ -3,9 +3,11 @@
 pub mod algebra;
 mod conjunction;
 mod decision;
+mod induction;
 mod relevance;
 mod selection;
 mod squares;
+mod witnesses;
 
 pub use relevance::relevant;
 
@@ -17,6 +19,7 @@ use crate::kernel::{Rule, Side};
 use crate::shapes;
 use crate::sync::lock;
 use chp_core::internal::logic::*;
+use witnesses::Witness;
 
 /// One step on a goal with one claim and no box.
 pub(super) fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
@@ -44,6 +47,10 @@ pub(super) fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
             instantiate_own_witnesses(proof)?;
             return decision::decide(search, proof);
         }
+        FormulaKind::Quantified(Quantifier::Exists, var, body) => match Witness::of(*var, body) {
+            Some(witness) => witness.put_in(search, proof, *var)?,
+            None => return decision::decide(search, proof),
+        },
         _ => return decision::decide(search, proof),
     }
     each_premise(search, proof)

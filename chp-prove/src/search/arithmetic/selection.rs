@@ -3,17 +3,17 @@
 use super::relevance::{Reach, Relevance};
 use crate::budget::limits;
 use crate::kernel::Sequent;
+use crate::search::{Aim, DutyKind, Search};
 use crate::shapes;
 use crate::solver::Encoding;
 use chp_core::internal::logic::*;
-use std::collections::BTreeSet;
 
 /// When a selection gets its first turn.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     /// One of a growing chain. It waits until the smaller ones have proved too few.
     Growing,
-    /// A smaller one, which is tried beside the chain in case that is too hard.
+    /// One that is tried beside the chain, in case a link of that is too hard.
     Aside,
 }
 
@@ -41,15 +41,22 @@ pub(super) fn is_linear(formula: &Formula) -> bool {
     shapes::degree(Part::Formula(formula)) <= 1
 }
 
-/// The encoding that loses nothing of the goal's equations of traces.
-fn full_encoding(goal: &Sequent) -> Encoding {
+fn needs_quantifier(formula: &Formula) -> bool {
     let equates_traces =
         |part: &Formula| matches!(part.kind(), FormulaKind::Compare(_, Term::Trace(_), _));
-    let needs_quantifier = |formula: &Formula| {
-        formula.shape().beyond_reals
-            && shapes::definition(formula).is_none()
-            && shapes::any_subformula(formula, equates_traces)
-    };
+    formula.shape().beyond_reals
+        && shapes::definition(formula).is_none()
+        && shapes::any_subformula(formula, equates_traces)
+}
+
+/// Whether a guess is worth more than the ground encoding, since it speaks of whole traces. Those
+/// about single events are many, mostly false, and slow to drop with the lemmas about positions.
+pub(super) fn is_about_whole_traces(claim: &Formula) -> bool {
+    needs_quantifier(claim) || (claim.shape().has_quantifier && reads_mixed(claim))
+}
+
+/// The encoding that loses nothing of the goal's equations of traces.
+fn full_encoding(goal: &Sequent) -> Encoding {
     if goal.formulas().any(needs_quantifier) {
         Encoding::Quantified
     } else {
@@ -57,8 +64,52 @@ fn full_encoding(goal: &Sequent) -> Encoding {
     }
 }
 
+/// Whether a trace may hold events of several channels that the goal does not list one by one.
+fn is_mixed(trace: &TraceTerm) -> bool {
+    let is_mixed = |operand: &TraceTerm| match operand.kind() {
+        TraceKind::Var(_) => true,
+        TraceKind::Project(_, kept) => kept.len() > 1,
+        _ => false,
+    };
+    shapes::concatenated(trace).into_iter().any(is_mixed)
+}
+
+fn reads_mixed(formula: &Formula) -> bool {
+    formula.shape().beyond_reals && shapes::accesses(formula).any(|access| is_mixed(&access.trace))
+}
+
+fn compares_mixed(formula: &Formula) -> bool {
+    let is_such = |part: &Formula| match part.kind() {
+        FormulaKind::Compare(_, Term::Trace(s), Term::Trace(t)) => is_mixed(s) || is_mixed(t),
+        _ => false,
+    };
+    formula.shape().beyond_reals && shapes::any_subformula(formula, is_such)
+}
+
+/// Whether a goal may depend on how the events of different channels are interleaved.
+fn needs_positions(goal: &Sequent) -> bool {
+    // A relation that is plainly assumed is stated for each channel in any encoding.
+    let may_be_owed = |fact: &&Formula| match fact.kind() {
+        FormulaKind::Compare(relation, ..) => *relation == Relation::Ne,
+        _ => true,
+    };
+    let mut owed = goal.left.iter().filter(may_be_owed).chain(&goal.right);
+    goal.formulas().any(reads_mixed) || owed.any(compares_mixed)
+}
+
+fn is_worth_positions(search: &Search) -> bool {
+    let is_guess = search.aim == Aim::OpenGoals || search.blame.duty.kind == DutyKind::Cut;
+    !is_guess
+        || search
+            .blame
+            .subject
+            .as_ref()
+            .is_some_and(is_about_whole_traces)
+}
+
 impl Selections {
-    pub fn of(goal: &Sequent, parameters: &BTreeSet<Var>) -> Selections {
+    pub fn of(search: &Search, goal: &Sequent) -> Selections {
+        let parameters = &search.shared.parameters;
         let relevance = Relevance::new(&goal.left, parameters);
         let light = |mut places: Vec<usize>| {
             places.retain(|index| !is_heavy(&goal.left[*index]));
@@ -96,7 +147,10 @@ impl Selections {
         selections.add(neighbours, Encoding::Ground, Role::Aside);
         selections.add(light(all.clone()), Encoding::Ground, Role::Growing);
         selections.add(connected, Encoding::Ground, Role::Growing);
-        selections.add(all, full_encoding(goal), Role::Growing);
+        selections.add(all.clone(), full_encoding(goal), Role::Growing);
+        if is_worth_positions(search) && needs_positions(goal) {
+            selections.add(all, Encoding::Positional, Role::Aside);
+        }
         selections
     }
 
