@@ -3,12 +3,13 @@
 use super::invariance::{Credence, Miss, invariant};
 use crate::budget::{Work, limits};
 use crate::calculus::{Inferred, Partial};
-use crate::kernel::{Ring, Rule, Sequent};
+use crate::kernel::{Checked, Ring, Rule, Sequent, Side};
 use crate::logging::excerpt;
 use crate::search::infer::houdini::log_drop;
 use crate::search::programs::remember;
 use crate::search::{Aim, Failure, Mark, Outcome, Search, Starts, finish, prove};
 use crate::shapes;
+use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
 /// A candidate that was not shown invariant.
@@ -33,6 +34,8 @@ pub(super) struct Cuts {
     pub missed: Vec<Missed>,
     /// Variables that stand for trace terms, which no domain may hold.
     names: Vec<(RealTerm, Var)>,
+    /// Comparisons of a variable that stand for the other formulas about the history.
+    flags: Vec<(Formula, Formula)>,
     /// The last failure of differential weakening, and how many invariants there were then.
     weakened: Option<(Failure, usize)>,
 }
@@ -52,6 +55,7 @@ impl Cuts {
             known: vec![],
             missed: vec![],
             names: vec![],
+            flags: vec![],
             weakened: None,
         })
     }
@@ -204,11 +208,34 @@ impl Cuts {
         }
     }
 
-    /// The formula with variables for its trace terms, if that leaves real arithmetic.
+    /// The formula in real arithmetic, if the ODE changes nothing that it says beyond that.
     fn named(&mut self, formula: &Formula) -> Option<Formula> {
         if !formula.shape().beyond_reals {
             return Some(formula.clone());
         }
+        if let Some(named) = self.with_named_reads(formula) {
+            return Some(named);
+        }
+        if !self.evolves(formula) && !formula.shape().has_box {
+            return self.flag_of(formula);
+        }
+        let mut named = |part: &Formula| deep(|| self.named(part));
+        Some(match formula.kind() {
+            FormulaKind::And(parts) => {
+                Formula::and(parts.iter().map(named).collect::<Option<Vec<_>>>()?)
+            }
+            FormulaKind::Or(parts) => {
+                Formula::or(parts.iter().map(named).collect::<Option<Vec<_>>>()?)
+            }
+            FormulaKind::Not(inner) => !named(inner)?,
+            FormulaKind::Implies(f, g) => named(f)?.implies(named(g)?),
+            FormulaKind::Iff(f, g) => named(f)?.iff(named(g)?),
+            _ => return None,
+        })
+    }
+
+    /// The formula with variables for its trace terms, if that leaves real arithmetic.
+    fn with_named_reads(&mut self, formula: &Formula) -> Option<Formula> {
         if formula.shape().has_quantifier {
             return None;
         }
@@ -235,6 +262,18 @@ impl Cuts {
         Some(name)
     }
 
+    fn flag_of(&mut self, formula: &Formula) -> Option<Formula> {
+        if let Some((_, flag)) = self.flags.iter().find(|(known, _)| known == formula) {
+            return Some(flag.clone());
+        }
+        let name = self.search.names.like(Var::real("guard"));
+        let mut proof = self.proof.clone();
+        let flag = define_flag(&mut proof, name, formula).ok()?;
+        self.proof = proof;
+        self.flags.push((formula.clone(), flag.clone()));
+        Some(flag)
+    }
+
     /// The invariants so far, as a hint for the ODE.
     pub fn as_hint(&self) -> Outcome<Inferred> {
         let unnamed = Substitution::new(
@@ -256,4 +295,22 @@ impl Cuts {
             hints,
         })
     }
+}
+
+/// Assumes `name > 0 <-> formula` in the first goal, for a fresh name. Returns `name > 0`.
+fn define_flag(proof: &mut Partial, name: Var, formula: &Formula) -> Checked<Formula> {
+    let flag = Formula::reals(RealTerm::var(name), Relation::Gt, RealTerm::integer(0));
+    proof.have(0, Formula::exists(name, flag.clone().iff(formula.clone()))?)?;
+    proof.retain(0, Side::Left, |_| false)?;
+    // The name is 0 where the formula is false and 1 where it holds, so Z3 never has to read it.
+    proof.apply(0, Rule::Cut(formula.clone()))?;
+    for (place, value) in [(1, 0), (0, 1)] {
+        let witness = RealTerm::integer(value).into();
+        proof.apply(0, Rule::Instantiate(Side::Right, place, witness))?;
+        for _ in 0..proof.apply(0, Rule::Connective(Side::Right, place + 1))? {
+            proof.identity(0).or_else(|_| proof.evident(0))?;
+        }
+    }
+    proof.apply(0, Rule::Open(Side::Left, proof.last(0), name.placeholder()))?;
+    Ok(flag)
 }
