@@ -1,21 +1,36 @@
 //! Parallel composition, by a contract for each component and never by interleaving.
 
 use super::component::prove_locally;
+use super::execution::for_commitment;
 use super::lemmas::lemma_contract;
 use super::{Component, Origin, Starts, remember};
+use crate::budget::limits;
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::{Axiom, Rule, Sequent};
 use crate::search::branches::Branch;
 use crate::search::infer::{Observed, houdini, infer_contracts, narrow, strongest_contract};
 use crate::search::logic::{Next, done};
-use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search, close, prove};
+use crate::search::{Aim, Duty, DutyKind, Failure, Mark, Outcome, Search, close, prove};
 use crate::shapes;
 use chp_core::internal::logic::*;
 use std::sync::Arc;
 
 /// Closes a goal about a composition.
 pub fn compose(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
-    let (written, ..) = proof.principal(0)?;
+    let (written, outer, _) = proof.principal(0)?;
+    if let Some(outer) = outer
+        && is_news(search, proof.goal(0), &outer.assume)
+    {
+        // No contract of a component could say that the assumption held at the start.
+        proof.unfold(0, Axiom::Start)?;
+        proof.right(0)?;
+        close(
+            search,
+            proof,
+            [for_commitment(search, &outer.commit), search.clone()],
+        )?;
+        return Ok(Next::Done);
+    }
     let programs = written.components();
     let flat = Program::new(ProgramKind::Parallel(programs.clone()))?.located(written.location());
     if flat != written {
@@ -32,6 +47,23 @@ pub fn compose(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
         by_contracts(search, proof.goal(0), &programs, |_, _| {})?
     };
     done(proof, closed)
+}
+
+/// Whether assuming a formula would add to the facts of a goal, and stay among them.
+fn is_news(search: &Search, goal: &Sequent, assumption: &Formula) -> bool {
+    let is_stated = |conjunct: &Formula| goal.left.contains(conjunct);
+    if assumption.shape().has_box || shapes::conjuncts(assumption).iter().all(is_stated) {
+        return false;
+    }
+    let search = search
+        .for_side_condition()
+        .aiming_at(Aim::Proof)
+        .within(limits::ASSUMPTION_CHECK);
+    prove(
+        &search,
+        &Sequent::new(goal.left.clone(), assumption.clone()),
+    )
+    .is_err()
 }
 
 /// Proves a composition from the given contracts, after `propose` has added candidates to them.
