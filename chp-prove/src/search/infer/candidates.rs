@@ -1,6 +1,7 @@
 //! Candidates for loop invariants.
 
-use super::ports::{FirstMessage, Ports};
+use super::ports::{Counting, FirstMessage, Ports};
+use super::streams::{Streams, reads_positions};
 use crate::budget::limits;
 use crate::search::{Search, Starts};
 use crate::shapes::{self, Mapping, atoms_of};
@@ -152,6 +153,26 @@ pub fn loop_candidates(
         );
         candidates.truncate(limits::CANDIDATES);
     }
+    candidates
+}
+
+/// Further candidates for a loop, if what is `owed` during and after it reads the history.
+pub fn history_candidates(program: &Program, owed: &Formula, starts: &Starts) -> Vec<Formula> {
+    let reads_history = |claim: &Formula| claim.shape().beyond_reals;
+    if !shapes::final_claims(owed).iter().any(reads_history) {
+        return vec![];
+    }
+    let ports = Ports::of(program);
+    let streams = Streams::of(program);
+    let mut candidates = streams.between_rounds;
+    candidates.extend(ports.counts(starts, Counting::SinceStart));
+    candidates.extend(ports.stamps(owed, starts));
+    candidates.extend(ports.first_values(starts));
+    if reads_positions(owed) {
+        candidates.extend(ports.lowered(owed));
+        candidates.extend(streams.throughout);
+    }
+    candidates.retain(|candidate| !program.effects().preserves(candidate.free()));
     candidates
 }
 

@@ -1,7 +1,9 @@
 //! The candidates for contracts that the text around a composition suggests.
 
 use super::candidates::{assigned, conditions, restated, trends, with_weakenings};
+use super::carried::carried_invariants;
 use super::ports::{Counting, FirstMessage, MessageFact, Ports};
+use super::streams::{Streams, reads_positions};
 use crate::budget::limits;
 use crate::kernel::Sequent;
 use crate::search::Starts;
@@ -16,6 +18,8 @@ pub(super) struct Clues {
     /// The conjuncts of the hints.
     pub hinted: Vec<Formula>,
     pub counting: Counting,
+    /// What is claimed, if it reads events by their positions.
+    about_positions: Option<Formula>,
 }
 
 /// How many candidates are tried.
@@ -49,6 +53,10 @@ impl Clues {
             stated.extend(shapes::conjuncts(&outer.assume));
             stated.extend(shapes::conjuncts(&outer.commit));
         }
+        let about_positions = Some(Formula::and(stated.clone())).filter(reads_positions);
+        if let Some(claim) = &about_positions {
+            stated.extend(Ports::of(whole).lowered(claim));
+        }
         stated.extend(restated(&goal.left));
         stated.extend(hinted.iter().cloned());
         let atoms: Vec<Formula> = stated
@@ -63,7 +71,10 @@ impl Clues {
                 .descendants()
                 .any(|part| matches!(part, Part::Int(_)))
         };
-        let counting = if goal.left.iter().any(counts) {
+        // The assumption is among the facts, but is no statement about the start.
+        let assumed = outer.map_or(vec![], |outer| shapes::conjuncts(&outer.assume));
+        let mut at_start = goal.left.iter().filter(|fact| !assumed.contains(fact));
+        let counting = if at_start.any(counts) {
             Counting::InAll
         } else {
             Counting::SinceStart
@@ -73,6 +84,7 @@ impl Clues {
             stated: shapes::distinct(stated),
             hinted,
             counting,
+            about_positions,
         }
     }
 
@@ -136,10 +148,12 @@ impl Clues {
         starts: &Starts,
         proposal: Proposal,
     ) -> Vec<Formula> {
+        let mut facts = carried_invariants(program, starts);
         if proposal.breadth == Breadth::Lean && shapes::has_all_invariants(program) {
-            return self.hinted.clone();
+            facts.extend(self.hinted.iter().cloned());
+            return facts;
         }
-        let mut facts = self.stated.clone();
+        facts.extend(self.stated.iter().cloned());
         facts.extend(ports.state_facts(starts, proposal.first_message));
         if proposal.breadth == Breadth::All {
             facts.extend(ports.counts(starts, self.counting));
@@ -186,6 +200,23 @@ impl Clues {
                 |fact: &&Formula| ports.outputs().any(|port| fact.accesses(port.channel));
             let reads_input =
                 |fact: &&Formula| ports.inputs().any(|port| fact.accesses(port.channel));
+            if let Some(claim) = &self.about_positions
+                && proposal.breadth == Breadth::All
+            {
+                let streams = Streams::of(program);
+                let committed = streams.throughout.iter().filter(fits);
+                add(
+                    &mut contract.commits,
+                    committed.filter(|fact| self.is_about_messages(fact)),
+                );
+                let invariants = [
+                    streams.between_rounds,
+                    ports.stamps(claim, starts),
+                    ports.first_values(starts),
+                ]
+                .concat();
+                add(&mut contract.ensures, invariants.iter().filter(fits));
+            }
             add(
                 &mut contract.commits,
                 messages.iter().filter(reads_output).filter(fits),

@@ -2,15 +2,18 @@
 //! fail.
 
 mod candidates;
+mod carried;
 mod clues;
 mod contracts;
 mod ghosts;
 pub mod houdini;
 mod ports;
+mod streams;
 mod strongest;
 mod tidy;
 
-pub(super) use candidates::{loop_candidates, restated, with_weakenings};
+pub(super) use candidates::{history_candidates, loop_candidates, restated, with_weakenings};
 pub(super) use contracts::{infer_contracts, narrow};
+pub(super) use streams::reads_positions;
 pub(super) use strongest::{Observed, outcomes, strongest_contract, time_stand_in};
 pub use tidy::tidy;

@@ -3,7 +3,7 @@
 use super::candidates::with_weakenings;
 use crate::budget::limits;
 use crate::search::Starts;
-use crate::shapes::replaced_real;
+use crate::shapes::{self, replaced_real};
 use chp_core::internal::logic::*;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -130,6 +130,12 @@ impl Port {
         solved
     }
 
+    /// A comparison that reads the value of one event, with the port's term in its place.
+    fn said_of_term(&self, atom: &Formula) -> Option<Formula> {
+        let read = RealTerm::read(Field::Value, shapes::accesses(atom).next()?.clone());
+        replaced_real(atom, &read, &self.term).filter(|fact| !fact.shape().beyond_reals)
+    }
+
     /// The ways to say a fact with the last message in place of a part of its term.
     fn restatements(&self, fact: &Formula) -> Vec<Formula> {
         let restated = self
@@ -250,6 +256,71 @@ impl Ports {
             }
         }
         facts
+    }
+
+    /// That no last message lies in the future: on each channel, and in each trace whose times a
+    /// claim reads.
+    pub fn stamps(&self, claim: &Formula, starts: &Starts) -> Vec<Formula> {
+        let is_past = |trace: &TraceTerm| {
+            let time = trace.clone().last(Field::Time);
+            Formula::reals(time, Relation::Le, RealTerm::var(Var::now()))
+        };
+        let is_timed = |part| match part {
+            Part::Real(term) => match term.kind() {
+                RealKind::Read(Field::Time, access) => Some(access.trace.clone()),
+                _ => None,
+            },
+            _ => None,
+        };
+        let mut traces: Vec<TraceTerm> = Part::Formula(claim)
+            .descendants()
+            .filter_map(is_timed)
+            .collect();
+        if traces.is_empty() {
+            return vec![];
+        }
+        let mut facts = Vec::new();
+        for port in self.channels() {
+            facts.push(port.is_used(starts).implies(is_past(&port.trace())));
+            traces.push(port.trace());
+        }
+        for trace in traces {
+            let has_one = ints(trace.clone().len(), Relation::Gt, IntTerm::number(0));
+            facts.push(has_one.implies(is_past(&trace)));
+        }
+        shapes::distinct(facts)
+    }
+
+    /// That what is sent has its first value until it is sent for the first time.
+    pub fn first_values(&self, starts: &Starts) -> Vec<Formula> {
+        let mut facts = Vec::new();
+        for port in self.outputs() {
+            for var in Part::Real(&port.term).variables() {
+                let first = RealTerm::var(starts.of(var));
+                let is_unchanged = Formula::reals(RealTerm::var(var), Relation::Eq, first);
+                if starts.of(var) != var {
+                    facts.push(Formula::or([port.is_used(starts), is_unchanged]));
+                }
+            }
+        }
+        facts
+    }
+
+    /// What a claim says of the value at any position of a trace, said of each term that is sent or
+    /// received.
+    pub fn lowered(&self, claim: &Formula) -> Vec<Formula> {
+        let mut facts = Vec::new();
+        for part in Part::Formula(claim).descendants() {
+            if let Part::Formula(quantified) = part
+                && let FormulaKind::Quantified(_, var, body) = quantified.kind()
+                && var.sort() == Sort::Nat
+            {
+                for atom in shapes::atoms_of(body) {
+                    facts.extend(self.all.iter().filter_map(|port| port.said_of_term(&atom)));
+                }
+            }
+        }
+        shapes::distinct(facts)
     }
 
     /// The ways to say a fact about variables as a fact about the messages on one or two channels.

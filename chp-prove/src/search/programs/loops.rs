@@ -1,11 +1,11 @@
 //! Loops, by an invariant that is given, or that Houdini finds among candidates.
 
 use super::execution::for_commitment;
-use super::remember;
+use super::{Starts, remember};
 use crate::budget::limits;
 use crate::calculus::{Inferred, Partial};
 use crate::kernel::Sequent;
-use crate::search::infer::{houdini, loop_candidates};
+use crate::search::infer::{history_candidates, houdini, loop_candidates, reads_positions};
 use crate::search::logic::{Next, done};
 use crate::search::{Aim, Duty, DutyKind, Failure, Mark, OpenGoal, Outcome, Search, close, prove};
 use crate::shapes;
@@ -18,6 +18,9 @@ struct Induction<'a> {
     goal: &'a Sequent,
     program: &'a Program,
     contract: Option<Contract>,
+    starts: &'a Starts,
+    /// The conjuncts of its hints.
+    given: &'a [Formula],
 }
 
 /// The loop rule with one invariant, as far as it got.
@@ -42,43 +45,77 @@ pub(super) fn induct(search: &mut Search, proof: &mut Partial) -> Outcome<Next> 
         goal: proof.goal(0),
         program: &program,
         contract,
+        starts: &starts,
+        given: &given,
     };
-    let (mut attempt, dropped_hint) =
-        if given.is_empty() || search.is_inferring() || search.pool.is_some() {
-            let guessed = loop_candidates(search, &facts, &program, &post, &starts);
-            induction.with_guesses(&given, guessed)?
-        } else {
-            (induction.attempt(search, given.clone())?, None)
-        };
-
-    let summary = Mark::Summary(
-        program.clone(),
-        attempt.invariant.clone(),
-        search.names.next_number(),
-    );
-    let after = search.past(summary);
-    if let Some(failure) = attempt.failure {
-        let rest = attempt.proof.goals().last();
-        return Err(search.going_on(failure, || rest.map(|rest| prove(&after, rest)).transpose()));
-    }
-    if let Err(too_weak) = close(search, &mut attempt.proof, [after]) {
-        // A hint that had to be dropped says more than the goal that it would have closed.
-        return Err(search.explaining(too_weak, || Some(Failure(vec![dropped_hint?]))));
-    }
-    if attempt.invariant != given {
-        let hints = Hints {
-            invariants: starts.as_hints(&attempt.invariant),
-            ..Hints::NONE
-        };
-        attempt
-            .proof
-            .inferred
-            .insert(0, Inferred { program, hints });
-    }
-    done(proof, attempt.proof)
+    let closed = if given.is_empty() || search.is_inferring() || search.pool.is_some() {
+        let guessed = loop_candidates(search, &facts, &program, &post, &starts);
+        induction.by_guessing(guessed, &post)?
+    } else {
+        induction.conclude(induction.attempt(search, given.clone())?, None)?
+    };
+    done(proof, closed)
 }
 
 impl Induction<'_> {
+    /// Inference adds candidates about the history: at once for a claim about positions, and
+    /// otherwise only if the usual ones fail.
+    fn by_guessing(&self, usual: Vec<Formula>, post: &Formula) -> Outcome {
+        let by = |guessed| {
+            let (attempt, dropped_hint) = self.with_guesses(self.given, guessed)?;
+            self.conclude(attempt, dropped_hint)
+        };
+        if !self.search.is_inferring() || self.search.pool.is_some() {
+            return by(usual);
+        }
+        let commit = self.contract.iter().map(|contract| &contract.commit);
+        let owed = Formula::and(commit.chain([post]).cloned());
+        let further = history_candidates(self.program, &owed, self.starts);
+        if further.is_empty() {
+            return by(usual);
+        }
+        if !reads_positions(&owed) {
+            let outcome = by(usual.clone());
+            if outcome.is_ok() || !self.search.aim.tries_fallbacks() || self.search.must_stop() {
+                return outcome;
+            }
+        }
+        by([usual, further].concat())
+    }
+
+    /// Shows that the invariant of an attempt gives the postcondition.
+    fn conclude(&self, mut attempt: Attempt, dropped_hint: Option<OpenGoal>) -> Outcome {
+        let search = self.search;
+        let summary = Mark::Summary(
+            self.program.clone(),
+            attempt.invariant.clone(),
+            search.names.next_number(),
+        );
+        let after = search.past(summary);
+        if let Some(failure) = attempt.failure {
+            let rest = attempt.proof.goals().last();
+            return Err(
+                search.going_on(failure, || rest.map(|rest| prove(&after, rest)).transpose())
+            );
+        }
+        if let Err(too_weak) = close(search, &mut attempt.proof, [after]) {
+            // A hint that had to be dropped says more than the goal that it would have closed.
+            return Err(search.explaining(too_weak, || Some(Failure(vec![dropped_hint?]))));
+        }
+        if attempt.invariant != self.given {
+            let hints = Hints {
+                invariants: self.starts.as_hints(&attempt.invariant),
+                ..Hints::NONE
+            };
+            let program = self.program.clone();
+            attempt
+                .proof
+                .inferred
+                .insert(0, Inferred { program, hints });
+        }
+        Ok(attempt.proof)
+    }
+
     /// Shows with `checker` that the invariant holds at the start and is kept.
     fn attempt(&self, checker: &Search, invariant: Vec<Formula>) -> Outcome<Attempt> {
         let duty = |kind| Duty::new(kind, Some(self.program), invariant.clone());
