@@ -129,7 +129,45 @@ impl Graph {
                 self.add_cut(after, CutKind::Flowing);
             }
         }
+        self.cut_cycles();
         self.cut_paths(limits::PATHS_FROM_A_POINT);
+    }
+
+    /// Cuts each cycle where the least is live, since the least has to be said there.
+    fn cut_cycles(&mut self) {
+        let live = self.live(&BTreeSet::new(), &BTreeSet::new());
+        let mut is_acyclic = vec![false; self.nodes.len()];
+        for root in 0..self.nodes.len() {
+            while let Some(cycle) = self.cycle_from(root, &mut vec![], &mut is_acyclic) {
+                let can_end = |node: NodeId| self.nodes[node].arcs.iter().any(|a| a.to.is_none());
+                let rank = |node: &NodeId| (*node != START, live[*node].len(), !can_end(*node));
+                match cycle.into_iter().min_by_key(rank) {
+                    Some(START) | None => self.head(),
+                    Some(node) => self.add_cut(node, CutKind::Between),
+                };
+            }
+        }
+    }
+
+    /// A cycle without a cut that a path can go on to.
+    fn cycle_from(
+        &self,
+        node: NodeId,
+        path: &mut Vec<NodeId>,
+        is_acyclic: &mut [bool],
+    ) -> Option<Vec<NodeId>> {
+        if is_acyclic[node] || self.nodes[node].cut.is_some() {
+            return None;
+        }
+        if let Some(first) = path.iter().position(|earlier| *earlier == node) {
+            return Some(path[first..].to_vec());
+        }
+        path.push(node);
+        let mut next = self.nodes[node].arcs.iter().filter_map(|arc| arc.to);
+        let cycle = next.find_map(|to| deep(|| self.cycle_from(to, path, is_acyclic)));
+        path.pop();
+        is_acyclic[node] = cycle.is_none();
+        cycle
     }
 
     fn ends_round(&self, node: NodeId) -> bool {
@@ -213,12 +251,22 @@ impl Graph {
         paths
     }
 
+    /// Whether several paths come to a point. A cut anywhere else saves none.
+    fn is_join(&self, node: NodeId) -> bool {
+        let arcs = self.nodes.iter().flat_map(|from| &from.arcs);
+        let mut arriving = arcs.filter(|arc| arc.to == Some(node));
+        let first = arriving.next();
+        node == START
+            || arriving.next().is_some()
+            || first.is_some_and(|arc| shapes::paths(&arc.program) > 1)
+    }
+
     fn paths_through(&mut self, node: NodeId, most: u64, visits: &mut [Visit]) -> u64 {
         let paths = match visits[node] {
             Visit::Under => u64::MAX,
             _ => deep(|| self.paths_from(node, most, visits)),
         };
-        if self.nodes[node].cut.is_none() && paths > most {
+        if self.nodes[node].cut.is_none() && paths > most && self.is_join(node) {
             match node {
                 START => self.head(),
                 _ => self.add_cut(node, CutKind::Between),
@@ -233,6 +281,14 @@ impl Graph {
 
     /// Finds what is live at each cut, if these variables are read everywhere and these at the end.
     pub fn find_live(&mut self, always: &BTreeSet<Var>, at_end: &BTreeSet<Var>) {
+        for (node, live) in self.nodes.iter().zip(self.live(always, at_end)) {
+            if let Some(cut) = node.cut {
+                self.cuts[cut].live.extend(live);
+            }
+        }
+    }
+
+    fn live(&self, always: &BTreeSet<Var>, at_end: &BTreeSet<Var>) -> Vec<BTreeSet<Var>> {
         let mut live = vec![always.clone(); self.nodes.len()];
         let mut has_grown = true;
         while has_grown {
@@ -248,11 +304,7 @@ impl Graph {
                 }
             }
         }
-        for (node, live) in self.nodes.iter().zip(live) {
-            if let Some(cut) = node.cut {
-                self.cuts[cut].live.extend(live);
-            }
-        }
+        live
     }
 }
 
