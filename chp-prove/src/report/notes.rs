@@ -18,6 +18,9 @@ pub fn inferred(found: &[Inferred]) -> Vec<String> {
         let subject = match program.kind() {
             _ if !hints.ghost_sends.is_empty() => "the theorem".into(),
             ProgramKind::Loop(_) if !hints.invariants.is_empty() => "the loop".into(),
+            ProgramKind::Parallel(_) if !hints.invariants.is_empty() => {
+                "the theorem, or on the composition".into()
+            }
             ProgramKind::Ode(_) if !hints.invariants.is_empty() => "the ode".into(),
             _ => format!("`{}`", label(program)),
         };

@@ -11,7 +11,7 @@ pub fn tidy(Inferred { program, hints }: &mut Inferred, solver: &Solver) {
     for list in [&mut hints.assumes, &mut hints.commits, &mut hints.ensures] {
         drop_implied(list, solver);
     }
-    if matches!(program.kind(), ProgramKind::Loop(_)) {
+    if !matches!(program.kind(), ProgramKind::Ode(_)) {
         drop_implied(&mut hints.invariants, solver);
     }
 }

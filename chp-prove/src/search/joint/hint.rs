@@ -45,22 +45,32 @@ pub fn conjuncts(
     Some(conjuncts)
 }
 
-/// A clause whose cases are all `!=` reads better as an implication.
+/// The disjuncts of a clause, also those of its literals.
+fn disjuncts(clause: &Formula) -> Vec<Formula> {
+    match clause.kind() {
+        FormulaKind::Or(parts) => shapes::distinct(parts.iter().flat_map(disjuncts)),
+        _ => vec![clause.clone()],
+    }
+}
+
+/// Cases with `!=` read better as the premise of an implication.
 fn readable(clause: &Formula) -> Formula {
-    let FormulaKind::Or(parts) = clause.kind() else {
+    let parts = disjuncts(clause);
+    if parts.len() == 1 {
         return clause.clone();
-    };
+    }
     let is_exception =
-        |part: &&Formula| matches!(part.kind(), FormulaKind::Compare(Relation::Ne, ..));
-    let (exceptions, rest): (Vec<&Formula>, Vec<&Formula>) = parts.iter().partition(is_exception);
-    let case = Formula::and(
-        exceptions
-            .iter()
-            .map(|part| shapes::negation_normal(&!(*part).clone())),
-    );
-    match (&exceptions[..], &rest[..]) {
-        ([], _) => clause.clone(),
-        (_, []) => !case,
-        _ => case.implies(Formula::or(rest.into_iter().cloned())),
+        |part: &Formula| matches!(part.kind(), FormulaKind::Compare(Relation::Ne, ..));
+    let (exceptions, rest): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_exception);
+    let equations = exceptions
+        .iter()
+        .map(|part| shapes::negation_normal(&!part.clone()));
+    let case = Formula::and(equations);
+    if exceptions.is_empty() {
+        Formula::or(rest)
+    } else if rest.is_empty() {
+        !case
+    } else {
+        case.implies(Formula::or(rest))
     }
 }

@@ -2,7 +2,8 @@
 //! variable may hold of its copies, which lag behind it.
 
 use super::folding::with_values;
-use super::stated::sides;
+use super::stated::{Stated, sides};
+use crate::budget::limits;
 use crate::shapes;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
@@ -63,6 +64,36 @@ impl Copies {
         }
         lags
     }
+}
+
+/// The bounds that conditions set on one variable, said of each variable that gets its value.
+pub fn bounds_passed_on(stated: &Stated) -> Vec<Formula> {
+    let written = &stated.program.effects().bound;
+    let copy = |value: &Formula| {
+        let (copy, _, original) = sides(value)?;
+        let original = Part::Real(original)
+            .as_var()
+            .filter(|var| written.contains(var));
+        Some((original?, copy.clone()))
+    };
+    let copies: Vec<(Var, RealTerm)> = stated.values.iter().filter_map(copy).collect();
+    let is_bound = |atom: &&Formula| {
+        let changing = atom.free().vars().filter(|var| written.contains(var));
+        sides(atom).is_some() && changing.count() == 1
+    };
+    let mut bounds: Vec<Formula> = stated.conditions.iter().filter(is_bound).cloned().collect();
+    let mut next = 0;
+    while let Some(bound) = bounds.get(next).cloned() {
+        for copy in &copies {
+            let passed = with_values(&bound, std::slice::from_ref(copy));
+            bounds.extend(passed.filter(|passed| !bounds.contains(passed)));
+        }
+        next += 1;
+        if bounds.len() > limits::LITERALS {
+            break;
+        }
+    }
+    bounds
 }
 
 /// The sets of variables that messages copy to each other.

@@ -6,7 +6,7 @@ use crate::budget::{Budget, limits};
 use crate::search::ode::taylor;
 use crate::shapes::{self, atoms_of};
 use chp_core::internal::logic::*;
-use num_traits::One;
+use num_traits::{One, Zero};
 
 /// A clock that a domain stops at a constant.
 #[derive(PartialEq)]
@@ -134,8 +134,8 @@ impl<'a> Dynamics<'a> {
         let mut guesses = Vec::new();
         for period in &self.periods {
             for other in [
-                RealTerm::integer(0),
                 period.time_left(),
+                RealTerm::integer(0),
                 period.clock.clone(),
             ] {
                 guesses.extend(formulas.iter().filter_map(|formula| {
@@ -178,6 +178,35 @@ impl<'a> Dynamics<'a> {
                     let then = atoms.iter().filter_map(|atom| with_values(atom, &earlier));
                     guesses.extend(then.flat_map(super::stated::variants));
                 }
+            }
+        }
+        guesses
+    }
+
+    /// That of two variables with bounded slopes, one has been running for longer than the other.
+    pub fn ages(&self) -> Vec<Formula> {
+        let mut slopes: Vec<(Var, RealTerm)> = Vec::new();
+        for (var, slope) in shapes::odes(&self.stated.program).flat_map(|ode| &ode.equations) {
+            let bounds = match Part::Real(slope).as_var() {
+                _ if self.stated.is_constant(slope) => vec![slope.clone()],
+                Some(rate) => self.stated.limits_of(rate),
+                None => vec![],
+            };
+            let is_zero = |bound: &RealTerm| bound.as_number().is_some_and(Zero::is_zero);
+            for bound in bounds.into_iter().filter(|bound| !is_zero(bound)) {
+                if !var.is_now() && !slopes.contains(&(*var, bound.clone())) {
+                    slopes.push((*var, bound));
+                }
+            }
+        }
+        slopes.truncate(limits::PAIRED_VARIABLES);
+        let mut guesses = Vec::new();
+        for (index, (one, its_slope)) in slopes.iter().enumerate() {
+            for (other, other_slope) in slopes[..index].iter().filter(|(other, _)| other != one) {
+                let left = folded(&(other_slope.clone() * RealTerm::var(*one)));
+                let right = folded(&(its_slope.clone() * RealTerm::var(*other)));
+                let ordered = |relation| Formula::reals(left.clone(), relation, right.clone());
+                guesses.extend([Relation::Le, Relation::Ge].map(ordered));
             }
         }
         guesses

@@ -13,11 +13,15 @@ impl Rewrite for Folding {
         let term = term.rebuild(self)?;
         Ok(match term.kind() {
             RealKind::Binary(operator, a, b) => binary(*operator, a, b).unwrap_or(term),
-            RealKind::Neg(inner) => negated(inner).unwrap_or(term),
+            RealKind::Neg(inner) => match inner.kind() {
+                RealKind::Binary(Operator::Sub, a, b) => b.clone() - a.clone(),
+                _ => negated(inner).unwrap_or(term),
+            },
             RealKind::Power(base, exponent) if *exponent <= HIGHEST_FOLDED_POWER => {
-                match base.as_number() {
-                    Some(base) => RealTerm::number(base.pow(*exponent as i32)),
-                    None => term,
+                match (base.as_number(), negated(base)) {
+                    (Some(base), _) => RealTerm::number(base.pow(*exponent as i32)),
+                    (_, Some(base)) if exponent.is_multiple_of(2) => base.pow(*exponent),
+                    _ => term,
                 }
             }
             _ => term,
@@ -30,7 +34,10 @@ fn negated(term: &RealTerm) -> Option<RealTerm> {
     match term.kind() {
         RealKind::Neg(inner) => Some(inner.clone()),
         RealKind::Number(value) if value.is_negative() => Some(-term.clone()),
-        RealKind::Binary(Operator::Mul, a, b) => Some(negated(a)? * b.clone()),
+        RealKind::Binary(Operator::Mul, a, b) => match negated(a) {
+            Some(a) => Some(a * b.clone()),
+            None => Some(a.clone() * negated(b)?),
+        },
         _ => None,
     }
 }
@@ -45,12 +52,16 @@ fn binary(operator: Operator, a: &RealTerm, b: &RealTerm) -> Option<RealTerm> {
         (Mul, Some(a), Some(b)) => RealTerm::number(a * b),
         (Add | Sub, ..) if is_zero(b) => a.clone(),
         (Add, ..) if is_zero(a) => b.clone(),
-        (Add, ..) => a.clone() - negated(b)?,
+        (Add, ..) => match negated(b) {
+            Some(b) => a.clone() - b,
+            None => b.clone() - negated(a)?,
+        },
         (Sub, ..) => a.clone() + negated(b)?,
         (Mul, ..) if is_zero(a) || is_zero(b) => RealTerm::integer(0),
         (Mul | Div, ..) if is_one(b) => a.clone(),
         (Mul, ..) if is_one(a) => b.clone(),
         (Mul, Some(factor), _) if (-factor).is_one() => negated(b).unwrap_or(-b.clone()),
+        (Mul, ..) => negated(a)? * negated(b)?,
         _ => return None,
     })
 }

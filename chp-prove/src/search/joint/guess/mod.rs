@@ -23,6 +23,8 @@ pub enum Source {
     /// One of those, changed for a period, a flow or a message.
     Derived,
     Template,
+    /// Of a kind that often fits the samples and seldom helps.
+    Remote,
 }
 
 /// Where a literal may stand in a clause.
@@ -76,6 +78,7 @@ impl Guesses {
             all.add(formulas.iter().flat_map(stated::cases), source, Case);
         }
         all.add(stated.conditions.iter().cloned(), Text, Conclusion);
+        all.add(copies::bounds_passed_on(stated), Text, Conclusion);
         all.add(stated.facts.iter().cloned(), Text, Conclusion);
         all.add(stated.atoms().flat_map(stated::variants), Text, Conclusion);
         all.add(stated.tests.iter().flat_map(stated::cases), Text, Case);
@@ -91,7 +94,10 @@ impl Guesses {
         for formulas in [&decisions, &claims] {
             all.add(flows.with_other_periods(formulas), Derived, Conclusion);
         }
-        all.add(flows.pulled_back(&claims), Derived, Conclusion);
+        let is_linear = |claim: &Formula| shapes::degree(Part::Formula(claim)) <= 1;
+        let (linear, nonlinear): (Vec<_>, Vec<_>) = claims.iter().cloned().partition(is_linear);
+        all.add(flows.pulled_back(&linear), Derived, Conclusion);
+        all.add(flows.pulled_back(&nonlinear), Remote, Conclusion);
         all.add(flows.slope_signs(), Derived, Conclusion);
         all.add(copies.lags(&claims), Derived, Conclusion);
         for samples in samples {
@@ -100,6 +106,7 @@ impl Guesses {
             all.add(values.iter().flat_map(stated::cases), Derived, Case);
             all.add(values, Derived, Conclusion);
         }
+        all.add(flows.ages(), Template, Conclusion);
         all.add(flows.run_backward(), Template, Conclusion);
         for samples in samples {
             all.add(

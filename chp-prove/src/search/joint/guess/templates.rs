@@ -11,8 +11,9 @@ use num_traits::Zero;
 
 /// How far a sampled value may be from the fraction that it is taken for.
 const ROUNDING: f64 = 1e-7;
-/// A fraction with a larger denominator was not written by anyone.
-const LARGEST_DENOMINATOR: u32 = 1_000;
+/// A number is round if it is a multiple of one over this, or a fraction with a small denominator.
+const FINEST_DECIMAL: u32 = 1_000;
+const LARGEST_DENOMINATOR: u32 = 20;
 
 fn real(space: &Space, place: usize) -> Option<RealTerm> {
     match &space.terms()[place] {
@@ -26,7 +27,8 @@ fn round(value: f64) -> Option<Rational> {
 }
 
 fn is_round(value: &Rational) -> bool {
-    *value.denom() <= LARGEST_DENOMINATOR.into()
+    let decimal = value * Rational::from_integer(FINEST_DECIMAL.into());
+    decimal.is_integer() || *value.denom() <= LARGEST_DENOMINATOR.into()
 }
 
 fn ordered(left: &RealTerm, right: &RealTerm) -> [Formula; 2] {
