@@ -64,9 +64,7 @@ pub(in crate::solver) fn spacer(
     let solution = outcome.ok().flatten();
     tracing::debug!(budget = %work, units, ?cpu_time, solved = solution.is_some(), "Spacer ends");
     // Asking notes the shortfall, so that there is a later turn.
-    solution
-        .filter(|_| !budget.is_spent())
-        .or_else(|| budget.is_spent().then_some(None)?)
+    if budget.is_spent() { None } else { solution }
 }
 
 fn solve(solver: &Solver, parameters: &[Vec<Term>], rules: &[EncodedRule]) -> Option<Vec<Formula>> {
@@ -75,15 +73,8 @@ fn solve(solver: &Solver, parameters: &[Vec<Term>], rules: &[EncodedRule]) -> Op
     for transformation in ["xform.inline_eager", "xform.inline_linear", "xform.slice"] {
         options.set_bool(transformation, false);
     }
-    if let Ok(more) = std::env::var("SPACER") {
-        for option in more.split(',') {
-            let (name, value) = option.split_once('=')?;
-            match value.parse::<bool>() {
-                Ok(flag) => options.set_bool(name, flag),
-                _ => options.set_u32(name, value.parse().ok()?),
-            }
-        }
-    }
+    // Timing arguments need many steps, and this carries a proof obligation on to the next depth.
+    options.set_bool("spacer.push_pob", true);
     solver.set_params(&options);
     let declare = |(number, parameters): (usize, &Vec<Term>)| {
         let sorts: Vec<Sort> = parameters.iter().map(sort_of).collect();
