@@ -48,7 +48,7 @@ pub const REFUTATION_SLICE: Work = Work::millis(150);
 /// wait for the whole slice before inference.
 pub const FIRST_REFUTATION_ROUNDS: usize = 2;
 /// The first slice for the product rule. Most joint invariants are found within it.
-pub const JOINT_SLICE: Work = Work::millis(3_000);
+pub const JOINT_SLICE: Work = Work::millis(5_000);
 /// The first slice for inference. It divides its work among many stages, and with less it starves
 /// those that would succeed.
 pub const INFERENCE_SLICE: Work = Work::millis(6_000);
@@ -211,7 +211,7 @@ pub const PRODUCT_STEPS: usize = 4_000;
 /// A product without cycles is followed along all its paths, if they are no more than these.
 pub const PATHS_WITHOUT_CUTS: u64 = 2_000;
 /// Otherwise a point gets an invariant of its own if more paths lead on from it.
-pub const PATHS_FROM_A_POINT: u64 = 48;
+pub const PATHS_FROM_A_POINT: u64 = 96;
 /// The contracts between blocks of components, which leave work for the product of them all.
 pub const BLOCKS_SHARE: Share = Share(2, 3);
 /// Random runs of a product. With fewer, more false guesses have to be refuted by the solver.

@@ -24,7 +24,7 @@ pub use invariance::Rank;
 pub use laws::Law;
 pub use polynomial::{Monomial, Polynomial};
 pub use positivity::Multiple;
-pub use product::{At, Place, Point, Runs, Step};
+pub use product::{At, Place, Point, Runs};
 pub use refusal::{Checked, Refusal};
 pub use ring::Ring;
 pub use rule::{Method, Rule};

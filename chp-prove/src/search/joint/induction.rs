@@ -7,12 +7,12 @@
 use super::edges::Transition;
 use super::graph::CutId;
 use super::knowledge::Knowledge;
-use super::obligation::{Obligation, Support, Unshown};
+use super::obligation::{Ground, Obligation, Support, Unshown};
 use super::paths::Ending;
 use crate::search::{Cause, Search};
 use chp_core::internal::logic::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 /// The number of a transition.
 pub type TransitionId = usize;
@@ -44,14 +44,20 @@ enum Pass {
 struct Needs {
     clauses: Vec<Vec<Formula>>,
     seen: FxHashSet<(CutId, Formula)>,
-    due: VecDeque<(CutId, Formula)>,
+    due: BTreeMap<CutId, VecDeque<Formula>>,
 }
 
 impl Needs {
+    /// The cuts at flows come first. Their samples vary most, so others best borrow from them.
+    fn next_due(&mut self) -> Option<(CutId, Formula)> {
+        let mut queues = self.due.iter_mut();
+        queues.find_map(|(cut, queue)| Some((*cut, queue.pop_front()?)))
+    }
+
     fn add(&mut self, cut: CutId, clause: &Formula) {
         if self.seen.insert((cut, clause.clone())) {
             self.clauses[cut].push(clause.clone());
-            self.due.push_back((cut, clause.clone()));
+            self.due.entry(cut).or_default().push_back(clause.clone());
         }
     }
 }
@@ -66,6 +72,18 @@ impl Induction<'_> {
         }
     }
 
+    /// The clauses without those that were shown to follow from others.
+    pub fn without_consequences(&self, mut clauses: Vec<Vec<Formula>>) -> Vec<Vec<Formula>> {
+        for (id, transition) in self.transitions.iter().enumerate() {
+            if let Ending::Flow(cut) = transition.path.ending {
+                clauses[cut].retain(|clause| {
+                    self.supports[&(id, clause.clone())].ground != Ground::Consequence
+                });
+            }
+        }
+        clauses
+    }
+
     pub fn is_required(&self, cut: CutId, clause: &Formula) -> bool {
         let is_it = |(at, required): &(CutId, Formula)| *at == cut && required == clause;
         self.required.iter().any(is_it)
@@ -75,15 +93,18 @@ impl Induction<'_> {
         let mut needs = Needs {
             clauses: vec![Vec::new(); self.knowledge.cuts()],
             seen: FxHashSet::default(),
-            due: VecDeque::new(),
+            due: BTreeMap::new(),
         };
         for (cut, clause) in &self.required {
             needs.add(*cut, clause);
         }
         let transitions = self.transitions.iter().enumerate();
-        let mut claims = transitions.filter(|(_, it)| it.path.ending == Ending::Claim);
+        let claims = transitions.filter(|(_, it)| it.path.ending == Ending::Claim);
+        let mut claims: Vec<_> = claims.collect();
+        claims.sort_by_key(|(_, transition)| transition.path.source);
+        let mut claims = claims.into_iter();
         loop {
-            if let Some((cut, clause)) = needs.due.pop_front() {
+            if let Some((cut, clause)) = needs.next_due() {
                 if !self.show_clause(search, cut, &clause, &mut needs)? {
                     return Ok(Pass::DroppedOne);
                 }
@@ -126,6 +147,26 @@ impl Induction<'_> {
         Ok(true)
     }
 
+    /// The other clauses that a flow keeps because it keeps this one.
+    fn resting_on(&self, id: TransitionId, clause: &Formula) -> Vec<Formula> {
+        let Ending::Flow(cut) = self.transitions[id].path.ending else {
+            return vec![];
+        };
+        let mut found = vec![clause.clone()];
+        loop {
+            let rests = |other: &&Formula| {
+                let support = self.supports.get(&(id, (*other).clone()));
+                let mut used = support.into_iter().flat_map(|support| &support.clauses);
+                !found.contains(other) && used.any(|used| found.contains(used))
+            };
+            let standing = self.knowledge.standing(cut).iter();
+            match standing.map(|other| &other.formula).find(rests) {
+                Some(other) => found.push(other.clone()),
+                None => return found.split_off(1),
+            }
+        }
+    }
+
     /// Shows a formula at the end of a path, and notes the clauses that this needs.
     fn show(
         &mut self,
@@ -143,7 +184,9 @@ impl Induction<'_> {
             !support.clauses.iter().any(is_dropped)
         };
         if !self.supports.get(&key).is_some_and(stands) {
-            let support = Obligation::meet(search, &mut self.knowledge, transition, claim)?;
+            let resting = self.resting_on(id, claim);
+            let knowledge = &mut self.knowledge;
+            let support = Obligation::meet(search, knowledge, transition, claim, &resting)?;
             self.supports.insert(key.clone(), support);
         }
         crate::budget::charge(crate::budget::limits::WEIGHED_FACT, 1);

@@ -1,7 +1,7 @@
 //! The clauses at each cut that have been proposed, and those that have been dropped.
 
 use super::graph::CutId;
-use super::learner::{Cost, Learner};
+use super::learner::{Choice, Cost, Learner};
 use super::samples::{Probe, Space, State};
 use crate::logging::excerpt;
 use chp_core::internal::logic::*;
@@ -84,19 +84,41 @@ impl<'a> Knowledge<'a> {
         fits
     }
 
+    /// The clauses at the other cuts that nothing speaks against at this one.
+    pub fn borrowable(&self, cut: CutId, state: &State) -> impl Iterator<Item = &Clause> {
+        let fits = move |clause: &&Clause| {
+            clause.probe.as_ref().is_some_and(|probe| {
+                !probe.holds(state)
+                    && !self.is_dropped(cut, &clause.formula)
+                    && self.learner.is_live(cut, &clause.reads)
+                    && self.learner.fits_samples(cut, probe)
+            })
+        };
+        self.cuts.iter().flat_map(|at| &at.standing).filter(fits)
+    }
+
+    /// Takes back the clauses after the first `known` that are not `used`. They may come again.
+    pub fn forget(&mut self, cut: CutId, known: usize, used: &[Formula]) {
+        let standing = &mut self.cuts[cut].standing;
+        let recent = standing.split_off(known).into_iter();
+        standing.extend(recent.filter(|clause| used.contains(&clause.formula)));
+    }
+
     /// A new clause against a state, other than `barred`.
     pub fn learn(
         &mut self,
         cut: CutId,
         state: &State,
+        choice: Choice,
         distance: impl Fn(&[usize]) -> Cost,
         barred: &[Formula],
     ) -> Option<Formula> {
         let dropped = &self.cuts[cut].dropped;
         let allowed = |clause: &Formula| !dropped.contains(clause) && !barred.contains(clause);
-        let clause = self.learner.separate(cut, state, distance, allowed)?;
+        let clause = self
+            .learner
+            .separate(cut, state, choice, distance, allowed)?;
         tracing::debug!(cut, "guesses `{}`", excerpt(&clause));
-        self.insist(cut, &clause);
         Some(clause)
     }
 

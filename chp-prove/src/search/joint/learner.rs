@@ -4,6 +4,7 @@ use super::graph::CutId;
 use super::guess::{Guesses, Role, Samples, Source};
 use super::samples::{Probe, Space, State};
 use crate::budget::{charge, limits};
+use crate::shapes;
 use chp_core::internal::logic::*;
 use rustc_hash::FxHashMap;
 
@@ -20,7 +21,16 @@ fn cost_of(source: Source) -> Cost {
         Source::Text => 2,
         Source::Derived => 3,
         Source::Template => 5,
+        Source::Remote => 10,
     }
+}
+
+/// Which clauses may be learnt.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Choice {
+    /// Single literals that come from the text.
+    Plain,
+    Any,
 }
 
 struct Literal {
@@ -99,6 +109,8 @@ impl Case {
 
 struct Site {
     states: Vec<State>,
+    /// The places of the quantities that change and are live here.
+    live: Vec<usize>,
     /// The literals that read only what is live here.
     misses: Vec<(usize, Misses)>,
 }
@@ -118,11 +130,16 @@ impl Learner {
             if (is_false || !reads.is_empty())
                 && let Some(probe) = space.probe(&guess.formula)
             {
+                let source = if is_hard_to_break(&guess.formula, program) {
+                    Source::Remote
+                } else {
+                    guess.source
+                };
                 literals.push(Literal {
                     formula: guess.formula,
                     probe,
                     reads,
-                    source: guess.source,
+                    source,
                     role: guess.role,
                 });
             }
@@ -136,6 +153,7 @@ impl Learner {
             let live = (0..literals.len()).filter(is_live);
             Site {
                 states: varied(&samples.states, &literals),
+                live: samples.variables.clone(),
                 misses: live.map(|index| (index, Misses::default())).collect(),
             }
         };
@@ -150,6 +168,10 @@ impl Learner {
             .all(|state| probe.holds(state))
     }
 
+    pub fn is_live(&self, cut: CutId, reads: &[usize]) -> bool {
+        reads.iter().all(|read| self.sites[cut].live.contains(read))
+    }
+
     pub fn add_sample(&mut self, cut: CutId, state: State) {
         self.sites[cut].states.push(state);
     }
@@ -160,15 +182,17 @@ impl Learner {
         &mut self,
         cut: CutId,
         state: &State,
+        choice: Choice,
         distance: impl Fn(&[usize]) -> Cost,
         allowed: impl Fn(&Formula) -> bool,
     ) -> Option<Formula> {
         let literals = &self.literals;
-        let Site { states, misses } = &mut self.sites[cut];
+        let Site { states, misses, .. } = &mut self.sites[cut];
         let mut failing: Vec<(Cost, usize, &mut Misses)> = Vec::new();
         for (index, misses) in misses {
             let literal = &literals[*index];
-            if !literal.probe.holds(state) {
+            let is_open_to = choice == Choice::Any || literal.source <= Source::Derived;
+            if is_open_to && !literal.probe.holds(state) {
                 failing.push((
                     cost_of(literal.source) + distance(&literal.reads),
                     *index,
@@ -189,6 +213,9 @@ impl Learner {
             let is_true = misses.is_none(&literals[*index].probe, states);
             Some((*cost, is_true.then(|| clause(&[], *index))??))
         });
+        if choice == Choice::Plain {
+            return best.map(|(_, clause)| clause);
+        }
         let mut cases: Vec<Case> = Vec::new();
         for size in 1..=limits::CASES_IN_A_CLAUSE {
             let extra = size * CASE_COST;
@@ -222,6 +249,10 @@ impl Learner {
                 if cost >= bound || found.as_ref().is_some_and(|(least, ..)| cost > *least) {
                     break;
                 }
+                // No sample speaks for a case in which it fails.
+                if misses.is_none(&literals[*index].probe, states) {
+                    continue;
+                }
                 charge(limits::COMPARED_CASE, cases.len());
                 let to_beat = found.as_ref().map_or(0, |(_, count, _)| *count);
                 let mut likelier = cases.iter().take_while(|case| case.count > to_beat);
@@ -239,6 +270,13 @@ impl Learner {
         }
         best.map(|(_, clause)| clause)
     }
+}
+
+/// Whether it says that something which flows misses one value. Few samples hit it, true or not.
+fn is_hard_to_break(literal: &Formula, program: &Program) -> bool {
+    let mut equations = shapes::odes(program).flat_map(|ode| &ode.equations);
+    matches!(literal.kind(), FormulaKind::Compare(Relation::Ne, ..))
+        && equations.any(|(var, _)| literal.free().contains(*var))
 }
 
 /// The cases that two of these make together, where that is narrower than either.

@@ -2,10 +2,10 @@
 //!
 //! Each counterexample asks for one more of them. So queries stay small, and so does the invariant.
 
-use super::edges::{Edge, Transition, Weight};
+use super::edges::{Edge, Fact, Transition, Weight};
 use super::graph::CutId;
 use super::knowledge::{Clause, Knowledge};
-use super::learner::Cost;
+use super::learner::{Choice, Cost};
 use super::paths::Ending;
 use super::samples::{Space, State};
 use super::tangent;
@@ -28,6 +28,8 @@ pub enum Ground {
     Arithmetic,
     /// By the derivatives of the flow.
     Tangent,
+    /// It follows from other clauses, which the flow keeps.
+    Consequence,
 }
 
 pub struct Support {
@@ -36,6 +38,17 @@ pub struct Support {
     pub facts: Vec<bool>,
     /// The clauses before the path that are needed.
     pub clauses: Vec<Formula>,
+}
+
+impl Support {
+    fn light(edge: &Edge, ground: Ground) -> Support {
+        let is_light = |fact: &Fact| fact.weight == Weight::Light;
+        Support {
+            ground,
+            facts: edge.facts.iter().map(is_light).collect(),
+            clauses: vec![],
+        }
+    }
 }
 
 pub struct Unshown {
@@ -68,11 +81,13 @@ pub struct Obligation<'a, 'k> {
 }
 
 impl<'a, 'k> Obligation<'a, 'k> {
+    /// `resting` are the clauses whose proofs along this path rest on the claim.
     pub fn meet(
         search: &'a Search,
         knowledge: &'a mut Knowledge<'k>,
         transition: &'a Transition,
         claim: &Formula,
+        resting: &[Formula],
     ) -> Result<Support, Unshown> {
         let source = transition.path.source;
         let mut edge = &transition.edge;
@@ -94,38 +109,55 @@ impl<'a, 'k> Obligation<'a, 'k> {
         }
         let is_clause = transition.path.ending != Ending::Claim;
         let held = source.filter(|cut| is_clause && knowledge.propose(*cut, claim));
-        let mut support = Support {
-            ground,
-            facts: edge
-                .facts
-                .iter()
-                .map(|fact| fact.weight == Weight::Light)
-                .collect(),
-            clauses: held.map(|_| claim.clone()).into_iter().collect(),
-        };
-        if is_unchanged && held.is_some() {
-            support.ground = Ground::Unchanged;
-            return Ok(support);
-        }
-        let mut barred = Vec::new();
-        if ground == Ground::Tangent {
-            barred = std::mem::take(&mut support.clauses);
-        }
         let mut obligation = Obligation {
             search,
             knowledge,
             source,
             edge,
-            claim: query,
-            support,
-            barred,
+            claim: claim.clone(),
+            support: Support::light(edge, ground),
+            barred: vec![],
             cone: BTreeSet::new(),
         };
-        obligation.cone = obligation.state_roots(&obligation.claim);
-        obligation.assume_untestable();
-        obligation.refine()?;
-        obligation.support.clauses.extend(obligation.barred);
-        Ok(obligation.support)
+        let held: Vec<Formula> = held.map(|_| claim.clone()).into_iter().collect();
+        if is_unchanged && !held.is_empty() {
+            obligation.support.ground = Ground::Unchanged;
+            obligation.support.clauses = held;
+            return Ok(obligation.support);
+        }
+        if ground != Ground::Tangent {
+            obligation.support.clauses = held;
+            return obligation.attempt(claim);
+        }
+        obligation.barred = [&held[..], resting].concat();
+        obligation.support.ground = Ground::Consequence;
+        if let Ok(support) = obligation.attempt(claim) {
+            return Ok(support);
+        }
+        // Two open sets with one boundary would each pass for being inside the other.
+        if !tangent::is_open(claim) {
+            obligation.barred = held.clone();
+        }
+        obligation.support.ground = Ground::Tangent;
+        let mut support = obligation.attempt(&query)?;
+        support.clauses.extend(held);
+        Ok(support)
+    }
+
+    /// Grows the support until it gives a formula, and leaves an empty one.
+    fn attempt(&mut self, claim: &Formula) -> Result<Support, Unshown> {
+        self.claim = claim.clone();
+        self.cone = self.state_roots(claim);
+        self.assume_untestable();
+        let known = self.source.map(|cut| self.knowledge.standing(cut).len());
+        let outcome = self.refine();
+        if let Some((cut, known)) = self.source.zip(known) {
+            let used = outcome.as_ref().map_or(&[][..], |()| &self.support.clauses);
+            self.knowledge.forget(cut, known, used);
+        }
+        let empty = Support::light(self.edge, self.support.ground);
+        let support = std::mem::replace(&mut self.support, empty);
+        outcome.map(|()| support)
     }
 
     fn state_roots(&self, formula: &Formula) -> BTreeSet<Var> {
@@ -180,6 +212,7 @@ impl<'a, 'k> Obligation<'a, 'k> {
                     self.drop_needless();
                     return Ok(());
                 }
+                Answer::Undecided if self.support.ground == Ground::Consequence => break,
                 // The proof will try harder.
                 Answer::Undecided => {
                     tracing::debug!("leaves `{}` open", crate::logging::excerpt(&self.claim));
@@ -238,19 +271,26 @@ impl<'a, 'k> Obligation<'a, 'k> {
             (distance(&clause.reads), degree, clause.formula.shape().size)
         };
         let standing = self.knowledge.standing(cut).iter();
+        let borrowable = || self.knowledge.borrowable(cut, &before).filter(is_broken);
         let nearest = standing.filter(is_broken).min_by_key(rank);
+        let nearest = nearest.or_else(|| borrowable().min_by_key(rank));
         let nearest = nearest.map(|clause| (distance(&clause.reads), clause.formula.clone()));
         let clause = match nearest {
             Some((distance, clause)) if distance < UNRELATED => Some(clause),
             unrelated => {
                 let taken = [&self.support.clauses[..], &self.barred].concat();
-                let learnt = self.knowledge.learn(cut, &before, distance, &taken);
+                let choice = match self.support.ground {
+                    Ground::Consequence => Choice::Plain,
+                    _ => Choice::Any,
+                };
+                let learnt = self.knowledge.learn(cut, &before, choice, distance, &taken);
                 learnt.or(unrelated.map(|(_, clause)| clause))
             }
         };
         let Some(clause) = clause else {
             return self.add_other_facts(values);
         };
+        self.knowledge.insist(cut, &clause);
         self.cone
             .extend(self.state_roots(&self.edge.earlier(&clause)));
         self.support.clauses.push(clause);

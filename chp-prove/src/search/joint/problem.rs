@@ -81,7 +81,7 @@ pub struct Problem<'a> {
     required: Vec<(CutId, Formula)>,
 }
 
-/// A proof, and the clauses at each cut that it rests on.
+/// A proof, and the clauses at each cut from which the rest follow.
 type Solution = (Partial, Vec<Vec<Formula>>);
 
 impl<'a> Problem<'a> {
@@ -292,7 +292,7 @@ impl<'a> Problem<'a> {
             };
             // An invariant that has been found is worth all the work that is left.
             match prover.prove(self.search, self.goal) {
-                Ok(proof) => return Ok((proof, clauses)),
+                Ok(proof) => return Ok((proof, induction.without_consequences(clauses))),
                 Err(Gap {
                     clause: Some((cut, clause)),
                     ..

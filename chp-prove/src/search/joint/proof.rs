@@ -125,7 +125,7 @@ impl Prover<'_> {
             (Ground::Arithmetic, _) => {
                 self.by_arithmetic(search, transition, &transition.edge, support, &proof)?
             }
-            (Ground::Tangent, _) => {
+            (Ground::Tangent | Ground::Consequence, _) => {
                 let needed = self.along_flow(id, clause);
                 let all = transition
                     .path
@@ -141,17 +141,20 @@ impl Prover<'_> {
     }
 
     /// The clauses that a flow needs in order to keep one, those that they need, and so on.
+    /// Consequences of others are left out.
     fn along_flow(&self, id: TransitionId, clause: &Formula) -> Vec<Formula> {
+        let support = |clause: &Formula| &self.induction.supports[&(id, clause.clone())];
         let mut needed = vec![clause.clone()];
         let mut next = 0;
         while let Some(clause) = needed.get(next).cloned() {
-            for further in &self.induction.supports[&(id, clause)].clauses {
+            for further in &support(&clause).clauses {
                 if !needed.contains(further) {
                     needed.push(further.clone());
                 }
             }
             next += 1;
         }
+        needed.retain(|clause| support(clause).ground != Ground::Consequence);
         needed
     }
 

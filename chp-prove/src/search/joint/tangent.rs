@@ -39,15 +39,20 @@ pub fn stays(formula: &Formula, ode: &Ode, budget: Budget) -> Option<Formula> {
     let (came, before) = nearby(Direction::Backward)?;
     let forward = Formula::and([formula.clone(), goes_on]).implies(after);
     let backward = Formula::and([before, came]).implies(formula.clone());
-    let is_open = |atom: &Formula| {
-        let strict = [Relation::Lt, Relation::Gt, Relation::Ne];
-        matches!(atom.kind(), FormulaKind::Compare(relation, ..) if strict.contains(relation))
-    };
-    Some(if shapes::atoms_of(formula).iter().any(is_open) {
+    Some(if is_open(formula) {
         Formula::and([forward, backward])
     } else {
         forward
     })
+}
+
+/// Whether a formula in negation normal form may leave out some of its boundary.
+pub fn is_open(formula: &Formula) -> bool {
+    let is_strict = |atom: &Formula| {
+        let strict = [Relation::Lt, Relation::Gt, Relation::Ne];
+        matches!(atom.kind(), FormulaKind::Compare(relation, ..) if strict.contains(relation))
+    };
+    shapes::atoms_of(formula).iter().any(is_strict)
 }
 
 /// That a formula in negation normal form holds right after this moment or right before it.

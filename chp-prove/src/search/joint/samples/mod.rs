@@ -8,6 +8,6 @@ mod starts;
 mod statements;
 
 pub use affine::{Equation, equations};
-pub use runs::{Runner, Violation};
+pub use runs::Runner;
 pub use space::{Probe, Space, State, order};
 pub use starts::Starts;
