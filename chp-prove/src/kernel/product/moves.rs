@@ -214,7 +214,8 @@ impl Mover {
         let own = lanes.iter().map(|lane| self.lane_moves(lane));
         let own = own.collect::<Checked<Vec<_>>>()?;
         // A component that has to move before time can pass, and needs no partner for it, may as
-        // well go first.
+        // well go first. One without any move ends all runs that count: where unfinished ones do,
+        // it can drop out.
         let is_alone = |taken: &Move| matches!(taken.arrival, Arrival::Alone(_));
         let is_due = |index: &usize| {
             lanes[*index].place.at == At::Instant && own[*index].iter().all(is_alone)
@@ -236,6 +237,8 @@ impl Mover {
             moves.extend(self.messages(lanes, &own, channel, walk)?);
         }
         if let Some(ends) = own.iter().map(|own| ends(own)).collect::<Option<Vec<_>>>() {
+            // They share their nodes, but whoever reads the step walks each of them.
+            self.spend(ends.iter().map(|end| end.shape().size as usize).sum())?;
             let mut after = walk.clone();
             after.silent.extend(ends);
             moves.extend(deep(|| self.go_on(after))?);

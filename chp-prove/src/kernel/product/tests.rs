@@ -305,6 +305,18 @@ fn looking_through_a_choice_is_paid_for() {
 }
 
 #[test]
+fn the_ways_in_which_nested_compositions_end_are_paid_for() {
+    const BRANCHES: usize = 40;
+    const DEPTH: usize = 4;
+    let choice = "x := x + 1 ++ ".repeat(BRANCHES);
+    let around =
+        |inner, _| format!("{{ {{ {inner} }} || skip }}; {{ {choice} ode {{ der(x) = 1 }} }}");
+    let whole = program(&(0..DEPTH).fold("x := 1".to_string(), around));
+    let point = Point::start(&parallel([whole, program("skip")]));
+    assert!(exhausts(&point, Work::millis(100)));
+}
+
+#[test]
 fn compositions_that_nest_too_deeply_are_refused() {
     let wait = program("ode { der(now) = 1 }");
     let nest = |inner, _| parallel([inner, wait.clone()]);
