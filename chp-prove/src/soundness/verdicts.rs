@@ -72,11 +72,7 @@ fn proved_formulas_have_no_counterexample() {
             generator.formula(3, 2)
         };
         let goal = Sequent::new([], formula.clone());
-        let depth = if generator.chance(25) {
-            Depth::Inferring
-        } else {
-            Depth::Hinted
-        };
+        let depth = generator.pick(&[Depth::Hinted, Depth::Hinted, Depth::Joint, Depth::Inferring]);
         let Some(found) = proof(&goal, depth) else {
             return tally.count("unproved");
         };
