@@ -286,7 +286,7 @@ pub const fn share_of_attempt(waiting: usize) -> Share {
 
 // Histories
 
-/// How many positions of one trace are related to its projections. Each pair of them has a lemma.
+/// How many read positions of a trace are related to its projections. Each pair of them has a lemma.
 pub const RELATED_POSITIONS: usize = 24;
 /// On how many natural variables of a claim induction is tried. Few claims compare more positions.
 pub const INDUCTION_VARIABLES: usize = 3;

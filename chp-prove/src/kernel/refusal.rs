@@ -34,7 +34,7 @@ pub enum Refusal {
     Falsifiable,
     #[error("arithmetic did not decide the goal within its budget")]
     Undecided,
-    #[error("the budget is spent, or a polynomial grew too large")]
+    #[error("the budget is spent, or something grew too large")]
     Exhausted,
     #[error(transparent)]
     IllFormed(#[from] IllFormed),

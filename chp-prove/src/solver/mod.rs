@@ -30,7 +30,7 @@ use std::time::{Duration, Instant};
 /// How much is said of traces. Each says more than the one before, and is harder to decide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Encoding {
-    /// An assumed equation of traces holds for the positions that the goal reads.
+    /// An assumed equation of traces holds for the known events and the last.
     Ground,
     /// It also holds with a quantifier, for all positions, and under each projection of the goal.
     Quantified,

@@ -9,7 +9,7 @@
 //!
 //! Out of range they mean nothing, so each lemma is guarded. None speaks of the order of times.
 //! Lemmas are stated for finitely many positions, none of which holds a quantified variable. So
-//! they add no quantifier to a query, and a false goal still has a model that Z3 can find.
+//! they add no quantifier to a query.
 
 use super::circuit::{Id, Op, Type};
 use super::encode::{Encoded, Encoder, TooLarge};

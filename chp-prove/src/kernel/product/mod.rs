@@ -3,8 +3,8 @@
 //!
 //! It is sound because every run can be cut into such steps:
 //!
-//! - Components share no state, and time passes only in ODEs. So what one does between two resting
-//!   points can be done at any place among the steps that others take at the same instant.
+//! - Components share no state, and time passes only in ODEs. So what one does between its
+//!   messages and ODEs can be done at any place among the steps of others at the same instant.
 //! - The joint trace is chronological, so its messages can be passed in their order.
 //! - From one instant at which anything happens to the next, all components are in ODEs, and those
 //!   stretches of their solutions are a solution of the joint ODE.
