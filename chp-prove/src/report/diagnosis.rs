@@ -1,8 +1,11 @@
 //! The words for each kind of open goal.
 
-use super::label;
+use super::{label, product};
 use crate::search::{Cause, DutyKind, Mark, OpenGoal};
 use chp_core::internal::logic::*;
+
+pub(super) const GIVE_A_JOINT_INVARIANT: &str = "put `#[invariant(…)]` on the theorem, with what \
+    holds of all components while time passes";
 
 pub(super) struct Diagnosis {
     /// What went wrong.
@@ -10,15 +13,15 @@ pub(super) struct Diagnosis {
     /// What to say at the formula.
     pub remark: &'static str,
     /// How to mend it.
-    pub help: Option<&'static str>,
+    pub help: Option<String>,
 }
 
 impl Diagnosis {
-    fn new(message: impl Into<String>, remark: &'static str, help: &'static str) -> Diagnosis {
+    fn new(message: impl Into<String>, remark: &'static str, help: impl Into<String>) -> Diagnosis {
         Diagnosis {
             message: message.into(),
             remark,
-            help: Some(help),
+            help: Some(help.into()),
         }
     }
 
@@ -31,7 +34,11 @@ impl Diagnosis {
                 "this was neither shown nor broken",
                 "give hints that make the step smaller",
             ),
-            Cause::TooLarge(_) => Diagnosis::new("the product is too large", "", ""),
+            Cause::TooLarge(program) => Diagnosis::new(
+                "the product of the components is too large to try",
+                "these have too many joint states",
+                product::advice(program),
+            ),
             Cause::Refused(refusal) => Diagnosis {
                 message: format!("no rule applies: {refusal}"),
                 remark: "while showing this",
@@ -85,6 +92,11 @@ fn falsified(open: &OpenGoal, marks: &[&Mark]) -> Diagnosis {
             "while showing this",
             "add a conjunct to `#[invariant(…)]` that rules out the state below",
         ),
+        DutyKind::Commitment
+            if matches!(marks.last(), Some(Mark::JointSummary(_))) && has_message =>
+        {
+            unreached("the commitment", marks)
+        }
         DutyKind::Commitment if has_message => Diagnosis::new(
             format!("the commitment{of_owner} is broken at a message"),
             "this may be false right after the message",
@@ -123,6 +135,9 @@ fn falsified(open: &OpenGoal, marks: &[&Mark]) -> Diagnosis {
 
 /// A postcondition that does not follow is blamed on the last program that was summarised.
 fn unreached(goal: &str, marks: &[&Mark]) -> Diagnosis {
+    if let Some(Mark::JointSummary(hints)) = marks.last() {
+        return jointly_unreached(goal, hints);
+    }
     let summary = marks.iter().rev().find_map(|mark| match mark {
         Mark::Summary(program, known, _) => Some((program.kind(), known)),
         _ => None,
@@ -148,6 +163,22 @@ fn unreached(goal: &str, marks: &[&Mark]) -> Diagnosis {
             "this does not follow from it",
             "add a conjunct to `#[invariant(…)]` that rules out the state below",
         ),
+    }
+}
+
+fn jointly_unreached(goal: &str, hints: &[Formula]) -> Diagnosis {
+    if hints.is_empty() {
+        Diagnosis::new(
+            format!("no joint invariant was found that gives {goal}"),
+            "this does not follow",
+            GIVE_A_JOINT_INVARIANT,
+        )
+    } else {
+        Diagnosis::new(
+            format!("the joint invariant is too weak for {goal}"),
+            "this does not follow from it",
+            "if the state below cannot be reached, add a conjunct that rules it out",
+        )
     }
 }
 

@@ -1,6 +1,7 @@
 //! Why a proof failed, and what to mend.
 
-use super::diagnosis::{Diagnosis, is_on_ode};
+use super::diagnosis::{Diagnosis, GIVE_A_JOINT_INVARIANT, is_on_ode};
+use super::product::steps_text;
 use super::state::Step;
 use super::{LABEL_WIDTH, brief, label, sequent_text};
 use crate::cross_check::Objection;
@@ -95,8 +96,20 @@ impl Explanation {
         self.rows.push(("note", note));
     }
 
+    /// That the search for a joint invariant has failed, where the user has given no hint.
+    pub fn without_joint_invariant(composition: &Program) -> Explanation {
+        let main = Diagnostic::new("no joint invariant was found").help(GIVE_A_JOINT_INVARIANT);
+        Explanation::from(match composition.location() {
+            Some(place) => main.label(head(place), "for this composition"),
+            None => main,
+        })
+    }
+
     /// With a solver, it shows a state that breaks the goal.
     pub fn of(open: &OpenGoal, theorem: &Formula, solver: Option<&Solver>) -> Explanation {
+        if let Cause::TooLarge(program) = &open.cause {
+            return Explanation::from(diagnostic(open, &[], program.location()));
+        }
         let all = open.marks();
         let start = all
             .iter()
@@ -115,10 +128,11 @@ impl Explanation {
             .flatten()
             .find_map(Formula::location);
         let shown = match &open.subject {
-            Some(subject) if is_on_ode(open) => subject,
+            Some(subject) if is_on_ode(open) || open.duty.kind.is_joint() => subject,
             _ => &claim,
         };
         let mut rows = vec![("goal", goal_text(shown))];
+        rows.extend(steps_text(marks).map(|steps| ("step", steps)));
         rows.extend(path_row(marks));
         let step = Step::new(open, theorem);
         rows.extend(known_row(&step));
@@ -142,10 +156,15 @@ fn diagnostic(open: &OpenGoal, marks: &[&Mark], stated: Option<&Location>) -> Di
     let diagnosis = Diagnosis::of(open, marks);
     let mut labels = vec![(stated, diagnosis.remark)];
     let last_message = marks.iter().rfind(|mark| matches!(mark, Mark::Message(_)));
-    if open.duty.kind == DutyKind::Commitment
+    if (open.duty.kind == DutyKind::Commitment || open.duty.kind.is_joint())
         && let Some(Mark::Message(message)) = last_message
     {
-        labels.push((message.location(), "at this message"));
+        let remark = if open.duty.kind.is_joint() {
+            "after this message"
+        } else {
+            "at this message"
+        };
+        labels.push((message.location(), remark));
     }
     for mark in marks {
         match mark {
@@ -160,6 +179,10 @@ fn diagnostic(open: &OpenGoal, marks: &[&Mark], stated: Option<&Location>) -> Di
                 } else {
                     labels.push((program.location(), "too little is known after this"));
                 }
+            }
+            Mark::JointSummary(hints) => {
+                let hint = hints.iter().find_map(Formula::location);
+                labels.push((hint, "this is what is known before the step"));
             }
             _ => {}
         }

@@ -4,6 +4,7 @@ mod diagnosis;
 mod explanation;
 mod notes;
 mod plot;
+mod product;
 mod run;
 mod samples;
 mod state;

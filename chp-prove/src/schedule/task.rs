@@ -3,14 +3,14 @@
 use crate::budget::{Tally, limits};
 use crate::kernel::Sequent;
 use crate::report::Explanation;
-use crate::search::{Cause, LatestGoal, OpenGoal};
+use crate::search::{Cause, LatestGoal, Mark, OpenGoal};
 use crate::settings::{HintUse, Settings};
-use crate::shapes::without_hints;
+use crate::shapes::{has_loop, without_hints};
 use crate::solver::Solver;
 use crate::stats::Stats;
 use crate::sync::lock;
 use chp_core::Formula;
-use chp_core::internal::logic::{Part, ProgramKind};
+use chp_core::internal::logic::{Part, Program, ProgramKind};
 use std::sync::{Arc, Mutex};
 
 /// A goal to decide.
@@ -72,12 +72,31 @@ impl Task {
         if has_settled && open.cause == Cause::Undecided {
             return;
         }
-        let explanation = Explanation::of(
-            open,
-            &self.formula,
-            Some(&solver.afresh(limits::OPEN_GOAL_STATE + limits::OPEN_GOAL_ROUNDING)),
-        );
+        let explanation = self.explanation_of(open, solver);
         *lock(&self.progress.explanation) = Some((open.cause.clone(), explanation));
+    }
+
+    /// Keeps why the product of a composition has failed. A user who has written no hints learns
+    /// more from that than from the contracts that were guessed.
+    pub(super) fn explain_product(&self, open: &OpenGoal, solver: &Solver) {
+        let is_composition = |part: &&Program| matches!(part.kind(), ProgramKind::Parallel(_));
+        let composition = Part::Formula(&self.formula).programs().find(is_composition);
+        let Some(composition) = composition.filter(|_| !self.has_hints()) else {
+            return;
+        };
+        let is_from_invariant = matches!(open.marks().last(), Some(Mark::JointSummary(_)));
+        let explanation = match open.cause {
+            Cause::TooLarge(_) => self.explanation_of(open, solver),
+            Cause::Falsified if is_from_invariant => self.explanation_of(open, solver),
+            _ if has_loop(composition) => Explanation::without_joint_invariant(composition),
+            _ => return,
+        };
+        *lock(&self.progress.of_product) = Some(explanation);
+    }
+
+    fn explanation_of(&self, open: &OpenGoal, solver: &Solver) -> Explanation {
+        let solver = solver.afresh(limits::OPEN_GOAL_STATE + limits::OPEN_GOAL_ROUNDING);
+        Explanation::of(open, &self.formula, Some(&solver))
     }
 }
 
@@ -86,6 +105,7 @@ impl Task {
 pub struct Progress {
     pub(super) latest: LatestGoal,
     explanation: Arc<Mutex<Option<(Cause, Explanation)>>>,
+    of_product: Arc<Mutex<Option<Explanation>>>,
     stats: Arc<Mutex<Stats>>,
 }
 
@@ -105,6 +125,9 @@ impl Progress {
 
     /// The goal that stayed open, if the search got to one.
     pub fn explanation(&self, formula: &Formula) -> Option<Explanation> {
+        if let Some(explanation) = lock(&self.of_product).take() {
+            return Some(explanation);
+        }
         if let Some((_, explanation)) = lock(&self.explanation).take() {
             return Some(explanation);
         }

@@ -1,6 +1,6 @@
 //! What a goal is for and how the search came to it. Reports and Houdini read this when it fails.
 
-use crate::kernel::{Place, Sequent};
+use crate::kernel::Sequent;
 use chp_core::Location;
 use chp_core::internal::logic::*;
 use std::sync::{Arc, Mutex};
@@ -27,6 +27,14 @@ pub enum DutyKind {
     /// A formula that this search built from these very paths, so that its witnesses have the names
     /// of its variables.
     Strongest,
+}
+
+impl DutyKind {
+    /// Whether it is a conjunct of a joint invariant.
+    pub fn is_joint(self) -> bool {
+        use DutyKind::*;
+        matches!(self, JointAtStart | JointKept | JointGuess)
+    }
 }
 
 /// A formula that has to be shown, and why. Two duties are the same only if they are one.
@@ -75,12 +83,8 @@ pub enum Mark {
 /// What the components of a product do in one step.
 #[derive(Clone, Debug)]
 pub enum JointStep {
-    /// One of them runs this program, between these places of them all.
-    Alone {
-        from: Place,
-        to: Place,
-        program: Program,
-    },
+    /// This one moves, without a message.
+    Alone(Program),
     Message(Channel),
     Flow,
     End,

@@ -42,7 +42,34 @@ pub fn conjuncts(
     if !cases.iter().any(Formula::is_true) {
         conjuncts.push(Formula::or(cases));
     }
-    Some(conjuncts)
+    Some(with_equations(&conjuncts))
+}
+
+/// Joins each two conjuncts that differ only in a `<=` and a `>=`.
+fn with_equations(conjuncts: &[Formula]) -> Vec<Formula> {
+    let joined = |conjunct: &Formula| {
+        let partners = [Relation::Le, Relation::Ge].map(|relation| ending(conjunct, relation));
+        let is_there =
+            |partner: &Option<Formula>| partner.as_ref().is_some_and(|it| conjuncts.contains(it));
+        let is_half = partners.iter().all(is_there) && partners.contains(&Some(conjunct.clone()));
+        let equation = is_half.then(|| ending(conjunct, Relation::Eq)).flatten();
+        equation.unwrap_or_else(|| conjunct.clone())
+    };
+    shapes::distinct(conjuncts.iter().map(joined))
+}
+
+/// A clause with another relation in its last comparison.
+fn ending(clause: &Formula, relation: Relation) -> Option<Formula> {
+    match clause.kind() {
+        FormulaKind::Compare(_, a, b) => Formula::compare(relation, a.clone(), b.clone()).ok(),
+        FormulaKind::Implies(case, rest) => Some(case.clone().implies(ending(rest, relation)?)),
+        FormulaKind::Or(parts) => {
+            let (last, cases) = parts.split_last()?;
+            let last = ending(last, relation)?;
+            Some(Formula::or(cases.iter().cloned().chain([last])))
+        }
+        _ => None,
+    }
 }
 
 /// The disjuncts of a clause, also those of its literals.

@@ -63,11 +63,8 @@ fn by_product(search: &Search, goal: &Sequent) -> Outcome {
     let advice = Advice::new(&search, &program, &starts);
     let (mut closed, clauses) =
         Problem::new(&search, proof.goal(0), &mut graph, advice)?.solve()?;
-    let given = starts.conjuncts(&program.hints().invariants);
-    let given: Vec<Formula> = given.iter().map(shapes::negation_normal).collect();
-    let is_new = |clause: &Formula| !given.contains(clause);
-    if (given.is_empty() || search.is_joint())
-        && clauses.iter().flatten().any(is_new)
+    // A joint search with a hint has its turn only if that hint did not lead to a proof.
+    if (program.hints().invariants.is_empty() || search.is_joint())
         && let Some(conjuncts) = hint::conjuncts(&program, &graph, &clauses)
     {
         let hints = Hints {

@@ -7,7 +7,7 @@ use super::graph::{CutId, Graph, NodeId};
 use super::premises::{Origin, holds_tag, point_of, split_point};
 use crate::budget::{charge, limits};
 use crate::calculus::Partial;
-use crate::kernel::{Axiom, Rule, Sequent, Side};
+use crate::kernel::{At, Axiom, Place, Rule, Sequent, Side};
 use crate::search::ode::{assume_domain_at_end, solve};
 use crate::search::{Cause, DutyKind, JointStep, Mark, Outcome, Search};
 use chp_core::internal::logic::*;
@@ -45,7 +45,7 @@ pub fn execute(
             Origin::Start => Path::new(None, search.clone()),
             Origin::Cut(cut, node, step) => {
                 let round = search.past(Mark::Round(search.names.next_number()));
-                Path::new(Some(cut), round.past(mark(graph, node, step)))
+                Path::new(Some(cut), past(&round, graph, node, step))
             }
         };
         let is_flow =
@@ -90,20 +90,31 @@ impl Path {
     }
 }
 
-fn mark(graph: &Graph, from: NodeId, step: usize) -> Mark {
+/// The search after a step, with a mark for it if there is something to tell.
+fn past(search: &Search, graph: &Graph, from: NodeId, step: usize) -> Search {
     let node = &graph.nodes[from];
     let arc = &node.arcs[step];
-    let channel = arc.program.effects().channels.first();
-    Mark::Joint(match (arc.to, channel) {
-        (None, _) => JointStep::End,
-        (_, Some(channel)) => JointStep::Message(*channel),
-        _ if node.flow().is_some() => JointStep::Flow,
-        (Some(to), _) => JointStep::Alone {
-            from: node.point.place.clone(),
-            to: graph.nodes[to].point.place.clone(),
-            program: arc.program.clone(),
-        },
-    })
+    let step = match (arc.to, arc.program.effects().channels.first()) {
+        (None, _) => Some(JointStep::End),
+        (_, Some(channel)) => Some(JointStep::Message(*channel)),
+        _ if node.flow().is_some() => Some(JointStep::Flow),
+        (Some(to), _) => {
+            mover(&node.point.place, &graph.nodes[to].point.place).map(JointStep::Alone)
+        }
+    };
+    step.map_or_else(|| search.clone(), |step| search.past(Mark::Joint(step)))
+}
+
+/// The component that has moved from one place of them all to another.
+fn mover(from: &Place, to: &Place) -> Option<Program> {
+    let At::Fork(lanes) = &to.at else {
+        return None;
+    };
+    let moved = match &from.at {
+        At::Fork(before) => lanes.iter().find(|lane| !before.contains(lane)),
+        _ => lanes.iter().find(|lane| lane.place.at != At::Instant),
+    };
+    Some(moved?.component.clone())
 }
 
 enum Stepped {
@@ -167,7 +178,7 @@ impl Executor<'_> {
             return Ok(Stepped::End(Ending::Arrival(cut)));
         }
         let steps = split_point(self.proof, self.goal)?;
-        let along = |step| path.with(path.search.past(mark(self.graph, node, step)));
+        let along = |step| path.with(past(&path.search, self.graph, node, step));
         Ok(Stepped::Into((0..steps).map(along).collect()))
     }
 
