@@ -24,6 +24,8 @@ pub use invariance::Rank;
 pub use laws::Law;
 pub use polynomial::{Monomial, Polynomial};
 pub use positivity::Multiple;
+#[cfg(test)]
+pub use product::Step;
 pub use product::{At, Place, Point, Runs};
 pub use refusal::{Checked, Refusal};
 pub use ring::Ring;

@@ -37,6 +37,7 @@ pub enum CutKind {
     Flowing,
     /// The whole program is a loop, and this is before and after each round.
     Head,
+    /// Any other, also a flow that goes on without a component that has dropped out.
     Between,
 }
 
@@ -121,12 +122,17 @@ impl Graph {
                 continue;
             };
             let is_solved = taylor(ode, Var::real("duration").placeholder(), budget).is_some();
+            let kind = if has_dropout(&self.nodes[before].point.place) {
+                CutKind::Between
+            } else {
+                CutKind::Flowing
+            };
             if !is_solved || self.is_resumed(before) {
-                self.nodes[before].cut = Some(self.add_cut(after, CutKind::Flowing));
+                self.nodes[before].cut = Some(self.add_cut(after, kind));
             } else if self.ends_round(after) {
                 self.nodes[after].cut = Some(self.head());
             } else {
-                self.add_cut(after, CutKind::Flowing);
+                self.add_cut(after, kind);
             }
         }
         self.cut_cycles();
@@ -305,6 +311,14 @@ impl Graph {
             }
         }
         live
+    }
+}
+
+fn has_dropout(place: &Place) -> bool {
+    match &place.at {
+        At::Gone => true,
+        At::Fork(lanes) => lanes.iter().any(|lane| deep(|| has_dropout(&lane.place))),
+        At::Instant | At::Ode(_) => false,
     }
 }
 

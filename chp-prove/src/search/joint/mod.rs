@@ -63,9 +63,11 @@ fn by_product(search: &Search, goal: &Sequent) -> Outcome {
     let advice = Advice::new(&search, &program, &starts);
     let (mut closed, clauses) =
         Problem::new(&search, proof.goal(0), &mut graph, advice)?.solve()?;
-    // A joint search with a hint has its turn only if that hint did not lead to a proof.
-    if (program.hints().invariants.is_empty() || search.is_joint())
+    let given = starts.conjuncts(&program.hints().invariants);
+    // A joint search has its turn only if the hints, as they are, have not led to a proof.
+    if (given.is_empty() || search.is_joint())
         && let Some(conjuncts) = hint::conjuncts(&program, &graph, &clauses)
+        && conjuncts != given
     {
         let hints = Hints {
             invariants: starts.as_hints(&conjuncts),
