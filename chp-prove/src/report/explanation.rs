@@ -135,7 +135,7 @@ impl Explanation {
         rows.extend(steps_text(marks).map(|steps| ("step", steps)));
         rows.extend(path_row(marks));
         let step = Step::new(open, theorem);
-        rows.extend(known_row(&step));
+        rows.extend(fact_rows(&step, marks));
         if open.cause == Cause::Falsified
             && let Some(solver) = solver
         {
@@ -231,14 +231,20 @@ fn path_row(marks: &[&Mark]) -> Option<Row> {
     (!path.is_empty()).then(|| ("path", path.join(", then ")))
 }
 
-fn known_row(step: &Step<'_>) -> Option<Row> {
-    let known: Vec<String> = step
-        .known()
-        .iter()
-        .take(MOST_FACTS)
-        .map(|fact| brief(fact, FACT_WIDTH))
-        .collect();
-    (!known.is_empty()).then(|| ("known", known.join("\n")))
+/// The facts before the step, with the search's guesses apart.
+fn fact_rows(step: &Step<'_>, marks: &[&Mark]) -> Vec<Row> {
+    let is_guessed = |fact: &Formula| {
+        let has_it = |mark: &&Mark| matches!(mark, Mark::Guessed(all) if all.contains(fact));
+        marks.iter().any(has_it)
+    };
+    let (guessed, known): (Vec<_>, Vec<_>) = step.known().into_iter().partition(is_guessed);
+    let row = |(name, facts): (&'static str, Vec<Formula>)| {
+        let first_few = facts.iter().take(MOST_FACTS);
+        let lines: Vec<String> = first_few.map(|fact| brief(fact, FACT_WIDTH)).collect();
+        (!lines.is_empty()).then(|| (name, lines.join("\n")))
+    };
+    let lists = [("known", known), ("guessed", guessed)];
+    lists.into_iter().filter_map(row).collect()
 }
 
 /// A state that breaks the goal, and what the step changes in it.

@@ -76,6 +76,8 @@ pub enum Mark {
     Unused(Option<Location>, String),
     /// A step of a product.
     Joint(JointStep),
+    /// Facts before the step that the search has guessed, and may not have shown.
+    Guessed(Vec<Formula>),
     /// The path has started from a joint invariant, of which the user gave these conjuncts.
     JointSummary(Vec<Formula>),
 }

@@ -36,8 +36,10 @@ pub fn failure(induction: &Induction, stuck: Stuck) -> Failure {
         .iter()
         .filter(|(cut, _)| Some(*cut) == source);
     let hints: Vec<Formula> = hints.map(|(_, hint)| hint.clone()).collect();
-    let assumed = crate::shapes::distinct(hints.iter().cloned().chain(stuck.assumed));
-    let along = &transition.path.search;
+    let mut guessed = stuck.assumed;
+    guessed.retain(|clause| !hints.contains(clause));
+    let assumed = [&hints[..], &guessed].concat();
+    let along = &transition.path.search.past(Mark::Guessed(guessed));
     let search = match transition.path.ending {
         Ending::Arrival(cut) | Ending::Flow(cut) => {
             for_clause(along, transition, induction, cut, &stuck.claim)
