@@ -14,14 +14,14 @@ fn with_budget(millis: u64) -> Prover {
     Prover::new().budget(Duration::from_millis(millis))
 }
 
-/// It takes several rounds of Houdini, in inference.
+/// It takes more than the likeliest candidates.
 fn needs_inference() -> Formula {
     formula! { x == 0 && y == 0 -> [loop { x := x + 1; y := y + 1 }] (x > 5 -> y > 4) }
 }
 
 /// Hints and inference fail on it, and refutation never ends.
 fn endless() -> Formula {
-    formula! { x == 0 -> [loop { x := x + 2 }] x != 5 }
+    formula! { x == 0 && y == 0 -> [loop { x := x + 2 ++ y := y + 1 }] x != 2 * y + 1 }
 }
 
 #[test]

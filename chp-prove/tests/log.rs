@@ -8,7 +8,7 @@ use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 /// `tracing` may turn an event off for all threads if one without a subscriber meets it first.
 static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
 
-/// Every method has a turn on it, and Houdini drops some candidates.
+/// Several methods have a turn on it, and Houdini drops some candidates.
 fn needs_inference() -> Formula {
     formula! { x == 0 && y == 0 -> [loop { x := x + 1; y := y + 1 }] (x > 5 -> y > 4) }
 }
@@ -73,6 +73,6 @@ fn the_log_has_each_turn_and_why_a_candidate_was_dropped() {
         .collect();
     assert_eq!(
         stages,
-        ["stage", "hints", "refutation", "inference", "witness", "in"]
+        ["stage", "hints", "refutation", "product", "witness", "in"]
     );
 }

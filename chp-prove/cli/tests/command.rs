@@ -299,7 +299,7 @@ fn stats_and_the_limit_that_was_reached_are_in_the_json() {
     let folder = Folder::new("stats");
     folder.write(
         "u.chp",
-        "model u { var x; theorem odd { x == 0 -> [loop { x := x + 2 }] x != 5 } }",
+        "model u { var x, y; theorem odd { x == 0 && y == 0 -> [loop { x := x + 2 ++ y := y + 1 }] x != 2 * y + 1 } }",
     );
     let json = |flags: &str| -> Value {
         serde_json::from_str(&folder.run(&format!("prove u.chp --json {flags}"), 1)).unwrap()

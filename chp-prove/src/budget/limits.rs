@@ -42,6 +42,9 @@ impl Margin {
 
 /// The first slice for following the hints. Most hinted proofs end within it.
 pub const HINTED_SLICE: Work = Work::millis(400);
+/// The same for a small composition of loops that has no hints. Contracts that are easy to guess
+/// are found within it.
+pub const UNHINTED_SLICE: Work = Work::millis(100);
 /// The first slice for refutation, which finds a bug in the first rounds of a small model.
 pub const REFUTATION_SLICE: Work = Work::millis(150);
 /// The most rounds of each loop in that turn. Without a bound, every true claim about a loop would
@@ -214,6 +217,8 @@ pub const PATHS_WITHOUT_CUTS: u64 = 2_000;
 pub const PATHS_FROM_A_POINT: u64 = 96;
 /// The contracts between blocks of components, which leave work for the product of them all.
 pub const BLOCKS_SHARE: Share = Share(2, 3);
+/// The product of a block that has a contract and no other hints, before contracts are guessed.
+pub const BARE_BLOCK_SHARE: Share = Share(3, 4);
 /// Random runs of a product. With fewer, more false guesses have to be refuted by the solver.
 pub const PRODUCT_RUNS: u64 = 96;
 /// The steps of each, enough for a few dozen rounds.

@@ -3,14 +3,29 @@
 //! It starts again in each turn. The solver remembers its answers, and how far it got without one.
 
 use super::{Decision, Method, Task};
-use crate::budget::limits;
+use crate::budget::{Work, limits};
 use crate::search::{Depth, Options, Outcome, Search, finish, tidy};
+use crate::shapes;
 use crate::solver::Solver;
+use chp_core::Program;
 
 struct ProofSearch(Depth);
 
 pub(super) fn hinted(_: &Task) -> Box<dyn Method> {
     Box::new(ProofSearch(Depth::Hinted))
+}
+
+/// Without hints, a small composition of loops is likelier to be proved by its product.
+pub(super) fn hinted_slice(task: &Task) -> Work {
+    let is_for_product = |composition: &Program| {
+        shapes::has_loop(composition)
+            && shapes::leaf_components(composition).len() <= limits::PRODUCT_COMPONENTS
+    };
+    if !task.has_hints() && task.composition().is_some_and(is_for_product) {
+        limits::UNHINTED_SLICE
+    } else {
+        limits::HINTED_SLICE
+    }
 }
 
 pub(super) fn joint(_: &Task) -> Box<dyn Method> {

@@ -3,7 +3,7 @@
 use crate::budget::{Tally, limits};
 use crate::kernel::Sequent;
 use crate::report::Explanation;
-use crate::search::{Cause, LatestGoal, Mark, OpenGoal};
+use crate::search::{Cause, DutyKind, LatestGoal, OpenGoal};
 use crate::settings::{HintUse, Settings};
 use crate::shapes::{has_loop, without_hints};
 use crate::solver::Solver;
@@ -53,6 +53,27 @@ impl Task {
         programs.any(|program| !program.hints().is_empty())
     }
 
+    /// The first composition, which is an outermost one.
+    pub(super) fn composition(&self) -> Option<&Program> {
+        let mut programs = Part::Formula(&self.formula).programs();
+        programs.find(|program| matches!(program.kind(), ProgramKind::Parallel(_)))
+    }
+
+    /// Whether arithmetic has values against the invariant of a loop or ODE that the user gave.
+    pub(super) fn has_wrong_hint(&self) -> bool {
+        let is_against_hint = |open: &OpenGoal| {
+            use DutyKind::{InvariantAtStart, InvariantKept};
+            let owner = open.duty.owner.as_ref();
+            open.cause == Cause::Falsified
+                && matches!(open.duty.kind, InvariantAtStart | InvariantKept)
+                && owner.is_some_and(|owner| !owner.hints().invariants.is_empty())
+        };
+        let explained = lock(&self.progress.explanation);
+        explained
+            .as_ref()
+            .is_some_and(|(open, _)| is_against_hint(open))
+    }
+
     pub(super) fn has_loop_or_composition(&self) -> bool {
         let mut programs = Part::Formula(&self.formula).programs();
         programs.any(|program| {
@@ -65,7 +86,7 @@ impl Task {
 
     /// Keeps an open goal for the report, unless an earlier turn has found one that says more.
     pub(super) fn explain(&self, open: &OpenGoal, solver: &Solver) {
-        let is_settled = |(cause, _): &(Cause, Explanation)| *cause != Cause::Undecided;
+        let is_settled = |(open, _): &(OpenGoal, Explanation)| open.cause != Cause::Undecided;
         let has_settled = lock(&self.progress.explanation)
             .as_ref()
             .is_some_and(is_settled);
@@ -73,21 +94,17 @@ impl Task {
             return;
         }
         let explanation = self.explanation_of(open, solver);
-        *lock(&self.progress.explanation) = Some((open.cause.clone(), explanation));
+        *lock(&self.progress.explanation) = Some((open.clone(), explanation));
     }
 
     /// Keeps why the product of a composition has failed. A user who has written no hints learns
     /// more from that than from the contracts that were guessed.
     pub(super) fn explain_product(&self, open: &OpenGoal, solver: &Solver) {
-        let is_composition = |part: &&Program| matches!(part.kind(), ProgramKind::Parallel(_));
-        let composition = Part::Formula(&self.formula).programs().find(is_composition);
-        let Some(composition) = composition.filter(|_| !self.has_hints()) else {
+        let Some(composition) = self.composition().filter(|_| !self.has_hints()) else {
             return;
         };
-        let is_from_invariant = matches!(open.marks().last(), Some(Mark::JointSummary(_)));
         let explanation = match open.cause {
             Cause::TooLarge(_) => self.explanation_of(open, solver),
-            Cause::Falsified if is_from_invariant => self.explanation_of(open, solver),
             _ if has_loop(composition) => Explanation::without_joint_invariant(composition),
             _ => return,
         };
@@ -104,7 +121,7 @@ impl Task {
 #[derive(Clone, Default)]
 pub struct Progress {
     pub(super) latest: LatestGoal,
-    explanation: Arc<Mutex<Option<(Cause, Explanation)>>>,
+    explanation: Arc<Mutex<Option<(OpenGoal, Explanation)>>>,
     of_product: Arc<Mutex<Option<Explanation>>>,
     stats: Arc<Mutex<Stats>>,
 }

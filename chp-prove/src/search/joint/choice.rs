@@ -16,6 +16,15 @@ pub fn step(search: &mut Search, proof: &mut Partial, program: &Program) -> Outc
         // A round of Houdini needs to know which of its candidates fail.
         _ if !search.aim.stops_at_failure() => false,
         ProgramKind::Parallel(_) if has_invariant => !search.is_inferring(),
+        ProgramKind::Parallel(_)
+            if !search.is_joint() && !search.is_inferring() && is_bare_block(program) =>
+        {
+            let share = search.share(limits::BARE_BLOCK_SHARE);
+            return match by_product(&share, proof.goal(0)) {
+                Ok(closed) => done(proof, closed).map(Some),
+                Err(_) => Ok(None),
+            };
+        }
         _ if !search.is_joint() => false,
         ProgramKind::Parallel(_) => return composition(search, proof, program).map(Some),
         ProgramKind::Loop(_) => true,
@@ -57,4 +66,12 @@ fn composition(search: &mut Search, proof: &mut Partial, program: &Program) -> O
         }
     };
     done(proof, closed)
+}
+
+/// Whether a composition of loops has a contract, and nothing inside it has a hint.
+fn is_bare_block(program: &Program) -> bool {
+    let mut inside = Part::Program(program).programs().skip(1);
+    program.hints().has_contract()
+        && shapes::has_loop(program)
+        && inside.all(|part| part.hints().is_empty())
 }
