@@ -160,3 +160,86 @@ fn text_stays_text_on_a_page() {
             .all(|wanted| html.contains(wanted))
     );
 }
+
+/// Two drones that circle a mast at one rate. No invariant for them is found without a hint.
+fn formation(hint: &str) -> String {
+    let text = format!(
+        "model formation {{
+    var x, y, w, p, q, u;
+    chan turn;
+    process leader {{ loop {{ w := *; turn ! w; ode {{ der(x) = -w * y, der(y) = w * x }} }} }}
+    process wingman {{ loop {{ turn ? u; ode {{ der(p) = -u * q, der(q) = u * p }} }} }}
+    {hint}
+    theorem close {{ p == x + 1 && q == y -> [leader || wingman] p - x <= 1 }}
+}}"
+    );
+    unknown(&text)
+}
+
+/// The report of a claim that stays unknown.
+fn unknown(text: &str) -> String {
+    let claim = parse_models("m.chp", text).unwrap().remove(0);
+    let verdict = Prover::new().budget(Duration::from_secs(1)).prove(claim);
+    assert_eq!(verdict.status(), Status::Unknown, "{verdict}");
+    verdict.to_string()
+}
+
+#[track_caller]
+fn says(report: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(report.contains(part), "no `{part}` in\n{report}");
+    }
+}
+
+#[test]
+fn a_joint_invariant_that_a_flow_breaks_is_shown_with_a_joint_state() {
+    let report = formation("#[invariant(p - x <= 1)]");
+    let step = ["is not kept by a step", "m.chp:6:17", "step: time passes"];
+    says(&report, &step);
+    says(&report, &["false at: p = ", "u = ", "w = ", "x = "]);
+}
+
+#[test]
+fn a_joint_invariant_that_a_message_breaks_names_the_message() {
+    let report = formation("#[invariant(u >= 0)]");
+    says(
+        &report,
+        &["first flow", "a message passes on `turn`", "u = -"],
+    );
+}
+
+#[test]
+fn a_joint_invariant_may_be_too_weak() {
+    let report = formation("#[invariant(u == w)]");
+    says(&report, &["the joint invariant is too weak", "m.chp:7:"]);
+}
+
+#[test]
+fn a_composition_without_hints_is_not_told_to_mend_a_contract() {
+    let report = formation("");
+    says(&report, &["no joint invariant was found", "`#[invariant("]);
+    assert!(!report.contains("ensures"), "{report}");
+}
+
+#[test]
+fn a_product_that_is_too_large_is_told_where_to_cut() {
+    const RELAYS: usize = 14;
+    let each = |text: &dyn Fn(usize) -> String, separator| {
+        (0..RELAYS).map(text).collect::<Vec<_>>().join(separator)
+    };
+    let relay = |i: usize| {
+        let next = i + 1;
+        format!(
+            "process p{i} {{ loop {{ c{i} ? x{i}; c{next} ! x{i}^2; ode {{ der(now) = 1 }} }} }}"
+        )
+    };
+    let report = unknown(&format!(
+        "model chain {{ var {}; chan {}, c{RELAYS};\n{}\n\
+         #[invariant(x1 == x0^2)] theorem it {{ x1 == x0^2 -> [{}] x1 == x0^2 }} }}",
+        each(&|i| format!("x{i}"), ", "),
+        each(&|i| format!("c{i}"), ", "),
+        each(&relay, "\n"),
+        each(&|i| format!("p{i}"), " || "),
+    ));
+    says(&report, &["too large to try", "`{ p0 || p1 ||", "of `c6`"]);
+}
