@@ -222,6 +222,20 @@ fn a_composition_without_hints_is_not_told_to_mend_a_contract() {
 }
 
 #[test]
+fn a_component_whose_invariant_fails_is_reported_and_not_proved_jointly() {
+    let model = |hint: &str| {
+        format!(
+            "model m {{ var x, y; theorem it {{ x == 0 && y == 0 -> [{hint} loop {{ \
+             ode {{ der(x) = x + 1 }} }} || loop {{ ode {{ der(y) = y + 1 }} }}] x == y }} }}"
+        )
+    };
+    let report = unknown(&model("#[invariant(x <= 1)]"));
+    says(&report, &["not kept by the loop", "look for a joint one"]);
+    let unhinted = prove(parse_models("m.chp", &model("")).unwrap().remove(0));
+    assert!(unhinted.is_proved(), "{unhinted}");
+}
+
+#[test]
 fn a_product_that_is_too_large_is_told_where_to_cut() {
     const RELAYS: usize = 14;
     let each = |text: &dyn Fn(usize) -> String, separator| {

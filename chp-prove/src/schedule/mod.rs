@@ -18,10 +18,10 @@ use crate::solver::Solver;
 /// The methods, in the order of their turns in each round.
 #[rustfmt::skip]
 const SCHEDULE: [Row; 4] = [
-    Row::new("hints",      proof_search::hinted_slice,   Entry::AtOnce,      proof_search::hinted),
-    Row::new("refutation", |_| limits::REFUTATION_SLICE, Entry::AtOnce,      refutation::start),
-    Row::new("product",    |_| limits::JOINT_SLICE,      Entry::AfterRepair, proof_search::joint),
-    Row::new("inference",  |_| limits::INFERENCE_SLICE,  Entry::AfterHints,  proof_search::inferring),
+    Row::new("hints",      proof_search::hinted_slice,   Entry::AtOnce,     proof_search::hinted),
+    Row::new("refutation", |_| limits::REFUTATION_SLICE, Entry::AtOnce,     refutation::start),
+    Row::new("product",    |_| limits::JOINT_SLICE,      Entry::AfterHints, proof_search::joint),
+    Row::new("inference",  |_| limits::INFERENCE_SLICE,  Entry::AfterHints, proof_search::inferring),
 ];
 
 struct Row {
@@ -53,9 +53,6 @@ enum Entry {
     /// It sits out the first round if the claim has hints, and the method of the first row, which
     /// follows them, has not given up.
     AfterHints,
-    /// The same. If a hint has been found wrong, it also lets the method of the last row go first,
-    /// which mends that hint and keeps the others.
-    AfterRepair,
 }
 
 /// A way to decide a goal. It may keep what it has learnt from one turn to the next.
@@ -81,7 +78,6 @@ struct Runner {
     method: Box<dyn Method>,
     /// The work for its next turn, or none if it has given up.
     slice: Option<Work>,
-    turns: u32,
     /// How many of its latest turns have used next to nothing of their slices.
     unhindered_turns: u32,
 }
@@ -97,7 +93,11 @@ pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Stop> {
     let mut round = 0;
     while runners.iter().any(Runner::is_active) {
         for index in 0..runners.len() {
-            if waits(task, &runners, runners[index].row.entry, round) {
+            let waits = round == 0
+                && runners[index].row.entry == Entry::AfterHints
+                && runners[0].is_active()
+                && task.has_hints();
+            if waits {
                 continue;
             }
             if let Some(decision) = runners[index].take_turn(task, solver) {
@@ -115,24 +115,12 @@ pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Stop> {
     Err(Stop::AllGaveUp)
 }
 
-/// Whether a method with this entry sits out a round.
-fn waits(task: &Task, runners: &[Runner], entry: Entry, round: u32) -> bool {
-    let follows_hints = round == 0 && runners[0].is_active() && task.has_hints();
-    let repair_is_due = runners.last().is_some_and(|last| last.turns == 0);
-    match entry {
-        Entry::AtOnce => false,
-        Entry::AfterHints => follows_hints,
-        Entry::AfterRepair => follows_hints || (repair_is_due && task.has_wrong_hint()),
-    }
-}
-
 impl Runner {
     fn new(row: &'static Row, task: &Task, scale: u32) -> Runner {
         Runner {
             row,
             method: (row.start)(task),
             slice: Some((row.first_slice)(task) * scale),
-            turns: 0,
             unhindered_turns: 0,
         }
     }
@@ -143,7 +131,6 @@ impl Runner {
 
     fn take_turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision> {
         let slice = self.slice.take()?;
-        self.turns += 1;
         let _span = tracing::info_span!("turn", of = %self.row.name).entered();
         tracing::info!(budget = %slice, "begins");
         let solver = solver.with(solver.budget().slice(slice));

@@ -38,7 +38,7 @@ pub(super) fn inferring(_: &Task) -> Box<dyn Method> {
 
 impl Method for ProofSearch {
     fn turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision> {
-        if self.0 == Depth::Joint && !task.has_loop_or_composition() {
+        if self.0 == Depth::Joint && !task.is_for_product() {
             return None;
         }
         match search(self.0, task, solver) {

@@ -59,29 +59,16 @@ impl Task {
         programs.find(|program| matches!(program.kind(), ProgramKind::Parallel(_)))
     }
 
-    /// Whether arithmetic has values against the invariant of a loop or ODE that the user gave.
-    pub(super) fn has_wrong_hint(&self) -> bool {
-        let is_against_hint = |open: &OpenGoal| {
-            use DutyKind::{InvariantAtStart, InvariantKept};
-            let owner = open.duty.owner.as_ref();
-            open.cause == Cause::Falsified
-                && matches!(open.duty.kind, InvariantAtStart | InvariantKept)
-                && owner.is_some_and(|owner| !owner.hints().invariants.is_empty())
-        };
+    /// Whether the product rule should be tried. It is not if the invariant of a component has
+    /// failed: the user is at work on contracts then, and has to hear of that.
+    pub(super) fn is_for_product(&self) -> bool {
+        if self.composition().is_none() {
+            let mut programs = Part::Formula(&self.formula).programs();
+            return programs.any(|program| matches!(program.kind(), ProgramKind::Loop(_)));
+        }
         let explained = lock(&self.progress.explanation);
-        explained
-            .as_ref()
-            .is_some_and(|(open, _)| is_against_hint(open))
-    }
-
-    pub(super) fn has_loop_or_composition(&self) -> bool {
-        let mut programs = Part::Formula(&self.formula).programs();
-        programs.any(|program| {
-            matches!(
-                program.kind(),
-                ProgramKind::Loop(_) | ProgramKind::Parallel(_)
-            )
-        })
+        let open = explained.as_ref().map(|(open, _)| open);
+        !open.is_some_and(is_against_given_invariant)
     }
 
     /// Keeps an open goal for the report, unless an earlier turn has found one that says more.
@@ -93,7 +80,11 @@ impl Task {
         if has_settled && open.cause == Cause::Undecided {
             return;
         }
-        let explanation = self.explanation_of(open, solver);
+        let mut explanation = self.explanation_of(open, solver);
+        if is_against_given_invariant(open) && self.composition().is_some() {
+            let note = "without this invariant, the prover would also look for a joint one";
+            explanation.note(note.into());
+        }
         *lock(&self.progress.explanation) = Some((open.clone(), explanation));
     }
 
@@ -115,6 +106,15 @@ impl Task {
         let solver = solver.afresh(limits::OPEN_GOAL_STATE + limits::OPEN_GOAL_ROUNDING);
         Explanation::of(open, &self.formula, Some(&solver))
     }
+}
+
+fn is_against_given_invariant(open: &OpenGoal) -> bool {
+    let is_hinted_loop = |owner: &Program| {
+        matches!(owner.kind(), ProgramKind::Loop(_)) && !owner.hints().invariants.is_empty()
+    };
+    open.cause == Cause::Falsified
+        && open.duty.kind == DutyKind::InvariantKept
+        && open.duty.owner.as_ref().is_some_and(is_hinted_loop)
 }
 
 /// What is known so far. The caller can read it even if the worker does not return in time.
