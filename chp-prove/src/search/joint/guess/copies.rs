@@ -6,7 +6,7 @@ use super::stated::{Stated, sides};
 use crate::budget::limits;
 use crate::shapes;
 use chp_core::internal::logic::*;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// For each component, its own copy of each variable of the others that it has one of.
 pub struct Copies(Vec<Vec<(Var, RealTerm)>>);
@@ -68,6 +68,26 @@ impl Copies {
 
 /// The bounds that conditions set on one variable, said of each variable that gets its value.
 pub fn bounds_passed_on(stated: &Stated) -> Vec<Formula> {
+    passed_on(stated, &stated.conditions)
+}
+
+/// For each variable that does not flow, that it has each constant which can be copied to it.
+pub fn constants_passed_on(stated: &Stated) -> Vec<Vec<Formula>> {
+    let mut by_variable: BTreeMap<Var, Vec<Formula>> = BTreeMap::new();
+    for value in passed_on(stated, &stated.values) {
+        if let Some((var, _, constant)) = sides(&value)
+            && let Some(var) = Part::Real(var).as_var()
+            && stated.is_constant(constant)
+            && !stated.evolves(var)
+        {
+            by_variable.entry(var).or_default().push(value);
+        }
+    }
+    by_variable.into_values().collect()
+}
+
+/// The comparisons that read one changing variable, also said of each that gets its value.
+fn passed_on(stated: &Stated, atoms: &[Formula]) -> Vec<Formula> {
     let written = &stated.program.effects().bound;
     let copy = |value: &Formula| {
         let (copy, _, original) = sides(value)?;
@@ -81,7 +101,7 @@ pub fn bounds_passed_on(stated: &Stated) -> Vec<Formula> {
         let changing = atom.free().vars().filter(|var| written.contains(var));
         sides(atom).is_some() && changing.count() == 1
     };
-    let mut bounds: Vec<Formula> = stated.conditions.iter().filter(is_bound).cloned().collect();
+    let mut bounds: Vec<Formula> = atoms.iter().filter(is_bound).cloned().collect();
     let mut next = 0;
     while let Some(bound) = bounds.get(next).cloned() {
         for copy in &copies {

@@ -84,6 +84,10 @@ impl Guesses {
         all.add(stated.tests.iter().flat_map(stated::cases), Text, Case);
         all.add(stated.modes.iter().flat_map(stated::cases), Text, Case);
         all.add(stated.branches.iter().cloned(), Text, Case);
+        for values in copies::constants_passed_on(stated) {
+            all.add([Formula::or(values.clone())], Text, Conclusion);
+            all.add(values.iter().flat_map(stated::cases), Derived, Case);
+        }
         all.add(templates::signs(space), Text, Conclusion);
 
         let copies = copies::Copies::of(&stated.program);

@@ -83,9 +83,12 @@ impl Stated {
         let ProgramKind::Assign(var, term) = statement.kind() else {
             return None;
         };
-        let evolves = |ode: &Ode| ode.equations.iter().any(|(own, _)| own == var);
-        let is_mode = self.is_constant(term) && !shapes::odes(&self.program).any(evolves);
-        is_mode.then(|| equation(*var, term))
+        (self.is_constant(term) && !self.evolves(*var)).then(|| equation(*var, term))
+    }
+
+    pub fn evolves(&self, var: Var) -> bool {
+        let mut equations = shapes::odes(&self.program).flat_map(|ode| &ode.equations);
+        equations.any(|(own, _)| *own == var)
     }
 
     pub fn is_constant(&self, term: &RealTerm) -> bool {

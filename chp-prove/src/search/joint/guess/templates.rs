@@ -133,8 +133,8 @@ pub fn few_values(space: &Space, samples: &Samples) -> Vec<Formula> {
 /// Bounds on each variable and on the difference of each two.
 pub fn bounds(stated: &Stated, space: &Space, samples: &Samples) -> Vec<Formula> {
     let evolves = |term: &RealTerm| {
-        let mut equations = shapes::odes(&stated.program).flat_map(|ode| &ode.equations);
-        equations.any(|(var, _)| *term.kind() == RealKind::Var(*var))
+        let var = Part::Real(term).as_var();
+        var.is_some_and(|var| stated.evolves(var))
     };
     let variables = samples.variables.iter();
     let variables = variables.filter_map(|place| Some((*place, real(space, *place)?)));
