@@ -37,13 +37,7 @@ pub(in crate::solver) fn spacer(
     let rlimit = work
         .steps_at(limits::Z3_SPACER_UNIT)
         .clamp(1, HIGHEST_RLIMIT);
-    let bounds = Bounds {
-        cpu_time: (work * limits::Z3_CPU_SLACK)
-            .idle_time()
-            .max(limits::Z3_CPU_GRACE),
-        deadline: budget.deadline(),
-        mebibytes: limits::Z3_MEBIBYTES,
-    };
+    let bounds = Bounds::of_turn(work, budget);
     let mut units = 0;
     let (outcome, cpu_time) = bounded(bounds, || {
         let solver = Solver::new_for_logic("HORN")?;

@@ -103,13 +103,7 @@ impl Translated<'_> {
         let rlimit = work
             .steps_at(strategy.unit_price())
             .clamp(1, HIGHEST_RLIMIT) as u32;
-        let bounds = Bounds {
-            cpu_time: (work * limits::Z3_CPU_SLACK)
-                .idle_time()
-                .max(limits::Z3_CPU_GRACE),
-            deadline: budget.deadline(),
-            mebibytes: limits::Z3_MEBIBYTES,
-        };
+        let bounds = Bounds::of_turn(work, budget);
         let mut units = 0;
         let (outcome, cpu_time) = bounded(bounds, || {
             strategy.run(round, rlimit, self.host, |solver| {

@@ -4,7 +4,7 @@
 //! memory is global, so it would bind a host program too, and it throws from any allocation.
 
 use super::cpu_time::ThreadClock;
-use crate::budget::Deadline;
+use crate::budget::{Budget, Deadline, Work, limits};
 use crate::sync::lock;
 use std::sync::{Condvar, Mutex, Once, PoisonError};
 use std::thread::{self, ThreadId};
@@ -23,6 +23,18 @@ pub struct Bounds {
     pub deadline: Deadline,
     /// How much Z3's memory may grow.
     pub mebibytes: u32,
+}
+
+impl Bounds {
+    /// Those of a turn of this much work.
+    pub fn of_turn(work: Work, budget: Budget) -> Bounds {
+        let cpu_time = (work * limits::Z3_CPU_SLACK).idle_time();
+        Bounds {
+            cpu_time: cpu_time.max(limits::Z3_CPU_GRACE),
+            deadline: budget.deadline(),
+            mebibytes: limits::Z3_MEBIBYTES,
+        }
+    }
 }
 
 /// The bound at which a query was stopped.
