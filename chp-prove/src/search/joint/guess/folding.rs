@@ -58,6 +58,7 @@ fn binary(operator: Operator, a: &RealTerm, b: &RealTerm) -> Option<RealTerm> {
         },
         (Sub, ..) => a.clone() + negated(b)?,
         (Mul, ..) if is_zero(a) || is_zero(b) => RealTerm::integer(0),
+        (Div, ..) if is_zero(a) => a.clone(),
         (Mul | Div, ..) if is_one(b) => a.clone(),
         (Mul, ..) if is_one(a) => b.clone(),
         (Mul, Some(factor), _) if (-factor).is_one() => negated(b).unwrap_or(-b.clone()),

@@ -138,10 +138,7 @@ impl<'a> Runner<'a> {
             };
             match step.to {
                 Some(to) if is_taken => return Ok(Some((to, after))),
-                None if is_taken
-                    && !self.post.holds(&after)
-                    && !self.post.holds_exactly(&after) =>
-                {
+                None if is_taken && self.post.fails_clearly(&after) => {
                     return Err(Violation);
                 }
                 _ => {}

@@ -11,6 +11,8 @@ use std::cmp::Ordering;
 /// Numbers count as equal if they differ by no more than this, relative to their size. It is above
 /// the error of numerical integration.
 const TOLERANCE: f64 = 1e-7;
+/// A test that passes within that tolerance may let a root of its terms be off by this much.
+const ROOT_TOLERANCE: f64 = 1e-2;
 
 /// A value for each quantity of a space.
 pub type State = Vec<f64>;
@@ -218,6 +220,12 @@ impl Probe {
     /// Whether it holds of exactly these numbers.
     pub fn holds_exactly(&self, state: &[f64]) -> bool {
         self.holds_within(state, 0.0)
+    }
+
+    /// Whether it fails by more than any rounding could explain.
+    pub fn fails_clearly(&self, state: &[f64]) -> bool {
+        let tolerances = [0.0, TOLERANCE, ROOT_TOLERANCE];
+        !tolerances.iter().any(|by| self.holds_within(state, *by))
     }
 
     fn holds_within(&self, state: &[f64], tolerance: f64) -> bool {

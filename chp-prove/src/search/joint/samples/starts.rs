@@ -12,6 +12,8 @@ use chp_core::internal::logic::*;
 const MOVES: usize = 2;
 /// One move in so many goes to a bound.
 const TO_A_BOUND: usize = 6;
+/// A bound that lies further away is an asymptote, at which only rounding makes the facts hold.
+const LONGEST_MOVE: f64 = 1e4;
 
 pub struct Starts {
     state: State,
@@ -46,7 +48,8 @@ impl Starts {
         for _ in 0..MOVES {
             for &place in &self.variables {
                 let moved = self.with(place, self.proposal(place, dice));
-                if self.precondition.holds(&moved) {
+                let is_near = (moved[place] - self.state[place]).abs() < LONGEST_MOVE;
+                if is_near && self.precondition.holds(&moved) {
                     self.state = moved;
                 }
             }
