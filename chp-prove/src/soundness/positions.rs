@@ -10,7 +10,7 @@ use crate::solver::{Answer, Effort, Encoding};
 use chp_core::internal::logic::*;
 
 /// The work for one goal. A wrong `Valid` comes quickly, if at all.
-const QUERY_WORK: Work = Work::millis(100);
+const QUERY_WORK: Work = Work::millis(30);
 /// The work for that and for encoding the goal.
 const GOAL_MILLIS: u64 = 400;
 /// The most events of a trace.

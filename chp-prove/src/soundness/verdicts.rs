@@ -14,7 +14,8 @@ const POSTCONDITION_DRAWS: usize = 6;
 /// The work for refuting a proved formula. It always fails, so all of it is spent.
 const REFUTATION_MILLIS: u64 = 150;
 /// The rules whose use shows that the claims are not all trivial.
-const NOTABLE_RULES: [&str; 7] = [
+const NOTABLE_RULES: [&str; 8] = [
+    "product",
     "acParCompRight",
     "acLoop",
     "loop",
@@ -96,5 +97,6 @@ fn proved_formulas_have_no_counterexample() {
     tally.expect("proved", 40);
     tally.expect("unproved", 40);
     tally.expect("proved with acParCompRight", 5);
+    tally.expect("proved with product", 2);
     tally.expect("proved with inference", 5);
 }

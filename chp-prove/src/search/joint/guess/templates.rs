@@ -5,7 +5,6 @@ use super::{Samples, Stated};
 use crate::budget::limits;
 use crate::numeric::simplest_near;
 use crate::search::joint::samples::{self, Equation, Space, order};
-use crate::shapes;
 use chp_core::internal::logic::*;
 use num_traits::Zero;
 
