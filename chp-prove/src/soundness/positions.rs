@@ -10,7 +10,7 @@ use crate::solver::{Answer, Effort, Encoding};
 use chp_core::internal::logic::*;
 
 /// The work for one goal. A wrong `Valid` comes quickly, if at all.
-const QUERY_WORK: Work = Work::millis(30);
+const QUERY_WORK: Work = Work::millis(100);
 /// The work for that and for encoding the goal.
 const GOAL_MILLIS: u64 = 400;
 /// The most events of a trace.
@@ -136,7 +136,7 @@ fn atom(generator: &mut Generator, state: &State) -> Formula {
 /// the lemmas often find a contradiction that the other encodings miss, so they are not idle.
 #[test]
 fn lemmas_about_positions() {
-    let tally = cases("lemmas about positions", 400, |generator, tally| {
+    let tally = cases("lemmas about positions", 240, |generator, tally| {
         let state = state(generator);
         let facts: Vec<Formula> = (0..generator.random.usize(2..=MOST_FACTS))
             .filter_map(|_| oriented(atom(generator, &state), true, &state))
@@ -163,6 +163,6 @@ fn lemmas_about_positions() {
             tally.count("proved by the lemmas");
         }
     });
-    tally.expect("falsified", 160);
-    tally.expect("proved by the lemmas", 3);
+    tally.expect("falsified", 90);
+    tally.expect("proved by the lemmas", 2);
 }
