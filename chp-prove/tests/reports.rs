@@ -222,17 +222,19 @@ fn a_composition_without_hints_is_not_told_to_mend_a_contract() {
 }
 
 #[test]
-fn a_component_whose_invariant_fails_is_reported_and_not_proved_jointly() {
+fn a_joint_proof_does_not_hide_a_failed_invariant_under_a_contract() {
     let model = |hint: &str| {
         format!(
             "model m {{ var x, y; theorem it {{ x == 0 && y == 0 -> [{hint} loop {{ \
              ode {{ der(x) = x + 1 }} }} || loop {{ ode {{ der(y) = y + 1 }} }}] x == y }} }}"
         )
     };
-    let report = unknown(&model("#[invariant(x <= 1)]"));
+    let report = unknown(&model("#[ensures(x <= 1)] #[invariant(x <= 1)]"));
     says(&report, &["not kept by the loop", "look for a joint one"]);
-    let unhinted = prove(parse_models("m.chp", &model("")).unwrap().remove(0));
-    assert!(unhinted.is_proved(), "{unhinted}");
+    for hint in ["", "#[invariant(x <= 1)]"] {
+        let joint = prove(parse_models("m.chp", &model(hint)).unwrap().remove(0));
+        assert!(joint.is_proved(), "{joint}");
+    }
 }
 
 #[test]

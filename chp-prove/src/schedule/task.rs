@@ -59,8 +59,7 @@ impl Task {
         programs.find(|program| matches!(program.kind(), ProgramKind::Parallel(_)))
     }
 
-    /// Whether the product rule should be tried. It is not if the invariant of a component has
-    /// failed: the user is at work on contracts then, and has to hear of that.
+    /// Whether the product rule should be tried.
     pub(super) fn is_for_product(&self) -> bool {
         if self.composition().is_none() {
             let mut programs = Part::Formula(&self.formula).programs();
@@ -68,7 +67,20 @@ impl Task {
         }
         let explained = lock(&self.progress.explanation);
         let open = explained.as_ref().map(|(open, _)| open);
-        !open.is_some_and(is_against_given_invariant)
+        !open.is_some_and(|open| self.has_failed_at_contracts(open))
+    }
+
+    /// Whether the user is at work on contracts, and the loop of a component does not keep its
+    /// invariant. A joint proof would hide that.
+    fn has_failed_at_contracts(&self, open: &OpenGoal) -> bool {
+        let is_for_contracts = |program: &Program| {
+            program.hints().has_contract() || !program.hints().ghost_sends.is_empty()
+        };
+        is_against_given_invariant(open)
+            && self.composition().is_some()
+            && Part::Formula(&self.formula)
+                .programs()
+                .any(is_for_contracts)
     }
 
     /// Keeps an open goal for the report, unless an earlier turn has found one that says more.
@@ -81,7 +93,7 @@ impl Task {
             return;
         }
         let mut explanation = self.explanation_of(open, solver);
-        if is_against_given_invariant(open) && self.composition().is_some() {
+        if self.has_failed_at_contracts(open) {
             let note = "without this invariant, the prover would also look for a joint one";
             explanation.note(note.into());
         }
