@@ -1,8 +1,7 @@
 //! The linear equations that all of some states satisfy.
 
-use super::space::State;
 use crate::budget::{charge, limits};
-use crate::numeric::simplest_near;
+use crate::numeric::{State, simplest_near};
 use chp_core::Rational;
 use num_traits::Zero;
 

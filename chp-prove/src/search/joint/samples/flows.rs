@@ -1,9 +1,8 @@
 //! Random flows. They seek the end of the domain, and the moments at which a test changes.
 
-use super::space::{Probe, Space, State};
-use super::statements::{Dice, Leaning, site};
+use super::statements::site;
 use crate::budget::Budget;
-use crate::numeric::{Function, integrate};
+use crate::numeric::{Dice, Function, Leaning, Probe, Space, State, integrate};
 use crate::search::ode::taylor;
 use chp_core::internal::logic::*;
 

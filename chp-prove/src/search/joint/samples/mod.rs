@@ -3,11 +3,10 @@
 mod affine;
 mod flows;
 mod runs;
-mod space;
 mod starts;
 mod statements;
 
+pub use crate::numeric::{Probe, Space, State, order};
 pub use affine::{Equation, equations};
 pub use runs::Runner;
-pub use space::{Probe, Space, State, order};
 pub use starts::Starts;

@@ -1,10 +1,10 @@
 //! Random runs of a product, which collect states at its cuts.
 
 use super::flows::Flow;
-use super::space::{Probe, Space, State};
 use super::starts::Starts;
-use super::statements::{self, Compiler, Dice, Statement, site};
+use super::statements::{self, Compiler, Statement, site};
 use crate::budget::{Budget, charge, limits};
+use crate::numeric::{Dice, Probe, Space, State};
 use crate::search::joint::graph::{Graph, NodeId, START};
 use crate::shapes;
 use chp_core::internal::logic::*;

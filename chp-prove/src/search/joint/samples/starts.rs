@@ -1,9 +1,7 @@
 //! Start states: one from the solver, and others by a random walk from it within the precondition.
 
-use super::space::{Probe, Space, State};
-use super::statements::{Dice, root};
 use crate::budget::limits;
-use crate::numeric::Function;
+use crate::numeric::{Dice, Function, Probe, Space, State, root};
 use crate::shapes;
 use crate::solver::{Answer, Effort, Solver};
 use chp_core::internal::logic::*;

@@ -1,92 +1,17 @@
 //! Random runs of discrete steps. They seek the bounds that tests set.
 
-use super::space::{Probe, Space, State, recorded};
-use crate::numeric::Function;
+use crate::numeric::{Dice, Function, Leaning, Probe, SPREAD, Space, State, order, recorded, root};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
-use fastrand::Rng;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
-/// Steps of the secant method. One solves a linear equation.
-const SECANT_STEPS: usize = 8;
 /// How many values are drawn for a variable, until one passes the test that follows.
 const DRAWS: usize = 8;
-/// The magnitudes that numbers are drawn from are within this factor of 1.
-const SPREAD: f64 = 10.0;
-/// A run departs from its habit one time in so many.
-const WHIM: usize = 5;
-
-/// The randomness of one run.
-///
-/// Each run has habits, such as to take the upper bound at one statement. Even odds at every step
-/// would cancel out, and no run would get far.
-pub struct Dice {
-    pub random: Rng,
-    habits: u64,
-}
-
-/// Which end of a range is taken.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Leaning {
-    Lowest,
-    Highest,
-    Inside,
-}
-
-impl Dice {
-    pub fn new(seed: u64) -> Dice {
-        let mut random = Rng::with_seed(seed);
-        let habits = random.u64(..);
-        Dice { random, habits }
-    }
-
-    /// One of `count` options: mostly the one that this run likes at this site.
-    pub fn pick(&mut self, site: u64, count: usize) -> usize {
-        if self.random.usize(..WHIM) == 0 {
-            self.random.usize(..count)
-        } else {
-            Rng::with_seed(self.habits ^ site).usize(..count)
-        }
-    }
-
-    pub fn leaning(&mut self, site: u64) -> Leaning {
-        use Leaning::*;
-        let options = [Lowest, Highest, Highest, Inside];
-        options[self.pick(site, options.len())]
-    }
-
-    pub fn magnitude(&mut self) -> f64 {
-        SPREAD.powf(2.0 * self.random.f64() - 1.0)
-    }
-
-    pub fn signed(&mut self) -> f64 {
-        let sign = if self.random.bool() { 1.0 } else { -1.0 };
-        sign * self.magnitude()
-    }
-}
 
 /// What tells one statement from another, for a run's habits.
 pub fn site(program: &Program) -> u64 {
     FxBuildHasher.hash_one(program)
-}
-
-/// A zero of a function near `start`.
-pub fn root(mut function: impl FnMut(f64) -> f64, start: f64) -> Option<f64> {
-    let mut earlier = start + 1.0;
-    let mut earlier_value = function(earlier);
-    let mut at = start;
-    for _ in 0..SECANT_STEPS {
-        let value = function(at);
-        let next = at - value * (at - earlier) / (value - earlier_value);
-        if !next.is_finite() {
-            return (at != start).then_some(at);
-        }
-        earlier = at;
-        earlier_value = value;
-        at = next;
-    }
-    Some(at)
 }
 
 pub enum Statement {
@@ -218,7 +143,7 @@ fn draw(place: usize, site: u64, following: &[Statement], state: &State, dice: &
     let mut near_bounds = || {
         let one = dice.random.choice(&bounds).copied().unwrap_or(0.0);
         let other = dice.random.choice(&bounds).copied().unwrap_or(0.0);
-        if super::space::order(one, other).is_some_and(|order| order.is_ne()) {
+        if order(one, other).is_some_and(|order| order.is_ne()) {
             one + dice.random.f64() * (other - one)
         } else {
             one + dice.signed()

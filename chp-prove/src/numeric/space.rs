@@ -1,6 +1,6 @@
 //! The quantities that make up a state, and formulas as tests of such states.
 
-use crate::numeric::{Function, float};
+use super::{Function, float};
 use crate::shapes;
 use crate::solver::Reading;
 use chp_core::internal::deep;
@@ -27,7 +27,7 @@ pub struct Space {
 }
 
 /// The recorder and channels of `h` or `h.on(…)`.
-pub(super) fn recorded(trace: &TraceTerm) -> Option<(Var, Channels)> {
+pub fn recorded(trace: &TraceTerm) -> Option<(Var, Channels)> {
     match trace.kind() {
         TraceKind::Var(var) => Some((*var, Channels::All)),
         TraceKind::Project(whole, channels) => {

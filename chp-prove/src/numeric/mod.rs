@@ -1,5 +1,13 @@
 //! Floating-point evaluation and integration, for guesses and pictures. No verdict rests on it.
 
+mod dice;
+mod roots;
+mod space;
+
+pub use dice::{Dice, Leaning, SPREAD};
+pub use roots::root;
+pub use space::{Probe, Space, State, order, recorded};
+
 use crate::budget::{charge, limits};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
