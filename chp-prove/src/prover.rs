@@ -7,14 +7,16 @@ use crate::kernel::Sequent;
 use crate::manual::Proof;
 use crate::refute::{Vacuity, examine};
 use crate::report::{Explanation, Run, vacuity_warning};
-use crate::schedule::{self, Decision, Progress, Task};
+use crate::schedule::{self, Decision, Progress, Task, Undecided};
 use crate::settings::{HintUse, Settings, Stop};
+use crate::simulate::Simulator;
 use crate::solver::{Solver, check_version};
 use crate::sync::lock;
 use crate::verdict::{Finding, Proved, Verdict};
 use crate::workers::Interruption;
 use chp_core::internal::Diagnostic;
-use chp_core::{Claim, Error};
+use chp_core::{Claim, Error, Formula};
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -167,19 +169,51 @@ impl Prover {
     /// A random run of the claim's program, of about `steps` messages and flows, from a state that
     /// meets its precondition.
     ///
-    /// The same seed gives the same run. Hints and postconditions play no part.
+    /// The same seed gives the same run. Hints play no part. [`Run::breaks_claim`] says whether the
+    /// claim fails on its way.
     pub fn simulate(&self, claim: impl Into<Claim>, seed: u64, steps: usize) -> Result<Run, Error> {
-        let claim: Claim = claim.into();
-        let formula = claim.formula().clone();
         let steps = steps.min(limits::SIMULATION_STEPS);
+        self.with_simulator(claim.into(), move |formula, simulator| {
+            Ok(Run::simulated(formula, simulator.run(seed, steps)))
+        })
+    }
+
+    /// The first of these seeds whose [simulation](Prover::simulate) breaks the claim, with that run
+    /// made short. Finding none proves nothing.
+    pub fn find_breach(
+        &self,
+        claim: impl Into<Claim>,
+        seeds: RangeInclusive<u64>,
+        steps: usize,
+    ) -> Result<Option<(u64, Run)>, Error> {
+        let steps = steps.min(limits::SIMULATION_STEPS);
+        self.with_simulator(claim.into(), move |formula, simulator| {
+            for (done, seed) in seeds.enumerate() {
+                if let Some(found) = simulator.counterexample(seed, steps) {
+                    return Ok(Some((seed, Run::simulated(formula, found))));
+                } else if simulator.is_out_of_budget() {
+                    return Err(format!(
+                        "the limit on time or work was reached after {done} runs, of which none broke it"
+                    ));
+                }
+            }
+            Ok(None)
+        })
+    }
+
+    fn with_simulator<T: Send + 'static>(
+        &self,
+        claim: Claim,
+        job: impl FnOnce(&Formula, &Simulator) -> Result<T, String> + Send + 'static,
+    ) -> Result<T, Error> {
+        let formula = claim.formula().clone();
         let solver = self.settings.solver(claim.name());
         let ended = self.settings.run(claim.name(), &solver, move |solver| {
-            crate::simulate::simulate(&formula, seed, steps, &solver)
-                .map(|simulated| Run::simulated(&formula, simulated))
+            job(&formula, &Simulator::new(&formula, &solver)?)
         });
         let why = match ended {
             Ok(Ok(run)) => return Ok(run),
-            Ok(Err(why)) => why.to_string(),
+            Ok(Err(why)) => why,
             Err(interruption) => interruption.to_string(),
         };
         let mut fault = Diagnostic::new(format!("`{}` cannot be simulated: {why}", claim.name()));
@@ -270,7 +304,14 @@ impl Attempt {
                     *refutation,
                 ))));
             }
-            Err(stop) => self.record(self.undecided(stop)),
+            Err(Undecided {
+                stop,
+                numerical: Some(run),
+            }) => {
+                let run = Run::simulated(formula, *run);
+                self.record(Finding::Suspected(Box::new(run), stop));
+            }
+            Err(Undecided { stop, .. }) => self.record(self.undecided(stop)),
         }
     }
 

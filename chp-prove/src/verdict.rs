@@ -12,6 +12,10 @@ use chp_core::internal::{Diagnostic, printable};
 use std::fmt;
 use std::time::Duration;
 
+/// What is said of a claim that a numerical run breaks.
+pub(crate) const SUSPICION: &str = "reason: the claim is most likely false, so no hint will help. The run \
+    below breaks it, but cannot be replayed exactly";
+
 /// The three answers. It prints as `proved`, `refuted` or `unknown`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -28,6 +32,8 @@ pub enum Status {
 pub(crate) enum Finding {
     Proved(Box<Proved>),
     Refuted(Box<Run>),
+    /// It is unknown, but a numerical run clearly breaks it.
+    Suspected(Box<Run>, Stop),
     Unknown(Box<Explanation>),
 }
 
@@ -63,7 +69,7 @@ impl Verdict {
         match self.finding {
             Finding::Proved(_) => Status::Proved,
             Finding::Refuted(_) => Status::Refuted,
-            Finding::Unknown(_) => Status::Unknown,
+            Finding::Suspected(..) | Finding::Unknown(_) => Status::Unknown,
         }
     }
 
@@ -173,10 +179,12 @@ impl Verdict {
     /// The word by which the command's JSON names the limit that made it `unknown`.
     #[doc(hidden)]
     pub fn limit_reached(&self) -> Option<&'static str> {
-        let Finding::Unknown(explanation) = &self.finding else {
-            return None;
+        let stop = match &self.finding {
+            Finding::Suspected(_, stop) => *stop,
+            Finding::Unknown(explanation) => explanation.stop?,
+            _ => return None,
         };
-        match explanation.stop? {
+        match stop {
             Stop::Reached(Limit::Budget(_)) => Some("budget"),
             Stop::Reached(Limit::Time(_)) => Some("timeout"),
             Stop::Reached(Limit::Backstop(_)) => Some("backstop"),
@@ -208,6 +216,7 @@ impl Verdict {
                 })
             }
             Finding::Refuted(run) => Some(run.to_string()),
+            Finding::Suspected(run, _) => Some(format!("{SUSPICION}\n{run}")),
             Finding::Unknown(explanation) => Some(explanation.to_string()),
         };
         self.remarks()

@@ -1,7 +1,7 @@
 //! The command line.
 
 use clap::{Args, Parser, Subcommand};
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -90,6 +90,9 @@ pub struct Simulate {
     /// About how many messages and flows
     #[arg(long, value_name = "N", default_value_t = 30)]
     pub steps: usize,
+    /// Try this many seeds, and print the first run that breaks the claim, made short
+    #[arg(long, value_name = "N")]
+    pub runs: Option<NonZeroU64>,
     /// The time limit
     #[arg(long, value_name = "SECS", default_value = "10", value_parser = seconds)]
     pub timeout: Duration,

@@ -3,10 +3,11 @@
 mod arguments;
 mod files;
 mod prove;
+mod simulate;
 
-use arguments::{Arguments, Command, Selection, Simulate};
+use arguments::{Arguments, Command, Selection};
 use chp_core::internal::{identifier, model_text, printable};
-use chp_prove::{Entry, Prover};
+use chp_prove::Entry;
 use clap::Parser;
 use files::{BadInput, say};
 use std::collections::{BTreeSet, HashSet};
@@ -22,7 +23,7 @@ fn main() -> ExitCode {
     let outcome = match arguments.command {
         Command::Check { files } => check(&files),
         Command::Prove(options) => prove::run(&options),
-        Command::Simulate(options) => simulate(&options),
+        Command::Simulate(options) => simulate::run(&options),
         Command::Convert(selection) => convert(&selection),
     };
     match outcome {
@@ -86,50 +87,6 @@ fn check(paths: &[PathBuf]) -> Result<bool, BadInput> {
     };
     say(&format!("{total} {subject} well-formed"))?;
     Ok(all_have_one)
-}
-
-fn simulate(options: &Simulate) -> Result<bool, BadInput> {
-    let claim = match &files::select(&options.selection)?[..] {
-        [Entry::Claim(claim)] => claim.clone(),
-        [other] => {
-            return Err(BadInput::new(format!(
-                "`{}` is unsupported, as `chp check` explains",
-                other.name()
-            )));
-        }
-        several => {
-            return Err(BadInput::new(format!(
-                "there are {} theorems: choose one, as in `--only '{}'`",
-                several.len(),
-                several[0].name()
-            )));
-        }
-    };
-    for path in options.csv.iter().chain(&options.svg) {
-        files::check_output(path, &options.selection.files)?;
-    }
-    let prover = Prover::new().time_limit(options.timeout);
-    prover.check_setup().map_err(BadInput::new)?;
-    let run = match prover.simulate(claim, options.seed, options.steps) {
-        Ok(run) => run,
-        Err(error) => {
-            eprintln!("{error}");
-            return Ok(false);
-        }
-    };
-    if let Some(path) = &options.csv {
-        files::write(path, &run.to_csv())?;
-    }
-    if let Some(path) = &options.svg {
-        files::write(path, &run.to_svg())?;
-    }
-    let ending = if run.is_finished() {
-        "the run has finished"
-    } else {
-        "the run is unfinished"
-    };
-    say(&format!("{run}{ending}"))?;
-    Ok(true)
 }
 
 fn convert(selection: &Selection) -> Result<bool, BadInput> {

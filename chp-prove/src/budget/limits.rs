@@ -50,6 +50,15 @@ pub const REFUTATION_SLICE: Work = Work::millis(150);
 /// The most rounds of each loop in that turn. Without a bound, every true claim about a loop would
 /// wait for the whole slice before inference.
 pub const FIRST_REFUTATION_ROUNDS: usize = 2;
+/// The first slice for random runs of a system. Every proof of one waits for it, and most bugs show
+/// within it.
+pub const RUNS_BEFORE_HINTS: Work = Work::millis(10);
+/// Their next slice, which only those proofs wait for that need more than their hints.
+pub const RUNS_BEFORE_PRODUCT: Work = Work::millis(50);
+/// Their slice once the product of a system has failed, which makes a bug likely.
+pub const RUNS_BEFORE_INFERENCE: Work = Work::millis(1_500);
+/// The most work for random runs in all. Past it, they rarely find anything new.
+pub const ALL_RUNS: Work = Work::millis(6_000);
 /// The first slice for the product rule. Most joint invariants are found within it.
 pub const JOINT_SLICE: Work = Work::millis(5_000);
 /// The first slice for inference. It divides its work among many stages, and with less it starves
@@ -138,6 +147,16 @@ pub const PATH_STEP: Price = Price(Activity::Runs, Work::micros(2));
 pub const PATH_ITEM: Price = Price(Activity::Runs, Work::nanos(30));
 /// One step of a random run of a product, apart from its terms.
 pub const SAMPLED_STEP: Price = Price(Activity::FloatingPoint, Work::nanos(400));
+/// One statement that a random run tries, apart from its terms.
+pub const WALKED_OP: Price = Price(Activity::FloatingPoint, Work::nanos(60));
+/// One move that a random run weighs.
+pub const WEIGHED_MOVE: Price = Price(Activity::FloatingPoint, Work::nanos(80));
+/// One comparison or place by which a state of a random run is told from others, or copied.
+pub const SORTED_VALUE: Price = Price(Activity::FloatingPoint, Work::nanos(10));
+/// One float that is turned into a fraction.
+pub const RECOVERED_FRACTION: Price = Price(Activity::ExactAlgebra, Work::nanos(600));
+/// One event of a history, for each node of a formula that the interpreter evaluates on it.
+pub const COPIED_EVENT: Price = Price(Activity::Runs, Work::nanos(30));
 /// One node of a formula that is made a test of states.
 pub const COMPILED_NODE: Price = Price(Activity::FloatingPoint, Work::nanos(400));
 /// One case against one literal, in the search for a clause.
@@ -480,9 +499,27 @@ pub const OPEN_GOAL_ROUNDING: Work = Work::millis(400);
 /// keep the easy ones from their turn. Another program's work cannot be counted.
 pub const SECOND_SOLVER_FIRST_TURN: Duration = Duration::from_millis(500);
 
-// Simulation
+// Random runs
 
-/// Whether a random first value fits the precondition. If in doubt, another is drawn.
-pub const SIMULATION_START: Work = Work::millis(100);
+/// The query for a first state. Others are found from it without the solver.
+pub const FIRST_STATE: Work = Work::millis(300);
+/// The solution of one ODE. Without it, the ODE is integrated numerically.
+pub const SOLUTION_IN_A_RUN: Work = Work::millis(50);
+/// One test that has a quantifier or reads the history. If in doubt, the run does not go there.
+pub const CHECK_IN_A_RUN: Work = Work::millis(20);
 /// The most messages and flows in a simulation, all of which are kept in memory.
 pub const SIMULATION_STEPS: usize = 100_000;
+/// A claim about the history is checked up to this many messages, since each check reads them all.
+pub const CHECKED_MESSAGES: usize = 1_000;
+/// The most steps of a run that explores. A longer one could hardly be replayed, or read.
+pub const EXPLORED_STEPS: usize = 2_000;
+/// The most kinds of state that an exploration keeps runs to, which bounds its memory.
+pub const EXPLORED_CELLS: usize = 20_000;
+/// Making a run that breaks a claim short and its numbers round.
+pub const SHORTENING: Work = Work::millis(150);
+/// Finding a simulation's steps, which leaves work for doing them again in fractions.
+pub const TOUR_SHARE: Share = Share(1, 2);
+/// After this many runs that seem to break a claim and cannot be replayed, no more are made.
+pub const UNREPLAYED_RUNS: usize = 6;
+/// How many boxes of a conjunction are run.
+pub const HUNTED_BOXES: usize = 4;

@@ -28,7 +28,7 @@ use crate::budget::Deadline;
 use crate::calculus::{Inferred, Partial, Record, Theorem};
 use crate::kernel::{self, Checked, Refusal, Sequent};
 use crate::report::{Explanation, Run, sequent_text, tree_text};
-use crate::schedule::{self, Decision, Progress, Task};
+use crate::schedule::{self, Decision, Progress, Task, Undecided};
 use crate::settings::Settings;
 use chp_core::internal::Diagnostic;
 use chp_core::{Claim, Formula, Term};
@@ -188,7 +188,7 @@ impl Proof {
                     let run = Run::refuting(&task.formula, *refutation);
                     Err(format!("the goal is false\n{open}{run}"))
                 }
-                Err(stop) => {
+                Err(Undecided { stop, .. }) => {
                     let unfinished = || Diagnostic::new("the search did not finish").into();
                     Err(format!(
                         "\n{}",

@@ -5,8 +5,8 @@ mod roots;
 mod space;
 
 pub use dice::{Dice, Leaning, SPREAD};
-pub use roots::root;
-pub use space::{Probe, Space, State, order, recorded};
+pub use roots::{root, root_between};
+pub use space::{Comparison, Probe, Space, State, order, recorded};
 
 use crate::budget::{charge, limits};
 use chp_core::internal::deep;
@@ -20,6 +20,8 @@ const LARGEST_QUOTIENT: f64 = 1e15;
 const LARGEST_DENOMINATOR: i128 = 1 << 50;
 /// Numbers count as equal if they differ by no more than this, relative to their size.
 const EQUALITY_TOLERANCE: f64 = 1e-9;
+/// What a few operations do to a number, relative to its size.
+const ARITHMETIC_ERROR: f64 = 1e-12;
 
 pub fn float(value: &Rational) -> f64 {
     value.to_f64().unwrap_or(f64::NAN)
@@ -45,6 +47,29 @@ pub fn simplest_near(value: f64, tolerance: f64) -> Option<Rational> {
         rest = (rest - whole).recip();
     }
     Rational::from_float(value)
+}
+
+/// The fraction that a float is likely to stand for, after a few operations on simple ones.
+pub fn intended(value: f64) -> Rational {
+    charge(limits::RECOVERED_FRACTION, 1);
+    simplest_near(value, ARITHMETIC_ERROR * (1.0 + value.abs())).unwrap_or_default()
+}
+
+/// A decimal near the value, which is given to about two digits of `scale`.
+pub fn rounded(value: f64, scale: f64) -> f64 {
+    let place = (scale / 4.0).log10().floor() as i32;
+    // Only whole powers of ten are exact.
+    let unit = 10f64.powi(place.saturating_abs());
+    match place {
+        _ if !unit.is_finite() => value,
+        0.. => (value / unit).round() * unit,
+        _ => (value * unit).round() / unit,
+    }
+}
+
+/// A round number at about this distance from another.
+pub fn beside(value: f64, distance: f64) -> f64 {
+    rounded(value + distance, distance.abs())
 }
 
 /// A real term, or a formula as 0 and 1, over a point whose coordinates are numbered variables.

@@ -1,6 +1,6 @@
 //! The quantities that make up a state, and formulas as tests of such states.
 
-use super::{Function, float};
+use super::{Function, float, root};
 use crate::shapes;
 use crate::solver::Reading;
 use chp_core::internal::deep;
@@ -197,6 +197,32 @@ impl Comparison {
         self.left.at(state) - self.right.at(state)
     }
 
+    /// Whether its sides are equal, if rounding errors do not count.
+    pub fn is_tight(&self, state: &[f64]) -> bool {
+        self.order(state) == Some(Ordering::Equal)
+    }
+
+    /// How its sides compare, if rounding errors do not count.
+    pub fn order(&self, state: &[f64]) -> Option<Ordering> {
+        order(self.left.at(state), self.right.at(state))
+    }
+
+    /// The value near `start` for one place of a state, at which the sides are equal. The state is
+    /// left as it was.
+    pub fn solve(&self, place: usize, state: &mut [f64], start: f64) -> Option<f64> {
+        let present = state[place];
+        let excess = |value| {
+            state[place] = value;
+            self.excess(state)
+        };
+        let found = root(excess, start).filter(|value| {
+            state[place] = *value;
+            self.is_tight(state)
+        });
+        state[place] = present;
+        found
+    }
+
     /// It is taken to hold if a side has no value.
     fn holds(&self, state: &[f64], tolerance: f64) -> bool {
         let order = order_within(self.left.at(state), self.right.at(state), tolerance);
@@ -235,6 +261,10 @@ impl Probe {
             Probe::All(parts) => deep(|| parts.iter().all(holds)),
             Probe::Any(parts) => deep(|| parts.iter().any(holds)),
         }
+    }
+
+    pub fn is_equation(&self) -> bool {
+        matches!(self, Probe::Compare(comparison) if comparison.relation == Relation::Eq)
     }
 
     pub fn comparisons(&self) -> Vec<&Comparison> {

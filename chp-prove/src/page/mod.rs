@@ -177,6 +177,9 @@ fn write_verdict(f: &mut Formatter<'_>, verdict: &Verdict) -> fmt::Result {
             writeln!(f, "<pre>{}</pre>", Text(&warning))?;
         }
         write_run(f, counterexample)?;
+    } else if let Finding::Suspected(run, _) = &verdict.finding {
+        f.write_str(&run.to_svg())?;
+        writeln!(f, "<pre>{}</pre>", Text(details.trim_end()))?;
     } else if !details.is_empty() {
         writeln!(f, "<pre>{}</pre>", Text(details.trim_end()))?;
     }
@@ -197,7 +200,7 @@ fn write_verdict(f: &mut Formatter<'_>, verdict: &Verdict) -> fmt::Result {
                 folded(f, title, |f| write!(f, "<pre>{}</pre>", Text(goal)))?;
             }
         }
-        Finding::Refuted(_) => {}
+        Finding::Refuted(_) | Finding::Suspected(..) => {}
     }
     Ok(())
 }

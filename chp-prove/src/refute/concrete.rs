@@ -3,15 +3,16 @@
 use super::explorer::Explorer;
 use super::histories::{Histories, NamedEvent};
 use super::path::{chosen, equal, script};
+use super::replay::replay;
 use super::scenarios::Scenario;
 use super::{Refutation, round};
 use crate::budget::{Work, charge, limits};
-use crate::semantics::{Event, Guide, Interpreter, Reason, State, Truth, Value};
+use crate::semantics::{Event, Guide, State, Value};
 use crate::shapes;
 use crate::solver::{Answer, Effort, Encoding, Reading, Solver};
 use chp_core::internal::logic::*;
 use num_traits::Zero;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 /// Why a scenario gave no run.
 #[derive(Clone, Copy, PartialEq)]
@@ -170,8 +171,7 @@ impl Realisation<'_> {
         run.ok_or(Unrealised::Unsure)
     }
 
-    /// Runs the interpreter on the formula. It has to be false whichever channel is read out of
-    /// range.
+    /// Runs the interpreter on the formula, with these numbers for the names.
     fn replay(
         &self,
         histories: &Histories,
@@ -219,39 +219,6 @@ impl Realisation<'_> {
                 .collect(),
             ..State::default()
         };
-        let reason = self.falsified(&guide, &start)?;
-        for nowhere in self.channels_out_of_range(histories) {
-            self.falsified(
-                &guide,
-                &State {
-                    nowhere,
-                    ..start.clone()
-                },
-            )?;
-        }
-        Some(Refutation { start, reason })
-    }
-
-    fn falsified(&self, guide: &Guide, start: &State) -> Option<Reason> {
-        let budget = self.solver.afresh(limits::REPLAY).budget();
-        match Interpreter::new(guide, limits::REPLAY_STEPS, budget).truth(self.formula, start) {
-            Truth::Is(false, reason) => Some(reason),
-            _ => None,
-        }
-    }
-
-    /// The channels that a read out of range might give, if the formula could tell.
-    fn channels_out_of_range(&self, histories: &Histories) -> BTreeSet<Channel> {
-        let whole = Part::Formula(self.formula);
-        if !whole
-            .descendants()
-            .any(|part| matches!(part, Part::Chan(ChanTerm::Of(_))))
-        {
-            return BTreeSet::new();
-        }
-        whole
-            .channels()
-            .chain(histories.events().map(|event| event.channel))
-            .collect()
+        replay(self.formula, &guide, &start, self.solver)
     }
 }

@@ -6,12 +6,15 @@ mod concrete;
 mod explorer;
 mod flows;
 mod histories;
+mod hunt;
 mod path;
 mod product;
+mod replay;
 mod rounding;
 mod scenarios;
 mod vacuity;
 
+pub use hunt::{Catch, Hunt};
 pub use rounding::round;
 pub use vacuity::{Vacuity, examine};
 

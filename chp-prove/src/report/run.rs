@@ -1,15 +1,17 @@
 //! One run of a model.
 
 use super::samples::Sample;
-use super::timeline::number;
+use super::timeline::{number, number_within};
 use crate::numeric::float;
 use crate::refute::Refutation;
 use crate::semantics::{Action, Execution, Moment, Reason, State};
-use crate::simulate::Simulated;
+use crate::simulate::{Breach, Extent, Retraced, Simulated};
 use chp_core::internal::logic::*;
 
 /// In a numerical run, a fraction with a longer denominator is shown as a rounded decimal.
 const EXACT_BITS: u64 = 10;
+/// The most characters of an exact number in a run that nobody needs to check.
+const ILLUSTRATING_WIDTH: usize = 9;
 
 /// A run of a model: a counterexample, a witness or a simulation. It prints as a timeline.
 #[derive(Clone)]
@@ -19,6 +21,9 @@ pub struct Run {
     pub(super) finished: bool,
     /// The part of the claim that it breaks.
     pub(super) breach: Option<Reason>,
+    /// When it breaks the claim, if it is a simulation that goes on after that.
+    pub(super) breach_time: Option<Rational>,
+    pub(super) extent: Extent,
     /// The variables that the claim concludes about.
     pub(super) watched: Vec<Var>,
     numerical: bool,
@@ -36,7 +41,9 @@ impl Run {
             events += run.trace.len();
             moments.append(&mut run.moments);
         }
-        moments.sort_by(|a, b| a.time.cmp(&b.time));
+        // All that happens at an instant comes before the flows that start at it.
+        let flows = |moment: &Moment| matches!(moment.action, Action::Flow(..));
+        moments.sort_by(|a, b| a.time.cmp(&b.time).then(flows(a).cmp(&flows(b))));
         let claims = Formula::and(crate::shapes::final_claims(formula));
         let watched = claims
             .free()
@@ -48,6 +55,8 @@ impl Run {
             moments,
             finished,
             breach: None,
+            breach_time: None,
+            extent: Extent::AsAsked,
             watched,
             numerical: false,
         }
@@ -79,10 +88,23 @@ impl Run {
     }
 
     pub(crate) fn simulated(formula: &Formula, simulated: Simulated) -> Run {
-        Run {
-            numerical: simulated.numerical,
-            ..Run::new(formula, simulated.start, vec![simulated.run])
+        let Retraced { start, run, script } = simulated.retraced;
+        let end = run.state.now();
+        let mut shown = Run {
+            numerical: script.is_none(),
+            extent: simulated.extent,
+            ..Run::new(formula, start, vec![run])
+        };
+        if let Some(Breach { reason, time }) = simulated.breach {
+            shown.breach = Some(reason);
+            shown.breach_time = (time != end).then_some(time);
         }
+        shown
+    }
+
+    /// Whether it breaks the claim. A simulation does if it would by ending at some point of its way.
+    pub fn breaks_claim(&self) -> bool {
+        self.breach.is_some()
     }
 
     /// Whether its numbers are approximate. Only a simulation can be, and it is then no evidence of
@@ -147,6 +169,8 @@ impl Run {
     pub(super) fn number(&self, value: &Rational) -> String {
         if self.numerical && value.denom().bits() > EXACT_BITS {
             format!("{:.4}", float(value))
+        } else if self.breach.is_none() {
+            number_within(value, ILLUSTRATING_WIDTH)
         } else {
             number(value)
         }

@@ -3,6 +3,7 @@
 use super::{Run, brief, label, quantity};
 use crate::numeric::float;
 use crate::semantics::{Action, Moment, Reason, State, Value};
+use crate::simulate::Extent;
 use chp_core::internal::logic::*;
 use chp_core::internal::{Diagnostic, number_text};
 use std::collections::BTreeSet;
@@ -10,6 +11,8 @@ use std::fmt;
 
 /// The most characters of a number that is shown exactly.
 const EXACT_WIDTH: usize = 24;
+/// The numbers that are shown without an exponent if they are not shown exactly.
+const PLAIN_SIZES: std::ops::Range<f64> = 0.01..1e9;
 /// The characters shown of a condition, which shares its line with a time and a lane.
 const CONDITION_WIDTH: usize = 60;
 /// The characters shown of the part of a claim that is broken.
@@ -22,11 +25,19 @@ const LANE_GAP: usize = 2;
 
 /// A number exactly, or near enough if that would be too long to read.
 pub(super) fn number(value: &Rational) -> String {
+    number_within(value, EXACT_WIDTH)
+}
+
+/// The same, if it may take this many characters.
+pub(super) fn number_within(value: &Rational, width: usize) -> String {
     let exact = number_text(value);
-    if exact.len() <= EXACT_WIDTH {
+    let near = float(value);
+    if exact.len() <= width {
         exact
+    } else if PLAIN_SIZES.contains(&near.abs()) {
+        format!("≈{near:.4}")
     } else {
-        format!("≈{:.6e}", float(value))
+        format!("≈{near:.6e}")
     }
 }
 
@@ -183,12 +194,12 @@ impl Run {
         } else {
             ""
         };
-        let when = if self.moments.is_empty() {
-            ""
-        } else if breach.committed {
-            " after this message"
-        } else {
-            " at the end"
+        let when = match (&self.breach_time, breach.committed) {
+            _ if self.moments.is_empty() => String::new(),
+            (None, true) => " after this message".into(),
+            (None, false) => " at the end".into(),
+            (Some(time), true) => format!(" after a message at time {}", self.number(time)),
+            (Some(time), false) => format!(" if the run ends at time {}", self.number(time)),
         };
         let part = brief(&breach.part, BREACH_WIDTH);
         let message = format!("{subject}`{part}` is {}{when}", breach.holds);
@@ -255,6 +266,12 @@ impl fmt::Display for Run {
         if let Some(breach) = &self.breach {
             self.write_breach(f, breach)?;
         }
-        Ok(())
+        let why_short = match self.extent {
+            Extent::AsAsked => return Ok(()),
+            Extent::Stuck => "no way to go on was found",
+            Extent::Timeless => "no way was found to let more time pass",
+            Extent::OutOfBudget => "the limit on time or work was reached",
+        };
+        writeln!(f, "the run is shorter than was asked for: {why_short}")
     }
 }

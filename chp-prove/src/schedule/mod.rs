@@ -3,6 +3,7 @@
 //! No slice depends on the user's limits, which only cut the schedule off. So a higher limit does
 //! all that a lower one does, and never loses a proof.
 
+mod hunting;
 mod proof_search;
 mod refutation;
 mod task;
@@ -13,16 +14,23 @@ use crate::budget::{Work, limits};
 use crate::calculus::Partial;
 use crate::refute::Refutation;
 use crate::settings::{Limit, Stop};
+use crate::simulate::Simulated;
 use crate::solver::Solver;
+use hunting::Hunting;
 
 /// The methods, in the order of their turns in each round.
 #[rustfmt::skip]
-const SCHEDULE: [Row; 4] = [
-    Row::new("hints",      proof_search::hinted_slice,   Entry::AtOnce,     proof_search::hinted),
-    Row::new("refutation", |_| limits::REFUTATION_SLICE, Entry::AtOnce,     refutation::start),
-    Row::new("product",    |_| limits::JOINT_SLICE,      Entry::AfterHints, proof_search::joint),
-    Row::new("inference",  |_| limits::INFERENCE_SLICE,  Entry::AfterHints, proof_search::inferring),
+const SCHEDULE: [Row; 7] = [
+    Row::new(RUNS,         hunting::before_hints,           Entry::AtOnce,     Start::Hunting),
+    Row::new(HINTS,        proof_search::hinted_slice,      Entry::AtOnce,     Start::Own(proof_search::hinted)),
+    Row::new("refutation", |_| limits::REFUTATION_SLICE,    Entry::AtOnce,     Start::Own(refutation::start)),
+    Row::new(RUNS,         |_| limits::RUNS_BEFORE_PRODUCT, Entry::AtOnce,     Start::Hunting),
+    Row::new("product",    |_| limits::JOINT_SLICE,         Entry::AfterHints, Start::Own(proof_search::joint)),
+    Row::new(RUNS,         hunting::before_inference,       Entry::AfterHints, Start::Hunting),
+    Row::new("inference",  |_| limits::INFERENCE_SLICE,     Entry::AfterHints, Start::Own(proof_search::inferring)),
 ];
+const HINTS: &str = "hints";
+const RUNS: &str = "runs";
 
 struct Row {
     /// What logs and statistics call it.
@@ -33,7 +41,14 @@ struct Row {
 }
 
 type Slice = fn(&Task) -> Work;
-type Start = fn(&Task) -> Box<dyn Method>;
+
+/// Where a row gets its method.
+#[derive(Clone, Copy)]
+enum Start {
+    Own(fn(&Task) -> Box<dyn Method>),
+    /// It shares the random runs with other rows.
+    Hunting,
+}
 
 impl Row {
     const fn new(name: &'static str, first_slice: Slice, entry: Entry, start: Start) -> Row {
@@ -50,8 +65,8 @@ impl Row {
 #[derive(Clone, Copy, PartialEq)]
 enum Entry {
     AtOnce,
-    /// It sits out the first round if the claim has hints, and the method of the first row, which
-    /// follows them, has not given up.
+    /// It sits out the first round if the claim has hints, and the method that follows them has
+    /// not given up.
     AfterHints,
 }
 
@@ -64,12 +79,24 @@ trait Method {
     fn has_held_back(&self) -> bool {
         false
     }
+
+    /// Whether no turn would get it any further, however much budget it had.
+    fn is_exhausted(&self) -> bool {
+        false
+    }
 }
 
 pub enum Decision {
     /// A finished proof of the goal.
     Proved(Box<Partial>),
     Refuted(Box<Refutation>),
+}
+
+/// How a search has ended without a decision.
+pub struct Undecided {
+    pub stop: Stop,
+    /// A run that clearly breaks the claim, but only in floating point.
+    pub numerical: Option<Box<Simulated>>,
 }
 
 /// A method at work on a task.
@@ -83,19 +110,29 @@ struct Runner {
 }
 
 /// Gives each method its turns within the solver's budget.
-pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Stop> {
+pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Undecided> {
+    let hunting = Hunting::new(task);
+    take_turns(task, &hunting, solver).map_err(|stop| Undecided {
+        stop,
+        numerical: hunting.numerical().map(Box::new),
+    })
+}
+
+fn take_turns(task: &Task, hunting: &Hunting, solver: &Solver) -> Result<Decision, Stop> {
     let whole = solver.budget();
     let scale = task.size().div_ceil(limits::ORDINARY_CLAIM_SIZE);
     let mut runners: Vec<Runner> = SCHEDULE
         .iter()
-        .map(|row| Runner::new(row, task, scale))
+        .map(|row| Runner::new(row, task, hunting, scale))
         .collect();
     let mut round = 0;
     while runners.iter().any(Runner::is_active) {
         for index in 0..runners.len() {
             let waits = round == 0
                 && runners[index].row.entry == Entry::AfterHints
-                && runners[0].is_active()
+                && runners
+                    .iter()
+                    .any(|it| it.row.name == HINTS && it.is_active())
                 && task.has_hints();
             if waits {
                 continue;
@@ -116,11 +153,15 @@ pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Stop> {
 }
 
 impl Runner {
-    fn new(row: &'static Row, task: &Task, scale: u32) -> Runner {
+    fn new(row: &'static Row, task: &Task, hunting: &Hunting, scale: u32) -> Runner {
+        let slice = (row.first_slice)(task) * scale;
         Runner {
             row,
-            method: (row.start)(task),
-            slice: Some((row.first_slice)(task) * scale),
+            method: match row.start {
+                Start::Own(start) => start(task),
+                Start::Hunting => Box::new(hunting.clone()),
+            },
+            slice: (slice > Work::ZERO).then_some(slice),
             unhindered_turns: 0,
         }
     }
@@ -130,7 +171,7 @@ impl Runner {
     }
 
     fn take_turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision> {
-        let slice = self.slice.take()?;
+        let slice = self.slice.take().filter(|_| !self.method.is_exhausted())?;
         let _span = tracing::info_span!("turn", of = %self.row.name).entered();
         tracing::info!(budget = %slice, "begins");
         let solver = solver.with(solver.budget().slice(slice));

@@ -22,4 +22,3 @@ pub use guide::{Decision, Guide, Script};
 pub use interpreter::Interpreter;
 pub use programs::{Action, Execution, Moment};
 pub use state::{Event, State, Value};
-pub use sweep::Sweep;

@@ -251,6 +251,7 @@ impl Plot<'_> {
         for ((x, y), curve) in ends {
             if panel == Panel::Main
                 && let Some(breach) = &self.run.breach
+                && self.run.breach_time.is_none()
                 && breach.part.free().contains(curve.var)
             {
                 let style = ALARM.stroke_width(CURVE_STROKE);

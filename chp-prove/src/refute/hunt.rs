@@ -1,0 +1,138 @@
+//! Counterexamples from guided random runs, which get far deeper than unrolling does.
+
+use super::Refutation;
+use super::replay::replay;
+use crate::budget::limits;
+use crate::semantics::Guide;
+use crate::simulate::{Chooser, Explorer, Margin, Simulated, Subject, Trail, shorten};
+use crate::solver::Solver;
+use chp_core::Formula;
+
+/// What a hunt has come back with.
+pub enum Catch {
+    Refutation(Box<Refutation>),
+    /// A run that clearly breaks the claim in floating point, and cannot be replayed exactly.
+    Numerical(Box<Simulated>),
+}
+
+/// The runs of one box.
+struct Ground {
+    explorer: Explorer,
+    /// Once rounding has made a run seem to break the claim, only clear cases are looked at.
+    margin: Margin,
+    /// How many runs have clearly broken it, and could not be replayed.
+    misses: usize,
+}
+
+/// Keeps what runs have seen from one search to the next.
+pub struct Hunt {
+    formula: Formula,
+    /// The boxes that no run has been started for yet.
+    waiting: Vec<Subject>,
+    grounds: Vec<Ground>,
+}
+
+impl Hunt {
+    pub fn new(formula: &Formula) -> Hunt {
+        let mut waiting = Subject::all(formula);
+        waiting.retain(|subject| crate::shapes::has_loop(&subject.program));
+        waiting.truncate(limits::HUNTED_BOXES);
+        Hunt {
+            formula: formula.clone(),
+            waiting,
+            grounds: vec![],
+        }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.waiting.is_empty() && self.grounds.is_empty()
+    }
+
+    /// Makes runs until one breaks the claim, or the solver's budget is spent.
+    pub fn search(&mut self, solver: &Solver) -> Option<Catch> {
+        let budget = solver.budget();
+        while let Some(subject) = self.waiting.last() {
+            match Explorer::new(subject, solver) {
+                Some(explorer) => self.grounds.push(Ground {
+                    explorer,
+                    margin: Margin::Any,
+                    misses: 0,
+                }),
+                None if budget.is_spent() => return None,
+                None => {}
+            }
+            self.waiting.pop();
+        }
+        while !self.is_over() && !budget.is_spent() {
+            self.grounds.rotate_left(1);
+            let ground = &mut self.grounds[0];
+            let Some(run) = ground.run(solver) else {
+                continue;
+            };
+            let catch = ground.examine(&run, &self.formula, solver);
+            self.grounds
+                .retain(|it| it.misses < limits::UNREPLAYED_RUNS);
+            if catch.is_some() {
+                return catch;
+            }
+        }
+        let cells: usize = self.grounds.iter().map(|it| it.explorer.cells()).sum();
+        tracing::debug!(cells, "has found no run that breaks the claim");
+        None
+    }
+}
+
+impl Ground {
+    /// One more run, if it seems to break the claim.
+    fn run(&mut self, solver: &Solver) -> Option<Trail> {
+        let mut walk = self.explorer.begin();
+        loop {
+            let dice = Chooser::Dice(&mut walk.dice);
+            let breach = walk.trail.breach(&self.explorer.machine, self.margin, dice);
+            if breach.is_some() || solver.budget().is_spent() || !self.explorer.advance(&mut walk) {
+                return breach;
+            }
+        }
+    }
+
+    fn examine(&mut self, run: &Trail, formula: &Formula, solver: &Solver) -> Option<Catch> {
+        let Explorer {
+            machine, starts, ..
+        } = &self.explorer;
+        let margin = run.margin(machine);
+        // The run is found, so the slice that it was found in does not limit the polish.
+        let budget = solver.afresh(limits::SHORTENING).budget();
+        let short = shorten(machine, starts, run, margin, budget);
+        tracing::debug!(
+            steps = run.len(),
+            shortened = short.len(),
+            "has a run that seems to break the claim"
+        );
+        let mut numerical = None;
+        for run in [&short, run] {
+            let budget = solver.afresh(limits::REPLAY).budget();
+            let Some(simulated) = Simulated::breaking(machine, starts, run, budget) else {
+                continue;
+            };
+            let Some(script) = simulated.retraced.script.clone() else {
+                numerical.get_or_insert(simulated);
+                continue;
+            };
+            let start = simulated.retraced.start;
+            let quantified = machine.subject.quantified.iter();
+            let guide = Guide {
+                scripts: vec![(machine.subject.program.clone(), script)],
+                witnesses: quantified.map(|var| (*var, start.get(*var))).collect(),
+                ..Guide::default()
+            };
+            if let Some(refutation) = replay(formula, &guide, &start, solver) {
+                return Some(Catch::Refutation(Box::new(refutation)));
+            }
+        }
+        self.misses += 1;
+        if margin == Margin::Any && !machine.post.probes.is_empty() {
+            self.margin = Margin::Clear;
+        }
+        numerical.map(|run| Catch::Numerical(Box::new(run)))
+    }
+}

@@ -1,0 +1,50 @@
+//! The one check by which a run comes to count.
+
+use super::Refutation;
+use crate::budget::limits;
+use crate::semantics::{Guide, Interpreter, State, Truth, Value};
+use crate::solver::Solver;
+use chp_core::internal::logic::*;
+use std::collections::BTreeSet;
+
+/// Runs the interpreter on the formula. It has to be false whichever channel is read out of range.
+pub(super) fn replay(
+    formula: &Formula,
+    guide: &Guide,
+    start: &State,
+    solver: &Solver,
+) -> Option<Refutation> {
+    let falsified = |start: &State| {
+        let budget = solver.afresh(limits::REPLAY).budget();
+        match Interpreter::new(guide, limits::REPLAY_STEPS, budget).truth(formula, start) {
+            Truth::Is(false, reason) => Some(reason),
+            _ => None,
+        }
+    };
+    let reason = falsified(start)?;
+    for nowhere in channels_out_of_range(formula, guide, start) {
+        falsified(&State {
+            nowhere,
+            ..start.clone()
+        })?;
+    }
+    let start = start.clone();
+    Some(Refutation { start, reason })
+}
+
+/// The channels that a read out of range might give, if the formula could tell.
+fn channels_out_of_range(formula: &Formula, guide: &Guide, start: &State) -> BTreeSet<Channel> {
+    let whole = Part::Formula(formula);
+    let reads_channel = |part| matches!(part, Part::Chan(ChanTerm::Of(_)));
+    if !whole.descendants().any(reads_channel) {
+        return BTreeSet::new();
+    }
+    let witnesses = guide.witnesses.iter().map(|(_, value)| value);
+    let values = start.values.values().chain(witnesses);
+    let events = values.flat_map(|value| match value {
+        Value::Trace(events) => &events[..],
+        _ => &[],
+    });
+    let recorded = events.map(|event| event.channel);
+    whole.channels().chain(recorded).collect()
+}

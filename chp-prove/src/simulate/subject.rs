@@ -1,0 +1,81 @@
+//! The boxes that a claim concludes in, each with what is supposed before it.
+
+use crate::kernel::subformulas;
+use crate::shapes;
+use chp_core::internal::deep;
+use chp_core::internal::logic::*;
+
+/// One box, and the states that it starts from.
+#[derive(Clone)]
+pub struct Subject {
+    pub premises: Vec<Formula>,
+    /// The variables of the quantifiers around it.
+    pub quantified: Vec<Var>,
+    pub program: Program,
+    pub contract: Contract,
+    pub post: Formula,
+}
+
+impl Subject {
+    /// The boxes that all have to hold if the claim is to.
+    pub fn all(claim: &Formula) -> Vec<Subject> {
+        deep(|| match claim.kind() {
+            _ if !claim.shape().has_box => vec![],
+            FormulaKind::Box(program, contract, post) => vec![Subject {
+                premises: vec![],
+                quantified: vec![],
+                program: program.clone(),
+                contract: contract.clone().unwrap_or_else(Contract::trivial),
+                post: post.clone(),
+            }],
+            FormulaKind::And(parts) => parts.iter().flat_map(Subject::all).collect(),
+            FormulaKind::Implies(premise, conclusion) => {
+                let subjects = Subject::all(conclusion).into_iter();
+                subjects.filter_map(|it| it.supposing(premise)).collect()
+            }
+            FormulaKind::Quantified(Quantifier::Forall, var, body) => {
+                let mut subjects = Subject::all(body);
+                for subject in &mut subjects {
+                    subject.quantified.push(*var);
+                }
+                subjects
+            }
+            _ => vec![],
+        })
+    }
+
+    /// The first box that the claim concludes in. Failing that it is any box, of which nothing is
+    /// then claimed.
+    pub fn first(claim: &Formula) -> Option<Subject> {
+        if let Some(subject) = Subject::all(claim).into_iter().next() {
+            return Some(subject);
+        }
+        let (premises, conclusion) = shapes::spine(claim);
+        let mut parts = subformulas(conclusion).into_iter();
+        let mut subject = deep(|| parts.find_map(Subject::first))?;
+        subject.post = Formula::bool(true);
+        subject.contract.commit = Formula::bool(true);
+        subject.quantified.clear();
+        let mut inner_first = premises.into_iter().rev();
+        inner_first.try_fold(subject, Subject::supposing)
+    }
+
+    /// None if the premise reads a variable that a quantifier after it binds anew.
+    fn supposing(mut self, premise: &Formula) -> Option<Subject> {
+        let is_read = |var: &Var| premise.free().contains(*var);
+        if self.quantified.iter().any(is_read) {
+            return None;
+        }
+        self.premises.splice(0..0, shapes::conjuncts(premise));
+        Some(self)
+    }
+
+    /// All that it is made of.
+    pub fn parts(&self) -> impl Iterator<Item = Part<'_>> {
+        let Contract { assume, commit } = &self.contract;
+        let formulas = self.premises.iter().chain([assume, commit, &self.post]);
+        formulas
+            .map(Part::Formula)
+            .chain([Part::Program(&self.program)])
+    }
+}
