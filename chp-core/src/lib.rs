@@ -26,6 +26,7 @@ mod limits;
 mod location;
 mod print;
 mod read;
+mod slip;
 mod splice;
 mod statics;
 mod substitution;
@@ -50,6 +51,7 @@ pub mod internal {
     pub use crate::limits::deep;
     pub use crate::location::{Point, Source, Span};
     pub use crate::print::{model_text, number_text};
+    pub use crate::slip::Slip;
     pub use crate::syntax::{Form, Grammar, Header, Parsed, Syntax, nearest, parse};
 
     /// The typed tree with its static semantics and substitution.

@@ -1,6 +1,7 @@
 //! Where a piece of a model was written.
 
 use crate::ambiguity::Ambiguity;
+use crate::slip::{Slip, Slips};
 use crate::tree::Name;
 use std::borrow::Cow;
 use std::fmt;
@@ -112,6 +113,7 @@ pub struct Location {
     span: Span,
     process: Option<Name>,
     ambiguity: Option<Ambiguity>,
+    intended: Slips,
 }
 
 impl Location {
@@ -122,6 +124,7 @@ impl Location {
             span,
             process: None,
             ambiguity: None,
+            intended: Slips::default(),
         }
     }
 
@@ -140,6 +143,18 @@ impl Location {
 
     pub(crate) fn ambiguity(&self) -> Option<Ambiguity> {
         self.ambiguity
+    }
+
+    /// The same place, where this slip is none.
+    pub(crate) fn intending(self, slip: Slip) -> Self {
+        let intended = self.intended.with(slip);
+        Location { intended, ..self }
+    }
+
+    /// Whether `#[intended(…)]` names this slip here.
+    #[doc(hidden)]
+    pub fn intends(&self, slip: Slip) -> bool {
+        self.intended.contains(slip)
     }
 
     /// The process whose body this is.

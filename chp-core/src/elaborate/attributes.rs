@@ -2,12 +2,15 @@
 
 use super::{Elaborator, Value};
 use crate::limits::deep;
+use crate::location::Location;
+use crate::slip::Slip;
 use crate::syntax::{Form, Syntax};
 use crate::tree::*;
 
 impl Elaborator<'_> {
     pub(super) fn attributed(&mut self, syntax: &Syntax) -> Option<Value> {
         let (subject, attributes) = syntax.split_last();
+        let is_intent = |attribute: &&Syntax| attribute.text.as_str() == "intended";
         let outer = self.frame.bound.len();
         self.bind_differential_ghosts(attributes);
         // Only the hints see the ghosts.
@@ -15,8 +18,9 @@ impl Elaborator<'_> {
         let mut value = self.value(subject);
         self.frame.bound.extend(ghosts);
         let enclosing = self.frame.hint.replace(outer);
-        let states_contract =
-            |attribute: &Syntax| !["invariant", "ghost"].contains(&attribute.text.as_str());
+        let states_contract = |attribute: &Syntax| {
+            !["invariant", "ghost", "intended"].contains(&attribute.text.as_str())
+        };
         if let Value::Program(program) = &mut value
             && matches!(subject.form, Form::Name | Form::Call | Form::Splice)
             && attributes.iter().any(states_contract)
@@ -24,7 +28,7 @@ impl Elaborator<'_> {
             // A contract on the use of a process replaces its own, so that it inherits no premise.
             *program = without_contract(program);
         }
-        for attribute in attributes {
+        for attribute in attributes.iter().filter(|it| !is_intent(it)) {
             if attribute.form == Form::Attribute
                 && let Some(hints) = self.hints(attribute, subject, &value)
                 && let Some(hinted) = self.attach(attribute, &value, hints)
@@ -34,7 +38,28 @@ impl Elaborator<'_> {
         }
         self.frame.hint = enclosing;
         self.frame.bound.truncate(outer);
-        Some(value)
+        let names = attributes.iter().filter(is_intent).flat_map(|it| &it.parts);
+        let slips = names.filter_map(|name| Slip::named(name.text.as_str()));
+        Some(slips.fold(value, |value, slip| self.intending(value, slip, subject)))
+    }
+
+    /// Marks the place of a program or formula. It is no hint, so it stays when hints are ignored.
+    fn intending(&self, value: Value, slip: Slip, subject: &Syntax) -> Value {
+        let marked = |place: Option<&Location>| {
+            let place = place.cloned().unwrap_or_else(|| self.place(subject.span));
+            place.intending(slip)
+        };
+        match value {
+            Value::Program(program) => {
+                let place = marked(program.location());
+                Value::Program(program.located(Some(&place)))
+            }
+            Value::Formula(formula) => {
+                let place = marked(formula.location());
+                Value::Formula(formula.located(Some(&place)))
+            }
+            other => other,
+        }
     }
 
     /// A differential ghost needs no declaration of its own.

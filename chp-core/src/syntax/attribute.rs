@@ -2,16 +2,18 @@
 
 use super::tokens::{Parse, Parser, past, spelling};
 use super::{Form, Syntax, nearest};
+use crate::slip::Slip;
 use proc_macro2::{Delimiter, TokenStream};
 use syn::buffer::Cursor;
 
-const HINTS: [&str; 6] = [
+const HINTS: [&str; 7] = [
     "invariant",
     "requires",
     "assumes",
     "commits",
     "ensures",
     "ghost",
+    "intended",
 ];
 
 /// Whether the brackets of an attribute come next that has no bearing on what a model means.
@@ -46,6 +48,20 @@ impl Parser<'_> {
         Ok(hints)
     }
 
+    fn slip(&mut self) -> Parse {
+        let name = spelling(&self.ident("the name of a warning")?);
+        if Slip::named(&name).is_some() {
+            return Ok(Syntax::named(Form::Attribute, &name, self.last, vec![]));
+        }
+        let known = Slip::ALL.map(Slip::name);
+        let help = match nearest(&name, known) {
+            Some(known) => format!("did you mean `{known}`?"),
+            None => format!("the warnings are `{}`", known.join("`, `")),
+        };
+        let fault = self.fault(self.last, format!("there is no warning `{name}`"));
+        Err(fault.help(help))
+    }
+
     fn hint(&mut self) -> Parse {
         let name = spelling(&self.ident("the name of a hint")?);
         if !HINTS.contains(&name.as_str()) {
@@ -60,6 +76,7 @@ impl Parser<'_> {
         let list = self.group(Delimiter::Parenthesis, |parser| match name.as_str() {
             "ghost" if parser.sees_word("der") => parser.commas(Form::Sequence, Self::equation),
             "ghost" => parser.sequence(),
+            "intended" => parser.commas(Form::Sequence, Self::slip),
             _ => parser.commas(Form::Sequence, Self::expression),
         })?;
         let span = list.span;
