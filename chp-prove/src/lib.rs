@@ -27,6 +27,7 @@ mod budget;
 mod calculus;
 mod cross_check;
 mod excerpt;
+mod hollow;
 mod kernel;
 mod logging;
 pub mod manual;

@@ -3,10 +3,10 @@
 use crate::budget::{Work, limits};
 use crate::calculus::{Partial, Theorem};
 use crate::cross_check::SecondSolver;
+use crate::hollow::{self, Examination};
 use crate::kernel::Sequent;
 use crate::manual::Proof;
-use crate::refute::{Vacuity, examine};
-use crate::report::{Explanation, Run, vacuity_warning};
+use crate::report::{Explanation, Run, hollow_warning};
 use crate::schedule::{self, Decision, Progress, Task, Undecided};
 use crate::settings::{HintUse, Settings, Stop};
 use crate::simulate::Simulator;
@@ -336,23 +336,18 @@ impl Attempt {
             theorem,
             proof: Proof::finished(proof),
             witness: None,
+            sites: vec![],
             warnings: vec![],
         });
         self.record(Finding::Proved(proved.clone()));
 
-        match self
-            .progress
-            .measure("witness", || self.find_witness(solver))
-            .0
-        {
-            Vacuity::Witnessed(runs) => {
-                proved.witness = runs
-                    .into_iter()
-                    .next()
-                    .map(|run| Run::witnessing(formula, run));
-            }
-            vacuity => proved.warnings.extend(vacuity_warning(formula, &vacuity)),
-        }
+        let (examination, _) = self.progress.measure("witness", || self.examine(solver));
+        let warning = |finding| hollow_warning(formula, finding);
+        proved
+            .warnings
+            .extend(examination.findings.iter().map(warning));
+        proved.witness = examination.witness.map(|run| Run::witnessing(formula, run));
+        proved.sites = examination.sites;
         self.record(Finding::Proved(proved.clone()));
 
         match self
@@ -367,14 +362,14 @@ impl Attempt {
     }
 
     /// It has a budget of its own, so that a warning does not depend on what the proof has left.
-    fn find_witness(&self, solver: &Solver) -> Vacuity {
+    fn examine(&self, solver: &Solver) -> Examination {
         let work = match self.witness {
             Witness::IfQuick => limits::WITNESS_SEARCH,
             Witness::Required => self.settings.expected_work(),
         };
         let _span = tracing::info_span!("witness").entered();
         tracing::info!(budget = %work, "looks for a run that finishes");
-        examine(self.claim.formula(), &solver.afresh(work))
+        hollow::examine(self.claim.formula(), &solver.afresh(work))
     }
 
     /// The last word on the claim, given how its worker ended.

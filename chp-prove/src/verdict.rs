@@ -2,6 +2,7 @@
 
 use crate::calculus::Theorem;
 use crate::cross_check::{CrossCheck, Opinion};
+use crate::hollow::Site;
 use crate::manual::Proof;
 use crate::report::{Explanation, Run};
 use crate::settings::{Limit, Stop};
@@ -42,6 +43,8 @@ pub(crate) struct Proved {
     pub theorem: Theorem,
     pub proof: Proof,
     pub witness: Option<Run>,
+    /// The branches and messages of the model, with what runs were found.
+    pub sites: Vec<Site>,
     pub warnings: Vec<Diagnostic>,
     pub opinion: Option<Opinion>,
 }

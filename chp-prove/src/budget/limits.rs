@@ -485,12 +485,22 @@ pub const TIDYING_QUERY: Work = Work::millis(20);
 pub const TIDYING_DEGREE: u32 = 2;
 /// Each goal that shows why a hint of an ODE fails.
 pub const FAILED_CUT_GOAL: Work = Work::millis(100);
-/// How often each loop may go round in a witness. The warning of vacuity states this number.
+/// How often each loop may go round in a witness that the solver finds.
 pub const WITNESS_ROUNDS: usize = 3;
 /// Witnesses are sought for this many boxes of a conjunction.
 pub const WITNESSED_BOXES: usize = 4;
 /// The search for a run that shows a proof not to be vacuous. Every proof waits for it.
 pub const WITNESS_SEARCH: Work = Work::millis(300);
+/// The random runs of a proved claim. They stop once every branch is taken, which is mostly at once.
+pub const SURVEY: Work = Work::millis(120);
+/// The proof that a model cannot do what no run was found for. Most need one small invariant.
+pub const SUSPICION: Work = Work::millis(1_500);
+/// All such proofs for one claim.
+pub const ALL_SUSPICIONS: Work = Work::millis(2_500);
+/// One implication that a warning rests on.
+pub const SUSPECTED_IMPLICATION: Work = Work::millis(40);
+/// The most branches and messages that are looked into.
+pub const SUSPECTED_SITES: usize = 12;
 /// A state that breaks an open goal.
 pub const OPEN_GOAL_STATE: Work = Work::millis(300);
 /// Making the numbers of that state round.

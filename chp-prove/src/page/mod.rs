@@ -1,5 +1,7 @@
 //! Verdicts as one self-contained web page.
 
+mod coverage;
+
 use crate::calculus::Record;
 use crate::report::{Run, brief, goal_line};
 use crate::verdict::{Finding, Verdict};
@@ -190,6 +192,10 @@ fn write_verdict(f: &mut Formatter<'_>, verdict: &Verdict) -> fmt::Result {
     match &verdict.finding {
         Finding::Proved(proved) => {
             folded(f, "Proof", |f| write_tree(f, proved.proof.record()))?;
+            if !proved.sites.is_empty() {
+                let title = coverage::title(&proved.sites);
+                folded(f, &title, |f| coverage::write(f, &proved.sites))?;
+            }
             if let Some(witness) = &proved.witness {
                 folded(f, "A run that finishes", |f| write_run(f, witness))?;
             }

@@ -1,9 +1,8 @@
 //! Counterexamples from guided random runs, which get far deeper than unrolling does.
 
 use super::Refutation;
-use super::replay::replay;
+use super::replay::replay_random;
 use crate::budget::limits;
-use crate::semantics::Guide;
 use crate::simulate::{Chooser, Explorer, Margin, Simulated, Subject, Trail, shorten};
 use crate::solver::Solver;
 use chp_core::Formula;
@@ -114,19 +113,12 @@ impl Ground {
             let Some(simulated) = Simulated::breaking(machine, starts, run, budget) else {
                 continue;
             };
-            let Some(script) = simulated.retraced.script.clone() else {
+            if simulated.retraced.script.is_none() {
                 numerical.get_or_insert(simulated);
-                continue;
-            };
-            let start = simulated.retraced.start;
-            let quantified = machine.subject.quantified.iter();
-            let guide = Guide {
-                scripts: vec![(machine.subject.program.clone(), script)],
-                witnesses: quantified.map(|var| (*var, start.get(*var))).collect(),
-                ..Guide::default()
-            };
-            if let Some(refutation) = replay(formula, &guide, &start, solver) {
-                return Some(Catch::Refutation(Box::new(refutation)));
+            } else if let Some(found) =
+                replay_random(formula, &machine.subject, simulated.retraced, solver)
+            {
+                return Some(Catch::Refutation(Box::new(found)));
             }
         }
         self.misses += 1;

@@ -12,11 +12,12 @@ mod product;
 mod replay;
 mod rounding;
 mod scenarios;
-mod vacuity;
+mod witness;
 
 pub use hunt::{Catch, Hunt};
+pub use replay::replay_finished;
 pub use rounding::round;
-pub use vacuity::{Vacuity, examine};
+pub use witness::{Vacuity, find_witness};
 
 use crate::budget::Tally;
 use crate::semantics::{Reason, State};

@@ -3,6 +3,7 @@
 use super::Refutation;
 use crate::budget::limits;
 use crate::semantics::{Guide, Interpreter, State, Truth, Value};
+use crate::simulate::{Retraced, Subject};
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
@@ -47,4 +48,28 @@ fn channels_out_of_range(formula: &Formula, guide: &Guide, start: &State) -> BTr
     });
     let recorded = events.map(|event| event.channel);
     whole.channels().chain(recorded).collect()
+}
+
+/// Replays a random run of one box of a formula, if it is exact.
+pub(super) fn replay_random(
+    formula: &Formula,
+    subject: &Subject,
+    run: Retraced,
+    solver: &Solver,
+) -> Option<Refutation> {
+    let witness = |var: &Var| (*var, run.start.get(*var));
+    let guide = Guide {
+        witnesses: subject.quantified.iter().map(witness).collect(),
+        scripts: vec![(subject.program.clone(), run.script?)],
+        ..Guide::default()
+    };
+    replay(formula, &guide, &run.start, solver)
+}
+
+/// Replays a random run as one that finishes, which is one that refutes a box of `false`.
+pub fn replay_finished(subject: &Subject, run: Retraced, solver: &Solver) -> Option<Refutation> {
+    let program = subject.program.clone();
+    let boxed = Formula::boxed(program, subject.assumption(), Formula::bool(false)).ok()?;
+    let formula = Formula::and(subject.premises.clone()).implies(boxed);
+    replay_random(&formula, subject, run, solver)
 }

@@ -2,6 +2,7 @@
 
 mod diagnosis;
 mod explanation;
+mod hollow;
 mod notes;
 mod plot;
 mod product;
@@ -14,24 +15,42 @@ mod timeline;
 mod tree;
 
 pub use explanation::Explanation;
-pub use notes::{confirmation, failure_warning, inferred, vacuity_warning};
+pub use hollow::{component_name, hollow_warning};
+pub use notes::{confirmation, failure_warning, inferred};
 pub use run::Run;
 pub use tree::{goal_line, sequent_text, tree_text};
 
 use crate::excerpt::{shortened, start_of};
 use crate::shapes::without_hints;
+use chp_core::Location;
+use chp_core::internal::Point;
 use chp_core::internal::logic::{Formula, Hints, IntKind, Part, Program, RealKind, Term};
 
 /// A formula with more nodes keeps its hints in an excerpt, since removing them would take long.
 const LARGEST_REBUILT: u32 = 2_000;
 /// The characters of a program or a test that stand for it in a sentence.
 const LABEL_WIDTH: usize = 40;
+/// The columns that are marked of a program that goes on past its first line: a keyword's worth.
+const HEAD_COLUMNS: u32 = 4;
 
 pub fn indented(text: &str) -> String {
     text.lines()
         .map(|line| format!("    {line}"))
         .collect::<Vec<_>>()
         .join("\n")
+}
+
+/// The first line of a program, since a mark on all of a long one would hide the rest of the
+/// report.
+fn head(place: &Location) -> Location {
+    let mut span = place.span();
+    if span.end.line > span.start.line {
+        span.end = Point {
+            column: span.start.column + HEAD_COLUMNS,
+            ..span.start
+        };
+    }
+    Location::new(place.source(), span)
 }
 
 /// The name of the process that a program is, or else the start of its text.

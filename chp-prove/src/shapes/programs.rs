@@ -32,6 +32,18 @@ pub fn has_loop(program: &Program) -> bool {
     loops(Part::Program(program)).next().is_some()
 }
 
+/// The loops that a program or one of its components ends in. Nothing makes them stop.
+pub fn final_loops(program: &Program) -> Vec<&Program> {
+    deep(|| match program.kind() {
+        ProgramKind::Loop(_) => vec![program],
+        ProgramKind::Sequence(parts) => parts.last().map(final_loops).unwrap_or_default(),
+        ProgramKind::Choice(parts) | ProgramKind::Parallel(parts) => {
+            parts.iter().flat_map(final_loops).collect()
+        }
+        _ => vec![],
+    })
+}
+
 /// Whether each loop in a program has a hint for its invariant.
 pub fn has_all_invariants(program: &Program) -> bool {
     loops(Part::Program(program)).all(|repeated| !repeated.hints().invariants.is_empty())

@@ -80,27 +80,39 @@ impl Explorer {
         self.cells.len()
     }
 
+    /// Dice with new habits.
+    pub fn dice(&mut self) -> Dice {
+        Dice::new(self.random.u64(..))
+    }
+
     /// A run to go on with, which has habits of its own.
     pub fn begin(&mut self) -> Walk {
-        let mut dice = Dice::new(self.random.u64(..));
-        let doublings = self.random.u32(..).trailing_zeros().min(DOUBLINGS);
-        let mut steps_left = (STRIDE * self.machine.lanes.len()) << doublings;
         let earlier = match self.random.f64() {
             luck if luck < AFRESH => None,
             luck if luck < AFRESH + FROM_NEAREST => self.nearest().or_else(|| self.least_used()),
             _ => self.least_used(),
         };
-        let trail = earlier.unwrap_or_else(|| {
-            steps_left *= 2;
-            Trail::new(
-                self.starts
-                    .random(&self.machine, Variety::WithBounds, &mut dice),
-            )
-        });
+        match earlier {
+            Some(trail) => self.walk(trail, STRIDE),
+            None => self.begin_afresh(),
+        }
+    }
+
+    /// A run from a new start.
+    pub fn begin_afresh(&mut self) -> Walk {
+        let mut dice = self.dice();
+        let start = self
+            .starts
+            .random(&self.machine, Variety::WithBounds, &mut dice);
+        self.walk(Trail::new(start), 2 * STRIDE)
+    }
+
+    fn walk(&mut self, trail: Trail, stride: usize) -> Walk {
+        let doublings = self.random.u32(..).trailing_zeros().min(DOUBLINGS);
         Walk {
             trail,
-            dice,
-            steps_left,
+            dice: self.dice(),
+            steps_left: (stride * self.machine.lanes.len()) << doublings,
         }
     }
 

@@ -16,13 +16,12 @@ mod subject;
 mod tour;
 mod trail;
 
-pub use explore::{Explorer, Walk};
+pub use explore::Explorer;
 pub use machine::{Machine, OpId, OpKind, Position};
 pub use retrace::{Retraced, retrace, retrace_with};
 pub use shorten::shorten;
 pub use simulation::{Breach, Simulated, Simulator};
-pub use start::{Starts, Variety};
-pub use step::{Chooser, Deed, Move, Step, Trajectory, Way};
+pub use step::{Aim, Chooser, Deed, Step, Trajectory, Way};
 pub use subject::Subject;
-pub use tour::{Extent, tour};
+pub use tour::Extent;
 pub use trail::{Margin, Trail};

@@ -70,6 +70,13 @@ impl Subject {
         Some(self)
     }
 
+    /// Its contract without the commitment, if it assumes anything.
+    pub fn assumption(&self) -> Option<Contract> {
+        let assume = self.contract.assume.clone();
+        let commit = Formula::bool(true);
+        (!assume.is_true()).then_some(Contract { assume, commit })
+    }
+
     /// All that it is made of.
     pub fn parts(&self) -> impl Iterator<Item = Part<'_>> {
         let Contract { assume, commit } = &self.contract;

@@ -19,10 +19,10 @@ pub enum Vacuity {
     Witnessed(Vec<Refutation>),
     /// No state meets the precondition.
     Unsatisfiable,
-    /// No run finishes within the bound.
+    /// No run finishes.
     NoRun,
-    /// No finished run within the bound enters this loop.
-    NeverEnters(Program),
+    /// None does within the bound on rounds. The formula says that none does at all.
+    NoShortRun(Formula),
     /// There is no box, or the search could not tell.
     Unsure,
 }
@@ -67,7 +67,7 @@ fn reachability(formula: &Formula) -> Vec<Formula> {
 }
 
 /// Looks for witnesses until the solver's budget is spent.
-pub fn examine(formula: &Formula, solver: &Solver) -> Vacuity {
+pub fn find_witness(formula: &Formula, solver: &Solver) -> Vacuity {
     let mut runs = Vec::new();
     for target in reachability(formula).iter().take(limits::WITNESSED_BOXES) {
         match witnesses(target, solver) {
@@ -160,11 +160,16 @@ fn witnesses(target: &Formula, solver: &Solver) -> Vacuity {
             return Vacuity::Unsure;
         }
         if !explorer.could_go_on.get() {
-            break;
+            return if coverage.runs.is_empty() {
+                Vacuity::NoRun
+            } else {
+                Vacuity::Unsure
+            };
         }
     }
-    match coverage.waiting.first() {
-        Some(repeated) if !coverage.runs.is_empty() => Vacuity::NeverEnters((*repeated).clone()),
-        _ => Vacuity::NoRun,
+    if coverage.runs.is_empty() {
+        Vacuity::NoShortRun(target.clone())
+    } else {
+        Vacuity::Unsure
     }
 }
