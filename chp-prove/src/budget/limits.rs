@@ -501,6 +501,14 @@ pub const ALL_SUSPICIONS: Work = Work::millis(2_500);
 pub const SUSPECTED_IMPLICATION: Work = Work::millis(40);
 /// The most branches and messages that are looked into.
 pub const SUSPECTED_SITES: usize = 12;
+/// Each question of a report whether a divisor may be 0.
+pub const DIVISOR_QUERY: Work = Work::millis(50);
+/// All such questions of one report.
+pub const DIVISOR_CHECKS: Work = Work::millis(200);
+/// Dropping the implied formulas from one list in a report.
+pub const LIST_TIDYING: Work = Work::millis(100);
+/// Finding out for a report whether an ODE has a polynomial solution.
+pub const SOLVABILITY: Work = Work::millis(20);
 /// A state that breaks an open goal.
 pub const OPEN_GOAL_STATE: Work = Work::millis(300);
 /// Making the numbers of that state round.

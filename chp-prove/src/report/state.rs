@@ -1,9 +1,11 @@
 //! A state that breaks an open goal, in the user's own names.
 
+use super::diagnosis::route::Route;
 use super::quantity;
 use super::timeline::number;
 use crate::budget::limits;
-use crate::search::{DutyKind, Mark, OpenGoal, relevant};
+use crate::kernel::Sequent;
+use crate::search::relevant;
 use crate::shapes::{self, Mapping};
 use crate::solver::{Answer, Effort, Reading, Solver};
 use chp_core::internal::logic::*;
@@ -15,58 +17,53 @@ const MOST_TERMS: usize = 30;
 /// An open goal as one step: from the start of a round, the end of a summarised program, or the
 /// start of the theorem.
 pub(super) struct Step<'a> {
-    open: &'a OpenGoal,
+    claims: &'a [Formula],
+    /// The formula that the claims were derived from, whose values are wanted too.
+    subject: Option<&'a Formula>,
     facts: Vec<Formula>,
     /// For each variable that the step changes, the name of its value before the step.
     before: BTreeMap<Var, Var>,
-    /// The variables that the user wrote.
-    own: BTreeSet<Var>,
+    /// The variables whose values after the step come from no real run.
+    blurred: BTreeSet<Var>,
+    own: &'a BTreeSet<Var>,
 }
 
-/// For each variable that the last step changes, the name of its value before the step.
-fn names_before(open: &OpenGoal) -> BTreeMap<Var, Var> {
-    let mut before = BTreeMap::new();
-    // An assumption is checked for any history, and not after a step.
-    if open.duty.kind == DutyKind::Assumption {
-        return before;
-    }
-    let first = open.marks().iter().rev().find_map(|mark| match mark {
-        Mark::Round(first) | Mark::Summary(_, _, first) => Some(*first),
-        _ => None,
-    });
-    // A variable gets a fresh name each time that it is written, so the least such name is its
-    // value before.
-    let names: BTreeSet<Var> = open
-        .goal
-        .formulas()
-        .flat_map(|formula| formula.free().vars())
-        .collect();
-    for name in names {
-        if let Some(number) = name.fresh_number()
-            && number >= first.unwrap_or(0)
-        {
-            before.entry(name.written()).or_insert(name);
-        }
-    }
-    before
+/// The variables that the user wrote.
+pub(super) fn own_variables(theorem: &Formula) -> BTreeSet<Var> {
+    let hints = Part::Formula(theorem)
+        .programs()
+        .flat_map(|program| program.hints().lists())
+        .flat_map(|(_, list)| list);
+    hints
+        .chain([theorem])
+        .flat_map(|formula| Part::Formula(formula).variables())
+        .chain([Var::now()])
+        .collect()
 }
 
 impl<'a> Step<'a> {
-    pub fn new(open: &'a OpenGoal, theorem: &Formula) -> Step<'a> {
-        let hints = Part::Formula(theorem)
-            .programs()
-            .flat_map(|program| program.hints().lists())
-            .flat_map(|(_, list)| list);
-        let own = hints
-            .chain([theorem])
-            .flat_map(|formula| Part::Formula(formula).variables())
-            .chain([Var::now()])
-            .collect();
+    /// A goal about one state.
+    pub fn at(goal: &'a Sequent, own: &'a BTreeSet<Var>) -> Step<'a> {
         Step {
-            open,
-            facts: relevant(&open.goal.left, &open.goal.right),
-            before: names_before(open),
+            claims: &goal.right,
+            subject: None,
+            facts: relevant(&goal.left, &goal.right),
+            before: BTreeMap::new(),
+            blurred: BTreeSet::new(),
             own,
+        }
+    }
+
+    pub fn along(route: &Route<'a>, own: &'a BTreeSet<Var>) -> Step<'a> {
+        let goal = &route.open.goal;
+        let subject = route.within().and(route.open.subject.as_ref());
+        let wanted: Vec<Formula> = goal.right.iter().chain(subject).cloned().collect();
+        Step {
+            subject,
+            facts: relevant(&goal.left, &wanted),
+            before: route.names_before(),
+            blurred: route.blurred(),
+            ..Step::at(goal, own)
         }
     }
 
@@ -103,7 +100,7 @@ impl<'a> Step<'a> {
     /// The variables and readings of the history that the goal depends on.
     fn terms(&self) -> Vec<Term> {
         let mut terms = Vec::new();
-        for formula in self.open.goal.right.iter().chain(&self.facts) {
+        for formula in self.claims.iter().chain(self.subject).chain(&self.facts) {
             for part in Part::Formula(formula).descendants() {
                 let Some(term) = quantity(part) else {
                     continue;
@@ -111,7 +108,12 @@ impl<'a> Step<'a> {
                 let is_free = part
                     .variables()
                     .all(|var| formula.free().contains(var) && self.own.contains(&var.written()));
+                // Each message has a time, which says nothing unless something else reads it.
+                let is_stamp = !self.claims.contains(formula)
+                    && (formula.shape().beyond_reals || is_alias(formula))
+                    && part.as_var().is_some_and(|var| var.written().is_now());
                 if is_free
+                    && !is_stamp
                     && let Ok(term) = Mapping(Var::written).term(&term)
                     && !terms.contains(&term)
                 {
@@ -124,8 +126,8 @@ impl<'a> Step<'a> {
         terms
     }
 
-    /// The values before the step, and those that differ after it.
-    pub fn values(&self, solver: &Solver) -> Option<[Vec<String>; 2]> {
+    /// The values before the step, and those that differ after it. They meet the `wishes` if any do.
+    pub fn values(&self, wishes: &[Formula], solver: &Solver) -> Option<[Vec<String>; 2]> {
         let after = self.terms();
         let before: Vec<Term> = after
             .iter()
@@ -135,38 +137,83 @@ impl<'a> Step<'a> {
                     .unwrap_or_else(|_| term.clone())
             })
             .collect();
-        let facts: Vec<Formula> = self
-            .facts
-            .iter()
-            .cloned()
-            .chain(self.open.goal.right.iter().map(|claim| !claim.clone()))
-            .collect();
-        let terms = [&before[..], &after].concat();
-        let Answer::Falsified(found) =
-            solver.inspect(&facts, &[], &terms, Effort::ground(limits::OPEN_GOAL_STATE))
-        else {
-            return None;
+        let olds = self.old_values();
+        let terms = [&before[..], &after, &olds].concat();
+        let broken = self.claims.iter().map(|claim| !claim.clone());
+        let facts: Vec<Formula> = self.facts.iter().cloned().chain(broken).collect();
+        let wished = (!wishes.is_empty()).then(|| [&facts[..], wishes].concat());
+        let values = wished
+            .and_then(|facts| model(&facts, &terms, solver))
+            .or_else(|| model(&facts, &terms, solver))?;
+
+        let formulas = facts.iter().chain(self.subject);
+        let read: BTreeSet<Var> = formulas.flat_map(|it| it.free().vars()).collect();
+        let is_read = |term: &Term| Part::from(term).variables().all(|var| read.contains(&var));
+        let is_blurred = |term: &Term| {
+            let mut variables = Part::from(term).variables();
+            variables.any(|var| self.blurred.contains(&var))
         };
-        let values = crate::refute::round(
-            &solver.within(limits::OPEN_GOAL_ROUNDING),
-            &facts,
-            &terms,
-            found.0,
-        );
-        let shown = |term: &Term, value: &Reading| match value {
-            Reading::Exact(value) => Some(format!("{term} = {}", number(value))),
-            Reading::Near(value) => Some(format!("{term} ≈ {:.4}", crate::numeric::float(value))),
-            _ => None,
-        };
-        let (first, last) = values.split_at(after.len());
+        let (first, rest) = values.split_at(after.len());
+        let (last, old) = rest.split_at(after.len());
         let mut start = Vec::new();
         let mut changed = Vec::new();
-        for ((term, first), last) in after.iter().zip(first).zip(last) {
-            start.extend(shown(term, first));
-            if last != first {
-                changed.extend(shown(term, last));
+        for (index, term) in after.iter().enumerate() {
+            // A value that nothing reads would be any that the solver likes.
+            let has_start = is_read(&before[index]);
+            if has_start {
+                start.extend(shown(term, &first[index]));
+            }
+            if is_read(term) && !is_blurred(term) && (!has_start || last[index] != first[index]) {
+                changed.extend(shown(term, &last[index]));
             }
         }
+        for (term, value) in olds.iter().zip(old) {
+            let named = Mapping(Var::old).term(term).ok();
+            start.extend(named.and_then(|term| shown(&term, value)));
+        }
         Some([start, changed])
+    }
+
+    /// The variables of the claim that a hint writes with `old`.
+    fn old_values(&self) -> Vec<Term> {
+        let formulas = self.claims.iter().chain(self.subject);
+        let variables: BTreeSet<Var> = formulas.flat_map(|it| it.free().vars()).collect();
+        let is_old = |var: &Var| {
+            var.is_made_up() && var.sort() == Sort::Real && self.own.contains(&var.written())
+        };
+        variables
+            .into_iter()
+            .filter(is_old)
+            .map(Term::from)
+            .collect()
+    }
+}
+
+/// Whether it only gives a variable a second name.
+fn is_alias(fact: &Formula) -> bool {
+    shapes::definition(fact)
+        .is_some_and(|(var, term)| term.as_var().map(Var::written) == Some(var.written()))
+}
+
+/// Round values of some terms, for which the facts hold.
+fn model(facts: &[Formula], terms: &[Term], solver: &Solver) -> Option<Vec<Reading>> {
+    let solver = solver.afresh(limits::OPEN_GOAL_STATE + limits::OPEN_GOAL_ROUNDING);
+    let effort = Effort::ground(limits::OPEN_GOAL_STATE);
+    let Answer::Falsified(found) = solver.inspect(facts, &[], terms, effort) else {
+        return None;
+    };
+    let rounding = solver.within(limits::OPEN_GOAL_ROUNDING);
+    Some(crate::refute::round(&rounding, facts, terms, found.0))
+}
+
+fn shown(term: &Term, value: &Reading) -> Option<String> {
+    match value {
+        // An exact value that is too long to read is rounded too.
+        Reading::Exact(value) if !number(value).starts_with('≈') => {
+            Some(format!("{term} = {}", number(value)))
+        }
+        Reading::Exact(value) => Some(format!("{term} {}", number(value).replace('≈', "≈ "))),
+        Reading::Near(value) => Some(format!("{term} ≈ {:.4}", crate::numeric::float(value))),
+        _ => None,
     }
 }

@@ -8,6 +8,17 @@ use crate::search::{Cause, OpenGoal, Options, Search, prove};
 use crate::solver::Solver;
 use chp_core::Formula;
 
+/// How the lines start that show a state.
+const STATE_ROWS: [&str; 7] = [
+    "from:",
+    "to:",
+    "false at:",
+    "at:",
+    "suppose:",
+    "then:",
+    "(what is known",
+];
+
 fn solver() -> Solver {
     Solver::new(Budget::of(limits::DEFAULT_BUDGET), None)
 }
@@ -39,10 +50,24 @@ fn each_failure_says_what_to_mend() {
         "weak_contracts",
         "unused_hint",
         "without_contracts",
+        "after_an_ode",
+        "after_an_inner_loop",
+        "chosen_ghost",
+        "dropped_commitment",
+        "zero_divisor",
+        "zero_divisor_in_ode",
+        "liveness",
     ];
     let reports = names.map(|name| {
         let (open, formula) = open_goal(name);
-        format!("== {name}\n{}", Explanation::of(&open, &formula, None))
+        let report = Explanation::of(&open, &formula, Some(&solver())).to_string();
+        let is_state = |line: &&str| {
+            STATE_ROWS
+                .iter()
+                .any(|row| line.trim_start().starts_with(row))
+        };
+        let lines: Vec<&str> = report.lines().filter(|line| !is_state(line)).collect();
+        format!("== {name}\n{}\n", lines.join("\n"))
     });
     insta::assert_snapshot!(reports.join("\n"));
 }

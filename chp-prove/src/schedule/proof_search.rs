@@ -49,14 +49,8 @@ impl Method for ProofSearch {
                 }
                 Some(Decision::Proved(Box::new(proof)))
             }
-            Err(failure) if self.0 == Depth::Joint => {
-                task.explain_product(failure.0.first()?, solver);
-                None
-            }
-            // What inference leaves open is about our guesses, and not about what the user wrote.
-            Err(_) if self.0 == Depth::Inferring => None,
             Err(failure) => {
-                task.explain(failure.0.first()?, solver);
+                task.explain(self.0, failure.0.first()?, solver);
                 None
             }
         }

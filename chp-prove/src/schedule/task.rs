@@ -1,9 +1,9 @@
 //! What the methods work on, and what they leave for the report.
 
-use crate::budget::{Tally, limits};
+use crate::budget::{Tally, apart};
 use crate::kernel::Sequent;
 use crate::report::Explanation;
-use crate::search::{Cause, DutyKind, LatestGoal, OpenGoal};
+use crate::search::{Cause, Depth, DutyKind, LatestGoal, Mark, OpenGoal};
 use crate::settings::{HintUse, Settings};
 use crate::shapes::{has_loop, without_hints};
 use crate::solver::Solver;
@@ -11,6 +11,7 @@ use crate::stats::Stats;
 use crate::sync::lock;
 use chp_core::Formula;
 use chp_core::internal::logic::{Part, Program, ProgramKind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 /// A goal to decide.
@@ -46,16 +47,13 @@ impl Task {
     }
 
     pub(super) fn has_hints(&self) -> bool {
-        let mut programs = self
-            .goal
-            .formulas()
-            .flat_map(|formula| Part::Formula(formula).programs());
-        programs.any(|program| !program.hints().is_empty())
+        self.goal.formulas().any(has_hints)
     }
 
     /// The first composition, which is an outermost one.
     pub(super) fn composition(&self) -> Option<&Program> {
-        let mut programs = Part::Formula(&self.formula).programs();
+        let formulas = self.goal.formulas();
+        let mut programs = formulas.flat_map(|formula| Part::Formula(formula).programs());
         programs.find(|program| matches!(program.kind(), ProgramKind::Parallel(_)))
     }
 
@@ -65,8 +63,8 @@ impl Task {
             let mut programs = Part::Formula(&self.formula).programs();
             return programs.any(|program| matches!(program.kind(), ProgramKind::Loop(_)));
         }
-        let explained = lock(&self.progress.explanation);
-        let open = explained.as_ref().map(|(open, _)| open);
+        let best = lock(&self.progress.best);
+        let open = best.as_ref().map(|best| &best.open);
         !open.is_some_and(|open| self.has_failed_at_contracts(open))
     }
 
@@ -83,41 +81,97 @@ impl Task {
                 .any(is_for_contracts)
     }
 
-    /// Keeps an open goal for the report, unless an earlier turn has found one that says more.
-    pub(super) fn explain(&self, open: &OpenGoal, solver: &Solver) {
-        let is_settled = |(open, _): &(OpenGoal, Explanation)| open.cause != Cause::Undecided;
-        let has_settled = lock(&self.progress.explanation)
-            .as_ref()
-            .is_some_and(is_settled);
-        if has_settled && open.cause == Cause::Undecided {
+    /// Keeps the goal that a search has left open for the report, unless another says more.
+    pub(super) fn explain(&self, depth: Depth, open: &OpenGoal, solver: &Solver) {
+        if depth == Depth::Joint && is_broken_by_random_run(open) {
+            self.progress.has_doubt.store(true, Relaxed);
+        }
+        let Some(rank) = self.rank(depth, open) else {
+            return;
+        };
+        let kept = lock(&self.progress.best).as_ref().map(|best| best.rank);
+        if kept > Some(rank) {
             return;
         }
-        let mut explanation = self.explanation_of(open, solver);
+        // A report has budgets of its own, so that no verdict depends on what it says.
+        let write = || self.explanation_of(rank, open, solver);
+        let (explanation, _) = apart(Tally::now(), write);
+        *lock(&self.progress.best) = Some(Account {
+            rank,
+            open: open.clone(),
+            explanation,
+        });
+    }
+
+    /// None if the goal is no business of the user's.
+    fn rank(&self, depth: Depth, open: &OpenGoal) -> Option<Rank> {
+        match depth {
+            Depth::Hinted if open.cause == Cause::Undecided => Some(Rank::Undecided),
+            Depth::Hinted => Some(Rank::Hinted),
+            // The other searches take hints for mere candidates, so their goals are about our guesses.
+            _ if self.has_hints() => None,
+            Depth::Inferring => is_about_claim(open).then_some(Rank::Inferred),
+            Depth::Joint if is_about_claim(open) || matches!(open.cause, Cause::TooLarge(_)) => {
+                self.composition().map(|_| Rank::Product)
+            }
+            Depth::Joint => {
+                let of_loops = self.composition().filter(|it| has_loop(it));
+                of_loops.map(|_| Rank::UnfinishedProduct)
+            }
+        }
+    }
+
+    fn explanation_of(&self, rank: Rank, open: &OpenGoal, solver: &Solver) -> Explanation {
+        let formula = &self.formula;
+        let mut explanation = match self.composition() {
+            Some(composition) if rank == Rank::UnfinishedProduct => {
+                Explanation::without_joint_invariant(composition, open, formula, solver)
+            }
+            _ => Explanation::of(open, formula, Some(solver)),
+        };
         if self.has_failed_at_contracts(open) {
-            let note = "without this invariant, the prover would also look for a joint one";
+            let note =
+                "without the invariant of the loop, the prover would also look for a joint one";
             explanation.note(note.into());
         }
-        *lock(&self.progress.explanation) = Some((open.clone(), explanation));
+        if !self.has_hints() && has_hints(&self.formula) {
+            let note =
+                "the hints in the claim were ignored, as `--no-hints` or `Prover::hints` asks";
+            explanation.note(note.into());
+        }
+        explanation
     }
+}
 
-    /// Keeps why the product of a composition has failed. A user who has written no hints learns
-    /// more from that than from the contracts that were guessed.
-    pub(super) fn explain_product(&self, open: &OpenGoal, solver: &Solver) {
-        let Some(composition) = self.composition().filter(|_| !self.has_hints()) else {
-            return;
-        };
-        let explanation = match open.cause {
-            Cause::TooLarge(_) => self.explanation_of(open, solver),
-            _ if has_loop(composition) => Explanation::without_joint_invariant(composition),
-            _ => return,
-        };
-        *lock(&self.progress.of_product) = Some(explanation);
-    }
+fn has_hints(formula: &Formula) -> bool {
+    let mut programs = Part::Formula(formula).programs();
+    programs.any(|program| !program.hints().is_empty())
+}
 
-    fn explanation_of(&self, open: &OpenGoal, solver: &Solver) -> Explanation {
-        let solver = solver.afresh(limits::OPEN_GOAL_STATE + limits::OPEN_GOAL_ROUNDING);
-        Explanation::of(open, &self.formula, Some(&solver))
-    }
+/// Whether there are values against a part of the claim itself.
+fn is_about_claim(open: &OpenGoal) -> bool {
+    use DutyKind::{Commitment, Cut, JointCommitment, Postcondition};
+    let is_claimed = match open.duty.kind {
+        Postcondition | JointCommitment | Cut => true,
+        Commitment => open.duty.owner.is_none(),
+        _ => false,
+    };
+    open.cause == Cause::Falsified && is_claimed && !has_box(open)
+}
+
+fn has_box(open: &OpenGoal) -> bool {
+    open.goal.right.iter().any(|claim| claim.shape().has_box)
+}
+
+/// Whether the samples for a product have ended its search, from a start that is known in full.
+fn is_broken_by_random_run(open: &OpenGoal) -> bool {
+    let is_exact = |mark: &&Mark| {
+        matches!(
+            mark,
+            Mark::Product(_) | Mark::Renamed(_) | Mark::Branch(_) | Mark::Message(_)
+        )
+    };
+    open.cause == Cause::Falsified && has_box(open) && open.marks().iter().all(is_exact)
 }
 
 fn is_against_given_invariant(open: &OpenGoal) -> bool {
@@ -129,12 +183,32 @@ fn is_against_given_invariant(open: &OpenGoal) -> bool {
         && open.duty.owner.as_ref().is_some_and(is_hinted_loop)
 }
 
+/// How much an open goal tells the user, from the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Undecided,
+    Hinted,
+    /// Inference has found more than the hinted search, and still too little.
+    Inferred,
+    /// Who has written no hints learns more from the product than from guessed contracts.
+    UnfinishedProduct,
+    Product,
+}
+
+/// Why a search has failed.
+struct Account {
+    rank: Rank,
+    open: OpenGoal,
+    explanation: Explanation,
+}
+
 /// What is known so far. The caller can read it even if the worker does not return in time.
 #[derive(Clone, Default)]
 pub struct Progress {
     pub(super) latest: LatestGoal,
-    explanation: Arc<Mutex<Option<(OpenGoal, Explanation)>>>,
-    of_product: Arc<Mutex<Option<Explanation>>>,
+    best: Arc<Mutex<Option<Account>>>,
+    /// Whether a random run has seemed to break the claim.
+    has_doubt: Arc<AtomicBool>,
     stats: Arc<Mutex<Stats>>,
 }
 
@@ -154,13 +228,16 @@ impl Progress {
 
     /// The goal that stayed open, if the search got to one.
     pub fn explanation(&self, formula: &Formula) -> Option<Explanation> {
-        if let Some(explanation) = lock(&self.of_product).take() {
-            return Some(explanation);
+        let best = lock(&self.best).take();
+        let mut explanation = match best {
+            Some(best) => best.explanation,
+            None => Explanation::of(&lock(&self.latest).take()?, formula, None),
+        };
+        if self.has_doubt.load(Relaxed) {
+            let note =
+                "a random run in floating point seems to break the claim, so it may be false";
+            explanation.note(note.into());
         }
-        if let Some((_, explanation)) = lock(&self.explanation).take() {
-            return Some(explanation);
-        }
-        let open = lock(&self.latest).take()?;
-        Some(Explanation::of(&open, formula, None))
+        Some(explanation)
     }
 }

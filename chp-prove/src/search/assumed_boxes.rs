@@ -2,7 +2,7 @@
 
 use super::elimination::{Eliminator, Remainder, try_eliminate};
 use super::logic::{Next, done, each_premise};
-use super::{Outcome, Search, finish};
+use super::{Loss, Mark, Outcome, Search, finish};
 use crate::budget::limits;
 use crate::calculus::Partial;
 use crate::kernel::{Axiom, Rule, Sequent, Side};
@@ -59,7 +59,9 @@ fn by_monotonicity(search: &Search, goal: &Sequent) -> Option<Partial> {
 }
 
 /// Keeps what the assumption says of the first few rounds of its loops, or else nothing of it.
-fn unroll_or_drop(search: &Search, proof: &mut Partial, index: usize) -> Outcome<Next> {
+fn unroll_or_drop(search: &mut Search, proof: &mut Partial, index: usize) -> Outcome<Next> {
+    let lost = Loss::AssumedBox(proof.goal(0).left[index].clone());
+    search.blame.pass(Mark::Loss(lost));
     let most = if search.is_inferring() {
         limits::UNROLLED_ROUNDS_INFERRING
     } else {

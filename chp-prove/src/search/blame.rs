@@ -1,5 +1,6 @@
 //! What a goal is for and how the search came to it. Reports and Houdini read this when it fails.
 
+use super::Summary;
 use crate::kernel::Sequent;
 use chp_core::Location;
 use chp_core::internal::logic::*;
@@ -64,22 +65,60 @@ impl Duty {
 pub enum Mark {
     /// One branch of a choice.
     Branch(Program),
-    /// A send or receive.
+    /// A send, or the end of a receive.
     Message(Program),
-    /// The start of a round of a loop. Fresh variables from this number on are values within the
-    /// round.
-    Round(u32),
-    /// A loop, ODE or composition, of which only these formulas are known, and the next fresh
-    /// number.
-    Summary(Program, Vec<Formula>, u32),
+    /// A receive, before its variable is written.
+    Receive(Program),
+    /// A variable is written, and this fresh one stands for the value that it had.
+    Renamed(Var),
+    /// The start of a round of a loop, where only its invariant is known.
+    Round(Arc<Summary>),
+    /// Some moment of an ODE, where only its cuts are known.
+    Within(Arc<Summary>),
+    /// The end of a loop, ODE or composition that was not executed.
+    Summary(Arc<Summary>),
+    /// The start of the proof about one component of a composition.
+    Component { whole: Program, own: Program },
+    /// The conjuncts about messages that the search has added to contracts, and may yet drop.
+    Guessed(Vec<Formula>),
+    /// Ghost messages that the search has chosen.
+    Ghosts(Vec<GhostSend>),
+    /// A step after which the goal may be false although the one before it is true.
+    Loss(Loss),
     /// A hint that was passed over, and why.
     Unused(Option<Location>, String),
+    /// The start of a proof of this program by its product.
+    Product(Program),
+    /// The start of a path from a cut of a product. Fresh variables from this number on are values
+    /// along the path.
+    Cut(u32),
     /// A step of a product.
     Joint(JointStep),
-    /// Facts before the step that the search has guessed, and may not have shown.
-    Guessed(Vec<Formula>),
-    /// The path has started from a joint invariant, of which the user gave these conjuncts.
-    JointSummary(Vec<Formula>),
+    /// What was known at the cut that the path has started from.
+    Rest(Arc<Rest>),
+}
+
+/// What the search has given up of a goal.
+#[derive(Clone, Debug)]
+pub enum Loss {
+    /// All of this assumption with a box, but for the first rounds of its loops.
+    AssumedBox(Formula),
+    /// All witnesses of this `exists`, but for the term.
+    Witnesses(Formula, Term),
+    /// All disjuncts with a box, but for this one.
+    Alternatives(Formula),
+}
+
+/// What is known where the components of a product rest.
+#[derive(Debug)]
+pub struct Rest {
+    pub program: Program,
+    /// The conjuncts of the user's joint invariant, if it is required there.
+    pub required: Vec<Formula>,
+    /// The clauses there that the search has guessed, and may not have shown.
+    pub guessed: Vec<Formula>,
+    /// All its guesses when it got stuck, as the conjuncts of a hint.
+    pub candidate: Vec<Formula>,
 }
 
 /// What the components of a product do in one step.

@@ -174,6 +174,13 @@ impl Search {
         search
     }
 
+    /// A name for the value that a variable has had until now.
+    pub(super) fn rename(&mut self, var: Var) -> Var {
+        let fresh = self.names.like(var);
+        self.blame.pass(Mark::Renamed(fresh));
+        fresh
+    }
+
     pub(super) fn aiming_at(&self, aim: Aim) -> Search {
         Search {
             aim,

@@ -2,7 +2,9 @@
 
 use super::elimination::try_eliminate;
 use super::failure::first_success;
-use super::{Cause, Outcome, Search, arithmetic, assumed_boxes, close, finish, programs};
+use super::{
+    Cause, Loss, Mark, Outcome, Search, arithmetic, assumed_boxes, close, finish, programs,
+};
 use crate::budget::limits;
 use crate::calculus::Partial;
 use crate::kernel::{Rule, Sequent, Side};
@@ -144,7 +146,8 @@ fn alternatives(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
     let attempts = places.map(|chosen| {
         let mut attempt = search.start(&goal);
         attempt.retain(0, Side::Right, |index| index == chosen)?;
-        finish(search, attempt)
+        let lost = Loss::Alternatives(goal.right[chosen].clone());
+        finish(&search.past(Mark::Loss(lost)), attempt)
     });
     let outcome = first_success(attempts).unwrap_or_else(|| search.fail(&goal, Cause::Undecided));
     done(proof, outcome?)
@@ -159,6 +162,8 @@ fn exists(search: &mut Search, proof: &mut Partial, var: Var, body: &Formula) ->
     let attempts = likely_witnesses(var, body)
         .into_iter()
         .filter_map(|witness| {
+            let lost = Loss::Witnesses(goal.right[0].clone(), witness.clone());
+            let search = search.past(Mark::Loss(lost));
             let mut attempt = search.start(&goal);
             attempt
                 .apply(0, Rule::Instantiate(Side::Right, 0, witness))

@@ -16,17 +16,20 @@ mod joint;
 mod logic;
 mod ode;
 mod programs;
+mod summary;
 
 pub use arithmetic::relevant;
-pub use blame::{Duty, DutyKind, JointStep, Mark};
+pub use blame::{Duty, DutyKind, JointStep, Loss, Mark, Rest};
 pub use branches::finish;
 pub use context::{Depth, LatestGoal, Options, Search};
 pub use elimination::without_boxes;
 pub use failure::{Cause, Failure, OpenGoal, Outcome};
-pub use infer::tidy;
+pub use infer::{drop_implied, tidy, with_equations};
 pub use logic::prove;
 pub use ode::{is_convex, taylor};
+pub use summary::Summary;
 
 use branches::close;
 use context::Aim;
 use programs::Starts;
+use summary::Content;

@@ -10,7 +10,7 @@ use crate::calculus::Inferred;
 use crate::kernel::Sequent;
 use crate::search::failure::first_success;
 use crate::search::programs::{Component, Origin, apply_ghosts, by_contracts};
-use crate::search::{Cause, Outcome, Search};
+use crate::search::{Cause, Mark, Outcome, Search};
 use crate::shapes;
 use chp_core::internal::logic::*;
 
@@ -104,6 +104,7 @@ fn attempt(
         };
         let ghost_sends = chooser.choose(programs, breadth);
         apply_ghosts(&mut search, &mut proof, &ghost_sends);
+        search.blame.pass(Mark::Ghosts(ghost_sends.clone()));
         proof.inferred.push(Inferred {
             program: written.clone(),
             hints: Hints {

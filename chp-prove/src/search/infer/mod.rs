@@ -16,4 +16,4 @@ pub(super) use candidates::{history_candidates, loop_candidates, restated, with_
 pub(super) use contracts::{infer_contracts, narrow};
 pub(super) use streams::reads_positions;
 pub(super) use strongest::{Observed, outcomes, strongest_contract, time_stand_in};
-pub use tidy::tidy;
+pub use tidy::{drop_implied, tidy, with_equations};

@@ -3,9 +3,10 @@
 use super::by_product;
 use crate::budget::limits;
 use crate::calculus::Partial;
+use crate::kernel::Sequent;
 use crate::search::logic::{Next, done};
 use crate::search::programs::compose;
-use crate::search::{Cause, Outcome, Search};
+use crate::search::{Cause, Mark, Outcome, Search};
 use crate::shapes;
 use chp_core::internal::logic::*;
 
@@ -20,7 +21,7 @@ pub fn step(search: &mut Search, proof: &mut Partial, program: &Program) -> Outc
             if !search.is_joint() && !search.is_inferring() && is_bare_block(program) =>
         {
             let share = search.share(limits::BARE_BLOCK_SHARE);
-            return match by_product(&share, proof.goal(0)) {
+            return match marked_product(&share, proof.goal(0), program) {
                 Ok(closed) => done(proof, closed).map(Some),
                 Err(_) => Ok(None),
             };
@@ -37,8 +38,12 @@ pub fn step(search: &mut Search, proof: &mut Partial, program: &Program) -> Outc
     if !applies {
         return Ok(None);
     }
-    let closed = by_product(search, proof.goal(0))?;
+    let closed = marked_product(search, proof.goal(0), program)?;
     done(proof, closed).map(Some)
+}
+
+fn marked_product(search: &Search, goal: &Sequent, program: &Program) -> Outcome {
+    by_product(&search.past(Mark::Product(program.clone())), goal)
 }
 
 /// Contracts cut a composition first where the user has put one on a block of components, and else
@@ -53,9 +58,9 @@ fn composition(search: &mut Search, proof: &mut Partial, program: &Program) -> O
     let has_contract = |component: &Program| component.hints().has_contract();
     let closed = if components.iter().any(is_block) {
         by_contracts(&search.share(limits::BLOCKS_SHARE))
-            .or_else(|_| by_product(search, proof.goal(0)))?
+            .or_else(|_| marked_product(search, proof.goal(0), program))?
     } else {
-        match by_product(search, proof.goal(0)) {
+        match marked_product(search, proof.goal(0), program) {
             Err(failure)
                 if matches!(failure.0[..], [ref open] if matches!(open.cause, Cause::TooLarge(_)))
                     && components.iter().all(has_contract) =>

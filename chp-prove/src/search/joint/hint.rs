@@ -1,6 +1,7 @@
 //! The invariants that were found, as a hint that can be pasted.
 
 use super::graph::{CutKind, Graph};
+use crate::search::with_equations;
 use crate::shapes;
 use chp_core::internal::logic::*;
 
@@ -10,16 +11,25 @@ pub fn conjuncts(
     graph: &Graph,
     clauses: &[Vec<Formula>],
 ) -> Option<Vec<Formula>> {
-    let has_flows = graph.cuts.iter().any(|cut| cut.kind == CutKind::Flowing);
+    let kinds = graph.cuts.iter().map(|cut| cut.kind);
+    at_cuts(
+        program,
+        &kinds.zip(clauses.iter().cloned()).collect::<Vec<_>>(),
+    )
+}
+
+/// The same, from the kind of each cut and its clauses.
+pub fn at_cuts(program: &Program, cuts: &[(CutKind, Vec<Formula>)]) -> Option<Vec<Formula>> {
+    let has_flows = cuts.iter().any(|(kind, _)| *kind == CutKind::Flowing);
     let meant = match program.kind() {
         ProgramKind::Loop(_) => CutKind::Head,
         ProgramKind::Parallel(_) if has_flows => CutKind::Flowing,
         ProgramKind::Parallel(_) => CutKind::Between,
         _ => return None,
     };
-    let at_cuts = graph.cuts.iter().zip(clauses);
-    let lists = at_cuts
-        .filter(|(cut, _)| cut.kind == meant)
+    let lists = cuts
+        .iter()
+        .filter(|(kind, _)| *kind == meant)
         .map(|(_, list)| list);
     let lists: Vec<&Vec<Formula>> = lists
         .filter(|list| !list.contains(&Formula::bool(false)))
@@ -43,33 +53,6 @@ pub fn conjuncts(
         conjuncts.push(Formula::or(cases));
     }
     Some(with_equations(&conjuncts))
-}
-
-/// Joins each two conjuncts that differ only in a `<=` and a `>=`.
-fn with_equations(conjuncts: &[Formula]) -> Vec<Formula> {
-    let joined = |conjunct: &Formula| {
-        let partners = [Relation::Le, Relation::Ge].map(|relation| ending(conjunct, relation));
-        let is_there =
-            |partner: &Option<Formula>| partner.as_ref().is_some_and(|it| conjuncts.contains(it));
-        let is_half = partners.iter().all(is_there) && partners.contains(&Some(conjunct.clone()));
-        let equation = is_half.then(|| ending(conjunct, Relation::Eq)).flatten();
-        equation.unwrap_or_else(|| conjunct.clone())
-    };
-    shapes::distinct(conjuncts.iter().map(joined))
-}
-
-/// A clause with another relation in its last comparison.
-fn ending(clause: &Formula, relation: Relation) -> Option<Formula> {
-    match clause.kind() {
-        FormulaKind::Compare(_, a, b) => Formula::compare(relation, a.clone(), b.clone()).ok(),
-        FormulaKind::Implies(case, rest) => Some(case.clone().implies(ending(rest, relation)?)),
-        FormulaKind::Or(parts) => {
-            let (last, cases) = parts.split_last()?;
-            let last = ending(last, relation)?;
-            Some(Formula::or(cases.iter().cloned().chain([last])))
-        }
-        _ => None,
-    }
 }
 
 /// The disjuncts of a clause, also those of its literals.

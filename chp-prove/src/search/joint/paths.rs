@@ -3,7 +3,7 @@
 //! It never reorders or drops what is assumed. So the same paths come out for any invariants, with
 //! their facts at the same places.
 
-use super::graph::{CutId, Graph, NodeId};
+use super::graph::{CutId, CutKind, Graph, NodeId};
 use super::premises::{Origin, holds_tag, point_of, split_point};
 use crate::budget::{charge, limits};
 use crate::calculus::Partial;
@@ -25,6 +25,7 @@ pub enum Ending {
 
 pub struct Path {
     pub source: Option<CutId>,
+    pub source_kind: Option<CutKind>,
     pub ending: Ending,
     /// The search at its end, with the steps that led there.
     pub search: Search,
@@ -44,8 +45,11 @@ pub fn execute(
         let first = match *origin {
             Origin::Start => Path::new(None, search.clone()),
             Origin::Cut(cut, node, step) => {
-                let round = search.past(Mark::Round(search.names.next_number()));
-                Path::new(Some(cut), past(&round, graph, node, step))
+                let at_cut = search.past(Mark::Cut(search.names.next_number()));
+                Path {
+                    source_kind: Some(graph.cuts[cut].kind),
+                    ..Path::new(Some(cut), past(&at_cut, graph, node, step))
+                }
             }
         };
         let is_flow =
@@ -75,6 +79,7 @@ impl Path {
     fn new(source: Option<CutId>, search: Search) -> Path {
         Path {
             source,
+            source_kind: None,
             ending: Ending::Claim,
             search,
             durations: vec![],
@@ -152,7 +157,7 @@ impl Executor<'_> {
                 Ok(Stepped::On)
             }
             FormulaKind::Quantified(Quantifier::Forall, var, _) => {
-                let fresh = path.search.names.like(*var);
+                let fresh = path.search.rename(*var);
                 self.apply(Rule::Open(Side::Right, 0, fresh))
             }
             _ => Ok(Stepped::End(Ending::Claim)),
@@ -227,15 +232,14 @@ impl Executor<'_> {
     }
 
     fn plain_box(&mut self, path: &mut Path, program: &Program) -> Outcome<Stepped> {
-        let names = &mut path.search.names;
         match program.kind() {
-            ProgramKind::Assign(var, _) => self.apply(Rule::Assign(vec![names.like(*var)])),
+            ProgramKind::Assign(var, _) => self.apply(Rule::Assign(vec![path.search.rename(*var)])),
             ProgramKind::Havoc(_) => self.unfold(Axiom::NondetAssign),
             ProgramKind::Test(_) => self.unfold(Axiom::Test),
             ProgramKind::Send(_, recorder, _) => {
                 let size = self.proof.goal(self.goal).right[0].shape().size;
                 charge(limits::REWRITTEN_NODE, size as usize);
-                let fresh = names.like(*recorder);
+                let fresh = path.search.rename(*recorder);
                 self.proof.send_right(self.goal, fresh)?;
                 path.search.blame.pass(Mark::Message(program.clone()));
                 self.apply(Rule::Rename(Renaming::swap(*recorder, fresh)?))
@@ -285,7 +289,7 @@ pub fn solve_flow(search: &mut Search, proof: &mut Partial, goal: usize) -> Outc
     let first_new = left.len();
     let duration = solved.flow.duration;
     let evolving = ode.with_time();
-    let starts = evolving.iter().map(|(var, _)| search.names.like(*var));
+    let starts = evolving.iter().map(|(var, _)| search.rename(*var));
     let rule = Rule::Solve(solved.flow, starts.collect());
     proof.apply(goal, Rule::DomainAtStart)?;
     proof.apply(goal, rule)?;

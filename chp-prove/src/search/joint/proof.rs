@@ -11,9 +11,10 @@ use crate::budget::limits;
 use crate::calculus::Partial;
 use crate::kernel::{Axiom, Rule, Sequent, Side};
 use crate::search::ode::by_cases_at_start;
-use crate::search::{Failure, Outcome, Search, close, prove};
+use crate::search::{Failure, Mark, Outcome, Rest, Search, close, prove};
 use crate::solver::Effort;
 use chp_core::internal::logic::*;
+use std::sync::Arc;
 
 /// A goal that stayed open, and the clause that it is about if any.
 pub struct Gap {
@@ -42,17 +43,31 @@ impl Prover<'_> {
     pub fn prove(&self, search: &Search, goal: &Sequent) -> Result<Partial, Gap> {
         let (mut proof, origins) = Premises::of(search, goal, self.graph, self.clauses)?;
         execute(search, self.graph, &mut proof, &origins)?;
+        let candidate = super::blame::candidate(self.induction, self.clauses);
         for id in 0..proof.goals().len() {
-            let closed = self.at_end(search, id, proof.goal(0))?;
+            let closed = self.at_end(search, id, proof.goal(0), &candidate)?;
             proof.close(0, closed)?;
         }
         Ok(proof)
     }
 
-    /// Proves the goal at the end of one path.
-    fn at_end(&self, search: &Search, id: TransitionId, goal: &Sequent) -> Result<Partial, Gap> {
+    /// Proves the goal at the end of one path. A report of its failure offers the `candidate`.
+    fn at_end(
+        &self,
+        search: &Search,
+        id: TransitionId,
+        goal: &Sequent,
+        candidate: &[Formula],
+    ) -> Result<Partial, Gap> {
         let transition = &self.induction.transitions[id];
-        let along = transition.path.search.with_budget(search.budget());
+        let mut along = transition.path.search.with_budget(search.budget());
+        if let Some(cut) = transition.path.source {
+            let rest = Rest {
+                candidate: candidate.to_vec(),
+                ..super::blame::rest(self.induction, cut, &self.clauses[cut])
+            };
+            along.blame.pass(Mark::Rest(Arc::new(rest)));
+        }
         let mut proof = search.start(goal);
         if let Some(place) = transition.edge.invariant {
             proof.apply(0, Rule::Connective(Side::Left, place))?;

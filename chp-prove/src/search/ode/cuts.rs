@@ -7,10 +7,11 @@ use crate::kernel::{Checked, Ring, Rule, Sequent, Side};
 use crate::logging::excerpt;
 use crate::search::infer::houdini::log_drop;
 use crate::search::programs::remember;
-use crate::search::{Aim, Failure, Mark, Outcome, Search, Starts, finish, prove};
+use crate::search::{Aim, Content, Failure, Mark, Outcome, Search, Starts, Summary, finish, prove};
 use crate::shapes;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
+use std::sync::Arc;
 
 /// A candidate that was not shown invariant.
 pub(super) struct Missed {
@@ -117,11 +118,7 @@ impl Cuts {
     pub fn weaken_again(&mut self, work: Work) -> Option<Partial> {
         let mut rest = self.search.start(self.proof.goal(0));
         rest.apply(0, Rule::DifferentialWeakening).ok()?;
-        let summary = Mark::Summary(
-            self.program.clone(),
-            self.known.clone(),
-            self.search.names.next_number(),
-        );
+        let summary = Mark::Summary(self.summary());
         match finish(&self.search.each_goal_within(work).past(summary), rest) {
             Ok(closed) => Some(closed),
             Err(failure) => {
@@ -129,6 +126,11 @@ impl Cuts {
                 None
             }
         }
+    }
+
+    pub fn summary(&self) -> Arc<Summary> {
+        let content = Content::Cuts(self.known.clone(), self.proof.goal(0).clone());
+        Summary::new(&self.search, &self.program, &self.starts, content)
     }
 
     /// Why the invariants do not give the postcondition.

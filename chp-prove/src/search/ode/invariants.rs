@@ -9,7 +9,7 @@ use crate::budget::{Work, limits};
 use crate::calculus::Partial;
 use crate::kernel::{Method, Rule, Sequent};
 use crate::search::infer::{restated, with_weakenings};
-use crate::search::{Duty, DutyKind, Failure, Outcome, Search, prove};
+use crate::search::{Duty, DutyKind, Failure, Mark, Outcome, Search, prove};
 use crate::shapes::{self, atoms_of};
 use chp_core::internal::logic::*;
 
@@ -159,7 +159,7 @@ fn failed_hint(cuts: &Cuts, hints: &[Formula]) -> Option<Failure> {
         let goal = Sequent::new(facts.clone(), candidate.clone());
         return prove(&search(DutyKind::InvariantAtStart), &goal).err();
     }
-    let search = search(DutyKind::InvariantKept);
+    let search = search(DutyKind::InvariantKept).past(Mark::Within(cuts.summary()));
     let (ode, ..) = cuts.proof.principal(0).ok()?;
     let goal = Sequent::new(facts.clone(), Formula::after(ode, candidate.clone()));
     [Method::Barrier, Method::Derivative]

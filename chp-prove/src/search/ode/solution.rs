@@ -136,7 +136,7 @@ pub(super) fn by_solution(search: &Search, goal: &Sequent, ode: &Ode, solved: So
     let starts: Vec<Var> = ode
         .with_time()
         .iter()
-        .map(|(var, _)| search.names.like(*var))
+        .map(|(var, _)| search.rename(*var))
         .collect();
     let duration = solved.flow.duration;
     let evolving = starts.len();

@@ -11,7 +11,7 @@ use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
 
 /// A component with the conjuncts of its contract.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Component {
     pub program: Program,
     pub contract: Hints,
@@ -19,7 +19,7 @@ pub struct Component {
 }
 
 /// Where a contract comes from.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub enum Origin {
     /// Hints or a lemma.
     Given,
@@ -64,6 +64,18 @@ impl Component {
 
     pub fn is_guessed(&self) -> bool {
         matches!(self.origin, Origin::Guessed(_))
+    }
+
+    /// The conjuncts of its assumption and commitment that are the search's own.
+    pub fn guessed_of_messages(&self, starts: &Starts) -> Vec<Formula> {
+        if !self.is_guessed() {
+            return vec![];
+        }
+        let of_messages = |hints: &Hints| [&hints.assumes[..], &hints.commits].concat();
+        let stated = starts.conjuncts(&of_messages(self.program.hints()));
+        let mut guessed = of_messages(&self.contract);
+        guessed.retain(|conjunct| !stated.contains(conjunct));
+        guessed
     }
 
     /// How many conjuncts its contract has.

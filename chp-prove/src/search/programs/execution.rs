@@ -28,7 +28,7 @@ pub fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
             let fresh = parts
                 .iter()
                 .filter_map(target)
-                .map(|var| search.names.like(var));
+                .map(|var| search.rename(var));
             proof.apply(0, Rule::Assign(fresh.collect()))?;
         }
         (ProgramKind::Sequence(parts), _) => {
@@ -48,6 +48,7 @@ pub fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
         (ProgramKind::Parallel(_), _) => return parallel::compose(search, proof),
         (ProgramKind::Ode(ode), _) => return ode::evolve(search, proof, ode),
         (ProgramKind::Receive(..), _) => {
+            search.blame.pass(Mark::Receive(program.clone()));
             proof.unfold(0, Axiom::ComDual)?;
         }
         (ProgramKind::Send(_, recorder, _), Some(contract)) => {
@@ -59,11 +60,11 @@ pub fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
         }
         (ProgramKind::Send(_, recorder, _), None) => send(search, proof, &program, *recorder)?,
         (ProgramKind::Assign(var, _), _) => {
-            proof.apply(0, Rule::Assign(vec![search.names.like(*var)]))?;
+            proof.apply(0, Rule::Assign(vec![search.rename(*var)]))?;
         }
         (ProgramKind::Havoc(var), _) => {
             proof.unfold(0, Axiom::NondetAssign)?;
-            proof.apply(0, Rule::Open(Side::Right, 0, search.names.like(*var)))?;
+            proof.apply(0, Rule::Open(Side::Right, 0, search.rename(*var)))?;
         }
         (ProgramKind::Test(_), _) => {
             proof.unfold(0, Axiom::Test)?;
@@ -96,7 +97,7 @@ fn split_point(parts: &[Program], contract: Option<&Contract>) -> usize {
 }
 
 fn send(search: &mut Search, proof: &mut Partial, send: &Program, recorder: Var) -> Outcome<()> {
-    let fresh = search.names.like(recorder);
+    let fresh = search.rename(recorder);
     proof.send_right(0, fresh)?;
     proof.apply(0, Rule::Rename(Renaming::swap(recorder, fresh)?))?;
     search.blame.pass(Mark::Message(send.clone()));

@@ -8,7 +8,7 @@ use chp_core::internal::logic::*;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The names of the values that variables had at the start of a program.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Starts {
     first: BTreeMap<Var, Var>,
     /// The same pairs, the other way round.
@@ -85,7 +85,7 @@ pub fn remember(search: &mut Search, proof: &mut Partial, program: &Program) -> 
     }
     let pairs: Vec<(Var, Var)> = changed
         .into_iter()
-        .map(|var| (var, search.names.like(var)))
+        .map(|var| (var, search.rename(var)))
         .collect();
     let kept = about_other_channels(proof.goal(0), program.effects(), &pairs)?;
     proof.apply(0, Rule::Remember(pairs.clone()))?;

@@ -7,7 +7,9 @@ use crate::calculus::{Inferred, Partial};
 use crate::kernel::Sequent;
 use crate::search::infer::{history_candidates, houdini, loop_candidates, reads_positions};
 use crate::search::logic::{Next, done};
-use crate::search::{Aim, Duty, DutyKind, Failure, Mark, OpenGoal, Outcome, Search, close, prove};
+use crate::search::{
+    Aim, Content, Duty, DutyKind, Failure, Mark, OpenGoal, Outcome, Search, Summary, close, prove,
+};
 use crate::shapes;
 use chp_core::internal::logic::*;
 use std::sync::Arc;
@@ -83,15 +85,15 @@ impl Induction<'_> {
         by([usual, further].concat())
     }
 
+    fn summary(&self, invariant: &[Formula]) -> Arc<Summary> {
+        let content = Content::Invariant(invariant.to_vec());
+        Summary::new(self.search, self.program, self.starts, content)
+    }
+
     /// Shows that the invariant of an attempt gives the postcondition.
     fn conclude(&self, mut attempt: Attempt, dropped_hint: Option<OpenGoal>) -> Outcome {
         let search = self.search;
-        let summary = Mark::Summary(
-            self.program.clone(),
-            attempt.invariant.clone(),
-            search.names.next_number(),
-        );
-        let after = search.past(summary);
+        let after = search.past(Mark::Summary(self.summary(&attempt.invariant)));
         if let Some(failure) = attempt.failure {
             let rest = attempt.proof.goals().last();
             return Err(
@@ -135,7 +137,7 @@ impl Induction<'_> {
         let step = || {
             let search = checker
                 .for_duty(&kept)
-                .past(Mark::Round(self.search.names.next_number()));
+                .past(Mark::Round(self.summary(&invariant)));
             prove(&search, proof.goal(proof.goals().len() - 2))
         };
         let failure = match based {

@@ -10,7 +10,9 @@ use crate::kernel::{Axiom, Rule, Sequent};
 use crate::search::branches::Branch;
 use crate::search::infer::{Observed, houdini, infer_contracts, narrow, strongest_contract};
 use crate::search::logic::{Next, done};
-use crate::search::{Aim, Duty, DutyKind, Failure, Mark, Outcome, Search, close, prove};
+use crate::search::{
+    Aim, Content, Duty, DutyKind, Failure, Mark, OpenGoal, Outcome, Search, Summary, close, prove,
+};
 use crate::shapes;
 use chp_core::internal::logic::*;
 use std::sync::Arc;
@@ -85,9 +87,11 @@ pub fn by_contracts(
     let mut composition = Composition {
         search: &search,
         goal: proof.goal(0),
+        starts: &starts,
         whole,
         outer: outer.unwrap_or_else(Contract::trivial),
         components: given.clone(),
+        dropped_hint: None,
     };
     propose(&starts, &mut composition.components);
     composition.add_strongest_contracts();
@@ -121,9 +125,12 @@ pub fn by_contracts(
 struct Composition<'a> {
     search: &'a Search,
     goal: &'a Sequent,
+    starts: &'a Starts,
     whole: Program,
     outer: Contract,
     components: Vec<Component>,
+    /// Why Houdini dropped the first conjunct that the user gave.
+    dropped_hint: Option<OpenGoal>,
 }
 
 /// What the conjuncts of the contracts are shown for, by which a failure names them.
@@ -168,6 +175,17 @@ impl Composition<'_> {
 
     fn size(&self) -> usize {
         self.components.iter().map(Component::size).sum()
+    }
+
+    /// The search within one component.
+    fn entering(&self, search: &Search, component: &Component) -> Search {
+        let mut search = search.past(Mark::Component {
+            whole: self.whole.clone(),
+            own: component.program.clone(),
+        });
+        let guessed = component.guessed_of_messages(self.starts);
+        search.blame.pass(Mark::Guessed(guessed));
+        search
     }
 
     /// Gives the components without loops their strongest contracts, where no hint is followed.
@@ -223,7 +241,10 @@ impl Composition<'_> {
             assumptions: Duty::new(DutyKind::Assumption, Some(&self.whole), assumed),
             components: self.components.iter().map(ComponentDuties::of).collect(),
         };
-        let mut branches = vec![Branch::from(checker.for_duty(&duties.assumptions))];
+        let components = self.components.iter();
+        let guessed = components.flat_map(|it| it.guessed_of_messages(self.starts));
+        let covering = checker.past(Mark::Guessed(guessed.collect()));
+        let mut branches = vec![Branch::from(covering.for_duty(&duties.assumptions))];
         for (component, duties) in self.components.iter().zip(&duties.components) {
             if !component.contract.requires.is_empty() {
                 proof.have(
@@ -235,7 +256,7 @@ impl Composition<'_> {
                     tactic: prove_locally,
                 });
             }
-            let mut search = checker.for_duty(&duties.ensures);
+            let mut search = self.entering(checker, component).for_duty(&duties.ensures);
             search.blame.commitment = Some(duties.commits.clone());
             search.pool = match &component.origin {
                 Origin::Guessed(pool) => Some(Arc::new(pool.clone())),
@@ -264,11 +285,34 @@ impl Composition<'_> {
                 return Err(failure);
             }
             let before = self.size();
+            if self.dropped_hint.is_none() {
+                self.dropped_hint = self.blaming_hint(&failure, &duties).cloned();
+            }
             self.drop_blamed(failure.clone(), &duties);
             if self.size() == before {
                 return Err(failure);
             }
         }
+    }
+
+    /// The first goal that blames a conjunct of a contract that the user gave.
+    fn blaming_hint<'f>(&self, failure: &'f Failure, duties: &Duties) -> Option<&'f OpenGoal> {
+        let blaming = |duty: &Arc<Duty>, hints: &[Formula]| {
+            let given = self.starts.conjuncts(hints);
+            let is_given = |open: &OpenGoal| open.subject.iter().any(|it| given.contains(it));
+            failure
+                .0
+                .iter()
+                .find(|open| open.blames(duty) && is_given(open))
+        };
+        let mut components = self.components.iter().zip(&duties.components);
+        components.find_map(|(component, own)| {
+            let hints = component.program.hints();
+            blaming(&own.requires, &hints.requires)
+                .or_else(|| blaming(&own.commits, &hints.commits))
+                .or_else(|| blaming(&duties.assumptions, &hints.assumes))
+                .or_else(|| blaming(&own.ensures, &hints.ensures))
+        })
     }
 
     fn drop_blamed(&mut self, mut failure: Failure, duties: &Duties) {
@@ -295,21 +339,15 @@ impl Composition<'_> {
     /// Closes the two goals that [`Composition::decompose`] leaves.
     fn conclude(&self, proof: &mut Partial) -> Outcome<()> {
         let search = self.search;
-        let ensured = self
-            .components
-            .iter()
-            .flat_map(|component| component.contract.ensures.clone());
-        let after = search.past(Mark::Summary(
-            self.whole.clone(),
-            ensured.collect(),
-            search.names.next_number(),
-        ));
+        let content = Content::Contracts(self.components.clone(), self.dropped_hint.clone());
+        let summary = Summary::new(search, &self.whole, self.starts, content);
+        let after = search.past(Mark::Summary(summary));
         let joint = search.blame.commitment_duty(
             &self.outer.commit,
             DutyKind::JointCommitment,
             Some(&self.whole),
         );
-        close(search, proof, [after, search.for_duty(&joint)])
+        close(search, proof, [after.clone(), after.for_duty(&joint)])
             .map_err(|too_weak| search.explaining(too_weak, || self.failed_invariant()))
     }
 
@@ -336,7 +374,8 @@ impl Composition<'_> {
                     Formula::bool(true),
                 )
                 .ok()?;
-                prove(self.search, &Sequent::new(self.goal.left.clone(), claim)).err()
+                let search = self.entering(self.search, component);
+                prove(&search, &Sequent::new(self.goal.left.clone(), claim)).err()
             })
     }
 }
