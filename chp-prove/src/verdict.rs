@@ -11,6 +11,7 @@ use crate::stats::Stats;
 use chp_core::Claim;
 use chp_core::internal::{Diagnostic, printable};
 use std::fmt;
+use std::io::Write;
 use std::time::Duration;
 
 /// What is said of a claim that a numerical run breaks.
@@ -50,7 +51,7 @@ pub(crate) struct Proved {
 }
 
 /// The outcome of [`prove`](crate::prove). It prints as a report for people, whose wording may
-/// change.
+/// change. With `{:#}`, the report of a proof also has the hints that were inferred.
 #[derive(Clone)]
 #[must_use = "a verdict that is not looked at proves nothing; `assert_proved` fails the test"]
 pub struct Verdict {
@@ -156,17 +157,36 @@ impl Verdict {
     }
 
     pub(crate) fn print_remarks(&self) {
-        self.remarks()
-            .iter()
-            .for_each(|remark| eprintln!("{remark}"));
+        let warnings = self.warnings();
+        if !warnings.is_empty() {
+            let name = printable(self.claim.name());
+            let text = format!("\n{name}: {}\n{}\n", self.status(), warnings.join("\n"));
+            // The test harness hides what `eprintln!` prints in a test that passes, but not this.
+            std::io::stderr().write_all(text.as_bytes()).ok();
+        }
+        if let Some(opinion) = self.opinion() {
+            eprintln!("{}", crate::report::confirmation(opinion));
+        }
     }
 
     /// The hints that the prover found, each as attributes to paste, under a comment that says
     /// where.
     pub fn inferred(&self) -> Vec<String> {
         self.proved()
-            .map(|proved| crate::report::inferred(proved.proof.inferred()))
+            .map(|proved| crate::report::all_inferred(proved.proof.inferred()))
             .unwrap_or_default()
+    }
+
+    /// The inferred hints of a proof for people to read.
+    #[doc(hidden)]
+    pub fn inferred_text(&self) -> Option<String> {
+        let found = self.proved()?.proof.inferred();
+        let texts = crate::report::newly_inferred(found, self.claim.formula());
+        Some(if texts.is_empty() {
+            "inferred: nothing that the model does not say".into()
+        } else {
+            format!("inferred:\n{}", crate::report::indented(&texts.join("\n")))
+        })
     }
 
     /// The wall time that it took.
@@ -209,15 +229,7 @@ impl Verdict {
     #[doc(hidden)]
     pub fn details(&self) -> String {
         let finding = match &self.finding {
-            Finding::Proved(_) => {
-                let inferred = self.inferred();
-                (!inferred.is_empty()).then(|| {
-                    format!(
-                        "inferred:\n{}",
-                        crate::report::indented(&inferred.join("\n"))
-                    )
-                })
-            }
+            Finding::Proved(_) => None,
             Finding::Refuted(run) => Some(run.to_string()),
             Finding::Suspected(run, _) => Some(format!("{SUSPICION}\n{run}")),
             Finding::Unknown(explanation) => Some(explanation.to_string()),
@@ -244,8 +256,12 @@ impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", printable(self.claim.name()), self.status())?;
         match self.details().trim_end() {
-            "" => Ok(()),
-            details => write!(f, "\n{details}"),
+            "" => {}
+            details => write!(f, "\n{details}")?,
+        }
+        match f.alternate().then(|| self.inferred_text()).flatten() {
+            Some(inferred) => write!(f, "\n{inferred}"),
+            None => Ok(()),
         }
     }
 }

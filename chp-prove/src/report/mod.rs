@@ -1,8 +1,10 @@
 //! What people read: explanations, timelines, plots and pages.
 
+mod attributes;
 mod diagnosis;
 mod explanation;
 mod hollow;
+mod inferred;
 mod notes;
 mod plot;
 mod product;
@@ -16,7 +18,8 @@ mod tree;
 
 pub use explanation::Explanation;
 pub use hollow::{component_name, hollow_warning};
-pub use notes::{confirmation, failure_warning, inferred};
+pub use inferred::{all_inferred, newly_inferred};
+pub use notes::{confirmation, failure_warning};
 pub use run::Run;
 pub use tree::{goal_line, sequent_text, tree_text};
 

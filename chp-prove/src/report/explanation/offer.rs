@@ -2,6 +2,7 @@
 
 use super::facts::without_implied;
 use crate::calculus::Inferred;
+use crate::report::attributes::{commented, listed};
 use crate::report::diagnosis::route::{Gap, Route};
 use crate::report::diagnosis::{gaps, places};
 use crate::report::label;
@@ -11,9 +12,6 @@ use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
 
-/// The columns of a line. With the name of its row and the command's indent, they come to 100.
-const WIDTH: usize = 85;
-const INDENT: &str = "    ";
 /// More than this is more than anyone would read and add to.
 const MOST_PROGRAMS: usize = 3;
 const MOST_CONJUNCTS: usize = 12;
@@ -138,54 +136,8 @@ impl Offer {
             let annotation = listed("@invariant(", conjuncts.collect(), ")");
             return format!("/* after {home}: {} */\n{annotation}", self.standing);
         }
-        let comment = format!("on {home}: {}", self.standing);
-        let mut lines = vec![filled("// ", comment.split(' '), "// ")];
-        if !self.hints.ghost_sends.is_empty() {
-            lines.push(filled(
-                "",
-                self.hints.to_string().split_whitespace(),
-                INDENT,
-            ));
-        }
-        for (name, list) in self.hints.lists() {
-            if !list.is_empty() {
-                let conjuncts = list.iter().map(|conjunct| format!("{conjunct:#}"));
-                lines.push(listed(&format!("#[{name}("), conjuncts.collect(), ")]"));
-            }
-        }
-        lines.join("\n")
+        commented(&format!("on {home}: {}", self.standing), &self.hints)
     }
-}
-
-/// A list in brackets: on one line if it fits, and otherwise with each item on lines of its own.
-fn listed(open: &str, items: Vec<String>, close: &str) -> String {
-    let line = format!("{open}{}{close}", items.join(", "));
-    if line.chars().count() <= WIDTH {
-        return line;
-    }
-    let deeper = INDENT.repeat(2);
-    let lines = items
-        .iter()
-        .map(|it| filled(INDENT, it.split(' '), &deeper));
-    format!("{open}\n{}\n{close}", lines.collect::<Vec<_>>().join(",\n"))
-}
-
-/// Words in lines that leave room for a comma. The first starts with `first`, and the others with
-/// `further`.
-fn filled<'a>(first: &str, mut words: impl Iterator<Item = &'a str>, further: &str) -> String {
-    let mut text = format!("{first}{}", words.next().unwrap_or_default());
-    let mut column = text.chars().count();
-    for word in words {
-        let width = word.chars().count();
-        if column + " ,".len() + width <= WIDTH {
-            text += &format!(" {word}");
-            column += " ".len() + width;
-        } else {
-            text += &format!("\n{further}{word}");
-            column = further.len() + width;
-        }
-    }
-    text
 }
 
 /// A formula as KeYmaera X writes it, if it can. Terms are written alike in both languages.

@@ -1,0 +1,87 @@
+//! The hints that a proof has found.
+
+use super::attributes::commented;
+use super::label;
+use crate::calculus::Inferred;
+use crate::shapes;
+use chp_core::internal::logic::*;
+use chp_core::internal::printable;
+
+/// For each program, a comment that names it and then its attributes, one to a line.
+pub fn all_inferred(found: &[Inferred]) -> Vec<String> {
+    texts(found, |home, hints| {
+        let attributes = hints.to_string().trim_end().replace(")] #[", ")]\n#[");
+        format!("// {home}\n{attributes}")
+    })
+}
+
+/// The same for people: wrapped, and without what the claim's own hints say.
+pub fn newly_inferred(found: &[Inferred], claim: &Formula) -> Vec<String> {
+    let programs = Part::Formula(claim).programs();
+    let lists = programs.flat_map(|program| program.hints().lists());
+    let given = spellings(lists.flat_map(|(_, list)| list));
+    let news = found.iter().filter_map(|found| news(found, &given));
+    texts(&news.collect::<Vec<_>>(), commented)
+}
+
+fn texts(found: &[Inferred], write: impl Fn(&str, &Hints) -> String) -> Vec<String> {
+    let mut texts: Vec<String> = Vec::new();
+    for found in found.iter().filter(|found| !found.hints.is_empty()) {
+        let text = write(&home(found), &found.hints);
+        if !texts.contains(&text) {
+            texts.push(text);
+        }
+    }
+    texts
+}
+
+/// Where some hints belong.
+fn home(Inferred { program, hints }: &Inferred) -> String {
+    let subject = match program.kind() {
+        _ if !hints.ghost_sends.is_empty() => "the theorem".into(),
+        ProgramKind::Loop(_) if !hints.invariants.is_empty() => "the loop".into(),
+        ProgramKind::Parallel(_) if !hints.invariants.is_empty() => {
+            "the theorem, or on the composition".into()
+        }
+        ProgramKind::Ode(_) if !hints.invariants.is_empty() => "the ode".into(),
+        _ => format!("`{}`", label(program)),
+    };
+    match program.location() {
+        Some(place) => format!("on {subject} at {}", printable(&place.to_string())),
+        None => format!("on {subject}"),
+    }
+}
+
+/// The conjuncts of some hints, as they are written and as the search has them.
+fn spellings<'a>(hints: impl Iterator<Item = &'a Formula>) -> Vec<Formula> {
+    let forms = hints.flat_map(|hint| [hint.clone(), shapes::negation_normal(hint)]);
+    forms.flat_map(|form| shapes::conjuncts(&form)).collect()
+}
+
+/// What has to be added to the hints of a program. None if the user has `given` all its conjuncts
+/// somewhere, since the search then puts them together by itself.
+fn news(found: &Inferred, given: &[Formula]) -> Option<Inferred> {
+    let is_among = |hint: &Formula, known: &[Formula]| {
+        shapes::conjuncts(hint).iter().all(|it| known.contains(it))
+    };
+    let stated = found.program.hints();
+    let mut hints = found.hints.clone();
+    let mut conjuncts = found.hints.lists().into_iter().flat_map(|(_, list)| list);
+    let has_ghosts = !hints.ghost_sends.is_empty() || !hints.ghost_equations.is_empty();
+    if !has_ghosts && conjuncts.all(|conjunct| is_among(conjunct, given)) {
+        return None;
+    }
+    let lists = [
+        (&mut hints.invariants, &stated.invariants),
+        (&mut hints.requires, &stated.requires),
+        (&mut hints.assumes, &stated.assumes),
+        (&mut hints.commits, &stated.commits),
+        (&mut hints.ensures, &stated.ensures),
+    ];
+    for (list, stated) in lists {
+        let stated = spellings(stated.iter());
+        list.retain(|conjunct| !is_among(conjunct, &stated));
+    }
+    let program = found.program.clone();
+    Some(Inferred { program, hints })
+}
