@@ -8,7 +8,7 @@ use crate::kernel::Sequent;
 use crate::manual::Proof;
 use crate::report::{Explanation, Run, hollow_warning};
 use crate::schedule::{self, Decision, Progress, Task, Undecided};
-use crate::settings::{HintUse, Settings, Stop};
+use crate::settings::{HintUse, Settings, Stop, Warnings};
 use crate::simulate::Simulator;
 use crate::solver::{Solver, check_version};
 use crate::sync::lock;
@@ -27,7 +27,8 @@ pub fn prove(claim: impl Into<Claim>) -> Verdict {
     Prover::new().prove(claim)
 }
 
-/// Panics with the report unless the claim is proved. Warnings go to standard error.
+/// Panics with the report unless the claim is proved. Warnings go to standard error, where
+/// `cargo test` shows them even if the test passes.
 #[track_caller]
 pub fn assert_proved(claim: impl Into<Claim>) {
     Prover::new().assert_proved(claim);
@@ -94,6 +95,17 @@ impl Prover {
         self
     }
 
+    /// Whether the `assert_…` methods panic if the verdict has a [warning](Verdict::warnings). The
+    /// verdict itself stays what it is.
+    pub fn deny_warnings(mut self, deny: bool) -> Prover {
+        self.settings.warnings = if deny {
+            Warnings::Deny
+        } else {
+            Warnings::Print
+        };
+        self
+    }
+
     /// The most threads for one proof. Those beyond the first are taken only while this process has
     /// fewer proofs running than there are cores.
     pub fn threads(mut self, threads: usize) -> Prover {
@@ -139,7 +151,7 @@ impl Prover {
     pub fn assert_proved(&self, claim: impl Into<Claim>) {
         let verdict = self.prove(claim);
         assert!(verdict.is_proved(), "\n{verdict}\n");
-        verdict.print_remarks();
+        self.accept(&verdict);
     }
 
     /// Like [`assert_refuted`].
@@ -150,7 +162,7 @@ impl Prover {
             verdict.is_refuted(),
             "expected a counterexample, but got\n{verdict}\n"
         );
-        verdict.print_remarks();
+        self.accept(&verdict);
     }
 
     /// Panics unless the claim is proved and not vacuous: finished runs are found that between them
@@ -162,6 +174,16 @@ impl Prover {
         assert!(
             verdict.witness().is_some(),
             "no witness run was found for\n{verdict}\n"
+        );
+        self.accept(&verdict);
+    }
+
+    /// Deals with the warnings of a verdict that is the expected one.
+    #[track_caller]
+    fn accept(&self, verdict: &Verdict) {
+        assert!(
+            self.settings.warnings == Warnings::Print || verdict.warnings().is_empty(),
+            "warnings are denied, but got\n{verdict}\n"
         );
         verdict.print_remarks();
     }

@@ -17,11 +17,19 @@ pub enum HintUse {
     Ignore,
 }
 
+/// Whether a warning fails an assertion.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Warnings {
+    Print,
+    Deny,
+}
+
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub budget: Option<Work>,
     pub time_limit: Option<Duration>,
     pub hints: HintUse,
+    pub warnings: Warnings,
     pub threads: usize,
     pub lemmas: Vec<Theorem>,
     pub dump: Option<PathBuf>,
@@ -51,6 +59,7 @@ impl Default for Settings {
             budget: None,
             time_limit: None,
             hints: HintUse::Follow,
+            warnings: Warnings::Print,
             threads: workers::cores(),
             lemmas: vec![],
             dump: None,

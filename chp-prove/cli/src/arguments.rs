@@ -60,6 +60,12 @@ pub struct Prove {
     /// Ignore invariants, contracts and ghosts
     #[arg(long)]
     pub no_hints: bool,
+    /// Exit with status 1 if there is a warning, such as that a proof may be hollow
+    #[arg(long)]
+    pub deny_warnings: bool,
+    /// Print the hints that were found for each proof
+    #[arg(long)]
+    pub inferred: bool,
     /// The most threads [default: the number of cores]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,

@@ -13,7 +13,7 @@ use std::time::Duration;
 const TICK: Duration = Duration::from_millis(120);
 const UNSUPPORTED: &str = "unsupported";
 
-/// Returns whether everything was proved.
+/// Returns whether everything was proved, and without a warning if those are denied.
 pub fn run(options: &Prove) -> Result<bool, BadInput> {
     let entries = files::select(&options.selection)?;
     if let Some(path) = &options.html {
@@ -23,6 +23,7 @@ pub fn run(options: &Prove) -> Result<bool, BadInput> {
     let bar = progress_bar(entries.len());
     let mut page = Page::new();
     let mut counts = BTreeMap::new();
+    let mut warned = 0;
     for entry in &entries {
         bar.set_message(printable(entry.name()).replace('\n', " "));
         let (status, line) = match entry {
@@ -34,6 +35,7 @@ pub fn run(options: &Prove) -> Result<bool, BadInput> {
                     as_text(&verdict, options)
                 };
                 let status = verdict.status().to_string();
+                warned += usize::from(!verdict.warnings().is_empty());
                 if options.html.is_some() {
                     page.add(verdict);
                 }
@@ -58,16 +60,26 @@ pub fn run(options: &Prove) -> Result<bool, BadInput> {
     }
     bar.finish_and_clear();
     if !options.json {
-        let each: Vec<String> = counts
-            .iter()
-            .map(|(status, count)| format!("{count} {status}"))
-            .collect();
-        say(&format!("\n{}", each.join(", ")))?;
+        say(&format!("\n{}", summary(&counts, warned, options)))?;
     }
     if let Some(path) = &options.html {
         files::write(path, &page.to_string())?;
     }
-    Ok(counts.get("proved") == Some(&entries.len()))
+    let is_denied = options.deny_warnings && warned > 0;
+    Ok(counts.get("proved") == Some(&entries.len()) && !is_denied)
+}
+
+fn summary(counts: &BTreeMap<String, usize>, warned: usize, options: &Prove) -> String {
+    let each: Vec<String> = counts
+        .iter()
+        .map(|(status, count)| format!("{count} {status}"))
+        .collect();
+    let each = each.join(", ");
+    match warned {
+        0 => each,
+        _ if options.deny_warnings => format!("{each}; {warned} with warnings, which are denied"),
+        _ => format!("{each}; {warned} with warnings"),
+    }
 }
 
 fn prover(options: &Prove) -> Result<Prover, BadInput> {
@@ -128,6 +140,9 @@ fn as_text(verdict: &Verdict, options: &Prove) -> String {
         }
     };
     append(&verdict.details());
+    if options.inferred {
+        append(&verdict.inferred_text().unwrap_or_default());
+    }
     if options.stats {
         append(&verdict.stats().to_string());
         append(&format!(
