@@ -359,7 +359,7 @@ impl Attempt {
             proof: Proof::finished(proof),
             witness: None,
             sites: vec![],
-            warnings: vec![],
+            warnings: Vec::from_iter(self.progress.false_hint().map(|it| it.warning())),
         });
         self.record(Finding::Proved(proved.clone()));
 

@@ -59,6 +59,11 @@ pub const RUNS_BEFORE_PRODUCT: Work = Work::millis(50);
 pub const RUNS_BEFORE_INFERENCE: Work = Work::millis(1_500);
 /// The most work for random runs in all. Past it, they rarely find anything new.
 pub const ALL_RUNS: Work = Work::millis(6_000);
+/// The first slice for runs that look for a false hint. Only proofs that need more than their hints
+/// wait for it.
+pub const HINT_CHECK_SLICE: Work = Work::millis(300);
+/// The most work for those in all.
+pub const ALL_HINT_CHECKS: Work = Work::millis(1_500);
 /// The first slice for the product rule. Most joint invariants are found within it.
 pub const JOINT_SLICE: Work = Work::millis(5_000);
 /// The first slice for inference. It divides its work among many stages, and with less it starves
@@ -539,5 +544,11 @@ pub const SHORTENING: Work = Work::millis(150);
 pub const TOUR_SHARE: Share = Share(1, 2);
 /// After this many runs that seem to break a claim and cannot be replayed, no more are made.
 pub const UNREPLAYED_RUNS: usize = 6;
+/// The most steps of a run in which the hints are checked, which is done in fractions.
+pub const AUDITED_STEPS: usize = 80;
+/// The most runs that are made in search of one that is worth that check.
+pub const RUNS_PER_AUDIT: usize = 8;
+/// The runs that are tried for a shorter one, once one breaks a hint.
+pub const SHORTER_RUNS: usize = 60;
 /// How many boxes of a conjunction are run.
 pub const HUNTED_BOXES: usize = 4;

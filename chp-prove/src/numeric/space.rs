@@ -197,6 +197,10 @@ impl Comparison {
         self.left.at(state) - self.right.at(state)
     }
 
+    pub fn is_strict(&self) -> bool {
+        matches!(self.relation, Relation::Lt | Relation::Gt)
+    }
+
     /// Whether its sides are equal, if rounding errors do not count.
     pub fn is_tight(&self, state: &[f64]) -> bool {
         self.order(state) == Some(Ordering::Equal)

@@ -5,6 +5,7 @@
 mod concrete;
 mod explorer;
 mod flows;
+mod hints;
 mod histories;
 mod hunt;
 mod path;
@@ -14,6 +15,7 @@ mod rounding;
 mod scenarios;
 mod witness;
 
+pub use hints::{FalseHint, HintCheck, Lapse, Occasion};
 pub use hunt::{Catch, Hunt};
 pub use replay::replay_finished;
 pub use rounding::round;

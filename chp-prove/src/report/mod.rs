@@ -3,6 +3,7 @@
 mod attributes;
 mod diagnosis;
 mod explanation;
+mod false_hint;
 mod hollow;
 mod inferred;
 mod notes;
@@ -17,6 +18,7 @@ mod timeline;
 mod tree;
 
 pub use explanation::Explanation;
+pub use false_hint::HintReport;
 pub use hollow::{component_name, hollow_warning};
 pub use inferred::{all_inferred, newly_inferred};
 pub use notes::{confirmation, failure_warning};

@@ -1,7 +1,7 @@
 //! One run of a model.
 
 use super::samples::Sample;
-use super::timeline::{number, number_within};
+use super::timeline::{EXACT_WIDTH, number_within};
 use crate::numeric::float;
 use crate::refute::Refutation;
 use crate::semantics::{Action, Execution, Moment, Reason, State};
@@ -27,6 +27,8 @@ pub struct Run {
     /// The variables that the claim concludes about.
     pub(super) watched: Vec<Var>,
     numerical: bool,
+    /// The most characters of a number that is shown exactly.
+    number_width: usize,
 }
 
 impl Run {
@@ -59,6 +61,7 @@ impl Run {
             extent: Extent::AsAsked,
             watched,
             numerical: false,
+            number_width: ILLUSTRATING_WIDTH,
         }
     }
 
@@ -83,7 +86,7 @@ impl Run {
         });
         Run {
             breach,
-            ..Run::witnessing(formula, refutation)
+            ..Run::witnessing(formula, refutation).in_full()
         }
     }
 
@@ -96,10 +99,19 @@ impl Run {
             ..Run::new(formula, start, vec![run])
         };
         if let Some(Breach { reason, time }) = simulated.breach {
+            shown = shown.in_full();
             shown.breach = Some(reason);
             shown.breach_time = (time != end).then_some(time);
         }
         shown
+    }
+
+    /// The same with longer numbers, for a reader who will check it.
+    pub(super) fn in_full(self) -> Run {
+        Run {
+            number_width: EXACT_WIDTH,
+            ..self
+        }
     }
 
     /// Whether it breaks the claim. A simulation does if it would by ending at some point of its way.
@@ -169,10 +181,8 @@ impl Run {
     pub(super) fn number(&self, value: &Rational) -> String {
         if self.numerical && value.denom().bits() > EXACT_BITS {
             format!("{:.4}", float(value))
-        } else if self.breach.is_none() {
-            number_within(value, ILLUSTRATING_WIDTH)
         } else {
-            number(value)
+            number_within(value, self.number_width)
         }
     }
 }

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 /// The most characters of a number that is shown exactly.
-const EXACT_WIDTH: usize = 24;
+pub(super) const EXACT_WIDTH: usize = 24;
 /// The numbers that are shown without an exponent if they are not shown exactly.
 const PLAIN_SIZES: std::ops::Range<f64> = 0.01..1e9;
 /// The characters shown of a condition, which shares its line with a time and a lane.
@@ -169,7 +169,7 @@ impl Run {
     }
 
     /// The values that make a formula without boxes what it is in a state.
-    fn values_in(&self, formula: &Formula, state: &State) -> Vec<String> {
+    pub(super) fn values_in(&self, formula: &Formula, state: &State) -> Vec<String> {
         let mut values = Vec::new();
         if formula.shape().has_box {
             return values;

@@ -3,6 +3,7 @@
 //! No slice depends on the user's limits, which only cut the schedule off. So a higher limit does
 //! all that a lower one does, and never loses a proof.
 
+mod hint_check;
 mod hunting;
 mod proof_search;
 mod refutation;
@@ -20,11 +21,12 @@ use hunting::Hunting;
 
 /// The methods, in the order of their turns in each round.
 #[rustfmt::skip]
-const SCHEDULE: [Row; 7] = [
+const SCHEDULE: [Row; 8] = [
     Row::new(RUNS,         hunting::before_hints,           Entry::AtOnce,     Start::Hunting),
     Row::new(HINTS,        proof_search::hinted_slice,      Entry::AtOnce,     Start::Own(proof_search::hinted)),
     Row::new("refutation", |_| limits::REFUTATION_SLICE,    Entry::AtOnce,     Start::Own(refutation::start)),
     Row::new(RUNS,         |_| limits::RUNS_BEFORE_PRODUCT, Entry::AtOnce,     Start::Hunting),
+    Row::new("hint check", hint_check::slice,               Entry::AfterHints, Start::Own(hint_check::start)),
     Row::new("product",    |_| limits::JOINT_SLICE,         Entry::AfterHints, Start::Own(proof_search::joint)),
     Row::new(RUNS,         hunting::before_inference,       Entry::AfterHints, Start::Hunting),
     Row::new("inference",  |_| limits::INFERENCE_SLICE,     Entry::AfterHints, Start::Own(proof_search::inferring)),

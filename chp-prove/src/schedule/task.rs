@@ -2,7 +2,8 @@
 
 use crate::budget::{Tally, apart};
 use crate::kernel::Sequent;
-use crate::report::Explanation;
+use crate::refute::FalseHint;
+use crate::report::{Explanation, HintReport};
 use crate::search::{Cause, Depth, DutyKind, LatestGoal, Mark, OpenGoal};
 use crate::settings::{HintUse, Settings};
 use crate::shapes::{has_loop, without_hints};
@@ -207,6 +208,7 @@ struct Account {
 pub struct Progress {
     pub(super) latest: LatestGoal,
     best: Arc<Mutex<Option<Account>>>,
+    false_hint: Arc<Mutex<Option<HintReport>>>,
     /// Whether a random run has seemed to break the claim.
     has_doubt: Arc<AtomicBool>,
     stats: Arc<Mutex<Stats>>,
@@ -226,9 +228,22 @@ impl Progress {
         lock(&self.stats).clone()
     }
 
-    /// The goal that stayed open, if the search got to one.
+    pub(super) fn blame(&self, hint: FalseHint, claim: &Formula) {
+        *lock(&self.false_hint) = Some(HintReport::new(hint, claim));
+    }
+
+    /// A hint that a run breaks, if one was found.
+    pub fn false_hint(&self) -> Option<HintReport> {
+        lock(&self.false_hint).clone()
+    }
+
+    /// A false hint, or else the goal that stayed open, if the search got to one.
     pub fn explanation(&self, formula: &Formula) -> Option<Explanation> {
         let best = lock(&self.best).take();
+        if let Some(report) = self.false_hint() {
+            let open = best.map(|best| best.explanation);
+            return Some(Explanation::of_false_hint(&report, open));
+        }
         let mut explanation = match best {
             Some(best) => best.explanation,
             None => Explanation::of(&lock(&self.latest).take()?, formula, None),

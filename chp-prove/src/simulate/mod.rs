@@ -16,12 +16,12 @@ mod subject;
 mod tour;
 mod trail;
 
-pub use explore::Explorer;
+pub use explore::{Explorer, Walk};
 pub use machine::{Machine, OpId, OpKind, Position};
-pub use retrace::{Retraced, retrace, retrace_with};
+pub use retrace::{Accuracy, Observation, Retraced, retrace, retrace_with};
 pub use shorten::shorten;
 pub use simulation::{Breach, Simulated, Simulator};
-pub use step::{Aim, Chooser, Deed, Step, Trajectory, Way};
+pub use step::{Aim, Chooser, Step, Trajectory, Way};
 pub use subject::Subject;
 pub use tour::Extent;
 pub use trail::{Margin, Trail};

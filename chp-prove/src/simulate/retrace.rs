@@ -15,6 +15,7 @@ use crate::semantics::{
 };
 use chp_core::internal::logic::*;
 use num_traits::{Signed, Zero};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// Points kept of each flow.
@@ -36,12 +37,31 @@ pub struct Retraced {
     pub script: Option<Script>,
 }
 
-/// Called after each operation, with the run so far, as long as that is exact.
-pub type Observer<'a> = &'a mut dyn FnMut(Deed, &Execution);
+#[derive(Clone, Copy, PartialEq)]
+pub enum Accuracy {
+    Exact,
+    Numerical,
+}
+
+/// A run just after one of its operations.
+pub struct Observation<'a> {
+    pub deed: Deed,
+    /// The number of its step, from 0.
+    pub step: usize,
+    /// Whether it is the last of that step. If that is a message, it is now in the trace.
+    pub ends_step: bool,
+    pub start: &'a State,
+    pub run: &'a Execution,
+    pub accuracy: Accuracy,
+}
+
+/// It may stop the run.
+pub type Observer<'a> = &'a mut dyn FnMut(Observation<'_>) -> ControlFlow<()>;
 
 struct Retracer<'a> {
     machine: &'a Machine,
     interpreter: Interpreter<'a>,
+    start: &'a State,
     /// The values as the run in floating point has them.
     floats: Vec<f64>,
     run: Execution,
@@ -51,9 +71,12 @@ struct Retracer<'a> {
 
 /// As much of a run as the budget allows.
 pub fn retrace(machine: &Machine, starts: &Starts, trail: &Trail, budget: Budget) -> Retraced {
-    retrace_with(machine, starts, trail, budget, &mut |_, _| {})
+    retrace_with(machine, starts, trail, budget, &mut |_| {
+        ControlFlow::Continue(())
+    })
 }
 
+/// The same, up to where the observer stops it. The script of a stopped run need not replay.
 pub fn retrace_with(
     machine: &Machine,
     starts: &Starts,
@@ -75,44 +98,54 @@ pub fn retrace_with(
     let mut retracer = Retracer {
         machine,
         interpreter,
+        start: &start,
         floats: trail.start.values.clone(),
         run: Execution::new(&start, None).unfinished(),
         scripts: is_exact.then(|| Scripts::new(machine)),
     };
-    for step in trail.steps() {
-        if budget.is_spent() {
+    for (number, step) in trail.steps().iter().enumerate() {
+        if budget.is_spent() || retracer.step(number, step, observer).is_break() {
             break;
         }
-        retracer.step(&step, observer);
     }
-    Retraced {
-        start,
-        run: retracer.run,
-        script: retracer.scripts.map(Scripts::whole),
-    }
+    let mut run = retracer.run;
+    let script = retracer.scripts.map(Scripts::whole);
+    // It may have been stopped when only some parties to a message had done their part.
+    let passed = run.trace.len();
+    run.moments
+        .retain(|it| it.event.is_none_or(|event| event < passed));
+    Retraced { start, run, script }
 }
 
 impl Retracer<'_> {
-    fn step(&mut self, step: &Step, observer: Observer<'_>) {
+    fn step(&mut self, number: usize, step: &Step, observer: Observer<'_>) -> ControlFlow<()> {
         if let Some(duration) = step.duration() {
             self.flow(&step.ops(), duration);
         }
         // The value of the message, once its first party has given it.
         let mut message = None;
-        for deed in &step.deeds {
+        for (index, deed) in step.deeds.iter().enumerate() {
             if step.kind != Move::Flow {
                 self.deed(*deed, &mut message);
             }
-            if let Some((recorder, event)) =
-                message.as_ref().filter(|_| step.deeds.last() == Some(deed))
-            {
-                self.run.trace.push((*recorder, event.clone()));
+            let ends_step = index + 1 == step.deeds.len();
+            if ends_step {
+                self.run.trace.extend(message.take());
             }
-            if self.scripts.is_some() {
-                observer(*deed, &self.run);
-            }
+            observer(Observation {
+                deed: *deed,
+                step: number,
+                ends_step,
+                start: self.start,
+                run: &self.run,
+                accuracy: match self.scripts {
+                    Some(_) => Accuracy::Exact,
+                    None => Accuracy::Numerical,
+                },
+            })?;
         }
         self.run.finished = step.kind == Move::End;
+        ControlFlow::Continue(())
     }
 
     fn deed(&mut self, deed: Deed, message: &mut Option<(Var, Event)>) {

@@ -8,7 +8,7 @@ use super::diagnosis::divisor::{self, Divisor};
 use super::diagnosis::route::{Gap, Route};
 use super::diagnosis::{Diagnosis, places};
 use super::state::{Step, own_variables};
-use super::{head, sequent_text};
+use super::{HintReport, head, sequent_text};
 use crate::budget::limits;
 use crate::cross_check::Objection;
 use crate::search::{Cause, DutyKind, Mark, OpenGoal};
@@ -78,6 +78,15 @@ impl Explanation {
             rows: vec![("query", printable(&query.display().to_string()))],
             goal: Some(sequent_text(&step.goal)),
             ..Explanation::from(main.help(help))
+        }
+    }
+
+    /// A hint that a run breaks says more than the goal that a search has left `open` because of it.
+    pub fn of_false_hint(report: &HintReport, open: Option<Explanation>) -> Explanation {
+        Explanation {
+            rows: vec![("run", report.run.to_string().trim_end().into())],
+            goal: open.and_then(|open| open.goal),
+            ..Explanation::from(report.reason())
         }
     }
 
