@@ -275,7 +275,7 @@ pub const NONLINEAR_OBLIGATION: Work = Work::millis(100);
 pub const SOLVED_DEGREE: u32 = 2;
 /// The first try at guessing, before Spacer has its turn.
 pub const GUESSING_SHARE: Share = Share(1, 4);
-/// Spacer, which leaves work for checking what it finds.
+/// Spacer, which leaves work for checking what it finds. Its counterexample gets as much of the rest.
 pub const HORN_SHARE: Share = Share(3, 4);
 /// The proof of a guessed clause along one path. Another clause may do if it fails.
 pub const GUESSED_CLAUSE_SHARE: Share = Share(1, 2);
@@ -538,6 +538,8 @@ pub const CHECKED_MESSAGES: usize = 1_000;
 pub const EXPLORED_STEPS: usize = 2_000;
 /// The most kinds of state that an exploration keeps runs to, which bounds its memory.
 pub const EXPLORED_CELLS: usize = 20_000;
+/// Finding the steps of a run whose numbers the solver has given.
+pub const FOLLOWING: Work = Work::millis(500);
 /// Making a run that breaks a claim short and its numbers round.
 pub const SHORTENING: Work = Work::millis(150);
 /// Finding a simulation's steps, which leaves work for doing them again in fractions.

@@ -14,6 +14,8 @@ const WHIM: usize = 5;
 pub struct Dice {
     pub random: Rng,
     habits: u64,
+    /// The only numbers that some places of a state may get.
+    wishes: Vec<(usize, f64)>,
 }
 
 /// Which end of a range is taken.
@@ -26,9 +28,25 @@ pub enum Leaning {
 
 impl Dice {
     pub fn new(seed: u64) -> Dice {
+        Dice::wishing(seed, vec![])
+    }
+
+    pub fn wishing(seed: u64, wishes: Vec<(usize, f64)>) -> Dice {
         let mut random = Rng::with_seed(seed);
         let habits = random.u64(..);
-        Dice { random, habits }
+        Dice {
+            random,
+            habits,
+            wishes,
+        }
+    }
+
+    /// The numbers that are wished for a place, in a random order.
+    pub fn wished(&mut self, place: usize) -> Vec<f64> {
+        let own = self.wishes.iter().filter(|(it, _)| *it == place);
+        let mut numbers: Vec<f64> = own.map(|(_, number)| *number).collect();
+        self.random.shuffle(&mut numbers);
+        numbers
     }
 
     /// One of `count` options: mostly the one that this run likes at this site.

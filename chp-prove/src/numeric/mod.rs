@@ -2,10 +2,12 @@
 
 mod dice;
 mod roots;
+mod route;
 mod space;
 
 pub use dice::{Dice, Leaning, SPREAD};
 pub use roots::{root, root_between};
+pub use route::{Route, Stage};
 pub use space::{Comparison, Probe, Space, State, order, recorded};
 
 use crate::budget::{charge, limits};

@@ -3,7 +3,8 @@
 use super::Refutation;
 use super::replay::replay_random;
 use crate::budget::limits;
-use crate::simulate::{Chooser, Explorer, Margin, Simulated, Subject, Trail, shorten};
+use crate::numeric::Route;
+use crate::simulate::{Chooser, Explorer, Margin, Simulated, Subject, Trail, follow, shorten};
 use crate::solver::Solver;
 use chp_core::Formula;
 
@@ -52,11 +53,7 @@ impl Hunt {
         let budget = solver.budget();
         while let Some(subject) = self.waiting.last() {
             match Explorer::new(subject, solver) {
-                Some(explorer) => self.grounds.push(Ground {
-                    explorer,
-                    margin: Margin::Any,
-                    misses: 0,
-                }),
+                Some(explorer) => self.grounds.push(Ground::new(explorer)),
                 None if budget.is_spent() => return None,
                 None => {}
             }
@@ -81,7 +78,31 @@ impl Hunt {
     }
 }
 
+/// A counterexample along a route that the solver has found for some box of the formula.
+pub fn along(route: &Route, formula: &Formula, solver: &Solver) -> Option<Box<Refutation>> {
+    let subjects = Subject::all(formula);
+    subjects
+        .iter()
+        .take(limits::HUNTED_BOXES)
+        .find_map(|subject| {
+            let explorer = Explorer::new(subject, solver)?;
+            let run = follow(&explorer.machine, &explorer.starts, route, solver.budget())?;
+            match Ground::new(explorer).examine(&run, formula, solver)? {
+                Catch::Refutation(found) => Some(found),
+                Catch::Numerical(_) => None,
+            }
+        })
+}
+
 impl Ground {
+    fn new(explorer: Explorer) -> Ground {
+        Ground {
+            explorer,
+            margin: Margin::Any,
+            misses: 0,
+        }
+    }
+
     /// One more run, if it seems to break the claim.
     fn run(&mut self, solver: &Solver) -> Option<Trail> {
         let mut walk = self.explorer.begin();

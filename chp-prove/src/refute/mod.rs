@@ -16,7 +16,7 @@ mod scenarios;
 mod witness;
 
 pub use hints::{FalseHint, HintCheck, Lapse, Occasion};
-pub use hunt::{Catch, Hunt};
+pub use hunt::{Catch, Hunt, along};
 pub use replay::replay_finished;
 pub use rounding::round;
 pub use witness::{Vacuity, find_witness};

@@ -5,8 +5,9 @@
 use super::{Decision, Method, Task};
 use crate::budget::{Work, limits};
 use crate::search::{Depth, Options, Outcome, Search, finish, tidy};
-use crate::shapes;
 use crate::solver::Solver;
+use crate::sync::lock;
+use crate::{refute, shapes};
 use chp_core::Program;
 
 struct ProofSearch(Depth);
@@ -41,7 +42,9 @@ impl Method for ProofSearch {
         if self.0 == Depth::Joint && !task.is_for_product() {
             return None;
         }
-        match search(self.0, task, solver) {
+        let options = options(self.0, task);
+        let route = options.route.clone();
+        match search(options, task, solver) {
             Ok(mut proof) => {
                 let tidying = solver.afresh(limits::TIDYING);
                 for inferred in &mut proof.inferred {
@@ -51,25 +54,26 @@ impl Method for ProofSearch {
             }
             Err(failure) => {
                 task.explain(self.0, failure.0.first()?, solver);
-                None
+                let route = lock(&route).take()?;
+                let solver = solver.afresh(limits::FOLLOWING);
+                refute::along(&route, &task.formula, &solver).map(Decision::Refuted)
             }
         }
     }
 }
 
-fn search(depth: Depth, task: &Task, solver: &Solver) -> Outcome {
-    let Task {
-        goal,
-        settings,
-        progress,
-        ..
-    } = task;
-    let options = Options {
+fn options(depth: Depth, task: &Task) -> Options {
+    Options {
         depth,
-        lemmas: settings.lemmas.clone(),
-        extra_threads: settings.threads - 1,
-        latest: progress.latest.clone(),
-    };
+        lemmas: task.settings.lemmas.clone(),
+        extra_threads: task.settings.threads - 1,
+        latest: task.progress.latest.clone(),
+        ..Options::default()
+    }
+}
+
+fn search(options: Options, task: &Task, solver: &Solver) -> Outcome {
+    let Task { goal, settings, .. } = task;
     let search = Search::new(goal, solver, options);
     let mut proof = search.start(goal);
     for lemma in &settings.lemmas {

@@ -6,6 +6,7 @@ use super::{Cause, Duty, DutyKind, Failure, Mark, OpenGoal, Outcome};
 use crate::budget::{Budget, Share, Work};
 use crate::calculus::{Partial, Theorem};
 use crate::kernel::Sequent;
+use crate::numeric::Route;
 use crate::shapes;
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
@@ -36,6 +37,8 @@ pub struct Options {
     /// How many threads it may take beside its own.
     pub extra_threads: usize,
     pub latest: LatestGoal,
+    /// Where it leaves a way to break the claim that it has come across.
+    pub route: Arc<Mutex<Option<Route>>>,
 }
 
 /// What all goals of one search share.

@@ -1,10 +1,11 @@
 //! Random runs, in floating point for speed and then again in fractions.
 //!
-//! A [`Machine`] makes the steps. `tour` strings them into one run that shows a model at work, and
-//! `explore` into many that seek what has not been seen. `shorten` and `retrace` make a run fit to
-//! be read and replayed.
+//! A [`Machine`] makes the steps. `tour` strings them into one run that shows a model at work,
+//! `explore` into many that seek what has not been seen, and `follow` into one whose numbers the
+//! solver has given. `shorten` and `retrace` make a run fit to be read and replayed.
 
 mod explore;
+mod follow;
 mod machine;
 mod retrace;
 mod script;
@@ -17,6 +18,7 @@ mod tour;
 mod trail;
 
 pub use explore::{Explorer, Walk};
+pub use follow::follow;
 pub use machine::{Machine, OpId, OpKind, Position};
 pub use retrace::{Accuracy, Observation, Retraced, retrace, retrace_with};
 pub use shorten::shorten;

@@ -92,6 +92,11 @@ impl Starts {
         })
     }
 
+    /// The one that the solver has found.
+    pub fn first(&self) -> &Configuration {
+        &self.first
+    }
+
     pub fn inputs(&self) -> &[usize] {
         &self.inputs
     }

@@ -28,9 +28,20 @@ pub(super) struct EncodedRule {
     pub head: Option<usize>,
 }
 
+pub enum HornAnswer {
+    /// For each predicate a formula about its parameters, so that all rules hold.
+    Solved(Vec<Formula>),
+    /// A chain of about so many rules leads to `false`.
+    Unsolvable { depth: usize },
+}
+
 impl Solver {
-    /// For each predicate a formula about its `parameters`, so that all rules hold.
-    pub fn solve_horn(&self, parameters: &[Vec<Term>], rules: &[HornRule]) -> Option<Vec<Formula>> {
+    /// None if the rules are not linear, or the budget is too small.
+    pub fn solve_horn<'a>(
+        &self,
+        parameters: &[Vec<Term>],
+        rules: impl Iterator<Item = &'a HornRule>,
+    ) -> Option<HornAnswer> {
         let mut encoded = Vec::new();
         for HornRule { body, facts, head } in rules {
             let atoms = body.iter().chain(head);

@@ -14,7 +14,7 @@ mod traces;
 mod z3;
 
 pub use dump::Dump;
-pub use horn::{Atom, HornRule};
+pub use horn::{Atom, HornAnswer, HornRule};
 pub use z3::{Counterexample, Reading, check_version, with_own_context};
 
 use crate::budget::{Budget, Deadline, Tally, Work, limits};

@@ -1,18 +1,20 @@
 //! The paths between cuts as linear Horn clauses, for Z3's Spacer to solve.
 //!
 //! A product of a rate and a duration becomes an unknown with linear bounds, and other nonlinear
-//! facts are left out. What Spacer finds is only a set of candidates.
+//! facts are left out. What Spacer finds is only a set of candidates, or a route to try.
 
 use super::edges::{Edge, Transition, Weight};
 use super::graph::CutId;
 use super::guess::{Samples, Stated};
 use super::paths::Ending;
 use super::samples::Space;
-use crate::budget::Budget;
+use super::unrolling::{self, Link};
+use crate::budget::{Budget, limits};
 use crate::kernel::{Monomial, Polynomial, Ring};
+use crate::numeric::Route;
 use crate::search::Search;
 use crate::shapes;
-use crate::solver::{Atom, HornRule};
+use crate::solver::{Atom, HornAnswer, HornRule};
 use chp_core::internal::logic::*;
 use std::collections::BTreeMap;
 
@@ -25,26 +27,42 @@ pub struct System<'a> {
     pub required: &'a [(CutId, Formula)],
 }
 
+pub enum Proposal {
+    /// Clauses for each cut.
+    Invariant(Vec<Vec<Formula>>),
+    Counterexample(Route),
+}
+
 impl System<'_> {
-    /// Clauses for each cut, if the system is close enough to linear and Spacer finds it safe.
-    pub fn solve(&self, search: &Search) -> Option<Vec<Vec<Formula>>> {
+    /// What Spacer finds within its share of the budget, if the system is close enough to linear.
+    pub fn solve(&self, whole: &Search) -> Option<Proposal> {
+        let search = whole.share(limits::HORN_SHARE);
         let mut numbers = Numbers {
             stated: self.stated,
             space: self.space,
             samples: self.samples,
             known: BTreeMap::new(),
         };
-        let mut rules = Vec::new();
+        let mut links = Vec::new();
         for transition in self.transitions {
-            rules.extend(self.rules(transition, &mut numbers, search.budget())?);
+            links.extend(self.links(transition, &mut numbers, search.budget())?);
         }
         let terms: Vec<Term> = self.space.terms().to_vec();
         let parameters: Vec<Vec<Term>> = (0..self.samples.len())
             .map(|cut| self.atom(cut, &terms).arguments)
             .collect();
-        let solution = search.solver.solve_horn(&parameters, &rules)?;
+        let rules = links.iter().map(|link| &link.linear);
         let clauses = |formula: Formula| shapes::conjuncts(&shapes::negation_normal(&formula));
-        Some(solution.into_iter().map(clauses).collect())
+        match search.solver.solve_horn(&parameters, rules)? {
+            HornAnswer::Solved(solution) => Some(Proposal::Invariant(
+                solution.into_iter().map(clauses).collect(),
+            )),
+            HornAnswer::Unsolvable { depth } if whole.is_joint() => {
+                let solver = whole.share(limits::HORN_SHARE).solver;
+                unrolling::route(&links, depth, &solver).map(Proposal::Counterexample)
+            }
+            HornAnswer::Unsolvable { .. } => None,
+        }
     }
 
     fn atom(&self, cut: CutId, terms: &[Term]) -> Atom {
@@ -60,12 +78,12 @@ impl System<'_> {
         }
     }
 
-    fn rules(
+    fn links(
         &self,
         transition: &Transition,
         numbers: &mut Numbers,
         budget: Budget,
-    ) -> Option<Vec<HornRule>> {
+    ) -> Option<Vec<Link>> {
         let edge = match &transition.flow {
             Some((_, solved)) => solved.as_ref()?,
             None => &transition.edge,
@@ -86,14 +104,18 @@ impl System<'_> {
         facts.extend(linear.bounds(numbers));
         let before: Vec<Term> = edge.terms_before().cloned().collect();
         let body = source.map(|cut| self.atom(cut, &before));
-        let rule = |head, denied: Option<&Formula>| HornRule {
-            body: body.clone(),
-            facts: facts
-                .iter()
-                .cloned()
-                .chain(denied.map(|claim| !claim.clone()))
-                .collect(),
-            head,
+        let exact = || edge.facts.iter().map(|fact| fact.formula.clone());
+        let rule = |head, denied: Option<&Formula>| {
+            let denial = denied.map(|claim| !claim.clone());
+            Link {
+                linear: HornRule {
+                    body: body.clone(),
+                    facts: facts.iter().cloned().chain(denial.clone()).collect(),
+                    head,
+                },
+                exact: exact().chain(denial).collect(),
+                durations: edge.durations.clone(),
+            }
         };
         let is_linear = |claim: &&Formula| shapes::degree(Part::Formula(claim)) <= 1;
         Some(match transition.path.ending {

@@ -2,7 +2,8 @@
 //!
 //! `graph` finds the resting points and `paths` executes the steps between them. `induction` then
 //! grows the invariants from what `guess` and `horn` propose and `samples` has not ruled out, and
-//! `proof` takes them through the kernel.
+//! `proof` takes them through the kernel. Where `horn` finds that there are none, `unrolling` looks
+//! for the run that breaks the claim.
 
 mod blame;
 mod choice;
@@ -21,6 +22,7 @@ mod problem;
 mod proof;
 mod samples;
 mod tangent;
+mod unrolling;
 
 pub(super) use choice::step;
 

@@ -3,7 +3,7 @@
 use super::edges::{Frame, Transition};
 use super::graph::{Cut, CutId, CutKind, Graph};
 use super::guess::{Guesses, Samples, Stated};
-use super::horn::System;
+use super::horn::{Proposal, System};
 use super::induction::Induction;
 use super::knowledge::Knowledge;
 use super::learner::Learner;
@@ -17,6 +17,7 @@ use crate::kernel::Sequent;
 use crate::search::programs::Starts;
 use crate::search::{Cause, Outcome, Search};
 use crate::shapes;
+use crate::sync::lock;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
 
@@ -221,10 +222,17 @@ impl<'a> Problem<'a> {
             samples: &self.samples,
             required: &self.required,
         };
-        if let Some(found) = system.solve(&search.share(limits::HORN_SHARE))
-            && let Ok(solution) = self.conclude(search, &mut self.induction(&found))
-        {
-            return Ok(solution);
+        match system.solve(search) {
+            Some(Proposal::Invariant(found)) => {
+                if let Ok(solution) = self.conclude(search, &mut self.induction(&found)) {
+                    return Ok(solution);
+                }
+            }
+            Some(Proposal::Counterexample(route)) => {
+                *lock(&search.shared.options.route) = Some(route);
+                return Err(failure);
+            }
+            None => {}
         }
         if failure.is_undecided() {
             self.conclude(search, &mut guessing)

@@ -64,7 +64,10 @@ pub(super) fn flow(
         }
     }
     let duration = match chooser {
-        Chooser::Dice(dice) => flow.random_duration(odes.iter().sum::<OpId>() as u64, dice),
+        Chooser::Dice(dice) => match dice.wished(machine.elapsed).first() {
+            Some(wished) => flow.within_domain(Aim::at(*wished)),
+            None => flow.random_duration(odes.iter().sum::<OpId>() as u64, dice),
+        },
         Chooser::Like(deeds) => flow.duration_like(deeds.first()?.aim()?)?,
     };
     let mut after = at.clone();

@@ -54,6 +54,10 @@ pub(super) fn to_try(
             return vec![again.unwrap_or(Aim::at(aim.value))];
         }
     };
+    let wished = dice.wished(place);
+    if !wished.is_empty() {
+        return wished.into_iter().map(Aim::at).collect();
+    }
     let mut ends = Vec::new();
     for bound in &machine.ahead[op] {
         ends.extend(

@@ -2,12 +2,12 @@
 
 use super::translate::translate;
 use super::turns::{HIGHEST_RLIMIT, newly_counted};
-use super::watchdog::{Bounds, bounded};
+use super::watchdog::{Bounds, bounded, statistic};
 use super::{HostSettings, check_version, strategy, terms};
 use crate::budget::{self, Activity, Budget, Work, limits};
 use crate::solver::circuit::Op;
-use crate::solver::horn::EncodedRule;
-use chp_core::{Formula, Term};
+use crate::solver::horn::{EncodedRule, HornAnswer};
+use chp_core::Term;
 use z3::ast::{self, Ast, Bool, Dynamic};
 use z3::{FuncDecl, Params, SatResult, Solver, Sort};
 
@@ -23,13 +23,13 @@ fn applied(predicate: &FuncDecl, arguments: &[Dynamic]) -> Option<Bool> {
     predicate.apply(&arguments).as_bool()
 }
 
-/// A formula for each predicate that makes the rules hold, if Spacer finds them within the budget.
+/// Whether the rules have a solution, if Spacer finds out within the budget.
 pub(in crate::solver) fn spacer(
     parameters: &[Vec<Term>],
     rules: &[EncodedRule],
     host: &HostSettings,
     budget: Budget,
-) -> Option<Vec<Formula>> {
+) -> Option<HornAnswer> {
     if check_version().is_err() || budget.is_spent() {
         return None;
     }
@@ -56,12 +56,12 @@ pub(in crate::solver) fn spacer(
     let spent = if is_cut_off { work } else { timed.min(work) };
     budget::spend(Activity::Z3ByCpuTime, spent - counted);
     let solution = outcome.ok().flatten();
-    tracing::debug!(budget = %work, units, ?cpu_time, solved = solution.is_some(), "Spacer ends");
+    tracing::debug!(budget = %work, units, ?cpu_time, decided = solution.is_some(), "Spacer ends");
     // Asking notes the shortfall, so that there is a later turn.
     if budget.is_spent() { None } else { solution }
 }
 
-fn solve(solver: &Solver, parameters: &[Vec<Term>], rules: &[EncodedRule]) -> Option<Vec<Formula>> {
+fn solve(solver: &Solver, parameters: &[Vec<Term>], rules: &[EncodedRule]) -> Option<HornAnswer> {
     let mut options = Params::new();
     // These would bring quantifiers into the solution.
     for transformation in ["xform.inline_eager", "xform.inline_linear", "xform.slice"] {
@@ -79,8 +79,13 @@ fn solve(solver: &Solver, parameters: &[Vec<Term>], rules: &[EncodedRule]) -> Op
     for rule in rules {
         solver.assert(implication(rule, &predicates)?);
     }
-    if solver.check() != SatResult::Sat {
-        return None;
+    match solver.check() {
+        SatResult::Sat => {}
+        SatResult::Unsat => {
+            let depth = statistic(solver, "SPACER cex depth").unwrap_or_default() as usize;
+            return Some(HornAnswer::Unsolvable { depth });
+        }
+        SatResult::Unknown => return None,
     }
     let model = solver.get_model()?;
     let formula = |(predicate, parameters): (&FuncDecl, &Vec<Term>)| {
@@ -90,7 +95,8 @@ fn solve(solver: &Solver, parameters: &[Vec<Term>], rules: &[EncodedRule]) -> Op
         let names: Vec<(Dynamic, Term)> = symbols.into_iter().zip(parameters.clone()).collect();
         Some(terms::conjuncts(&body.into(), &names))
     };
-    predicates.iter().zip(parameters).map(formula).collect()
+    let solution = predicates.iter().zip(parameters).map(formula);
+    solution.collect::<Option<_>>().map(HornAnswer::Solved)
 }
 
 fn implication(rule: &EncodedRule, predicates: &[FuncDecl]) -> Option<Bool> {
