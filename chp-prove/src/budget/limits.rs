@@ -160,8 +160,8 @@ pub const WEIGHED_MOVE: Price = Price(Activity::FloatingPoint, Work::nanos(80));
 pub const SORTED_VALUE: Price = Price(Activity::FloatingPoint, Work::nanos(10));
 /// One float that is turned into a fraction.
 pub const RECOVERED_FRACTION: Price = Price(Activity::ExactAlgebra, Work::nanos(600));
-/// One event of a history, for each node of a formula that the interpreter evaluates on it.
-pub const COPIED_EVENT: Price = Price(Activity::Runs, Work::nanos(30));
+/// One event of a history, which the interpreter copies wherever a formula reads it.
+pub const COPIED_EVENT: Price = Price(Activity::Runs, Work::nanos(40));
 /// One node of a formula that is made a test of states.
 pub const COMPILED_NODE: Price = Price(Activity::FloatingPoint, Work::nanos(400));
 /// One case against one literal, in the search for a clause.

@@ -1,6 +1,6 @@
 //! States, and the values of terms.
 
-use crate::budget::charge_number;
+use crate::budget::{charge, charge_number, limits};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_bigint::BigInt;
@@ -31,6 +31,12 @@ impl Value {
             _ => None,
         }
     }
+
+    fn charge_copy(&self) {
+        if let Value::Trace(events) = self {
+            charge(limits::COPIED_EVENT, events.len());
+        }
+    }
 }
 
 /// A value for each variable. One that is not set is 0 or empty.
@@ -57,6 +63,7 @@ impl State {
     pub fn get(&self, var: Var) -> Value {
         self.values
             .get(&var)
+            .inspect(|value| value.charge_copy())
             .cloned()
             .unwrap_or_else(|| match var.sort() {
                 Sort::Real => Value::Real(Rational::zero()),
@@ -78,6 +85,7 @@ impl State {
     }
 
     pub fn with(&self, var: Var, value: Value) -> State {
+        self.values.values().for_each(Value::charge_copy);
         let mut state = self.clone();
         state.values.insert(var, value);
         state

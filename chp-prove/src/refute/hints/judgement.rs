@@ -100,8 +100,6 @@ impl<'a> Judge<'a> {
         let mut conjuncts = shapes::conjuncts(hint);
         conjuncts.retain(|conjunct| self.can_read(conjunct, seen.run));
         conjuncts.iter().find_map(|conjunct| {
-            let copies = conjunct.shape().size as usize;
-            charge(limits::COPIED_EVENT, seen.run.trace.len() * copies);
             let Truth::Is(false, reason) = interpreter.truth(conjunct, &state) else {
                 return None;
             };

@@ -58,9 +58,7 @@ impl Machine {
                 state.values.insert(var, Value::Real(value));
             }
         }
-        // The interpreter copies the history wherever the formula reads it.
-        let copies = formula.shape().size as usize;
-        charge(limits::COPIED_EVENT, at.history.len() * copies);
+        charge(limits::COPIED_EVENT, at.history.len());
         let events: Vec<_> = at.history.iter().collect();
         for (recorder, event) in events.into_iter().rev() {
             state.record(*recorder, event);
