@@ -35,9 +35,24 @@ pub(super) fn before_hints(task: &Task) -> Work {
     }
 }
 
-/// The runs of one loop are soon exhausted, and those of a system are not.
+/// Whether many runs are worth their work. Those of one loop are soon exhausted, and a claim about all
+/// positions of a history takes too long to check in each state.
+fn rewards_runs(task: &Task) -> bool {
+    let shape = task.formula.shape();
+    is_system(task) && !(shape.has_quantifier && shape.beyond_reals)
+}
+
+/// Hints that have not proved a system at once make a bug likelier.
+pub(super) fn before_product(task: &Task) -> Work {
+    if task.has_hints() && rewards_runs(task) {
+        limits::RUNS_AFTER_HINTS
+    } else {
+        limits::RUNS_BEFORE_PRODUCT
+    }
+}
+
 pub(super) fn before_inference(task: &Task) -> Work {
-    if is_system(task) {
+    if rewards_runs(task) {
         limits::RUNS_BEFORE_INFERENCE
     } else {
         limits::RUNS_BEFORE_PRODUCT

@@ -25,7 +25,7 @@ const SCHEDULE: [Row; 8] = [
     Row::new(RUNS,         hunting::before_hints,           Entry::AtOnce,     Start::Hunting),
     Row::new(HINTS,        proof_search::hinted_slice,      Entry::AtOnce,     Start::Own(proof_search::hinted)),
     Row::new("refutation", |_| limits::REFUTATION_SLICE,    Entry::AtOnce,     Start::Own(refutation::start)),
-    Row::new(RUNS,         |_| limits::RUNS_BEFORE_PRODUCT, Entry::AtOnce,     Start::Hunting),
+    Row::new(RUNS,         hunting::before_product,         Entry::AtOnce,     Start::Hunting),
     Row::new("hint check", hint_check::slice,               Entry::AfterHints, Start::Own(hint_check::start)),
     Row::new("product",    |_| limits::JOINT_SLICE,         Entry::AfterHints, Start::Own(proof_search::joint)),
     Row::new(RUNS,         hunting::before_inference,       Entry::AfterHints, Start::Hunting),
