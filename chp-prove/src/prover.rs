@@ -353,13 +353,18 @@ impl Attempt {
             .filter(|theorem| theorem.formula() == formula);
         let theorem = theorem.expect("the search returns a finished proof of the claim");
         let second_solver = self.settings.second_solver.as_ref();
+        // A hint that is false of the real history may be true with the ghosts that were found.
+        let mut inferred = proof.inferred.iter();
+        let has_ghosts = inferred.any(|it| !it.hints.ghost_sends.is_empty());
+        let false_hint = self.progress.false_hint();
+        let false_hint = false_hint.filter(|it| !(has_ghosts && it.reads_history));
         let mut proved = Box::new(Proved {
             opinion: second_solver.map(|second| second.no_opinion(&theorem)),
             theorem,
             proof: Proof::finished(proof),
             witness: None,
             sites: vec![],
-            warnings: Vec::from_iter(self.progress.false_hint().map(|it| it.warning())),
+            warnings: Vec::from_iter(false_hint.map(|it| it.warning())),
         });
         self.record(Finding::Proved(proved.clone()));
 

@@ -103,7 +103,11 @@ impl Elaborator<'_> {
             {
                 this.ac_formula((subject, program), (part, &formula))?;
             }
-            Some(formula)
+            // A report on the use of a `let` has to say which use it means.
+            let ambiguity = formula.location().and_then(Location::ambiguity);
+            let here = this.place(part.span).with_ambiguity(ambiguity);
+            let is_use = matches!(part.form, Form::Name | Form::Call);
+            Some(formula.located(is_use.then_some(&here)))
         })?;
         Some(hints)
     }

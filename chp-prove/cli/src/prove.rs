@@ -74,12 +74,13 @@ fn summary(counts: &BTreeMap<String, usize>, warned: usize, options: &Prove) -> 
         .iter()
         .map(|(status, count)| format!("{count} {status}"))
         .collect();
-    let each = each.join(", ");
-    match warned {
-        0 => each,
-        _ if options.deny_warnings => format!("{each}; {warned} with warnings, which are denied"),
-        _ => format!("{each}; {warned} with warnings"),
-    }
+    let warnings = match warned {
+        0 => String::new(),
+        _ if options.deny_warnings => format!("{warned} with warnings, which are denied\n"),
+        _ => format!("{warned} with warnings\n"),
+    };
+    // Scripts may read the last line.
+    warnings + &each.join(", ")
 }
 
 fn prover(options: &Prove) -> Result<Prover, BadInput> {

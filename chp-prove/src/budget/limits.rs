@@ -552,6 +552,8 @@ pub const UNREPLAYED_RUNS: usize = 6;
 pub const AUDITED_STEPS: usize = 80;
 /// The most runs that are made in search of one that is worth that check.
 pub const RUNS_PER_AUDIT: usize = 8;
+/// That check ends after this many runs in a row that come to no new kind of state.
+pub const STALE_AUDITS: usize = 16;
 /// The runs that are tried for a shorter one, once one breaks a hint.
 pub const SHORTER_RUNS: usize = 60;
 /// How many boxes of a conjunction are run.

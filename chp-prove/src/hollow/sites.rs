@@ -204,7 +204,10 @@ impl Site {
             return true;
         }
         let effects = self.program.effects();
-        if subject.post.shape().has_box || effects.preserves(subject.post.free()) {
+        if self.kind == SiteKind::Round
+            || subject.post.shape().has_box
+            || effects.preserves(subject.post.free())
+        {
             return false;
         }
         let body = self

@@ -11,7 +11,6 @@ use crate::semantics::{Event, Guide, State, Value};
 use crate::shapes;
 use crate::solver::{Answer, Effort, Encoding, Reading, Solver};
 use chp_core::internal::logic::*;
-use num_traits::Zero;
 use std::collections::BTreeMap;
 
 /// Why a scenario gave no run.
@@ -112,19 +111,15 @@ fn inputs(formula: &Formula, scenario: &Scenario) -> Vec<Var> {
 /// That nothing which a fact divides by is 0.
 fn divisors(fact: &Formula) -> Vec<Formula> {
     charge(limits::VISITED_NODE, fact.shape().size as usize);
-    let mut nonzero = Vec::new();
-    for part in Part::Formula(fact).descendants() {
-        if let Part::Real(term) = part
-            && let RealKind::Binary(Operator::Div, _, below) = term.kind()
-            && below.as_number().is_none_or(Zero::is_zero)
-            && Part::Real(below)
-                .variables()
-                .all(|var| fact.free().contains(var))
-        {
-            nonzero.push(!equal(below.clone(), RealTerm::integer(0)));
-        }
-    }
-    nonzero
+    let is_free = |term: &&RealTerm| {
+        Part::Real(term)
+            .variables()
+            .all(|var| fact.free().contains(var))
+    };
+    let divisors = crate::shapes::divisors(Part::Formula(fact)).filter(is_free);
+    divisors
+        .map(|it| !equal(it.clone(), RealTerm::integer(0)))
+        .collect()
 }
 
 /// The search for the values of one scenario.

@@ -15,6 +15,7 @@ pub struct HintReport {
     /// It has no help, which depends on the verdict.
     finding: Diagnostic,
     pub(super) run: Run,
+    pub reads_history: bool,
 }
 
 impl HintReport {
@@ -27,6 +28,7 @@ impl HintReport {
         let run = Run::simulated(claim, simulated).in_full();
         HintReport {
             finding: finding(&lapse, &run),
+            reads_history: lapse.hint.shape().beyond_reals,
             run,
         }
     }

@@ -27,6 +27,8 @@ pub struct Run {
     /// The variables that the claim concludes about.
     pub(super) watched: Vec<Var>,
     numerical: bool,
+    /// A divisor that is 0 on its way.
+    pub(super) zero_divisor: Option<RealTerm>,
     /// The most characters of a number that is shown exactly.
     number_width: usize,
 }
@@ -61,6 +63,7 @@ impl Run {
             extent: Extent::AsAsked,
             watched,
             numerical: false,
+            zero_divisor: None,
             number_width: ILLUSTRATING_WIDTH,
         }
     }
@@ -91,9 +94,15 @@ impl Run {
     }
 
     pub(crate) fn simulated(formula: &Formula, simulated: Simulated) -> Run {
-        let Retraced { start, run, script } = simulated.retraced;
+        let Retraced {
+            start,
+            run,
+            script,
+            zero_divisor,
+        } = simulated.retraced;
         let end = run.state.now();
         let mut shown = Run {
+            zero_divisor: zero_divisor.filter(|_| script.is_none()),
             numerical: script.is_none(),
             extent: simulated.extent,
             ..Run::new(formula, start, vec![run])

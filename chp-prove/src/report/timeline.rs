@@ -251,6 +251,13 @@ impl fmt::Display for Run {
         if self.is_numerical() {
             writeln!(f, "a numerical run: its values are approximate")?;
         }
+        if let Some(divisor) = &self.zero_divisor {
+            let divisor = crate::excerpt::start_of(divisor, CONDITION_WIDTH);
+            writeln!(
+                f,
+                "it divides by `{divisor}` where that is 0, which may give any number"
+            )?;
+        }
         let start: Vec<String> = self
             .start
             .values

@@ -176,3 +176,15 @@ pub fn concatenated(trace: &TraceTerm) -> Vec<&TraceTerm> {
     }
     operands
 }
+
+/// The divisors in a node, other than numbers that are not 0.
+pub fn divisors(part: Part<'_>) -> impl Iterator<Item = &RealTerm> {
+    let all = part.descendants().filter_map(|part| match part {
+        Part::Real(term) => match term.kind() {
+            RealKind::Binary(Operator::Div, _, divisor) => Some(divisor),
+            _ => None,
+        },
+        _ => None,
+    });
+    all.filter(|divisor| divisor.as_number().is_none() || **divisor == RealTerm::integer(0))
+}

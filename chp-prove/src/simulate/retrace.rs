@@ -35,6 +35,8 @@ pub struct Retraced {
     pub run: Execution,
     /// The decisions by which the interpreter can replay it. A numerical run has none.
     pub script: Option<Script>,
+    /// A divisor that was 0, and so has made the run numerical.
+    pub zero_divisor: Option<RealTerm>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -62,6 +64,7 @@ struct Retracer<'a> {
     machine: &'a Machine,
     interpreter: Interpreter<'a>,
     start: &'a State,
+    zero_divisor: Option<RealTerm>,
     /// The values as the run in floating point has them.
     floats: Vec<f64>,
     run: Execution,
@@ -99,6 +102,7 @@ pub fn retrace_with(
         machine,
         interpreter,
         start: &start,
+        zero_divisor: None,
         floats: trail.start.values.clone(),
         run: Execution::new(&start, None).unfinished(),
         scripts: is_exact.then(|| Scripts::new(machine)),
@@ -114,7 +118,13 @@ pub fn retrace_with(
     let passed = run.trace.len();
     run.moments
         .retain(|it| it.event.is_none_or(|event| event < passed));
-    Retraced { start, run, script }
+    let zero_divisor = retracer.zero_divisor;
+    Retraced {
+        start,
+        run,
+        script,
+        zero_divisor,
+    }
 }
 
 impl Retracer<'_> {
@@ -151,6 +161,7 @@ impl Retracer<'_> {
     fn deed(&mut self, deed: Deed, message: &mut Option<(Var, Event)>) {
         charge(limits::INTERPRETER_STEP, 1);
         let op = &self.machine.ops[deed.op];
+        self.note_divisors(&op.statement);
         let mut number = None;
         match (op.statement.kind(), deed.way) {
             (ProgramKind::Assign(var, term), Way::Number(aim)) => {
@@ -208,6 +219,18 @@ impl Retracer<'_> {
         };
         let (_, event) = message.get_or_insert((recorder, event));
         self.note(op, Action::Message(event.clone()));
+    }
+
+    fn note_divisors(&mut self, statement: &Program) {
+        let part = match statement.kind() {
+            ProgramKind::Assign(_, term) | ProgramKind::Send(_, _, term) => Part::Real(term),
+            ProgramKind::Test(condition) => Part::Formula(condition),
+            _ => return,
+        };
+        let is_zero = |term: &&RealTerm| self.run.state.real(term).is_some_and(|it| it.is_zero());
+        if let Some(divisor) = self.exactly(|| crate::shapes::divisors(part).find(is_zero)) {
+            self.zero_divisor = Some(divisor.clone());
+        }
     }
 
     fn require(&mut self, condition: &Formula) {

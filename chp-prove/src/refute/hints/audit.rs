@@ -74,7 +74,7 @@ impl<'a> Audit<'a> {
     pub fn new(machine: &'a Machine, budget: Budget) -> Audit<'a> {
         Audit {
             machine,
-            judge: Judge::new(&machine.subject.program, budget),
+            judge: Judge::new(&machine.subject, budget),
             entered: BTreeMap::new(),
         }
     }

@@ -4,7 +4,7 @@ use crate::budget::{Budget, charge, limits};
 use crate::numeric::{Space, float};
 use crate::semantics::{Event, Execution, Guide, Interpreter, Reason, State, Truth, Value};
 use crate::shapes;
-use crate::simulate::{Accuracy, Observation};
+use crate::simulate::{Accuracy, Observation, Subject};
 use chp_core::internal::logic::*;
 use num_traits::ToPrimitive;
 use std::collections::BTreeSet;
@@ -31,10 +31,14 @@ pub(super) struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(program: &'a Program, budget: Budget) -> Judge<'a> {
+    pub fn new(subject: &'a Subject, budget: Budget) -> Judge<'a> {
+        let program = &subject.program;
         let hints = || Part::Program(program).programs().map(Program::hints);
         let senders = hints().filter(|it| !it.ghost_sends.is_empty()).count();
+        // Who says how the history starts has written the hints for that start.
+        let has_start = subject.premises.iter().any(|it| it.shape().beyond_reals);
         let ghosts = match senders {
+            0 if has_start => Ghosts::Stated(None),
             0 => Ghosts::Inferred,
             1 if !program.hints().ghost_sends.is_empty() => Ghosts::Stated(None),
             _ => Ghosts::Untracked,

@@ -28,6 +28,8 @@ pub struct HintCheck {
     /// The boxes with hints that no run has been started for yet.
     waiting: Vec<Subject>,
     explorers: Vec<Explorer>,
+    /// How many of the latest audits have been of runs that saw nothing new.
+    stale_audits: usize,
 }
 
 impl HintCheck {
@@ -41,11 +43,13 @@ impl HintCheck {
         HintCheck {
             waiting,
             explorers: vec![],
+            stale_audits: 0,
         }
     }
 
     pub fn is_over(&self) -> bool {
-        self.waiting.is_empty() && self.explorers.is_empty()
+        let has_no_runs = self.waiting.is_empty() && self.explorers.is_empty();
+        has_no_runs || self.stale_audits >= limits::STALE_AUDITS
     }
 
     /// Makes runs until one breaks a hint, or the solver's budget is spent.
@@ -62,7 +66,13 @@ impl HintCheck {
         while !self.is_over() && !budget.is_spent() {
             self.explorers.rotate_left(1);
             let explorer = &mut self.explorers[0];
+            let seen = explorer.cells();
             let run = promising_run(explorer, budget);
+            self.stale_audits = if explorer.cells() > seen {
+                0
+            } else {
+                self.stale_audits + 1
+            };
             if let Some(found) = audited(explorer, &run, budget) {
                 let budget = solver.afresh(limits::SHORTENING).budget();
                 return Some(shortest(found, explorer, budget));

@@ -7,6 +7,7 @@ use crate::excerpt::start_of;
 use crate::kernel::Sequent;
 use crate::report::LABEL_WIDTH;
 use crate::search::{Cause, DutyKind, Summary, relevant};
+use crate::shapes::divisors;
 use crate::shapes::{self, Mapping};
 use crate::solver::{Answer, Effort, Solver};
 use chp_core::Location;
@@ -18,18 +19,6 @@ pub struct Divisor {
     term: RealTerm,
     /// The ODE that it stops the rules for, with the goal that it is not 0 there.
     pub ode: Option<(Program, Sequent)>,
-}
-
-/// The divisors in a node, other than numbers that are not 0.
-fn divisors(part: Part<'_>) -> impl Iterator<Item = &RealTerm> {
-    let all = part.descendants().filter_map(|part| match part {
-        Part::Real(term) => match term.kind() {
-            RealKind::Binary(Operator::Div, _, divisor) => Some(divisor),
-            _ => None,
-        },
-        _ => None,
-    });
-    all.filter(|divisor| divisor.as_number().is_none() || **divisor == RealTerm::integer(0))
 }
 
 fn nonzero(term: &RealTerm) -> Formula {

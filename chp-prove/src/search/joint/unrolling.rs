@@ -40,6 +40,7 @@ pub fn route(links: &[Link], depth: usize, solver: &Solver) -> Option<Route> {
         }
     };
     tracing::debug!(
+        depth,
         links = chain.len(),
         "has a chain of paths that may break the claim"
     );
