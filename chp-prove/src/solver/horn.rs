@@ -22,6 +22,8 @@ pub struct HornRule {
 
 /// A rule's facts, and the arguments of its body and then of its head as the watched nodes.
 pub(super) struct EncodedRule {
+    /// Its place among all rules, of which those that say nothing are left out.
+    pub number: usize,
     pub facts: Query,
     pub arguments: Query,
     pub body: Option<usize>,
@@ -31,19 +33,24 @@ pub(super) struct EncodedRule {
 pub enum HornAnswer {
     /// For each predicate a formula about its parameters, so that all rules hold.
     Solved(Vec<Formula>),
-    /// A chain of about so many rules leads to `false`.
-    Unsolvable { depth: usize },
+    Unsolvable,
 }
 
 impl Solver {
     /// None if the rules are not linear, or the budget is too small.
-    pub fn solve_horn<'a>(
-        &self,
-        parameters: &[Vec<Term>],
-        rules: impl Iterator<Item = &'a HornRule>,
-    ) -> Option<HornAnswer> {
+    pub fn solve_horn(&self, parameters: &[Vec<Term>], rules: &[&HornRule]) -> Option<HornAnswer> {
+        let host = self.shared.host.get_or_init(z3::HostSettings::read);
+        z3::spacer::solution(parameters, &self.encoded(rules)?, host, self.budget)
+    }
+
+    /// The places of some rules that lead to `false`, each from the head of the one before.
+    pub fn refute_horn(&self, parameters: &[Vec<Term>], rules: &[&HornRule]) -> Option<Vec<usize>> {
+        z3::spacer::derivation(parameters, &self.encoded(rules)?, self.budget)
+    }
+
+    fn encoded(&self, rules: &[&HornRule]) -> Option<Vec<EncodedRule>> {
         let mut encoded = Vec::new();
-        for HornRule { body, facts, head } in rules {
+        for (number, HornRule { body, facts, head }) in rules.iter().enumerate() {
             let atoms = body.iter().chain(head);
             let terms: Vec<Term> = atoms.flat_map(|atom| atom.arguments.clone()).collect();
             let query = encode::encode(
@@ -62,13 +69,13 @@ impl Solver {
                 return None;
             }
             encoded.push(EncodedRule {
+                number,
                 facts,
                 arguments,
                 body: body.as_ref().map(|atom| atom.predicate),
                 head: head.as_ref().map(|atom| atom.predicate),
             });
         }
-        let host = self.shared.host.get_or_init(z3::HostSettings::read);
-        z3::spacer(parameters, &encoded, host, self.budget)
+        Some(encoded)
     }
 }

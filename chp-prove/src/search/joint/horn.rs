@@ -3,12 +3,12 @@
 //! A product of a rate and a duration becomes an unknown with linear bounds, and other nonlinear
 //! facts are left out. What Spacer finds is only a set of candidates, or a route to try.
 
+use super::chain::{self, Link};
 use super::edges::{Edge, Transition, Weight};
 use super::graph::CutId;
 use super::guess::{Samples, Stated};
 use super::paths::Ending;
 use super::samples::Space;
-use super::unrolling::{self, Link};
 use crate::budget::{Budget, limits};
 use crate::kernel::{Monomial, Polynomial, Ring};
 use crate::numeric::Route;
@@ -51,17 +51,19 @@ impl System<'_> {
         let parameters: Vec<Vec<Term>> = (0..self.samples.len())
             .map(|cut| self.atom(cut, &terms).arguments)
             .collect();
-        let rules = links.iter().map(|link| &link.linear);
+        let rules = Vec::from_iter(links.iter().map(|link| &link.linear));
         let clauses = |formula: Formula| shapes::conjuncts(&shapes::negation_normal(&formula));
-        match search.solver.solve_horn(&parameters, rules)? {
+        match search.solver.solve_horn(&parameters, &rules)? {
             HornAnswer::Solved(solution) => Some(Proposal::Invariant(
                 solution.into_iter().map(clauses).collect(),
             )),
-            HornAnswer::Unsolvable { depth } if whole.is_joint() => {
+            HornAnswer::Unsolvable if whole.is_joint() => {
                 let solver = whole.share(limits::HORN_SHARE).solver;
-                unrolling::route(&links, depth, &solver).map(Proposal::Counterexample)
+                let numbers = solver.refute_horn(&parameters, &rules)?;
+                let chain: Option<Vec<&Link>> = numbers.iter().map(|it| links.get(*it)).collect();
+                chain::route(&chain?, &solver).map(Proposal::Counterexample)
             }
-            HornAnswer::Unsolvable { .. } => None,
+            HornAnswer::Unsolvable => None,
         }
     }
 

@@ -2,10 +2,11 @@
 //!
 //! `graph` finds the resting points and `paths` executes the steps between them. `induction` then
 //! grows the invariants from what `guess` and `horn` propose and `samples` has not ruled out, and
-//! `proof` takes them through the kernel. Where `horn` finds that there are none, `unrolling` looks
+//! `proof` takes them through the kernel. Where `horn` finds that there are none, `chain` looks
 //! for the run that breaks the claim.
 
 mod blame;
+mod chain;
 mod choice;
 mod edges;
 mod graph;
@@ -22,7 +23,6 @@ mod problem;
 mod proof;
 mod samples;
 mod tangent;
-mod unrolling;
 
 pub(super) use choice::step;
 

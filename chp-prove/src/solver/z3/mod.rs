@@ -4,7 +4,7 @@ mod cpu_time;
 mod defaults;
 mod model;
 mod settings;
-mod spacer;
+pub(super) mod spacer;
 mod strategy;
 mod terms;
 mod translate;
@@ -14,6 +14,5 @@ mod watchdog;
 
 pub use model::{Counterexample, Reading};
 pub use settings::{HostSettings, with_own_context};
-pub(super) use spacer::spacer;
 pub use turns::Turns;
 pub use version::check_version;
