@@ -80,7 +80,7 @@ fn who_wrote_no_invariant_is_not_told_that_it_is_too_weak() {
 
 #[test]
 fn ignored_hints_are_not_blamed() {
-    let theorem = "theorem it { x == 1 -> [#[invariant(x > 0)] loop { x := x + 1 }] x <= 1000 }";
+    let theorem = "theorem it { x == 1 -> [#[invariant(x > 0)] loop { x := x + 1 }] x <= 1000000 }";
     check(
         &unknown(Prover::new().hints(false), claim(theorem)),
         &["no invariant was found", "were ignored"],
@@ -90,7 +90,8 @@ fn ignored_hints_are_not_blamed() {
 
 #[test]
 fn who_wrote_no_contract_is_not_told_to_strengthen_one() {
-    let theorem = "x == 0 && y == 0 -> [counter || #[invariant(y >= 0)] loop { a ? y }] y <= 1000";
+    let theorem =
+        "x == 0 && y == 0 -> [counter || #[invariant(y >= 0)] loop { a ? y }] y <= 1000000";
     check(
         &report_on(&format!("{COUNTER} theorem it {{ {theorem} }}")),
         &["after the composition", "`#[invariant(…)]` on the theorem"],
@@ -129,7 +130,7 @@ fn an_ode_that_the_goal_does_not_depend_on_is_not_blamed() {
     let body = "ode { der(y) = -y }; x := x - 1";
     check(
         &report(&format!(
-            "x == 5000 -> [#[invariant(x >= 0)] loop {{ {body} }}] x >= 0"
+            "x == 5000000 -> [#[invariant(x >= 0)] loop {{ {body} }}] x >= 0"
         )),
         &["not kept by the loop", "from: x = "],
         &["after the ode"],
@@ -154,7 +155,7 @@ fn an_earlier_loop_is_blamed_before_the_invariant_of_a_later_one() {
     let later = "#[invariant(y >= 0)] loop { y := y + 1 }";
     check(
         &report(&format!(
-            "x == 0 -> [loop {{ x := x + 1 }}; y := 1000 - x; {later}] y >= 0"
+            "x == 0 -> [loop {{ x := x + 1 }}; y := 1000000 - x; {later}] y >= 0"
         )),
         &["after an earlier loop"],
         &["false at the start"],
@@ -163,10 +164,11 @@ fn an_earlier_loop_is_blamed_before_the_invariant_of_a_later_one() {
 
 #[test]
 fn the_slopes_of_an_ode_are_not_shown_as_a_step() {
-    let flow = "#[invariant(x >= old(x))] ode { der(x) = -2 * x }";
+    // It is true, but only since the flow is short.
+    let flow = "#[invariant(x >= old(x) / 9)] ode { der(x) = -2 * x, der(t) = 1 while t <= 1 }";
     check(
         &report(&format!(
-            "x == 1 -> [#[invariant(x >= 1)] loop {{ x := x + 1; {flow} }}] x >= 0.5"
+            "x == 1 -> [#[invariant(x >= 0.1)] loop {{ x := x + 1; t := 0; {flow} }}] x >= 0.1"
         )),
         &[
             "was not shown to be kept by the ode",
@@ -179,7 +181,7 @@ fn the_slopes_of_an_ode_are_not_shown_as_a_step() {
 
 #[test]
 fn a_ghost_message_of_the_prover_is_its_own_fault() {
-    let theorem = "theorem it { x == 0 && y == 0 -> [counter || loop { a ? y }] y <= 1000 }";
+    let theorem = "theorem it { x == 0 && y == 0 -> [counter || loop { a ? y }] y <= 1000000 }";
     check(
         &report_on(&format!("#[commits(val(a) >= 1)] {COUNTER} {theorem}")),
         &[
@@ -193,8 +195,8 @@ fn a_ghost_message_of_the_prover_is_its_own_fault() {
 
 #[test]
 fn a_message_that_may_never_be_sent_is_named() {
-    let receiver = "process receiver { #[invariant(y <= 1000)] loop { a ? y } }";
-    let theorem = "theorem it { x == 0 && y == 0 -> [counter || receiver] y <= 1000 }";
+    let receiver = "process receiver { #[invariant(y <= 1000000)] loop { a ? y } }";
+    let theorem = "theorem it { x == 0 && y == 0 -> [counter || receiver] y <= 1000000 }";
     check(
         &report_on(&format!("{COUNTER} {receiver} {theorem}")),
         &[
@@ -269,9 +271,10 @@ fn what_the_search_gave_up_is_not_held_against_the_model() {
 
 #[test]
 fn a_joint_invariant_that_is_given_is_not_asked_for() {
-    let discrete = "x == 0 && y == 0 -> [counter || loop { a ? y }] y <= 1000";
+    let discrete = "x == 0 && y == 0 -> [counter || loop { a ? y }] y <= 1000000";
     let from_start = "x == 0 && y * y == 2 -> \
-        [loop { ode { der(x) = 1 }; a ! x } || loop { ode { der(now) = 1 }; a ? y }] y >= 0";
+        [loop { ode { der(x) = 1 }; a ! x } || loop { ode { der(now) = 1 }; a ? y }] \
+        (y >= 0 || y * y != 2)";
     for (theorem, wanted) in [
         (discrete, "is not required"),
         (from_start, "does not follow"),
@@ -283,9 +286,9 @@ fn a_joint_invariant_that_is_given_is_not_asked_for() {
 
 #[test]
 fn implied_facts_are_left_out() {
-    let receiver = "#[invariant(y <= 1000)] loop { a ? z; y := y + z }";
+    let receiver = "#[invariant(y <= 1000000)] loop { a ? z; y := y + z }";
     let report = report(&format!(
-        "y == 0 -> [loop {{ a ! 1 }} || {receiver}] y <= 1000"
+        "y == 0 -> [loop {{ a ! 1 }} || {receiver}] y <= 1000000"
     ));
     assert_eq!(row(&report, "guessed"), ["val(a) == 1"], "{report}");
 }
@@ -311,7 +314,7 @@ fn offered_contracts_parse() {
     let model = |[ghost, sender, receiver]: [&str; 3]| {
         format!(
             "{sender} #[ensures(x >= 0)] {COUNTER}\n{receiver} process receiver {{ loop {{ a ? y }} }}\n\
-             {ghost} theorem it {{ x == 0 && y == 0 -> [counter || receiver] y <= 1000 }}"
+             {ghost} theorem it {{ x == 0 && y == 0 -> [counter || receiver] y <= 1000000 }}"
         )
     };
     let first = report_on(&model([""; 3]));

@@ -73,6 +73,14 @@ fn the_log_has_each_turn_and_why_a_candidate_was_dropped() {
         .collect();
     assert_eq!(
         stages,
-        ["stage", "hints", "refutation", "product", "witness", "in"]
+        [
+            "stage",
+            "hints",
+            "refutation",
+            "runs",
+            "product",
+            "witness",
+            "in"
+        ]
     );
 }

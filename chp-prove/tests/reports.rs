@@ -196,12 +196,13 @@ fn a_joint_invariant_that_a_flow_breaks_is_shown_with_a_joint_state() {
     let report = formation("#[invariant(p - x <= 1)]");
     let step = ["is not kept by a step", "m.chp:6:17", "step: time passes"];
     says(&report, &step);
-    says(&report, &["false at: p = ", "u = ", "w = ", "x = "]);
+    says(&report, &["at: p = ", "u = ", "w = ", "x = "]);
 }
 
 #[test]
 fn a_joint_invariant_that_a_message_breaks_names_the_message() {
-    let report = formation("#[invariant(u >= 0)]");
+    // No random run breaks it.
+    let report = formation("#[invariant(u >= -10^15)]");
     says(
         &report,
         &["first flow", "a message passes on `turn`", "u = -"],
@@ -230,7 +231,10 @@ fn a_joint_proof_does_not_hide_a_failed_invariant_under_a_contract() {
         )
     };
     let report = unknown(&model("#[ensures(x <= 1)] #[invariant(x <= 1)]"));
-    says(&report, &["not kept by the loop", "look for a joint one"]);
+    says(
+        &report,
+        &["breaks `#[invariant(x <= 1)]`", "look for a joint one"],
+    );
     for hint in ["", "#[invariant(x <= 1)]"] {
         let joint = prove(parse_models("m.chp", &model(hint)).unwrap().remove(0));
         assert!(joint.is_proved(), "{joint}");

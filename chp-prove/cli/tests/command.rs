@@ -323,3 +323,66 @@ fn stats_and_the_limit_that_was_reached_are_in_the_json() {
     );
     assert!(folder.run("prove u.chp --budget 0", 2).contains("positive"));
 }
+
+#[test]
+fn warnings_fail_the_command_only_if_they_are_denied() {
+    let folder = Folder::new("deny");
+    folder.write(
+        "h.chp",
+        "model m { var x; theorem t { x > 0 && x < 0 -> [skip] false } }",
+    );
+    assert!(
+        folder
+            .run("prove h.chp", 0)
+            .ends_with("1 with warnings\n1 proved\n")
+    );
+    assert!(
+        folder
+            .run("prove h.chp --deny-warnings", 1)
+            .contains("which are denied")
+    );
+    let line: Value =
+        serde_json::from_str(&folder.run("prove h.chp --json --deny-warnings", 1)).unwrap();
+    assert_eq!(line["verdict"], "proved");
+    folder.run("prove m.chp --only good --deny-warnings", 0);
+}
+
+#[test]
+fn inferred_hints_come_on_request_and_stay_in_the_json() {
+    let folder = Folder::new("inferred");
+    let theorem = "x == 0 && y == 1 -> [loop { x := x + y; y := 2 * y }] x >= 0";
+    folder.write(
+        "i.chp",
+        &format!("model m {{ var x, y; theorem t {{ {theorem} }} }}"),
+    );
+    let plain = folder.run("prove i.chp", 0);
+    assert_eq!(plain.lines().skip(1).collect::<Vec<_>>(), ["", "1 proved"]);
+    for flag in ["--inferred", "--json"] {
+        assert!(
+            folder
+                .run(&format!("prove i.chp {flag}"), 0)
+                .contains("#[invariant(")
+        );
+    }
+}
+
+#[test]
+fn many_runs_look_for_one_that_breaks_the_claim() {
+    let folder = Folder::new("runs");
+    let found = folder.run("simulate m.chp --only bad --runs 50 --csv run.csv", 1);
+    assert!(
+        found.contains("broken: `x < 2`") && found.contains("seed"),
+        "{found}"
+    );
+    assert!(folder.read("run.csv").lines().count() > 2);
+    assert!(
+        folder
+            .run("simulate m.chp --only good --runs 5", 0)
+            .contains("no proof")
+    );
+    assert!(
+        folder
+            .run("simulate m.chp --only good --runs 0", 2)
+            .contains("--runs")
+    );
+}

@@ -83,8 +83,11 @@ impl Explanation {
 
     /// A hint that a run breaks says more than the goal that a search has left `open` because of it.
     pub fn of_false_hint(report: &HintReport, open: Option<Explanation>) -> Explanation {
+        let mut rows = vec![("run", report.run.to_string().trim_end().into())];
+        let earlier = open.iter().flat_map(|open| &open.rows);
+        rows.extend(earlier.filter(|(name, _)| *name == "note").cloned());
         Explanation {
-            rows: vec![("run", report.run.to_string().trim_end().into())],
+            rows,
             goal: open.and_then(|open| open.goal),
             ..Explanation::from(report.reason())
         }

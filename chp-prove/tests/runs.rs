@@ -1,0 +1,145 @@
+//! Random runs: simulations, and counterexamples that unrolling does not reach.
+
+use chp_prove::{Claim, Prover, Run, Status, Var, parse_models, prove};
+use std::time::Duration;
+
+const STEPS: usize = 60;
+const SEEDS: u64 = 5;
+
+fn claim(items: &str) -> Claim {
+    let text = format!("model m {{ const P; var x, y, t, u, n, s, open; chan a, b;\n{items}\n}}");
+    parse_models("m.chp", &text).unwrap().remove(0)
+}
+
+fn runs(items: &str) -> Vec<Run> {
+    let run = |seed| Prover::new().simulate(claim(items), seed, STEPS).unwrap();
+    (0..SEEDS).map(run).collect()
+}
+
+fn values(run: &Run, name: &str) -> Vec<f64> {
+    let series = run.series(Var::real(name)).into_iter();
+    series.map(|(_, value)| value).collect()
+}
+
+/// A door that opens when a cart is exactly at a mark, and closes exactly 3 s later.
+const DOOR: &str = "process cart { loop {
+        { ?x == 7; a ! 0; x := 0 ++ skip }; u := *; ?1 <= u <= 2; ode { der(x) = u while x <= 7 }
+    } }
+    process door { loop {
+        { a ? y; open := 1; t := 0 ++ ?open == 1 && t == 3; open := 0; n := n + 1 ++ skip };
+        ode { der(t) = 1 while open == 0 || t <= 3 }
+    } }";
+
+#[test]
+fn a_simulation_meets_guards_and_deadlines_again_and_again() {
+    let theorem = "theorem it { x == 0 && open == 0 && n == 0 -> [cart || door] n >= 0 }";
+    for run in runs(&format!("{DOOR} {theorem}")) {
+        assert!(run.is_finished() && !run.is_numerical(), "{run}");
+        assert!(!run.breaks_claim(), "{run}");
+        assert!(values(&run, "n").contains(&2.0), "{run}");
+    }
+}
+
+#[test]
+fn both_ends_of_a_range_are_drawn() {
+    let runs = runs("theorem it { [loop { u := *; ?3 <= u <= 8; ode { der(x) = u } }] true }");
+    let drawn: Vec<f64> = runs.iter().flat_map(|run| values(run, "u")).collect();
+    assert!(drawn.contains(&3.0) && drawn.contains(&8.0), "{drawn:?}");
+    assert!(drawn.iter().any(|u| 3.0 < *u && *u < 8.0), "{drawn:?}");
+}
+
+#[test]
+fn a_simulation_backs_out_of_dead_ends() {
+    let body = "{ s := 1 ++ skip }; ?s == 0 || n < 3; n := n + 1; ode { der(now) = 1 }";
+    for run in runs(&format!(
+        "theorem it {{ s == 0 && n == 0 -> [loop {{ {body} }}] true }}"
+    )) {
+        assert!(values(&run, "n").contains(&20.0), "{run}");
+    }
+}
+
+#[test]
+fn an_irrational_start_gives_a_numerical_run() {
+    for run in runs("theorem it { x^2 == 2 && x > 0 -> [loop { ode { der(y) = x } }] x > 1 }") {
+        assert!(run.is_finished() && run.is_numerical(), "{run}");
+        assert!((values(&run, "x")[0] - 2f64.sqrt()).abs() < 1e-6, "{run}");
+    }
+}
+
+#[test]
+fn a_simulation_says_that_it_breaks_the_claim() {
+    for run in runs("theorem it { n == 0 -> [loop { n := n + 1; a ! n }] n <= 2 }") {
+        assert!(run.breaks_claim(), "{run}");
+        assert!(run.to_string().contains("`n <= 2` is false"), "{run}");
+    }
+}
+
+#[test]
+fn many_simulations_find_a_breach_and_shorten_it() {
+    let bounded = |bound: &str| {
+        let body = "u := *; ?0 <= u <= 1; x := u + y; y := u";
+        claim(&format!(
+            "theorem it {{ x == 0 && y == 0 -> [loop {{ {body} }}] x {bound} }}"
+        ))
+    };
+    let search = |bound| {
+        Prover::new()
+            .find_breach(bounded(bound), 0..=20, STEPS)
+            .unwrap()
+    };
+    let (_, run) = search("< 2").unwrap();
+    assert_eq!(run.to_string().matches("chooses u").count(), 2, "{run}");
+    assert!(search("<= 2").is_none());
+}
+
+#[test]
+fn a_bug_after_many_cycles_is_refuted_by_a_short_run() {
+    let theorem = "theorem it { x == 0 && open == 0 && n == 0 -> [cart || door] n < 5 }";
+    let verdict = prove(claim(&format!("{DOOR} {theorem}")));
+    let run = verdict.counterexample().expect("a refutation");
+    assert_eq!(run.to_string().matches("sends").count(), 5, "{run}");
+}
+
+#[test]
+fn the_horn_solver_finds_numbers_that_no_random_run_hits() {
+    let verdict = prove(claim(
+        "process sensor { loop { t := 0; ode { der(t) = 1 while t <= 10 }; ?t >= 1; a ! t } }
+        process meter { loop { ode { der(now) = 1 }; a ? u; s := s + 3 * u - y; y := u; n := n + 1 } }
+        theorem it { n == 0 && s == 0 && y == 0 -> [sensor || meter] !(n == 9 && s == 77 && 7 * y == 31) }",
+    ));
+    assert!(verdict.is_refuted(), "{verdict}");
+    let stats = verdict.stats().to_string();
+    assert!(
+        stats.contains("product") && !stats.contains("inference"),
+        "{stats}"
+    );
+}
+
+#[test]
+fn rounding_refutes_nothing() {
+    let sum = "loop { x := x + 0.1; y := y + 0.3 }";
+    let verdict = prove(claim(&format!(
+        "theorem it {{ x == 0 && y == 0 -> [{sum}] 3 * x <= y }}"
+    )));
+    assert!(verdict.is_proved(), "{verdict}");
+}
+
+fn suspected(theorem: &str) -> String {
+    let prover = Prover::new().budget(Duration::from_millis(500));
+    let verdict = prover.prove(claim(&format!("theorem it {{ {theorem} }}")));
+    assert_eq!(verdict.status(), Status::Unknown, "{verdict}");
+    assert!(verdict.counterexample().is_none());
+    verdict.to_string()
+}
+
+#[test]
+fn a_numerical_run_is_shown_but_is_no_refutation() {
+    let report = suspected("x == 1 -> [loop { ode { der(x) = -x } }] x >= 0.5");
+    assert!(report.contains("most likely false"), "{report}");
+}
+
+#[test]
+fn a_run_that_divides_by_zero_says_so() {
+    let report = suspected("P == 0 && x == 0 -> [loop { if 1 / P > 5 { x := 1 } }] x == 0");
+    assert!(report.contains("divides by `P`"), "{report}");
+}
