@@ -3,6 +3,7 @@
 use super::attributes::commented;
 use super::label;
 use crate::calculus::Inferred;
+use crate::search::with_equations;
 use crate::shapes;
 use chp_core::internal::logic::*;
 use chp_core::internal::printable;
@@ -81,6 +82,7 @@ fn news(found: &Inferred, given: &[Formula]) -> Option<Inferred> {
     for (list, stated) in lists {
         let stated = spellings(stated.iter());
         list.retain(|conjunct| !is_among(conjunct, &stated));
+        *list = with_equations(list);
     }
     let program = found.program.clone();
     Some(Inferred { program, hints })
