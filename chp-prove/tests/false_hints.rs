@@ -91,3 +91,18 @@ fn a_true_invariant_that_is_not_inductive_is_not_called_false() {
     );
     assert_eq!(report.to_string(), "m::it: proved");
 }
+
+#[test]
+fn a_hint_that_counts_on_a_ghost_message_is_not_called_false() {
+    let verdict = verdict(
+        "model m { var x, y, p, q; chan a; theorem it { history == empty && x == 0 && y == 0 && p == q ->
+            [loop { a ! x; ode { der(p) = p } } ||
+             #[invariant(len(a) > 0, y == val(a))] loop { a ? y; ode { der(q) = q } }] p + y == q } }",
+    );
+    assert!(
+        verdict.stats().to_string().contains("hint check"),
+        "{}",
+        verdict.stats()
+    );
+    assert_eq!(verdict.to_string(), "m::it: proved");
+}

@@ -56,7 +56,7 @@ pub const RUNS_BEFORE_HINTS: Work = Work::millis(10);
 /// Their next slice, which only those proofs wait for that need more than their hints.
 pub const RUNS_BEFORE_PRODUCT: Work = Work::millis(50);
 /// The same for a system with hints, most of which are proved before it.
-pub const RUNS_AFTER_HINTS: Work = Work::millis(200);
+pub const RUNS_AFTER_HINTS: Work = Work::millis(100);
 /// Their slice once the product of a system has failed, which makes a bug likely.
 pub const RUNS_BEFORE_INFERENCE: Work = Work::millis(1_500);
 /// The most work for random runs in all. Past it, they rarely find anything new.

@@ -16,6 +16,8 @@ const MESSAGES_PAST_GHOSTS: usize = 2;
 enum Ghosts {
     /// The user's, which come before the program. They get their values once its start is known.
     Stated(Option<Vec<(Var, Event)>>),
+    /// None, if the hints fit the history that the premises state. That shows once the start is known.
+    Doubtful,
     /// Any that the prover makes up.
     Inferred,
     /// Some that stand in the middle of the program, or have no value.
@@ -35,10 +37,9 @@ impl<'a> Judge<'a> {
         let program = &subject.program;
         let hints = || Part::Program(program).programs().map(Program::hints);
         let senders = hints().filter(|it| !it.ghost_sends.is_empty()).count();
-        // Who says how the history starts has written the hints for that start.
         let has_start = subject.premises.iter().any(|it| it.shape().beyond_reals);
         let ghosts = match senders {
-            0 if has_start => Ghosts::Stated(None),
+            0 if has_start => Ghosts::Doubtful,
             0 => Ghosts::Inferred,
             1 if !program.hints().ghost_sends.is_empty() => Ghosts::Stated(None),
             _ => Ghosts::Untracked,
@@ -54,9 +55,28 @@ impl<'a> Judge<'a> {
 
     /// Takes note of the state that the run starts in.
     pub fn begin(&mut self, start: &State) {
-        if !matches!(self.ghosts, Ghosts::Stated(None)) {
-            return;
+        match self.ghosts {
+            Ghosts::Stated(None) => self.ghosts = self.stated_ghosts(start),
+            Ghosts::Doubtful if self.fit_history(start) => {
+                self.ghosts = Ghosts::Stated(Some(vec![]))
+            }
+            Ghosts::Doubtful => self.ghosts = Ghosts::Inferred,
+            _ => {}
         }
+    }
+
+    /// Whether no hint about the history is false at the start. One that is counts on ghosts.
+    fn fit_history(&self, start: &State) -> bool {
+        let guide = Guide::default();
+        let interpreter = Interpreter::new(&guide, limits::REPLAY_STEPS, self.budget);
+        let hints = Part::Program(self.program).programs().map(Program::hints);
+        let hints = hints.flat_map(|it| it.invariants.iter().chain(&it.assumes).chain(&it.commits));
+        let conjuncts = hints.flat_map(shapes::conjuncts);
+        let mut about_history = conjuncts.filter(|it| it.shape().beyond_reals);
+        about_history.all(|it| interpreter.holds(&it, start) == Some(true))
+    }
+
+    fn stated_ghosts(&self, start: &State) -> Ghosts {
         let event = |send: &GhostSend| {
             let event = Event {
                 channel: send.channel,
@@ -66,10 +86,10 @@ impl<'a> Judge<'a> {
             Some((send.recorder, event))
         };
         let sends = self.program.hints().ghost_sends.iter();
-        self.ghosts = match sends.map(event).collect() {
+        match sends.map(event).collect() {
             Some(events) => Ghosts::Stated(Some(events)),
             None => Ghosts::Untracked,
-        };
+        }
     }
 
     /// Where a run stands, with all its messages and the user's ghosts in the history.
@@ -124,7 +144,7 @@ impl<'a> Judge<'a> {
         let mut histories = free.iter().filter(|(var, _)| var.sort() == Sort::Trace);
         histories.all(|(_, channels)| match self.ghosts {
             Ghosts::Stated(_) => true,
-            Ghosts::Inferred => {
+            Ghosts::Doubtful | Ghosts::Inferred => {
                 let used = channels.within(&self.program.effects().channels);
                 used.iter().all(is_past_ghosts)
             }
