@@ -50,8 +50,9 @@ pub const REFUTATION_SLICE: Work = Work::millis(150);
 /// The most rounds of each loop in that turn. Without a bound, every true claim about a loop would
 /// wait for the whole slice before inference.
 pub const FIRST_REFUTATION_ROUNDS: usize = 2;
-/// The first slice for random runs of a system. Every proof of one waits for it, and most bugs show
-/// within it.
+/// The turn that the hints of a system have before any random run. Small ones are proved within it.
+pub const GLANCE_AT_HINTS: Work = Work::millis(40);
+/// The first slice for random runs of a system. Most bugs show within it.
 pub const RUNS_BEFORE_HINTS: Work = Work::millis(10);
 /// Their next slice, which only those proofs wait for that need more than their hints.
 pub const RUNS_BEFORE_PRODUCT: Work = Work::millis(50);

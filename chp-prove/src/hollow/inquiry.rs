@@ -27,8 +27,14 @@ impl Inquiry {
     pub fn proves(&self, formula: &Formula) -> bool {
         let _span = tracing::debug_span!("suspicion").entered();
         // Contracts are written for another claim, and would only be a detour.
-        let mut programs = shapes::outer_programs(formula).into_iter();
-        let is_composed = programs.any(|program| !shapes::leaf_components(program).is_empty());
+        let programs = shapes::outer_programs(formula).into_iter();
+        let components = programs.map(|it| shapes::leaf_components(it).len()).max();
+        let is_composed = components > Some(0);
+        // Without contracts, nothing is proved of so many.
+        if components > Some(limits::PRODUCT_COMPONENTS) {
+            return false;
+        }
+        tracing::debug!("suspects `{}`", crate::logging::excerpt(formula));
         let settings = Settings {
             hints: if is_composed {
                 HintUse::Ignore

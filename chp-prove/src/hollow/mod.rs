@@ -102,17 +102,17 @@ pub fn examine(claim: &Formula, solver: &Solver) -> Examination {
 impl Examination {
     /// Adds what is found of one box. Returns its survey, if some run has finished in it.
     fn add(&mut self, subject: &Subject, intent: &Intent<'_>, inquiry: &Inquiry) -> Option<Survey> {
-        let scale = subject
-            .program
-            .shape()
-            .size
-            .div_ceil(limits::ORDINARY_CLAIM_SIZE);
-        let solver = inquiry.solver.afresh(limits::SURVEY * scale);
+        let solver = inquiry.solver.afresh(limits::SURVEY);
         let mut survey = Survey::of(Explorer::new(subject, &solver)?, solver.budget());
         tracing::debug!(budget = %solver.budget().remaining(), "has surveyed the runs");
         if !survey.has_finished() {
-            if inquiry.proves_of(subject, &subject.program, [], Formula::bool(false)) {
+            let never_ends =
+                || inquiry.proves_of(subject, &subject.program, [], Formula::bool(false));
+            if self.witness.is_none() && never_ends() {
                 self.findings.push(Hollowness::NoRun);
+            } else {
+                self.findings
+                    .extend(domain::implying(subject, intent, inquiry));
             }
             self.sites.extend(survey.sites.list);
             return None;

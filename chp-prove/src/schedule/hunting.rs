@@ -4,7 +4,6 @@
 use super::{Decision, Method, Task};
 use crate::budget::{Tally, Work, limits};
 use crate::refute::{Catch, Hunt};
-use crate::shapes;
 use crate::simulate::Simulated;
 use crate::solver::Solver;
 use std::cell::RefCell;
@@ -20,15 +19,9 @@ struct Shared {
 #[derive(Clone)]
 pub(super) struct Hunting(Rc<RefCell<Shared>>);
 
-fn is_system(task: &Task) -> bool {
-    task.composition().is_some_and(|composition| {
-        shapes::leaf_components(composition).len() <= limits::PRODUCT_COMPONENTS
-    })
-}
-
 /// Hints that are bound to fail on a system take far longer than a glance at its runs.
 pub(super) fn before_hints(task: &Task) -> Work {
-    if is_system(task) {
+    if task.is_small_system() {
         limits::RUNS_BEFORE_HINTS
     } else {
         Work::ZERO
@@ -39,7 +32,7 @@ pub(super) fn before_hints(task: &Task) -> Work {
 /// positions of a history takes too long to check in each state.
 fn rewards_runs(task: &Task) -> bool {
     let shape = task.formula.shape();
-    is_system(task) && !(shape.has_quantifier && shape.beyond_reals)
+    task.is_small_system() && !(shape.has_quantifier && shape.beyond_reals)
 }
 
 /// Hints that have not proved a system at once make a bug likelier.

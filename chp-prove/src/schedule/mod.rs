@@ -21,7 +21,8 @@ use hunting::Hunting;
 
 /// The methods, in the order of their turns in each round.
 #[rustfmt::skip]
-const SCHEDULE: [Row; 8] = [
+const SCHEDULE: [Row; 9] = [
+    Row::new(HINTS,        proof_search::glance_slice,      Entry::AtOnce,     Start::Own(proof_search::glance)),
     Row::new(RUNS,         hunting::before_hints,           Entry::AtOnce,     Start::Hunting),
     Row::new(HINTS,        proof_search::hinted_slice,      Entry::AtOnce,     Start::Own(proof_search::hinted)),
     Row::new("refutation", |_| limits::REFUTATION_SLICE,    Entry::AtOnce,     Start::Own(refutation::start)),
@@ -169,7 +170,7 @@ impl Runner {
     }
 
     fn is_active(&self) -> bool {
-        self.slice.is_some()
+        self.slice.is_some() && !self.method.is_exhausted()
     }
 
     fn take_turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision> {

@@ -4,13 +4,30 @@
 
 use super::{Decision, Method, Task};
 use crate::budget::{Work, limits};
+use crate::calculus::Partial;
 use crate::search::{Depth, Options, Outcome, Search, finish, tidy};
 use crate::solver::Solver;
 use crate::sync::lock;
 use crate::{refute, shapes};
-use chp_core::Program;
 
 struct ProofSearch(Depth);
+
+/// One short turn for the hints of a system, so that an easy proof does not wait for random runs.
+struct Glance {
+    is_over: bool,
+}
+
+pub(super) fn glance(_: &Task) -> Box<dyn Method> {
+    Box::new(Glance { is_over: false })
+}
+
+pub(super) fn glance_slice(task: &Task) -> Work {
+    if task.has_hints() && task.is_small_system() {
+        limits::GLANCE_AT_HINTS
+    } else {
+        Work::ZERO
+    }
+}
 
 pub(super) fn hinted(_: &Task) -> Box<dyn Method> {
     Box::new(ProofSearch(Depth::Hinted))
@@ -18,11 +35,8 @@ pub(super) fn hinted(_: &Task) -> Box<dyn Method> {
 
 /// Without hints, a small composition of loops is likelier to be proved by its product.
 pub(super) fn hinted_slice(task: &Task) -> Work {
-    let is_for_product = |composition: &Program| {
-        shapes::has_loop(composition)
-            && shapes::leaf_components(composition).len() <= limits::PRODUCT_COMPONENTS
-    };
-    if !task.has_hints() && task.composition().is_some_and(is_for_product) {
+    let has_loop = task.composition().is_some_and(shapes::has_loop);
+    if !task.has_hints() && has_loop && task.is_small_system() {
         limits::UNHINTED_SLICE
     } else {
         limits::HINTED_SLICE
@@ -37,6 +51,18 @@ pub(super) fn inferring(_: &Task) -> Box<dyn Method> {
     Box::new(ProofSearch(Depth::Inferring))
 }
 
+impl Method for Glance {
+    fn turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision> {
+        self.is_over = true;
+        let proof = search(options(Depth::Hinted, task), task, solver).ok()?;
+        Some(proved(proof, solver))
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.is_over
+    }
+}
+
 impl Method for ProofSearch {
     fn turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision> {
         if self.0 == Depth::Joint && !task.is_for_product() {
@@ -45,13 +71,7 @@ impl Method for ProofSearch {
         let options = options(self.0, task);
         let route = options.route.clone();
         match search(options, task, solver) {
-            Ok(mut proof) => {
-                let tidying = solver.afresh(limits::TIDYING);
-                for inferred in &mut proof.inferred {
-                    tidy(inferred, &tidying);
-                }
-                Some(Decision::Proved(Box::new(proof)))
-            }
+            Ok(proof) => Some(proved(proof, solver)),
             Err(failure) => {
                 task.explain(self.0, failure.0.first()?, solver);
                 let route = lock(&route).take()?;
@@ -60,6 +80,14 @@ impl Method for ProofSearch {
             }
         }
     }
+}
+
+fn proved(mut proof: Partial, solver: &Solver) -> Decision {
+    let tidying = solver.afresh(limits::TIDYING);
+    for inferred in &mut proof.inferred {
+        tidy(inferred, &tidying);
+    }
+    Decision::Proved(Box::new(proof))
 }
 
 fn options(depth: Depth, task: &Task) -> Options {

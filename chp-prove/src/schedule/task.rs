@@ -1,12 +1,12 @@
 //! What the methods work on, and what they leave for the report.
 
-use crate::budget::{Tally, apart};
+use crate::budget::{Tally, apart, limits};
 use crate::kernel::Sequent;
 use crate::refute::FalseHint;
 use crate::report::{Explanation, HintReport};
 use crate::search::{Cause, Depth, DutyKind, LatestGoal, Mark, OpenGoal};
 use crate::settings::{HintUse, Settings};
-use crate::shapes::{has_loop, without_hints};
+use crate::shapes::{has_loop, leaf_components, without_hints};
 use crate::solver::Solver;
 use crate::stats::Stats;
 use crate::sync::lock;
@@ -56,6 +56,12 @@ impl Task {
         let formulas = self.goal.formulas();
         let mut programs = formulas.flat_map(|formula| Part::Formula(formula).programs());
         programs.find(|program| matches!(program.kind(), ProgramKind::Parallel(_)))
+    }
+
+    /// Whether it has a composition with few enough components for a product.
+    pub(super) fn is_small_system(&self) -> bool {
+        let is_small = |it: &Program| leaf_components(it).len() <= limits::PRODUCT_COMPONENTS;
+        self.composition().is_some_and(is_small)
     }
 
     /// Whether the product rule should be tried.
