@@ -5,7 +5,7 @@
 use super::{Decision, Method, Task};
 use crate::budget::{Work, limits};
 use crate::calculus::Partial;
-use crate::search::{Depth, Options, Outcome, Search, finish, tidy};
+use crate::search::{Cause, Depth, Options, Outcome, Search, finish, tidy};
 use crate::solver::Solver;
 use crate::sync::lock;
 use crate::{refute, shapes};
@@ -54,8 +54,17 @@ pub(super) fn inferring(_: &Task) -> Box<dyn Method> {
 impl Method for Glance {
     fn turn(&mut self, task: &Task, solver: &Solver) -> Option<Decision> {
         self.is_over = true;
-        let proof = search(options(Depth::Hinted, task), task, solver).ok()?;
-        Some(proved(proof, solver))
+        match search(options(Depth::Hinted, task), task, solver) {
+            Ok(proof) => Some(proved(proof, solver)),
+            Err(failure) => {
+                // No later turn may come. If one does, it says more.
+                let open = failure.0.first()?;
+                if open.cause == Cause::Undecided {
+                    task.explain(Depth::Hinted, open, solver);
+                }
+                None
+            }
+        }
     }
 
     fn is_exhausted(&self) -> bool {
