@@ -2,6 +2,7 @@
 
 use super::Refutation;
 use super::replay::replay_random;
+use super::waiting::Waiting;
 use crate::budget::limits;
 use crate::numeric::Route;
 use crate::simulate::{Chooser, Explorer, Margin, Simulated, Subject, Trail, follow, shorten};
@@ -27,19 +28,15 @@ struct Ground {
 /// Keeps what runs have seen from one search to the next.
 pub struct Hunt {
     formula: Formula,
-    /// The boxes that no run has been started for yet.
-    waiting: Vec<Subject>,
+    waiting: Waiting,
     grounds: Vec<Ground>,
 }
 
 impl Hunt {
     pub fn new(formula: &Formula) -> Hunt {
-        let mut waiting = Subject::all(formula);
-        waiting.retain(|subject| crate::shapes::has_loop(&subject.program));
-        waiting.truncate(limits::HUNTED_BOXES);
         Hunt {
             formula: formula.clone(),
-            waiting,
+            waiting: Waiting::among(formula, crate::shapes::has_loop),
             grounds: vec![],
         }
     }
@@ -51,14 +48,8 @@ impl Hunt {
     /// Makes runs until one breaks the claim, or the solver's budget is spent.
     pub fn search(&mut self, solver: &Solver) -> Option<Catch> {
         let budget = solver.budget();
-        while let Some(subject) = self.waiting.last() {
-            match Explorer::new(subject, solver) {
-                Some(explorer) => self.grounds.push(Ground::new(explorer)),
-                None if budget.is_spent() => return None,
-                None => {}
-            }
-            self.waiting.pop();
-        }
+        let explorers = self.waiting.start(solver);
+        self.grounds.extend(explorers.into_iter().map(Ground::new));
         while !self.is_over() && !budget.is_spent() {
             self.grounds.rotate_left(1);
             let ground = &mut self.grounds[0];

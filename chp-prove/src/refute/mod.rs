@@ -13,6 +13,7 @@ mod product;
 mod replay;
 mod rounding;
 mod scenarios;
+mod waiting;
 mod witness;
 
 pub use hints::{FalseHint, HintCheck, Lapse, Occasion};

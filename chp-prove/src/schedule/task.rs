@@ -6,7 +6,7 @@ use crate::refute::FalseHint;
 use crate::report::{Explanation, HintReport};
 use crate::search::{Cause, Depth, DutyKind, LatestGoal, Mark, OpenGoal};
 use crate::settings::{HintUse, Settings};
-use crate::shapes::{has_loop, leaf_components, without_hints};
+use crate::shapes::{has_hints, has_loop, leaf_components, without_hints};
 use crate::solver::Solver;
 use crate::stats::Stats;
 use crate::sync::lock;
@@ -48,7 +48,7 @@ impl Task {
     }
 
     pub(super) fn has_hints(&self) -> bool {
-        self.goal.formulas().any(has_hints)
+        self.goal.formulas().map(Part::Formula).any(has_hints)
     }
 
     /// The first composition, which is an outermost one.
@@ -141,18 +141,13 @@ impl Task {
                 "without the invariant of the loop, the prover would also look for a joint one";
             explanation.note(note.into());
         }
-        if !self.has_hints() && has_hints(&self.formula) {
+        if !self.has_hints() && has_hints(Part::Formula(&self.formula)) {
             let note =
                 "the hints in the claim were ignored, as `--no-hints` or `Prover::hints` asks";
             explanation.note(note.into());
         }
         explanation
     }
-}
-
-fn has_hints(formula: &Formula) -> bool {
-    let mut programs = Part::Formula(formula).programs();
-    programs.any(|program| !program.hints().is_empty())
 }
 
 /// Whether there are values against a part of the claim itself.

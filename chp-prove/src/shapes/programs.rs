@@ -28,6 +28,11 @@ pub fn loops(part: Part<'_>) -> impl Iterator<Item = &Program> {
         .filter(|program| matches!(program.kind(), ProgramKind::Loop(_)))
 }
 
+/// Whether any program in a node has a hint.
+pub fn has_hints(part: Part<'_>) -> bool {
+    part.programs().any(|program| !program.hints().is_empty())
+}
+
 pub fn has_loop(program: &Program) -> bool {
     loops(Part::Program(program)).next().is_some()
 }

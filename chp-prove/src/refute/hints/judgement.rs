@@ -116,8 +116,7 @@ impl<'a> Judge<'a> {
     ) -> Option<Reason> {
         let mut state = state.clone();
         for var in hint.free().vars().filter(|var| var.is_old()) {
-            let present = Var::new(var.name(), var.sort());
-            state.values.insert(var, start.get(present));
+            state.values.insert(var, start.get(var.written()));
         }
         let guide = Guide::default();
         let interpreter = Interpreter::new(&guide, limits::REPLAY_STEPS, self.budget);

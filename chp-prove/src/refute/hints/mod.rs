@@ -8,8 +8,10 @@ mod judgement;
 
 pub use audit::{Lapse, Occasion};
 
+use super::waiting::Waiting;
 use crate::budget::{Budget, limits};
-use crate::simulate::{Chooser, Explorer, Retraced, Subject, Trail, Walk, retrace_with};
+use crate::shapes::has_hints;
+use crate::simulate::{Chooser, Explorer, Retraced, Trail, Walk, retrace_with};
 use crate::solver::Solver;
 use audit::Audit;
 use chp_core::Formula;
@@ -25,8 +27,7 @@ pub struct FalseHint {
 
 /// Keeps what runs have seen from one search to the next.
 pub struct HintCheck {
-    /// The boxes with hints that no run has been started for yet.
-    waiting: Vec<Subject>,
+    waiting: Waiting,
     explorers: Vec<Explorer>,
     /// How many of the latest audits have been of runs that saw nothing new.
     stale_audits: usize,
@@ -34,14 +35,8 @@ pub struct HintCheck {
 
 impl HintCheck {
     pub fn new(formula: &Formula) -> HintCheck {
-        let mut waiting = Subject::all(formula);
-        waiting.retain(|subject| {
-            let mut programs = Part::Program(&subject.program).programs();
-            programs.any(|program| !program.hints().is_empty())
-        });
-        waiting.truncate(limits::HUNTED_BOXES);
         HintCheck {
-            waiting,
+            waiting: Waiting::among(formula, |program| has_hints(Part::Program(program))),
             explorers: vec![],
             stale_audits: 0,
         }
@@ -55,14 +50,7 @@ impl HintCheck {
     /// Makes runs until one breaks a hint, or the solver's budget is spent.
     pub fn search(&mut self, solver: &Solver) -> Option<FalseHint> {
         let budget = solver.budget();
-        while let Some(subject) = self.waiting.last() {
-            let explorer = Explorer::new(subject, solver);
-            if explorer.is_none() && budget.is_spent() {
-                return None;
-            }
-            self.explorers.extend(explorer);
-            self.waiting.pop();
-        }
+        self.explorers.extend(self.waiting.start(solver));
         while !self.is_over() && !budget.is_spent() {
             self.explorers.rotate_left(1);
             let explorer = &mut self.explorers[0];

@@ -47,10 +47,7 @@ fn help(route: &Route<'_>, claim: &Formula) -> Option<String> {
     let lacks_hint = |program: &&Program| match program.kind() {
         ProgramKind::Ode(_) => program.hints().is_empty(),
         ProgramKind::Loop(_) => program.hints().is_empty() && !is_in_component,
-        ProgramKind::Parallel(_) => {
-            let mut inside = Part::Program(program).programs();
-            inside.all(|part| part.hints().is_empty())
-        }
+        ProgramKind::Parallel(_) => !crate::shapes::has_hints(Part::Program(program)),
         _ => false,
     };
     if let Some(home) = homes.into_iter().flatten().find(lacks_hint) {
