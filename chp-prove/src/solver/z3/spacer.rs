@@ -103,15 +103,11 @@ fn solve(solver: &Solver, parameters: &[Vec<Term>], rules: &[EncodedRule]) -> Op
     let predicates = declared(parameters, &[]);
     for rule in rules {
         let clause = Clause::of(rule, parameters)?;
-        let body = match rule.body {
-            Some(body) => Some(applied(&predicates[body], &clause.before)?),
-            None => None,
-        };
         let head = match rule.head {
             Some(head) => applied(&predicates[head], &clause.after)?,
             None => Bool::from_bool(false),
         };
-        solver.assert(clause.closed(body, head));
+        solver.assert(clause.closed(&predicates, head)?);
     }
     match solver.check() {
         SatResult::Sat => {}
@@ -152,15 +148,11 @@ fn derive(parameters: &[Vec<Term>], rules: &[EncodedRule], rlimit: u32) -> Optio
         clause
             .after
             .insert(0, Int::from_u64(rule.number as u64).into());
-        let body = match rule.body {
-            Some(body) => Some(applied(&predicates[body], &clause.before)?),
-            None => None,
-        };
         let head = applied(
             rule.head.map_or(&broken, |it| &predicates[it]),
             &clause.after,
         )?;
-        engine.add_rule(&clause.closed(body, head), None);
+        engine.add_rule(&clause.closed(&predicates, head)?, None);
     }
     if engine.query_relations(&[&broken]) != SatResult::Sat {
         return None;
@@ -190,6 +182,8 @@ fn conclusions(derivation: Dynamic) -> impl Iterator<Item = Dynamic> {
 struct Clause {
     symbols: Vec<Dynamic>,
     facts: Vec<Bool>,
+    /// The number of the predicate in its body.
+    body: Option<usize>,
     /// The arguments of its body, and those of its head.
     before: Vec<Dynamic>,
     after: Vec<Dynamic>,
@@ -210,14 +204,18 @@ impl Clause {
         Some(Clause {
             symbols: symbols.filter_map(|(_, term)| term.clone()).collect(),
             facts: facts.collect::<Option<_>>()?,
+            body: rule.body,
             before,
             after,
         })
     }
 
-    fn closed(mut self, body: Option<Bool>, head: Bool) -> Bool {
-        self.facts.extend(body);
+    fn closed(mut self, predicates: &[FuncDecl], head: Bool) -> Option<Bool> {
+        if let Some(body) = self.body {
+            self.facts.push(applied(&predicates[body], &self.before)?);
+        }
         let symbols: Vec<&dyn Ast> = self.symbols.iter().map(|it| it as &dyn Ast).collect();
-        ast::forall_const(&symbols, &[], &Bool::and(&self.facts).implies(head))
+        let implication = Bool::and(&self.facts).implies(head);
+        Some(ast::forall_const(&symbols, &[], &implication))
     }
 }
