@@ -543,6 +543,12 @@ pub const EXPLORED_STEPS: usize = 2_000;
 pub const EXPLORED_CELLS: usize = 20_000;
 /// Finding the steps of a run whose numbers the solver has given.
 pub const FOLLOWING: Work = Work::millis(500);
+/// The fewest runs that are tried for a stage of it, so that several ways to its end are found.
+pub const FEWEST_STAGE_TRIES: usize = 40;
+/// The most, which are tried if none arrives.
+pub const MOST_STAGE_TRIES: usize = 1_000;
+/// The steps of each, for each lane and each stage that it has to cover.
+pub const STAGE_STEPS: usize = 6;
 /// Making a run that breaks a claim short and its numbers round.
 pub const SHORTENING: Work = Work::millis(150);
 /// Finding a simulation's steps, which leaves work for doing them again in fractions.

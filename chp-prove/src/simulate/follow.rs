@@ -4,15 +4,9 @@ use super::machine::{Configuration, Machine};
 use super::start::Starts;
 use super::step::Chooser;
 use super::trail::{Margin, Trail};
-use crate::budget::Budget;
+use crate::budget::{Budget, limits};
 use crate::numeric::{Dice, Route, Stage, order};
 use fastrand::Rng;
-
-/// The runs that are tried for a stage: at least the first, and the second if none arrives.
-const FEWEST_TRIES: usize = 40;
-const MOST_TRIES: usize = 1_000;
-/// The steps of each, for each lane and each stage that it has to cover.
-const STAGE_STEPS: usize = 6;
 
 struct Follower<'a> {
     machine: &'a Machine,
@@ -74,13 +68,13 @@ impl Follower<'_> {
             !end.is_empty() && end.iter().all(is_met)
         };
         let mut arrived: Vec<Trail> = Vec::new();
-        for tries in 0..MOST_TRIES {
-            if budget.is_spent() || (tries >= FEWEST_TRIES && !arrived.is_empty()) {
+        for tries in 0..limits::MOST_STAGE_TRIES {
+            if budget.is_spent() || (tries >= limits::FEWEST_STAGE_TRIES && !arrived.is_empty()) {
                 break;
             }
             let mut dice = Dice::wishing(self.random.u64(..), wishes.clone());
             let mut run = self.fronts[tries % self.fronts.len()].clone();
-            for _ in 0..STAGE_STEPS * machine.lanes.len() * stages.len() {
+            for _ in 0..limits::STAGE_STEPS * machine.lanes.len() * stages.len() {
                 if let Some(breach) = run.breach(machine, Margin::Any, Chooser::Dice(&mut dice)) {
                     return Progress::Breach(breach);
                 }
