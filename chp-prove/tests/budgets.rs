@@ -81,7 +81,7 @@ fn a_shallow_bug_does_not_wait_for_a_doomed_proof() {
 
 #[test]
 fn a_search_that_is_cut_short_blames_nothing_in_the_model() {
-    for millis in [20, 30, 60, 100, 200] {
+    for millis in [10, 20, 30, 60, 100, 200] {
         let report = with_budget(millis).prove(claim(ETCS)).to_string();
         assert!(
             report.contains("reason: this goal was not decided"),
