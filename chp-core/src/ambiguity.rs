@@ -19,6 +19,10 @@ pub(crate) enum Ambiguity {
     BoxBeforeEquivalence,
     /// `forall |history: trace| [c ! 1] val(c) == 1`, where `c` is a parameter.
     TwoHistories,
+    /// `select { c ? x if x > 0 }`
+    GuardBeforeReceive,
+    /// `[p] always -x < 0`, outside a model.
+    AlwaysAsVariable,
 }
 
 /// Whether a number stands between two relations of a chain.
@@ -61,6 +65,15 @@ impl Ambiguity {
             Ambiguity::Distinct => (
                 "`a != b != c` is read as `a != b && b != c`, so `a` may equal `c`",
                 "write each pair that differs, joined with `&&`",
+            ),
+            Ambiguity::GuardBeforeReceive => (
+                "this guard is read before the message, so it does not see the value received",
+                "to look at the new value, put an `if` into the body; \
+                 to keep the guard, receive into another variable",
+            ),
+            Ambiguity::AlwaysAsVariable => (
+                "`always` is read as a variable here, from which a term is subtracted",
+                "write `always (-x < 0)` for the keyword, or declare `var always;`",
             ),
             Ambiguity::TwoHistories => (
                 "this program records in the bound `history`, \

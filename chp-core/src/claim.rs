@@ -20,6 +20,7 @@ pub struct Claim {
 impl Claim {
     /// Claims `formula` under this name.
     pub fn new(name: impl Into<String>, formula: Formula) -> Claim {
+        let formula = formula.of_whole_messages();
         let location = formula.location().cloned();
         Claim {
             name: name.into(),
@@ -54,6 +55,12 @@ impl Claim {
 
     /// What it claims.
     pub fn formula(&self) -> &Formula {
+        self.formula.as_written()
+    }
+
+    /// What has to be proved: the formula, wherever no message with several values is half passed.
+    #[doc(hidden)]
+    pub fn goal(&self) -> &Formula {
         &self.formula
     }
 

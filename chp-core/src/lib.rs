@@ -17,6 +17,7 @@
 
 mod ambiguity;
 mod claim;
+mod derived;
 mod diagnostic;
 mod elaborate;
 mod embed;
@@ -44,18 +45,20 @@ pub use tree::{Channel, Formula, Program, Rational, Term, Var};
 /// What the other `chp` crates build on. Like every hidden item, it may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::derived::shows_hidden;
     pub use crate::diagnostic::{Diagnostic, printable};
     pub use crate::elaborate::{Elaborator, Library, ModelId, Value, fragment, term_for};
     pub use crate::embed::{Models, Row, Table, rows};
     pub use crate::kyx::identifier;
     pub use crate::limits::deep;
     pub use crate::location::{Point, Source, Span};
-    pub use crate::print::{model_text, number_text};
+    pub use crate::print::{attributes_text, comment_text, list_text, model_text, number_text};
     pub use crate::slip::Slip;
     pub use crate::syntax::{Form, Grammar, Header, Parsed, Syntax, nearest, parse};
 
     /// The typed tree with its static semantics and substitution.
     pub mod logic {
+        pub use crate::derived::variants::comparison as compare_variants;
         pub use crate::statics::{
             Channels, Effects, Free, IllFormed, check_ac_formula, check_noninterference,
         };

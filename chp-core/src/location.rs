@@ -114,6 +114,7 @@ pub struct Location {
     process: Option<Name>,
     ambiguity: Option<Ambiguity>,
     intended: Slips,
+    says_always: bool,
 }
 
 impl Location {
@@ -125,6 +126,7 @@ impl Location {
             process: None,
             ambiguity: None,
             intended: Slips::default(),
+            says_always: false,
         }
     }
 
@@ -149,6 +151,20 @@ impl Location {
     pub(crate) fn intending(self, slip: Slip) -> Self {
         let intended = self.intended.with(slip);
         Location { intended, ..self }
+    }
+
+    /// The same place, known as that of `[p] always f`.
+    pub(crate) fn saying_always(self) -> Self {
+        Location {
+            says_always: true,
+            ..self
+        }
+    }
+
+    /// Whether the box here was written with `always`. Its program shows that only if it differs.
+    #[doc(hidden)]
+    pub fn says_always(&self) -> bool {
+        self.says_always
     }
 
     /// Whether `#[intended(…)]` names this slip here.

@@ -16,9 +16,13 @@ use std::sync::Arc;
 /// Whether the tokens hold `model name { … }`, which no program does.
 pub fn are_in(input: &TokenStream) -> bool {
     let tokens: Vec<TokenTree> = input.clone().into_iter().collect();
-    tokens.windows(2).any(
-        |pair| matches!(pair, [TokenTree::Ident(word), TokenTree::Ident(_)] if word == "model"),
-    )
+    let starts_model = |at: usize| match &tokens[at..] {
+        // `#model as first` is a program.
+        [_, TokenTree::Ident(word), TokenTree::Ident(_), ..] if word == "as" => false,
+        [TokenTree::Ident(word), TokenTree::Ident(_), ..] => word == "model",
+        _ => false,
+    };
+    (0..tokens.len()).any(starts_model)
 }
 
 /// A module for each model. Its body is left to [`body`], which may first have to fetch other

@@ -22,7 +22,10 @@ impl Elaborator<'_> {
             !["invariant", "ghost", "intended"].contains(&attribute.text.as_str())
         };
         if let Value::Program(program) = &mut value
-            && matches!(subject.form, Form::Name | Form::Call | Form::Splice)
+            && matches!(
+                subject.form,
+                Form::Name | Form::Call | Form::Splice | Form::As
+            )
             && attributes.iter().any(states_contract)
         {
             // A contract on the use of a process replaces its own, so that it inherits no premise.
@@ -86,7 +89,7 @@ impl Elaborator<'_> {
             }
             "ghost" => {
                 return Some(Hints {
-                    ghost_sends: self.each(parts, Self::ghost_send)?,
+                    ghost_sends: self.each(parts, Self::ghost_sends)?.concat(),
                     ..hints
                 });
             }
@@ -112,17 +115,28 @@ impl Elaborator<'_> {
         Some(hints)
     }
 
-    fn ghost_send(&mut self, syntax: &Syntax) -> Option<GhostSend> {
+    fn ghost_sends(&mut self, syntax: &Syntax) -> Option<Vec<GhostSend>> {
         match syntax.form {
             Form::Send => {
-                let port = self.port(syntax);
-                let value = self.program_term(&syntax.parts[1]);
-                let (channel, recorder) = port?;
-                Some(GhostSend {
-                    channel,
-                    recorder,
-                    value: value?,
-                    location: Some(self.place(syntax.span)),
+                let place = self.place(syntax.span);
+                let statements = self.message(syntax)?.statements(None);
+                let send = |statement: &Program| match statement.kind().clone() {
+                    ProgramKind::Send(channel, recorder, value) => Some(GhostSend {
+                        channel,
+                        recorder,
+                        value,
+                        location: Some(place.clone()),
+                    }),
+                    _ => None,
+                };
+                let sends: Option<_> = self
+                    .built(syntax.span, statements)?
+                    .iter()
+                    .map(send)
+                    .collect();
+                sends.or_else(|| {
+                    let fault = self.fault(syntax.span, "a ghost cannot send a formula");
+                    self.report(fault.help("send `true`, `false` or a `bool` variable"))
                 })
             }
             Form::Error => None,
@@ -177,9 +191,30 @@ fn without_contract(program: &Program) -> Program {
     })
 }
 
+/// Gives hints to one statement of a sequence.
+fn on_statement(program: &Program, position: usize, more: &Hints) -> Option<Program> {
+    let ProgramKind::Sequence(parts) = program.kind() else {
+        return None;
+    };
+    let mut parts = parts.clone();
+    parts[position] = on_program(&parts[position], more)?;
+    let whole = Program::sequence(parts).standing_for(program);
+    Some(whole.with_hints(program.hints().clone()))
+}
+
 fn on_program(program: &Program, more: &Hints) -> Option<Program> {
+    let is_for_inside = !more.invariants.is_empty() || !more.ghost_equations.is_empty();
     match program.kind() {
         ProgramKind::Ode(_) => {}
+        ProgramKind::Sequence(parts) if is_for_inside && program.wording() == Wording::Timed => {
+            let flow = parts
+                .iter()
+                .position(|it| matches!(it.kind(), ProgramKind::Ode(_)))?;
+            return on_statement(program, flow, more);
+        }
+        ProgramKind::Sequence(parts) if is_for_inside && program.wording() == Wording::Entry => {
+            return on_statement(program, parts.len() - 1, more);
+        }
         _ if !more.ghost_equations.is_empty() => return None,
         ProgramKind::Loop(_) | ProgramKind::Parallel(_) => {}
         _ if more.invariants.is_empty() => {}
@@ -192,12 +227,7 @@ fn on_program(program: &Program, more: &Hints) -> Option<Program> {
             else {
                 return None;
             };
-            let whole = Program::sequence([on_program(repeated, more)?, leave.clone()]);
-            return Some(
-                whole
-                    .located(program.location())
-                    .with_hints(program.hints().clone()),
-            );
+            return on_statement(program, 0, more);
         }
         _ => return None,
     }
@@ -216,24 +246,18 @@ fn on_program(program: &Program, more: &Hints) -> Option<Program> {
 /// Gives a theorem's hints to its program. An invariant goes to the one composition among its
 /// statements, if it is a sequence.
 fn on_whole(program: &Program, hints: &Hints) -> Option<Program> {
-    let is_composition = |part: &&Program| matches!(part.kind(), ProgramKind::Parallel(_));
-    match program.kind() {
-        ProgramKind::Sequence(parts)
-            if !hints.invariants.is_empty() && parts.iter().filter(is_composition).count() == 1 =>
-        {
-            let hinted = |part| {
-                if is_composition(&part) {
-                    on_program(part, hints)
-                } else {
-                    Some(part.clone())
-                }
-            };
-            let parts = parts.iter().map(hinted).collect::<Option<Vec<_>>>()?;
-            let whole = Program::sequence(parts).located(program.location());
-            Some(whole.with_hints(program.hints().clone()))
-        }
-        _ => on_program(program, hints),
+    if let Some(whole) = program.as_stoppable() {
+        return Some(on_whole(&whole, hints)?.stoppable());
     }
+    if let ProgramKind::Sequence(parts) = program.kind()
+        && !hints.invariants.is_empty()
+    {
+        let is_composition = |it: &usize| matches!(parts[*it].kind(), ProgramKind::Parallel(_));
+        if let [only] = (0..parts.len()).filter(is_composition).collect::<Vec<_>>()[..] {
+            return on_statement(program, only, hints);
+        }
+    }
+    on_program(program, hints)
 }
 
 /// Gives hints to the programs that the formula concludes about.

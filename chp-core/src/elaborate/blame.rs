@@ -41,10 +41,12 @@ impl Elaborator<'_> {
                 .parts
                 .first()
                 .filter(|target| self.stands_for(target, var.name())),
-            Form::Receive => part
-                .parts
-                .get(1)
-                .filter(|target| self.stands_for(target, var.name())),
+            Form::Call | Form::Until if var.is_now() => {
+                (part.form == Form::Until || part.text.as_str() == "wait").then_some(part)
+            }
+            Form::Receive => part.parts[1]
+                .descendants()
+                .find(|target| self.stands_for(target, var.name())),
             _ => None,
         });
         targets

@@ -1,8 +1,10 @@
 //! The expansion of `let` and `process`.
 
 use super::scope::DefinitionId;
+use super::uses::{ROOT, UseId};
 use super::value::OPEN;
 use super::{Elaborator, Frame, ModelId, Purpose, Value};
+use crate::derived::apart;
 use crate::diagnostic::Diagnostic;
 use crate::location::{Location, Span};
 use crate::statics::Free;
@@ -37,9 +39,13 @@ impl Elaborator<'_> {
             let fault = self.fault(call.span, message);
             return self.report(fault.label(defined, "defined here"));
         }
+        for (position, (written, value)) in call.parts.iter().zip(&arguments).enumerate() {
+            self.run_once(definition, position, (written.span, value))?;
+        }
         let faults = self.faults.len();
         let alone = self.definition(model, item);
-        if wanted == 0 {
+        let varies = self.survey.varies(id);
+        if wanted == 0 && (!varies || matches!(alone, Value::Unknown)) {
             return match alone {
                 Value::Unknown => None,
                 value => Some(value),
@@ -52,7 +58,37 @@ impl Elaborator<'_> {
         }
         let outermost = self.frame.call.clone();
         let outermost = outermost.unwrap_or_else(|| (self.place(call.span), name));
-        Some(self.expand(id, arguments, Some(outermost)))
+        match self
+            .frame
+            .within
+            .and_then(|caller| self.uses.called(caller, call))
+        {
+            None if varies => Some(self.expand_alone(id, arguments)),
+            within => Some(self.expand(id, within, arguments, Some(outermost))),
+        }
+    }
+
+    /// Expands a definition for its own sake, with the uses of processes below it.
+    fn expand_alone(&mut self, id: DefinitionId, arguments: Vec<Value>) -> Value {
+        if !self.survey.varies(id) {
+            return self.expand(id, None, arguments, None);
+        }
+        let programs = arguments.iter().filter_map(|argument| match argument {
+            Value::Program(program) => Some(program),
+            _ => None,
+        });
+        let declared = self.library.scopes[id.0].declarations.keys();
+        let declared = declared.filter_map(|name| Some(name.as_str().rsplit_once('.')?.0));
+        let reserved = programs
+            .flat_map(apart::owners)
+            .chain(declared)
+            .map(String::from);
+        let uses = self.survey.uses(id, reserved.collect(), &mut self.steps);
+        let within = (!uses.all.is_empty()).then_some(ROOT);
+        let outer = std::mem::replace(&mut self.uses, uses);
+        let value = self.expand(id, within, arguments, None);
+        self.uses = outer;
+        value
     }
 
     fn has_fault_in(&self, file: &str, span: Span) -> bool {
@@ -80,7 +116,7 @@ impl Elaborator<'_> {
             Purpose::Trial
         };
         let outer = std::mem::replace(&mut self.purpose, purpose);
-        let value = self.expand((model, item), open.collect(), None);
+        let value = self.expand_alone((model, item), open.collect());
         self.purpose = outer;
         for fault in &mut self.faults[faults..] {
             fault.message.retain(|c| c != OPEN);
@@ -108,7 +144,16 @@ impl Elaborator<'_> {
         let mut arguments: Vec<Value> = arguments.into_iter().map(declared).collect();
         self.settle_new_names((model, item), &mut arguments);
         let is_plain = arguments.is_empty();
-        let value = self.expand((model, item), arguments, None);
+        for (position, value) in arguments.iter().enumerate() {
+            self.run_once(
+                &self.library.items(model)[item],
+                position,
+                (subject.span, value),
+            );
+        }
+        let separated = separate_programs(&mut arguments);
+        self.built(subject.span, separated);
+        let value = self.expand_alone((model, item), arguments);
         if is_plain || self.one_sort_each(subject.span, &value).is_some() {
             value
         } else {
@@ -124,7 +169,7 @@ impl Elaborator<'_> {
             return;
         }
         let mut trial = Elaborator::new(self.library, None);
-        trial.expand(id, arguments.to_vec(), None);
+        trial.expand_alone(id, arguments.to_vec());
         for argument in arguments {
             if let Value::Name(name) = *argument {
                 let asked = trial.asked.get(&name).cloned();
@@ -136,6 +181,7 @@ impl Elaborator<'_> {
     fn expand(
         &mut self,
         id: DefinitionId,
+        within: Option<UseId>,
         arguments: Vec<Value>,
         call: Option<(Location, Name)>,
     ) -> Value {
@@ -146,6 +192,7 @@ impl Elaborator<'_> {
         // end.
         let frame = Frame {
             model,
+            within,
             parameters: names.zip(arguments).collect(),
             bound: Vec::new(),
             call,
@@ -153,6 +200,9 @@ impl Elaborator<'_> {
         };
         let outer = std::mem::replace(&mut self.frame, frame);
         self.active.push(id);
+        if within.is_some() {
+            self.enter_locals(id);
+        }
         let value = self.body(definition);
         self.active.pop();
         self.frame = outer;
@@ -169,11 +219,15 @@ impl Elaborator<'_> {
                 let place = place.unwrap_or_else(|| self.place(body.span));
                 let program = program.located(Some(&place.of_process(signature[0].text)));
                 self.refuse_old(body.span, Part::Program(&program))?;
+                if program.hints().has_contract() {
+                    self.no_typed_traces(body.span, Part::Program(&program))?;
+                }
                 Some(Value::Program(program))
             }
             Form::Theorem => {
                 let formula = self.formula(body)?;
                 self.refuse_old(body.span, Part::Formula(&formula))?;
+                self.no_typed_traces(body.span, Part::Formula(&formula))?;
                 Some(Value::Formula(formula))
             }
             _ => match self.value(body) {
@@ -206,4 +260,18 @@ impl Elaborator<'_> {
             })
             .collect()
     }
+}
+
+/// Gives the programs among some arguments from Rust different local variables.
+fn separate_programs(arguments: &mut [Value]) -> Rewritten<()> {
+    let programs = arguments.iter_mut().filter_map(|argument| match argument {
+        Value::Program(program) => Some(program),
+        _ => None,
+    });
+    let programs: Vec<&mut Program> = programs.collect();
+    let given: Vec<Program> = programs.iter().map(|program| (**program).clone()).collect();
+    for (program, separate) in programs.into_iter().zip(apart::locals_apart(&given)?) {
+        *program = separate;
+    }
+    Ok(())
 }

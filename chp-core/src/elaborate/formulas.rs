@@ -1,22 +1,12 @@
 //! Formulas.
 
-use super::value::Wanted;
 use super::{Elaborator, Value};
 use crate::ambiguity::{Ambiguity, InnerTerms};
+use crate::derived::reads;
 use crate::location::Span;
 use crate::statics::{self, IllFormed};
-use crate::substitution::Renaming;
-use crate::syntax::{Form, RESERVED, Syntax};
+use crate::syntax::{Form, Syntax};
 use crate::tree::*;
-use std::collections::BTreeSet;
-
-pub(super) fn binder_sort(quantifier: &Syntax) -> Sort {
-    match quantifier.text.as_str() {
-        "nat" => Sort::Nat,
-        "trace" => Sort::Trace,
-        _ => Sort::Real,
-    }
-}
 
 fn relation(operator: &Syntax) -> Relation {
     match operator.text.as_str() {
@@ -26,19 +16,6 @@ fn relation(operator: &Syntax) -> Relation {
         "<=" => Relation::Le,
         ">" => Relation::Gt,
         _ => Relation::Ge,
-    }
-}
-
-/// Whether `other` is written with the name of `var`, in whatever sort.
-fn is_namesake(var: Var, other: Var) -> bool {
-    other == Var::new(var.name(), other.sort())
-}
-
-/// The channel that `value` is, if it speaks of `var` without naming it, as it does of `history`.
-fn channel_reading(var: Var, value: &Value) -> Option<Channel> {
-    match value {
-        Value::Term(Term::Chan(ChanTerm::Name(channel))) if var == Var::history() => Some(*channel),
-        _ => None,
     }
 }
 
@@ -75,7 +52,11 @@ impl Elaborator<'_> {
             Form::Box => return self.boxed(syntax),
             _ => {}
         }
-        let mut parts = self.each(&syntax.parts, Self::formula)?.into_iter();
+        let supposed = usize::from(matches!(syntax.form, Form::Not | Form::Implies));
+        let (premises, others) = syntax.parts.split_at(supposed);
+        let premises = self.each(premises, Self::supposed);
+        let others = self.each(others, Self::formula);
+        let mut parts = premises?.into_iter().chain(others?);
         Some(match syntax.form {
             Form::Not => !parts.next()?,
             Form::And => Formula::and(parts),
@@ -83,6 +64,18 @@ impl Elaborator<'_> {
             Form::Implies => parts.next()?.implies(parts.next()?),
             _ => parts.next()?.iff(parts.next()?),
         })
+    }
+
+    /// A formula that is a fact where the one around it is a claim, and the other way round.
+    fn supposed(&mut self, syntax: &Syntax) -> Option<Formula> {
+        let outer = self.naming;
+        self.naming = match outer {
+            Quantifier::Forall => Quantifier::Exists,
+            Quantifier::Exists => Quantifier::Forall,
+        };
+        let formula = self.formula(syntax);
+        self.naming = outer;
+        formula
     }
 
     fn comparison(&mut self, chain: &Syntax) -> Option<Formula> {
@@ -105,9 +98,8 @@ impl Elaborator<'_> {
             let left = operands[index];
             let right = operands[index + 1];
             let span = left.span.to(right.span);
-            let link = self.comparable((left, &values[index]), (right, &values[index + 1]));
-            let link = link
-                .and_then(|(a, b)| self.built(span, Formula::compare(relation(operator), a, b)));
+            let sides = [(left, &values[index]), (right, &values[index + 1])];
+            let link = self.link(span, operator, sides);
             links.push(link.map(|link| link.located(Some(&self.place(span)))));
         }
         links
@@ -116,113 +108,46 @@ impl Elaborator<'_> {
             .map(Formula::and)
     }
 
-    /// The variable of a quantifier. One that is spliced in has its own sort.
-    fn binder(&mut self, quantifier: &Syntax) -> Option<Var> {
-        let binder = &quantifier.parts[0];
-        let sort = binder_sort(quantifier);
-        let var = match (
-            binder.form,
-            self.splices.and_then(|splices| splices.get(&binder.text)),
-        ) {
-            (Form::Splice, Some(Value::Name(name))) => Var::new(*name, sort),
-            (Form::Splice, _) => {
-                let value = self.value(binder);
-                let fits = |term: &Term| {
-                    term.as_var()
-                        .filter(|var| sort == Sort::Real || var.sort() == sort)
-                };
-                let wanted = Wanted::sort("a variable of the quantifier's sort", sort);
-                self.coerce(binder, value, wanted, fits)?
-            }
-            _ => Var::new(binder.text, sort),
-        };
-        let name = var.name().as_str();
-        if name == "now" {
-            return self.built(binder.span, Err(IllFormed::BindsTime));
-        }
-        if name.contains("::") || (RESERVED.contains(&name) && var != Var::history()) {
-            return self.report(
-                self.fault(binder.span, format!("`{name}` cannot be bound"))
-                    .help("choose another name"),
-            );
-        }
-        Some(var)
-    }
-
-    fn quantified(&mut self, quantifier: Quantifier, syntax: &Syntax) -> Option<Formula> {
-        let var = self.binder(syntax)?;
-        let span = syntax.parts[0].span;
-        // While the body is built, what the arguments call by this name goes by another. Then they
-        // trade places.
-        let passed = self.passed_namesakes(var);
-        let stand_ins: Vec<(Var, Var)> = passed
-            .iter()
-            .map(|var| (var.fresh(self.depth), *var))
-            .collect();
-        let mut swap = Renaming::new(stand_ins.clone(), []).ok()?;
-        let outer = self.frame.clone();
-        for (_, value) in &mut self.frame.parameters {
-            *value = match channel_reading(var, value) {
-                Some(channel) => Value::Channel(channel, var.fresh(self.depth)),
-                None => value.rewritten(&mut swap).unwrap_or(Value::Unknown),
-            };
-        }
-        self.frame.bound.push((var.name(), var));
-        let body = self.formula(&syntax.parts[1]);
-        self.frame = outer;
-        let formula = self.built(span, Formula::quantified(quantifier, var, body?))?;
-        self.refuse_other_sorts(span, var, &formula, &passed)?;
-        let whole = Part::Formula(&formula);
-        let hides_channel = || whole.channels().any(|channel| channel.name() == var.name());
-        if passed.is_empty() && !hides_channel() {
-            return Some(formula);
-        }
-        let names: Vec<Name> = whole.names().collect();
-        let apart = var
-            .variant(|other| names.contains(&other.name()) || self.meaning(other.name()).is_some());
-        let renaming = Renaming::new(stand_ins.into_iter().chain([(var, apart)]), []);
-        self.built(
-            span,
-            renaming.and_then(|mut renaming| renaming.formula(&formula)),
-        )
-    }
-
-    /// The variables of the arguments that have the name of `var`.
-    fn passed_namesakes(&self, var: Var) -> BTreeSet<Var> {
-        let mut passed = BTreeSet::new();
-        for (_, value) in &self.frame.parameters {
-            if let Some(part) = value.part() {
-                passed.extend(part.variables().filter(|other| is_namesake(var, *other)));
-            }
-            if channel_reading(var, value).is_some() {
-                passed.insert(var);
-            }
-        }
-        passed
-    }
-
-    /// Refuses a quantified formula that uses the name of its variable with another sort.
-    fn refuse_other_sorts(
+    /// One comparison of a chain.
+    fn link(
         &mut self,
         span: Span,
-        var: Var,
-        formula: &Formula,
-        passed: &BTreeSet<Var>,
-    ) -> Option<()> {
-        let clashes = |other: &Var| is_namesake(var, *other) && *other != var;
-        let mut other = formula.free().vars().find(clashes);
-        if other.is_none() && !passed.is_empty() {
-            let mut variables = Part::Formula(formula).variables();
-            other = variables.find(|used| passed.contains(used) && clashes(used));
-        }
-        let Some(other) = other else {
-            return Some(());
+        operator: &Syntax,
+        sides: [(&Syntax, &Value); 2],
+    ) -> Option<Formula> {
+        let [left, right] = sides;
+        let relation = relation(operator);
+        let ty = Self::compared_type(left.1, right.1);
+        let link = match ty {
+            Some(ty) => self.typed_link(ty, (operator.span, relation), sides)?,
+            None => {
+                let (a, b) = self.comparable(left, right)?;
+                self.built(span, Formula::compare(relation, a, b))?
+            }
         };
-        let bound = Term::from(var).describe();
-        let used = Term::from(other).describe();
-        let message = format!("this binds `{var}` as {bound}, but the formula uses it as {used}");
-        let help = "give both the same sort, as in `forall |i: nat|`, or rename one";
-        self.report(self.fault(span, message).help(help))
+        // Formulas that are compared are settled already.
+        match ty {
+            Some(Type::Bool) => Some(link),
+            _ => self.built(span, reads::settled(&link, self.naming)),
+        }
+    }
+
+    /// Whether this is `[p] always -x < 0` outside a model, where `always` is a variable.
+    pub(super) fn always_as_variable(&self, syntax: &Syntax) -> Option<Ambiguity> {
+        let always = Name::new("always");
+        let scope = &self.library.scopes[self.frame.model];
+        if syntax.form != Form::Box
+            || scope.syntax.is_some()
+            || scope.declarations.contains_key(&always)
+        {
+            return None;
+        }
+        let mut starts = std::iter::successors(syntax.parts.last(), |node| match node.form {
+            Form::Comparison | Form::Arithmetic => node.parts.first(),
+            _ => None,
+        });
+        let subtracts = |node: &Syntax| matches!(&node.parts[..], [word, minus, ..] if word.text == always && minus.text.as_str() == "-");
+        starts.any(subtracts).then_some(Ambiguity::AlwaysAsVariable)
     }
 
     /// Whether this box records an argument's messages in a bound `history`, but reads the caller's
@@ -253,7 +178,10 @@ impl Elaborator<'_> {
             .iter()
             .map(|part| self.formula(part))
             .collect();
-        let program = program?;
+        let program = match syntax.split_last().0.form {
+            Form::Always => program?.stoppable(),
+            _ => program?,
+        };
         let [assume, commit, post] = &formulas[..] else {
             return Some(Formula::after(program, formulas[0].clone()?));
         };

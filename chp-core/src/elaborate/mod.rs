@@ -5,15 +5,24 @@
 
 mod attributes;
 mod blame;
+mod coherence;
+mod declared;
 mod definitions;
 mod formulas;
 mod functions;
+mod locals;
+mod messages;
 mod names;
 mod parallel;
 mod programs;
+mod quantifiers;
 mod scope;
+mod shown_types;
 mod sorts;
 mod terms;
+mod timed;
+mod types;
+mod uses;
 mod value;
 
 pub use scope::{Library, ModelId};
@@ -23,7 +32,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::limits;
 use crate::location::{Location, Source, Span};
 use crate::statics::IllFormed;
-use crate::syntax::{Form, Syntax};
+use crate::syntax::{Form, Syntax, settle_words};
 use crate::tree::*;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -55,10 +64,15 @@ pub struct Elaborator<'a> {
     active: Vec<scope::DefinitionId>,
     /// Each definition on its own, with [`Value::Name`] for its parameters.
     checked: HashMap<scope::DefinitionId, Value>,
+    survey: uses::Survey<'a>,
+    /// Those of the theorem, or other definition, that is being expanded for its own sake.
+    uses: uses::Uses,
     faults: Vec<Diagnostic>,
     /// Counts the parts that became unknown, whether or not with a fault of their own.
     unknowns: usize,
     purpose: Purpose,
+    /// The quantifier by which a proof would best have the trace of a `prev` named here.
+    naming: Quantifier,
     /// Where a part first became unknown outside a trial.
     gap: Option<Diagnostic>,
     /// What a [`Value::Name`] was taken for, if not for a real.
@@ -71,6 +85,9 @@ pub struct Elaborator<'a> {
 #[derive(Clone, Default)]
 struct Frame {
     model: ModelId,
+    /// The use that this is the body of, if its value depends on that.
+    within: Option<uses::UseId>,
+    /// The parameters, and then the variables of a process.
     parameters: Vec<(Name, Value)>,
     bound: Vec<(Name, Var)>,
     /// The outermost call whose arguments are being put in. Errors in the body are its fault.
@@ -88,9 +105,15 @@ impl<'a> Elaborator<'a> {
             frame: Frame::default(),
             active: Vec::new(),
             checked: HashMap::new(),
+            survey: uses::Survey {
+                library,
+                varying: HashMap::new(),
+            },
+            uses: uses::Uses::default(),
             faults: Vec::new(),
             unknowns: 0,
             purpose: Purpose::Result,
+            naming: Quantifier::Forall,
             gap: None,
             asked: BTreeMap::new(),
             steps: 0,
@@ -200,6 +223,13 @@ impl<'a> Elaborator<'a> {
         let is_outermost = self.depth == 1;
         if is_outermost && self.splices.is_some_and(|splices| !splices.is_empty()) {
             self.one_sort_each(syntax.span, &value)?;
+            self.locals_of_splices(syntax, &value)?;
+        }
+        if is_outermost
+            && self.active.is_empty()
+            && let Some(part) = value.part()
+        {
+            self.no_typed_traces(syntax.span, part)?;
         }
         Some(value)
     }
@@ -244,20 +274,26 @@ impl<'a> Elaborator<'a> {
         match syntax.form {
             Name | Call => self.reference(syntax),
             Splice => self.splice(syntax),
-            Number | Negate | Power | Arithmetic | Concat | Project | Index => {
-                self.term_form(syntax).map(Value::Term)
-            }
+            Number | Negate | Power | Arithmetic | Concat | Project | Index | Field | Tuple
+            | Range => self.term_form(syntax).map(Value::Term),
             Comparison | Not | And | Or | Implies | Iff | Forall | Exists | Box => {
                 let formula = self.formula_form(syntax)?;
-                let here = here.with_ambiguity(
-                    formulas::ambiguity(syntax).or_else(|| self.two_histories(&formula)),
-                );
+                let ambiguity = formulas::ambiguity(syntax)
+                    .or_else(|| self.two_histories(&formula))
+                    .or_else(|| self.always_as_variable(syntax));
+                let mut here = here.with_ambiguity(ambiguity);
+                if syntax.split_last().0.form == Always {
+                    here = here.saying_always();
+                }
                 Some(Value::Formula(formula.located(Some(&here))))
             }
             Skip | Assign | Havoc | Test | Ode | Send | Receive | Sequence | Choice | Parallel
-            | Loop | If | While => self
+            | Loop | If | While | For | Until | Match | Declaration => self
                 .program_form(syntax)
                 .map(|program| Value::Program(program.located(Some(&here)))),
+            Always => self.formula(&syntax.parts[0]).map(Value::Formula),
+            Entry => self.entry(syntax).map(Value::Program),
+            As => self.aliased(syntax).map(Value::Program),
             Attributed => self.attributed(syntax),
             _ => None,
         }
@@ -289,11 +325,15 @@ impl<'a> Elaborator<'a> {
 /// cannot change.
 pub fn fragment<T>(
     source: &Arc<Source>,
-    syntax: Syntax,
+    mut syntax: Syntax,
     mut faults: Vec<Diagnostic>,
     splices: Option<&Splices>,
     expect: impl FnOnce(&mut Elaborator, &Syntax) -> Option<T>,
 ) -> Result<Option<T>, Error> {
+    // Here every word is a variable, and none is defined.
+    settle_words(&mut syntax, |_| true, |_| false);
+    let splices = splices.map(|splices| locals::with_aliases(&syntax, splices));
+    let splices = splices.as_ref();
     let library = Library::undeclared(source, &syntax, splices, &mut faults);
     let mut elaborator = Elaborator::new(&library, splices);
     let result = expect(&mut elaborator, syntax.split_last().0);
@@ -331,6 +371,7 @@ fn remedy(why: &IllFormed) -> Option<&'static str> {
         MixedSorts(..) => {
             "reals, integers, channels and traces do not mix; count in a `nat`, measure in a `var`"
         }
+        TooLarge => "split this into several comparisons, and name their parts with `exists`",
         Unordered(_) => "compare channels with `==` or `!=`, and traces also with `prefix(s, t)`",
         _ => return None,
     })

@@ -1,9 +1,15 @@
 //! What a name means where it stands.
 
-use super::scope::{Declared, Meaning};
+use super::declared::Declared;
+use super::scope::Meaning;
 use super::{Elaborator, MANY_FAULTS, ModelId, Value};
-use crate::syntax::{FUNCTIONS, Form, Syntax, nearest};
+use crate::syntax::{FUNCTIONS, Form, Syntax, YIELDING, nearest};
 use crate::tree::*;
+
+/// Functions that people look for, and that there are not.
+const MISSING_FUNCTIONS: [&str; 8] = ["sqrt", "exp", "ln", "log", "sin", "cos", "tan", "pow"];
+const MISSING_HELP: &str = "terms are built from `+ - * / ^`, `abs`, `min` and `max`: \
+    name a root with a variable and `r >= 0 && r^2 == x`, and get the others from an `ode`";
 
 impl Elaborator<'_> {
     /// What the name means here, or the definition that it calls.
@@ -12,9 +18,31 @@ impl Elaborator<'_> {
             None
         } else if syntax.form == Form::Call && FUNCTIONS.contains(&syntax.text.as_str()) {
             self.function(syntax)
+        } else if self.calls_built_in(syntax) {
+            match syntax.text.as_str() {
+                "wait" => self.wait(syntax),
+                _ => self.function(syntax),
+            }
         } else {
             self.resolve(syntax.text, syntax)
         }
+    }
+
+    /// Whether this is `wait(…)` or `prev(…)`, and the model does not define that word.
+    fn calls_built_in(&self, syntax: &Syntax) -> bool {
+        syntax.form == Form::Call
+            && YIELDING.contains(&syntax.text.as_str())
+            && match self.meaning(syntax.text) {
+                None | Some(Meaning::Declared(_)) => true,
+                Some(_) => false,
+            }
+    }
+
+    /// Whether the model or the current definition gives this name a meaning.
+    pub(super) fn is_introduced(&self, name: Name) -> bool {
+        self.meaning(name).is_some()
+            || self.frame.parameters.iter().any(|(own, _)| *own == name)
+            || self.frame.bound.iter().any(|(own, _)| *own == name)
     }
 
     /// What a name stands for, if that is known without expanding a definition.
@@ -41,10 +69,17 @@ impl Elaborator<'_> {
                     unqualified()
                 } else {
                     name
-                }))
+                })?)
+            }
+            (text, None) if text.contains("::") && !text.contains('.') => {
+                Value::Term(self.variant(name)?.into())
             }
             (text, None) if !self.library.is_declared(self.frame.model) && !text.contains("::") => {
-                Value::Term(Var::new(name, Sort::Real).into())
+                Value::Term(Declared::REAL.term(name)?)
+            }
+            (text, None) if text.contains('.') => {
+                let anywhere = Syntax::new(Form::Name, Default::default(), vec![]);
+                Value::Term(self.dotted(&anywhere, name).ok()?.into())
             }
             _ => return None,
         })
@@ -64,7 +99,9 @@ impl Elaborator<'_> {
             self.library.scopes[model]
                 .names
                 .get(&var.name())
-                .is_some_and(|(meaning, _)| *meaning == Meaning::Declared(Declared::Const))
+                .is_some_and(|(meaning, _)| {
+                    matches!(meaning, Meaning::Declared(Declared::Const(_)))
+                })
         };
         let shadowed = self.frame.bound.iter().any(|(_, bound)| *bound == var);
         !shadowed
@@ -80,8 +117,11 @@ impl Elaborator<'_> {
                 syntax.span,
                 format!("`{name}` is not a function or process"),
             );
+            if MISSING_FUNCTIONS.contains(&name.as_str()) {
+                return self.report(fault.help(MISSING_HELP));
+            }
             return self.report(fault.help(format!(
-                "the functions are `{}`, and those that `let` defines",
+                "the functions are `{}`, `prev`, and those that `let` defines",
                 FUNCTIONS.join("`, `")
             )));
         }
@@ -97,7 +137,12 @@ impl Elaborator<'_> {
                 );
                 fault.help(format!("write `{one}::{name}` or `{other}::{name}`"))
             }
-            _ if scope.incomplete => return None,
+            Some(Meaning::Declared(_)) => {
+                let fault = self.fault(syntax.span, format!("`{name}` is a type, and no value"));
+                fault.help(format!("a variant is written `{name}::…`"))
+            }
+            _ if scope.incomplete || scope.awaits_splices => return None,
+            _ if name.as_str().contains('.') => self.dotted(syntax, name).err()??,
             _ => self
                 .fault(syntax.span, format!("`{name}` is not declared"))
                 .help(self.undeclared_help(name, syntax.form)),
@@ -106,13 +151,34 @@ impl Elaborator<'_> {
     }
 
     fn undeclared_help(&self, name: Name, form: Form) -> String {
-        if let Some(known) = self.intended_name(name, form) {
+        if form == Form::Call && MISSING_FUNCTIONS.contains(&name.as_str()) {
+            MISSING_HELP.into()
+        } else if let Some(help) = self.variant_help(name) {
+            help
+        } else if name.as_str() == "_" {
+            "`_` stands only in a receive or a pattern".into()
+        } else if let Some(owner) = self.process_declaring(name) {
+            format!("outside its process, write `{owner}.{name}`")
+        } else if let Some(known) = self.intended_name(name, form) {
             format!("did you mean `{known}`?")
         } else if form == Form::Call {
             format!("define it with `let {name}(…) = …;` or `process {name}(…) {{ … }}`")
+        } else if let Some((path, _)) = name.as_str().rsplit_once("::") {
+            format!("declare `enum {path} {{ … }}`, or `use` the model that has this name")
         } else {
             format!("declare it with `var {name};`, `const {name};` or `chan {name};`")
         }
+    }
+
+    /// A use of a process that has a variable of this name.
+    fn process_declaring(&self, name: Name) -> Option<&str> {
+        let found = self.uses.all.iter().find(|it| {
+            self.library
+                .item(it.definition)
+                .locals()
+                .any(|local| local.text == name)
+        });
+        found.map(|it| it.owner.as_str())
     }
 
     /// The name in scope that an undeclared one may be a misspelling of.
@@ -130,10 +196,10 @@ impl Elaborator<'_> {
             .chain(bound)
             .map(|name| name.as_str());
         let built_in = if form == Form::Call {
-            &FUNCTIONS[..]
+            [&FUNCTIONS[..], &YIELDING].concat()
         } else {
-            &["now", "history", "empty", "skip"]
+            vec!["now", "history", "empty", "skip"]
         };
-        nearest(name.as_str(), known.chain(built_in.iter().copied()))
+        nearest(name.as_str(), known.chain(built_in))
     }
 }

@@ -1,10 +1,11 @@
 //! Parallel composition, and conflicts between components.
 
 use super::{Elaborator, MANY_FAULTS};
+use crate::derived::apart;
 use crate::diagnostic::Diagnostic;
 use crate::location::Span;
 use crate::statics::{self, IllFormed};
-use crate::syntax::Syntax;
+use crate::syntax::{Form, Syntax};
 use crate::tree::*;
 
 impl Elaborator<'_> {
@@ -12,6 +13,9 @@ impl Elaborator<'_> {
         let unknowns = self.unknowns;
         let mut components: Vec<Program> =
             syntax.parts.iter().map(|part| self.or_skip(part)).collect();
+        let separate = self.separated(syntax, &components);
+        components = self.built(syntax.span, separate)?;
+        self.one_sender_each(syntax, &components);
         loop {
             match Program::new(ProgramKind::Parallel(components.clone())) {
                 Err(why @ IllFormed::SharedState { var, writer, user }) => {
@@ -41,6 +45,22 @@ impl Elaborator<'_> {
                 }
             }
         }
+    }
+
+    /// The components with hidden variables of their own. Those from Rust also get their own locals.
+    fn separated(&self, syntax: &Syntax, components: &[Program]) -> Rewritten<Vec<Program>> {
+        let mut components = apart::hidden_apart(components)?;
+        if self.splices.is_none_or(|splices| splices.is_empty()) {
+            return Ok(components);
+        }
+        let is_dotted = |node: &Syntax| node.form == Form::Name && node.text.as_str().contains('.');
+        let is_closed = |index: &usize| !syntax.parts[*index].descendants().any(is_dotted);
+        let closed: Vec<usize> = (0..components.len()).filter(is_closed).collect();
+        let programs: Vec<Program> = closed.iter().map(|it| components[*it].clone()).collect();
+        for (index, program) in closed.into_iter().zip(apart::locals_apart(&programs)?) {
+            components[index] = program;
+        }
+        Ok(components)
     }
 
     /// The fault that one component uses `var`, which `writer` writes.

@@ -2,6 +2,7 @@
 
 use super::value::Wanted;
 use super::{Elaborator, Value};
+use crate::location::Span;
 use crate::statics::IllFormed;
 use crate::syntax::{Form, Syntax};
 use crate::tree::*;
@@ -10,32 +11,16 @@ impl Elaborator<'_> {
     pub(super) fn program_form(&mut self, syntax: &Syntax) -> Option<Program> {
         let parts = &syntax.parts;
         let kind = match syntax.form {
-            Form::Assign => {
-                let target = self.target(&parts[0]);
-                let term = self.program_term(&parts[1]);
-                // An assignment of something unknown still writes its target, which a sibling may
-                // use.
-                let target = target?;
-                term.map_or(ProgramKind::Havoc(target), |term| {
-                    ProgramKind::Assign(target, term)
-                })
-            }
+            Form::Assign => return self.assignment(&parts[0], &parts[1], syntax.span),
             Form::Havoc => ProgramKind::Havoc(self.target(&parts[0])?),
             Form::Test => ProgramKind::Test(self.condition(&parts[0])?),
             Form::Ode => ProgramKind::Ode(self.ode(syntax)?),
-            Form::Send => {
-                let port = self.port(syntax);
-                let term = self.program_term(&parts[1]);
-                let (channel, recorder) = port?;
-                let term = term.unwrap_or_else(|| RealTerm::integer(0));
-                ProgramKind::Send(channel, recorder, term)
+            Form::Send | Form::Receive => {
+                let expanded = self.message(syntax)?.expand(Some(&self.place(syntax.span)));
+                return self.built(syntax.span, expanded);
             }
-            Form::Receive => {
-                let port = self.port(syntax);
-                let target = self.target(&parts[1]);
-                let (channel, recorder) = port?;
-                ProgramKind::Receive(channel, recorder, target?)
-            }
+            Form::For | Form::Until => return self.timed(syntax),
+            Form::Match => return self.matching(syntax),
             Form::Sequence => {
                 ProgramKind::Sequence(parts.iter().map(|part| self.or_skip(part)).collect())
             }
@@ -49,6 +34,25 @@ impl Elaborator<'_> {
             _ => return Some(Program::skip()),
         };
         self.built(syntax.span, Program::new(kind))
+    }
+
+    pub(super) fn assignment(
+        &mut self,
+        target: &Syntax,
+        value: &Syntax,
+        span: Span,
+    ) -> Option<Program> {
+        let var = self.target(target);
+        let content = self.content(value, var.and_then(|var| self.known_type(var.name())));
+        let var = var?;
+        let assignment = match content {
+            Some(content) => content.given_to(Some(&self.place(span)), |term| {
+                ProgramKind::Assign(var, term)
+            }),
+            // An assignment of something unknown still writes its target, which a sibling may use.
+            None => Program::new(ProgramKind::Havoc(var)),
+        };
+        self.built(span, assignment)
     }
 
     fn conditional(&mut self, syntax: &Syntax) -> Option<Program> {
@@ -77,7 +81,7 @@ impl Elaborator<'_> {
     }
 
     /// A condition, with `true` standing in for an unknown one.
-    fn or_true(&mut self, syntax: &Syntax) -> Formula {
+    pub(super) fn or_true(&mut self, syntax: &Syntax) -> Formula {
         self.condition(syntax)
             .unwrap_or_else(|| Formula::bool(true))
     }
@@ -86,15 +90,6 @@ impl Elaborator<'_> {
     /// checked.
     pub(super) fn or_skip(&mut self, syntax: &Syntax) -> Program {
         self.program(syntax).unwrap_or_else(Program::skip)
-    }
-
-    pub(super) fn port(&mut self, message: &Syntax) -> Option<(Channel, Var)> {
-        let channel = self.channel(&message.parts[0]);
-        let recorder = message
-            .parts
-            .get(2)
-            .map_or(Some(Var::history()), |recorder| self.recorder(recorder));
-        Some((channel?, recorder?))
     }
 
     fn variable(&mut self, syntax: &Syntax) -> Option<Var> {
@@ -114,7 +109,7 @@ impl Elaborator<'_> {
         Some(var)
     }
 
-    fn target(&mut self, syntax: &Syntax) -> Option<Var> {
+    pub(super) fn target(&mut self, syntax: &Syntax) -> Option<Var> {
         let var = self.variable(syntax)?;
         if var.is_now() {
             return self.built(syntax.span, Err(IllFormed::BindsTime));
@@ -123,7 +118,7 @@ impl Elaborator<'_> {
     }
 
     /// Refuses what no program may hold, at the first token that is to blame.
-    fn real_arithmetic(&mut self, syntax: &Syntax, shape: Shape) -> Option<()> {
+    pub(super) fn real_arithmetic(&mut self, syntax: &Syntax, shape: Shape) -> Option<()> {
         if shape.has_box {
             let culprit = syntax
                 .descendants()
@@ -166,6 +161,16 @@ impl Elaborator<'_> {
         let var = self.variable(&equation.parts[0]);
         let slope = self.program_term(&equation.parts[1]);
         let var = var?;
+        if var.ty() != Type::Real {
+            let message = format!(
+                "`{var}` is {}, so it has no derivative",
+                var.ty().describe()
+            );
+            return self.report(
+                self.fault(equation.parts[0].span, message)
+                    .help("change it with `:=`"),
+            );
+        }
         let slope = slope?;
         if !var.is_now() {
             return Some((var, slope));
@@ -177,7 +182,7 @@ impl Elaborator<'_> {
         Some((var, one))
     }
 
-    fn ode(&mut self, syntax: &Syntax) -> Option<Ode> {
+    pub(super) fn ode(&mut self, syntax: &Syntax) -> Option<Ode> {
         let (domain, written) = syntax.split_last();
         let equations = self.each(written, Self::equation);
         let domain = self.condition(domain);

@@ -1,9 +1,10 @@
 //! Models, and what the names in each stand for.
 
-use super::{Splices, sorts};
+use super::declared::{Declared, Types, enum_type};
+use super::{Splices, shown_types, sorts};
 use crate::diagnostic::Diagnostic;
 use crate::location::{Location, Source};
-use crate::syntax::{FUNCTIONS, Form, Syntax, nearest};
+use crate::syntax::{FUNCTIONS, Form, Syntax, nearest, settle_words};
 use crate::tree::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -12,34 +13,6 @@ use std::sync::Arc;
 pub type ModelId = usize;
 /// A model, and the position of a definition among its items.
 pub(super) type DefinitionId = (ModelId, usize);
-
-/// What a declaration makes of a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Declared {
-    Const,
-    Var(Sort),
-    Channel,
-}
-
-impl Declared {
-    fn from_keyword(word: &str) -> Declared {
-        match word {
-            "const" => Declared::Const,
-            "nat" => Declared::Var(Sort::Nat),
-            "trace" => Declared::Var(Sort::Trace),
-            "chan" => Declared::Channel,
-            _ => Declared::Var(Sort::Real),
-        }
-    }
-
-    pub fn term(self, name: Name) -> Term {
-        match self {
-            Declared::Const => Var::new(name, Sort::Real).into(),
-            Declared::Var(sort) => Var::new(name, sort).into(),
-            Declared::Channel => ChanTerm::Name(name.into()).into(),
-        }
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Meaning {
@@ -56,9 +29,11 @@ pub(super) struct Scope {
     pub names: BTreeMap<Name, (Meaning, Location)>,
     /// The variables and channels of this model and of all that it uses, also those whose names a
     /// definition hides.
-    declarations: BTreeMap<Name, (Declared, Location)>,
+    pub declarations: BTreeMap<Name, (Declared, Location)>,
     /// Whether a syntax error or a failed `use` may hide a declaration.
     pub incomplete: bool,
+    /// Whether values from Rust are still to come, which may bring enums and the types of names.
+    pub awaits_splices: bool,
 }
 
 /// Models that may use those before them.
@@ -72,15 +47,22 @@ impl Library {
     pub fn add(
         &mut self,
         source: &Arc<Source>,
-        model: Syntax,
-        find: impl FnMut(&Syntax) -> Option<ModelId>,
+        mut model: Syntax,
+        mut find: impl FnMut(&Syntax) -> Option<ModelId>,
         faults: &mut Vec<Diagnostic>,
     ) -> ModelId {
         let id = self.scopes.len();
         let mut scope = Scope::new(source);
+        let uses = model.parts.iter().filter(|item| item.form == Form::Use);
+        let imports: Vec<_> = uses.map(|item| (item, find(item))).collect();
+        let mut types = Types {
+            source,
+            enums: self.imported_enums(&imports),
+        };
+        types.add_enums(&model.parts, faults);
         for (index, item) in model.parts.iter().enumerate() {
             match item.form {
-                Form::Declaration => scope.declare(item, faults),
+                Form::Declaration | Form::Enum => scope.declare(item, &types, faults),
                 Form::Let | Form::Process | Form::Theorem => {
                     scope.define(&item.parts[0], Meaning::Definition((id, index)), faults);
                     scope.check_signature(item, faults);
@@ -89,26 +71,60 @@ impl Library {
                 _ => {}
             }
         }
-        self.import_all(&mut scope, &model, find, faults);
+        self.import_all(&mut scope, &imports, faults);
+        let is_defined = |name| {
+            let meaning = scope.names.get(&name);
+            meaning.is_some_and(|(meaning, _)| !matches!(meaning, Meaning::Declared(_)))
+        };
+        for item in &mut model.parts {
+            settle_words(item, |name| scope.names.contains_key(&name), is_defined);
+        }
         scope.syntax = Some(model);
         self.scopes.push(scope);
         id
     }
 
-    /// Brings into `scope` the models that the `use` items of `model` name.
+    /// The enums of the models that some `use` items name, also under their qualified names.
+    fn imported_enums(&self, imports: &[(&Syntax, Option<ModelId>)]) -> Vec<(Name, Type)> {
+        let mut enums = Vec::new();
+        for (item, other) in imports {
+            let alias = item.split_last().0.text;
+            for (name, ty) in other.iter().flat_map(|other| self.types(*other).enums) {
+                enums.extend([(name, ty), (Name::new(&format!("{alias}::{name}")), ty)]);
+            }
+        }
+        enums
+    }
+
+    /// The types that a model can name.
+    pub(super) fn types(&self, model: ModelId) -> Types<'_> {
+        let scope = &self.scopes[model];
+        let enums = scope
+            .names
+            .iter()
+            .filter_map(|(name, (meaning, _))| match meaning {
+                Meaning::Declared(Declared::Enum(ty)) => Some((*name, *ty)),
+                _ => None,
+            });
+        Types {
+            source: &scope.source,
+            enums: enums.collect(),
+        }
+    }
+
+    /// Brings into `scope` the models that its `use` items name.
     fn import_all(
         &self,
         scope: &mut Scope,
-        model: &Syntax,
-        mut find: impl FnMut(&Syntax) -> Option<ModelId>,
+        imports: &[(&Syntax, Option<ModelId>)],
         faults: &mut Vec<Diagnostic>,
     ) {
         let mut origins = BTreeMap::new();
         let mut aliases = BTreeMap::new();
-        for item in model.parts.iter().filter(|item| item.form == Form::Use) {
+        for &(item, found) in imports {
             let alias = item.split_last().0.text;
             let place = Location::new(&scope.source, item.span);
-            let Some(other) = find(item) else {
+            let Some(other) = found else {
                 scope.incomplete = true;
                 faults.push(self.missing_model(alias).at(place));
                 continue;
@@ -145,8 +161,15 @@ impl Library {
     ) -> Library {
         let mut scope = Scope::new(source);
         let (body, declarations) = fragment.split_last();
+        scope.awaits_splices =
+            splices.is_none() && body.descendants().any(|it| it.form == Form::Splice);
+        let mut types = Types {
+            source,
+            enums: shown_types::spliced_enums(splices),
+        };
+        types.add_enums(declarations, faults);
         for declaration in declarations {
-            scope.declare(declaration, faults);
+            scope.declare(declaration, &types, faults);
         }
         let declared = scope
             .names
@@ -155,7 +178,13 @@ impl Library {
                 Meaning::Declared(declared) => Some((*name, *declared)),
                 _ => None,
             });
-        for (name, declared) in sorts::infer(body, declared.collect(), splices) {
+        let enums = types
+            .enums
+            .iter()
+            .map(|(name, ty)| (*name, Declared::Enum(*ty)));
+        let mut known = enums.chain(declared).collect();
+        shown_types::infer(body, &mut known, splices);
+        for (name, declared) in sorts::infer(body, known, splices) {
             scope.names.entry(name).or_insert((
                 Meaning::Declared(declared),
                 Location::new(source, body.span),
@@ -180,6 +209,10 @@ impl Library {
             .syntax
             .as_ref()
             .map_or(&[], |syntax| &syntax.parts)
+    }
+
+    pub(super) fn item(&self, (model, item): DefinitionId) -> &Syntax {
+        &self.items(model)[item]
     }
 
     /// The name of a model.
@@ -215,17 +248,30 @@ impl Scope {
             names: BTreeMap::new(),
             declarations: BTreeMap::new(),
             incomplete: false,
+            awaits_splices: false,
         }
     }
 
-    fn declare(&mut self, declaration: &Syntax, faults: &mut Vec<Diagnostic>) {
-        let declared = Declared::from_keyword(declaration.text.as_str());
-        for name in &declaration.parts {
-            self.define(name, Meaning::Declared(declared), faults);
-            self.declarations
-                .entry(name.text)
-                .or_insert((declared, Location::new(&self.source, name.span)));
+    fn declare(&mut self, item: &Syntax, types: &Types<'_>, faults: &mut Vec<Diagnostic>) {
+        if item.form == Form::Enum {
+            return self.introduce(&item.parts[0], Declared::Enum(enum_type(item)), faults);
         }
+        for name in &item.parts {
+            match types.declared(item.text.as_str(), name) {
+                Ok(declared) => self.introduce(name, declared, faults),
+                Err(fault) => {
+                    self.incomplete = true;
+                    faults.extend(fault.filter(|_| !self.awaits_splices));
+                }
+            }
+        }
+    }
+
+    fn introduce(&mut self, name: &Syntax, declared: Declared, faults: &mut Vec<Diagnostic>) {
+        self.define(name, Meaning::Declared(declared), faults);
+        self.declarations
+            .entry(name.text)
+            .or_insert((declared, Location::new(&self.source, name.span)));
     }
 
     fn define(&mut self, name: &Syntax, meaning: Meaning, faults: &mut Vec<Diagnostic>) {
@@ -264,6 +310,12 @@ impl Scope {
                     format!("there are two parameters named `{}`", parameter.text),
                 );
             }
+        }
+        for local in definition.locals().filter(|local| !seen.insert(local.text)) {
+            fault(
+                local,
+                format!("this process already has a `{}`", local.text),
+            );
         }
     }
 

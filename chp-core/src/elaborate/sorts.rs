@@ -1,15 +1,14 @@
 //! The sorts of names outside a model: a name is real unless its use says otherwise.
 
-use super::scope::Declared;
-use super::{Elaborator, Splices, Value};
+use super::declared::Declared;
+use super::{Splices, Value};
 use crate::limits::deep;
-use crate::location::Span;
 use crate::syntax::{Form, RESERVED, Syntax};
 use crate::tree::*;
 use std::collections::{BTreeMap, BTreeSet};
 
-const NAT: Declared = Declared::Var(Sort::Nat);
-const TRACE: Declared = Declared::Var(Sort::Trace);
+const NAT: Declared = Declared::NAT;
+const TRACE: Declared = Declared::TRACE;
 
 /// A sort travels one comparison a round. Few rounds keep inference linear, and a declaration does
 /// the rest.
@@ -58,10 +57,10 @@ pub(super) fn infer(
         let vars = vars
             .vars()
             .filter(|var| var.sort() != Sort::Real)
-            .map(|var| (var.name(), Declared::Var(var.sort())));
+            .map(|var| (var.name(), Declared::Var(var.sort(), Type::Real)));
         for (name, sort) in vars.chain(
             part.channels()
-                .map(|channel| (channel.name(), Declared::Channel)),
+                .map(|channel| (channel.name(), Declared::CHANNEL)),
         ) {
             inference.sorts.entry(name).or_insert(sort);
         }
@@ -105,18 +104,24 @@ impl Inference<'_> {
             let sort = bound
                 .or(built_in)
                 .or_else(|| self.sorts.get(&name).copied());
-            return sort.filter(|sort| [NAT, TRACE, Declared::Channel].contains(sort));
+            return match sort? {
+                Declared::Channel(_) => Some(Declared::CHANNEL),
+                sort => [NAT, TRACE].contains(&sort).then_some(sort),
+            };
         }
         match (syntax.form, syntax.text.as_str()) {
-            (Form::Concat | Form::Project, _) | (Form::Call, "event") => Some(TRACE),
+            (Form::Concat | Form::Project, _) | (Form::Call, "event" | "prev") => Some(TRACE),
             (Form::Call, "len") => Some(NAT),
-            (Form::Call, "chan") => Some(Declared::Channel),
+            (Form::Call, "chan") => Some(Declared::CHANNEL),
             (Form::Arithmetic | Form::Negate, _) | (Form::Call, "old") => {
                 deep(|| syntax.parts.iter().find_map(|part| self.sort(part)))
             }
             (Form::Splice, _) => match self.splices?.get(&syntax.text)? {
                 Value::Term(Term::Real(_)) => None,
-                Value::Term(term) => Some(term.sort().map_or(Declared::Channel, Declared::Var)),
+                Value::Term(term) => Some(
+                    term.sort()
+                        .map_or(Declared::CHANNEL, |sort| Declared::Var(sort, Type::Real)),
+                ),
                 _ => None,
             },
             _ => None,
@@ -149,7 +154,7 @@ impl Inference<'_> {
         let mut sort = self.sort(operand)?;
         // What is compared with the name of a channel is a trace, since another channel never
         // equals it.
-        if sort == Declared::Channel && operand.text.as_str() != "chan" {
+        if sort == Declared::CHANNEL && operand.text.as_str() != "chan" {
             sort = TRACE;
         }
         (self.stage > Stage::Sure || sort != TRACE).then_some(sort)
@@ -160,12 +165,12 @@ impl Inference<'_> {
         match (syntax.form, syntax.text.as_str()) {
             (Form::Send | Form::Receive, _) => {
                 let recorder = parts.get(2);
-                self.demand_all(parts.first(), Declared::Channel);
+                self.demand_all(parts.first(), Declared::CHANNEL);
                 self.demand_all(recorder, TRACE);
             }
-            (Form::Project, _) => self.demand_all(parts.iter().skip(1), Declared::Channel),
+            (Form::Project, _) => self.demand_all(parts.iter().skip(1), Declared::CHANNEL),
             (Form::Index, _) => self.demand_all(parts.iter().skip(1), NAT),
-            (Form::Call, "event") => self.demand_all(parts.first(), Declared::Channel),
+            (Form::Call, "event") => self.demand_all(parts.first(), Declared::CHANNEL),
             (Form::Comparison | Form::Arithmetic, _) => {
                 let names: Vec<Name> = parts.iter().filter_map(|part| self.name(part)).collect();
                 if names.len() > 1 {
@@ -183,8 +188,10 @@ impl Inference<'_> {
         let binder = parts.first().and_then(|binder| self.name(binder));
         let outer = self.bound.len();
         if let (Form::Forall | Form::Exists, Some(name)) = (syntax.form, binder) {
-            self.bound
-                .push((name, Declared::Var(super::formulas::binder_sort(syntax))));
+            self.bound.push((
+                name,
+                Declared::Var(super::quantifiers::binder_sort(syntax), Type::Real),
+            ));
         }
         for part in parts {
             deep(|| self.visit(part));
@@ -196,7 +203,7 @@ impl Inference<'_> {
         match (syntax.form, syntax.text.as_str()) {
             (Form::Concat, _) | (Form::Call, "prefix") => self.demand_all(&syntax.parts, TRACE),
             (Form::Project, _) => self.demand(&syntax.parts[0], TRACE),
-            (Form::Index, _) | (Form::Call, "val" | "time" | "chan" | "len")
+            (Form::Index, _) | (Form::Call, "val" | "time" | "chan" | "len" | "prev")
                 if self.stage == Stage::Channels =>
             {
                 if let Some(part) = syntax.parts.first() {
@@ -208,47 +215,12 @@ impl Inference<'_> {
                         if is_compared {
                             TRACE
                         } else {
-                            Declared::Channel
+                            Declared::CHANNEL
                         },
                     );
                 }
             }
             _ => {}
         }
-    }
-}
-
-impl Elaborator<'_> {
-    /// Refuses a tree in which values from Rust have given one name two sorts. It would read as one
-    /// thing and be two.
-    pub(super) fn one_sort_each(&mut self, span: Span, value: &Value) -> Option<()> {
-        let Some(part) = value.part() else {
-            return Some(());
-        };
-        let written = part.programs().flat_map(|program| program.kind().targets());
-        let vars: BTreeSet<Var> = crate::statics::Free::of(part)
-            .vars()
-            .chain(written)
-            .collect();
-        let terms = vars.into_iter().map(|var| (var.name(), Term::from(var)));
-        let channels = part
-            .channels()
-            .map(|channel| (channel.name(), ChanTerm::Name(channel).into()));
-        let mut sorts = BTreeMap::new();
-        for (name, term) in terms.chain(channels) {
-            if let Some(other) = sorts
-                .insert(name, term.describe())
-                .filter(|other| *other != term.describe())
-            {
-                let fault = self.fault(
-                    span,
-                    format!("`{name}` is both {other} and {} here", term.describe()),
-                );
-                return self.report(
-                    fault.help("declare its sort in each part, as in `formula! { trace h; … }`"),
-                );
-            }
-        }
-        Some(())
     }
 }

@@ -43,6 +43,18 @@ impl Elaborator<'_> {
                 let channels = self.each(&parts[1..], Self::channel);
                 trace?.on(channels?).into()
             }
+            Form::Field => self.field(syntax)?.into(),
+            Form::Tuple => {
+                let fault = self.fault(syntax.span, "a tuple stands only in a send or receive");
+                return self.report(fault.help("speak of one value at a time, as in `val(c).0`"));
+            }
+            Form::Range => {
+                let fault = self.fault(
+                    syntax.span,
+                    "a range stands only in `wait(…)` or after `for`",
+                );
+                return self.report(fault.help("this model has a `wait` of its own: rename that"));
+            }
             _ => {
                 let fault = self.fault(syntax.span, "an event of a trace is not a term");
                 return self
@@ -70,7 +82,7 @@ impl Elaborator<'_> {
         let natural = match self.value(syntax) {
             Value::Term(Term::Real(term)) => term
                 .as_number()
-                .filter(|value| value.is_integer())
+                .filter(|value| value.is_integer() && term.ty() == Type::Real)
                 .and_then(Rational::to_u32),
             Value::Unknown | Value::Name(_) => return self.unknown(),
             _ => None,

@@ -1,6 +1,7 @@
 //! What a piece of syntax can mean, and how it is taken as the sort that its place asks for.
 
 use super::{Elaborator, Purpose};
+use crate::derived::reads;
 use crate::limits::deep;
 use crate::syntax::{Form, Syntax};
 use crate::tree::*;
@@ -68,13 +69,17 @@ impl Value {
         })
     }
 
-    fn describe(&self) -> &'static str {
+    pub(super) fn describe(&self) -> String {
         match self {
-            Value::Term(term) => term.describe(),
-            Value::Channel(..) => "a channel",
-            Value::Formula(_) => "a formula",
-            Value::Program(_) => "a program",
-            Value::Unknown | Value::Invalid(_) | Value::Name(_) => "a name",
+            Value::Term(Term::Real(term)) => term.ty().describe(),
+            Value::Term(Term::Chan(ChanTerm::Name(channel))) if channel.ty() != Type::Real => {
+                format!("a channel of type `{}`", channel.ty())
+            }
+            Value::Term(term) => term.describe().into(),
+            Value::Channel(..) => "a channel".into(),
+            Value::Formula(_) => "a formula".into(),
+            Value::Program(_) => "a program".into(),
+            Value::Unknown | Value::Invalid(_) | Value::Name(_) => "a name".into(),
         }
     }
 }
@@ -83,7 +88,7 @@ impl Value {
 pub(super) fn literal_as_int(term: &RealTerm) -> Option<IntTerm> {
     let whole = |term: &RealTerm| {
         term.as_number()
-            .filter(|value| value.is_integer())
+            .filter(|value| value.is_integer() && term.ty() == Type::Real)
             .map(Rational::to_integer)
     };
     deep(|| match term.kind() {
@@ -119,10 +124,16 @@ pub(super) fn as_trace(term: &Term) -> Option<TraceTerm> {
 
 /// A Rust value as a term that can stand for `var`.
 pub fn term_for(var: Var, value: Value) -> Option<Term> {
+    if value.part().is_some_and(reads::is_unsettled) {
+        return None;
+    }
     match (value, var.sort()) {
-        (Value::Name(name), sort) => Some(Var::new(name, sort).into()),
+        (Value::Name(name), sort) => {
+            Some(Var::new(name.with(var.ty(), Provenance::Plain), sort).into())
+        }
         (Value::Term(term), Sort::Nat) => as_int(&term).map(Term::Int),
         (Value::Term(term), Sort::Trace) => as_trace(&term).map(Term::Trace),
+        (Value::Term(Term::Real(term)), Sort::Real) if term.ty() != var.ty() => None,
         (Value::Term(term), Sort::Real) => Some(term),
         _ => None,
     }
@@ -184,6 +195,11 @@ impl Elaborator<'_> {
             ("a real", Value::Term(Term::Int(_))) | ("an integer", Value::Term(Term::Real(_))) => {
                 fault.help("integers and reals do not mix")
             }
+            ("a real", Value::Formula(_)) => fault
+                .help("only a `bool` holds a formula, as with `var on: bool;` or `chan c: bool;`"),
+            ("a program", Value::Term(Term::Real(term))) if term.ty() == Type::Bool => {
+                fault.help("a test is written `?on`, and an assigned disjunction `on := (f || g)`")
+            }
             ("a channel", Value::Term(_)) => fault.help("channels are declared with `chan`"),
             ("a formula", Value::Term(_)) => fault.help("compare it with something, as in `x > 0`"),
             ("a formula", Value::Program(_)) => {
@@ -225,7 +241,9 @@ impl Elaborator<'_> {
 
     pub(super) fn real_of(&mut self, syntax: &Syntax, value: Value) -> Option<RealTerm> {
         let convert = |term: &Term| {
-            if let Term::Real(term) = term {
+            if let Term::Real(term) = term
+                && term.ty() == Type::Real
+            {
                 Some(term.clone())
             } else {
                 None
@@ -297,8 +315,21 @@ impl Elaborator<'_> {
 
     /// The formula that `syntax` means.
     pub fn formula(&mut self, syntax: &Syntax) -> Option<Formula> {
-        match self.value(syntax) {
+        let value = self.value(syntax);
+        self.formula_of(syntax, value)
+    }
+
+    pub(super) fn formula_of(&mut self, syntax: &Syntax, value: Value) -> Option<Formula> {
+        match value {
             Value::Formula(formula) => Some(formula),
+            Value::Term(Term::Real(term)) if term.ty() == Type::Bool => {
+                let holds = match term.as_number().and_then(|it| Type::Bool.variant_of(it)) {
+                    Some(variant) => Formula::bool(variant != 0),
+                    None => self.built(syntax.span, reads::settled(&term.holds(), self.naming))?,
+                };
+                Some(holds.located(Some(&self.place(syntax.span))))
+            }
+            _ if self.has_open_type(&value) => self.unknown(),
             other => self.mismatch(syntax, &other, "a formula"),
         }
     }

@@ -1,113 +1,139 @@
 //! Printing the declarations that a tree needs in order to read back.
 
-use crate::tree::*;
-use std::collections::BTreeSet;
-use std::fmt::{self, Formatter, Write};
+use super::formula::write_formula;
+use super::layout::laid_out;
+use super::*;
+use crate::statics::Free;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// The tree itself and all its hints.
-fn with_hints(root: Part<'_>) -> Vec<Part<'_>> {
-    let mut parts = vec![root];
-    for hints in root.programs().map(Program::hints) {
-        parts.extend(
-            hints
-                .lists()
-                .into_iter()
-                .flat_map(|(_, list)| list)
-                .map(Part::Formula),
-        );
-        parts.extend(
-            hints
-                .ghost_equations
-                .iter()
-                .map(|(_, slope)| Part::Real(slope)),
-        );
-        parts.extend(hints.ghost_sends.iter().map(|send| Part::Real(&send.value)));
-    }
-    parts
+/// The columns of a line of a model.
+const MODEL_WIDTH: usize = 100;
+
+/// The names in a tree and its hints, apart from those that only quantifiers bind.
+struct Names {
+    enums: BTreeMap<Name, &'static Enumeration>,
+    /// The free ones come first.
+    vars: Vec<Var>,
+    free: usize,
+    channels: BTreeSet<Name>,
 }
 
-fn declare(
-    out: &mut impl Write,
-    word: &str,
-    names: BTreeSet<Name>,
-    [before, after]: [&str; 2],
-) -> fmt::Result {
-    let names: Vec<&str> = names.iter().map(|name| name.as_str()).collect();
-    if names.is_empty() {
+impl Names {
+    fn of(root: Part<'_>) -> Names {
+        let parts = root.with_hints();
+        let mut vars: Vec<Var> = parts
+            .iter()
+            .flat_map(|part| Vec::from_iter(Free::of(*part).vars()))
+            .collect();
+        let free = vars.len();
+        let mut channels: Vec<Channel> = parts.iter().flat_map(|part| part.channels()).collect();
+        for program in root.programs() {
+            let hints = program.hints();
+            vars.extend(program.kind().targets());
+            vars.extend(hints.ghost_equations.iter().map(|(var, _)| *var));
+            vars.extend(hints.ghost_sends.iter().map(|send| send.recorder));
+            channels.extend(hints.ghost_sends.iter().map(|send| send.channel));
+        }
+        let channels: BTreeSet<Name> = channels.iter().map(|it| it.whole().name()).collect();
+        let carried = channels
+            .iter()
+            .flat_map(|it| it.ty().parts())
+            .filter_map(Type::as_enum);
+        let enums = parts.iter().flat_map(|part| part.enums()).chain(carried);
+        Names {
+            enums: enums.map(|it| (it.name, it)).collect(),
+            vars,
+            free,
+            channels,
+        }
+    }
+
+    /// Writes each declaration that is not empty, followed by `gap`.
+    fn write(&self, f: &mut dyn Page, lists: [(&str, BTreeSet<Name>); 4], gap: Gap) -> fmt::Result {
+        for enumeration in self.enums.values() {
+            write!(f, "enum {} ", enumeration.name)?;
+            enclosed(f, Some(BRACES), |f| {
+                separated(f, &enumeration.variants, COMMA, |f, it| write!(f, "{it}"))
+            })?;
+            f.gap(gap)?;
+        }
+        for (word, names) in lists.into_iter().filter(|(_, names)| !names.is_empty()) {
+            write!(f, "{word} ")?;
+            filled(f, names.into_iter().map(typed))?;
+            f.write_str(";")?;
+            f.gap(gap)?;
+        }
         Ok(())
-    } else {
-        write!(out, "{before}{word} {};{after}", names.join(", "))
+    }
+}
+
+fn typed(name: Name) -> String {
+    match name.ty() {
+        Type::Real => name.to_string(),
+        ty => format!("{name}: {ty}"),
     }
 }
 
 fn names_of(vars: &[Var], sort: Sort) -> BTreeSet<Name> {
-    let declared = |var: &Var| var.sort() == sort && *var != Var::history() && !var.is_now();
-    vars.iter()
-        .map(|var| var.written())
-        .filter(declared)
+    let is_built_in = |var: &Var| *var == Var::history() || var.is_now() || var.is_hidden();
+    let written = vars.iter().map(|var| var.written());
+    written
+        .filter(|var| var.sort() == sort && !is_built_in(var))
         .map(Var::name)
         .collect()
 }
 
-/// Declares the names whose sort their use may not show.
+/// Declares the names whose sort or type their use may not show.
 pub(super) fn write_unevident(f: &mut Formatter<'_>, root: Part<'_>) -> fmt::Result {
-    let parts = with_hints(root);
-    let free: Vec<Var> = parts
-        .iter()
-        .flat_map(|part| crate::statics::Free::of(*part).vars().collect::<Vec<_>>())
-        .collect();
-    let compared = parts
-        .iter()
-        .flat_map(|part| part.descendants())
-        .filter_map(|part| match part {
-            Part::Chan(ChanTerm::Name(channel)) => Some(channel.name()),
-            _ => None,
-        });
-    declare(f, "nat", names_of(&free, Sort::Nat), ["", " "])?;
-    declare(f, "trace", names_of(&free, Sort::Trace), ["", " "])?;
-    declare(f, "chan", compared.collect(), ["", " "])
+    let names = Names::of(root);
+    let has_type = |name: &Name| name.ty() != Type::Real;
+    let parts = root.with_hints().into_iter().flat_map(Part::descendants);
+    let compared = parts.filter_map(|part| match part {
+        Part::Chan(ChanTerm::Name(channel)) => Some(channel.name()),
+        _ => None,
+    });
+    let free = &names.vars[..names.free];
+    let lists = [
+        (
+            "var",
+            names_of(&names.vars, Sort::Real)
+                .into_iter()
+                .filter(has_type)
+                .collect(),
+        ),
+        ("nat", names_of(free, Sort::Nat)),
+        ("trace", names_of(free, Sort::Trace)),
+        (
+            "chan",
+            names
+                .channels
+                .iter()
+                .copied()
+                .filter(has_type)
+                .chain(compared)
+                .collect(),
+        ),
+    ];
+    names.write(f, lists, Gap::Space)
 }
 
 /// A model that declares every name in `formula` and has it as its one theorem.
 pub fn model_text(model: &str, theorem: &str, formula: &Formula) -> String {
-    let parts = with_hints(Part::Formula(formula));
-    let sends = || {
-        Part::Formula(formula)
-            .programs()
-            .flat_map(|program| &program.hints().ghost_sends)
-    };
-    let free = parts
-        .iter()
-        .flat_map(|part| crate::statics::Free::of(*part).vars().collect::<Vec<_>>());
-    let programs = Part::Formula(formula).programs();
-    let written = programs.flat_map(|program| {
-        program
-            .kind()
-            .targets()
-            .into_iter()
-            .chain(program.hints().ghost_equations.iter().map(|(var, _)| *var))
-    });
-    let vars: Vec<Var> = free
-        .chain(written)
-        .chain(sends().map(|send| send.recorder))
-        .collect();
-    let channels = parts
-        .iter()
-        .flat_map(|part| part.channels())
-        .chain(sends().map(|send| send.channel));
-    let mut text = format!("model {model} {{\n");
-    let kinds = [
-        ("var", Sort::Real),
-        ("nat", Sort::Nat),
-        ("trace", Sort::Trace),
+    let names = Names::of(Part::Formula(formula));
+    let lists = [
+        ("var", names_of(&names.vars, Sort::Real)),
+        ("nat", names_of(&names.vars, Sort::Nat)),
+        ("trace", names_of(&names.vars, Sort::Trace)),
+        ("chan", names.channels.clone()),
     ];
-    let lists = kinds.map(|(word, sort)| (word, names_of(&vars, sort)));
-    for (word, names) in lists
-        .into_iter()
-        .chain([("chan", channels.map(Channel::name).collect())])
-    {
-        // Writing to a string cannot fail.
-        let _ = declare(&mut text, word, names, ["    ", "\n"]);
-    }
-    text + &format!("    theorem {theorem} {{\n        {formula:#}\n    }}\n}}\n")
+    let lines = Some(Brackets("{", "}", Gap::Line));
+    let text = laid_out(MODEL_WIDTH, |f| {
+        write!(f, "model {model} ")?;
+        enclosed(f, lines, |f| {
+            names.write(f, lists, Gap::Line)?;
+            write!(f, "theorem {theorem} ")?;
+            enclosed(f, lines, |f| write_formula(f, formula))
+        })
+    });
+    text + "\n"
 }

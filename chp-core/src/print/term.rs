@@ -1,6 +1,6 @@
 //! Printing terms.
 
-use super::{PARENTHESES, enclosed, separated};
+use super::{Gap, Page, Separator, Stretch, filled, within};
 use crate::tree::*;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
@@ -36,20 +36,65 @@ pub fn number_text(value: &Rational) -> String {
     }
 }
 
+/// A term breaks only before an operator, so its brackets stay with what they hold.
+fn enclosed(
+    f: &mut dyn Page,
+    brackets: Option<[&str; 2]>,
+    body: impl FnOnce(&mut dyn Page) -> fmt::Result,
+) -> fmt::Result {
+    let Some([open, close]) = brackets else {
+        return crate::limits::deep(|| body(f));
+    };
+    f.write_str(open)?;
+    within(f, Stretch::Indented, body)?;
+    f.write_str(close)
+}
+
+const PARENTHESES: [&str; 2] = ["(", ")"];
+
+/// The operator goes to the next line with its right operand, if that does not fit.
 fn infix(
-    f: &mut Formatter<'_>,
+    f: &mut dyn Page,
     a: &RealTerm,
-    symbol: &str,
+    symbol: &'static str,
     b: &RealTerm,
     [left, right]: [Level; 2],
 ) -> fmt::Result {
     real(f, a, left)?;
-    f.write_str(symbol)?;
-    real(f, b, right)
+    within(f, Stretch::Group, |f| {
+        Separator::Leading(symbol).write(f, Gap::Space)?;
+        real(f, b, right)
+    })
 }
 
-fn real(f: &mut Formatter<'_>, term: &RealTerm, least: Level) -> fmt::Result {
-    let number = term.as_number().map(number_text).unwrap_or_default();
+fn call(f: &mut dyn Page, function: &str, arguments: &[&RealTerm]) -> fmt::Result {
+    f.write_str(function)?;
+    enclosed(f, Some(PARENTHESES), |f| {
+        within(f, Stretch::Group, |f| {
+            super::separated(f, arguments, super::COMMA, |f, it| real(f, it, Level::Sum))
+        })
+    })
+}
+
+/// Writes a term whose further lines are indented.
+pub(super) fn write_real(f: &mut dyn Page, term: &RealTerm) -> fmt::Result {
+    within(f, Stretch::Indented, |f| real(f, term, Level::Sum))
+}
+
+/// Writes a term in a place of this type, where a number stands for a variant.
+pub(super) fn write_typed(f: &mut dyn Page, term: &RealTerm, ty: Type) -> fmt::Result {
+    match term.as_number().and_then(|number| ty.variant_of(number)) {
+        Some(variant) => f.write_str(&ty.variant_path(variant)),
+        None => write_real(f, term),
+    }
+}
+
+fn real(f: &mut dyn Page, term: &RealTerm, least: Level) -> fmt::Result {
+    let text = |value| match term.ty().variant_of(value) {
+        Some(variant) => term.ty().variant_path(variant),
+        None => number_text(value),
+    };
+    let number = term.as_number().map(text).unwrap_or_default();
     let level = match term.kind() {
         RealKind::Number(_) if number.contains('/') => Level::Product,
         RealKind::Number(value) if value.is_negative() => Level::Sign,
@@ -64,24 +109,27 @@ fn real(f: &mut Formatter<'_>, term: &RealTerm, least: Level) -> fmt::Result {
         RealKind::Var(var) => write!(f, "{var}"),
         RealKind::Number(_) => f.write_str(&number),
         RealKind::Neg(a) => f.write_str("-").and_then(|()| real(f, a, Level::Power)),
-        RealKind::Abs(a) => write!(f, "abs({a})"),
+        RealKind::Abs(a) => call(f, "abs", &[a]),
         RealKind::Binary(operator, a, b) => match operator {
-            Operator::Add => infix(f, a, " + ", b, [Level::Sum, Level::Product]),
-            Operator::Sub => infix(f, a, " - ", b, [Level::Sum, Level::Product]),
-            Operator::Mul => infix(f, a, " * ", b, [Level::Product, Level::Sign]),
-            Operator::Div => infix(f, a, " / ", b, [Level::Product, Level::Sign]),
-            Operator::Min => write!(f, "min({a}, {b})"),
-            Operator::Max => write!(f, "max({a}, {b})"),
+            Operator::Add => infix(f, a, "+", b, [Level::Sum, Level::Product]),
+            Operator::Sub => infix(f, a, "-", b, [Level::Sum, Level::Product]),
+            Operator::Mul => infix(f, a, "*", b, [Level::Product, Level::Sign]),
+            Operator::Div => infix(f, a, "/", b, [Level::Product, Level::Sign]),
+            Operator::Min => call(f, "min", &[a, b]),
+            Operator::Max => call(f, "max", &[a, b]),
         },
         RealKind::Power(a, exponent) => {
             real(f, a, Level::Atom).and_then(|()| write!(f, "^{exponent}"))
         }
-        RealKind::Read(Field::Value, access) => write!(f, "val({access})"),
-        RealKind::Read(Field::Time, access) => write!(f, "time({access})"),
+        RealKind::Read(Field::Value, access) => match access.written() {
+            (access, Some(position)) => write!(f, "val({access}).{position}"),
+            (access, None) => write!(f, "val({access})"),
+        },
+        RealKind::Read(Field::Time, access) => write!(f, "time({})", access.written().0),
     })
 }
 
-fn int(f: &mut Formatter<'_>, term: &IntTerm, least: Level) -> fmt::Result {
+fn int(f: &mut dyn Page, term: &IntTerm, least: Level) -> fmt::Result {
     let level = match term.kind() {
         IntKind::Add(..) | IntKind::Sub(..) => Level::Sum,
         IntKind::Scale(..) => Level::Product,
@@ -99,7 +147,7 @@ fn int(f: &mut Formatter<'_>, term: &IntTerm, least: Level) -> fmt::Result {
 }
 
 /// Writes a trace where a channel name would stand for the history on that channel.
-fn argument(f: &mut Formatter<'_>, term: &TraceTerm, least: Level) -> fmt::Result {
+fn argument(f: &mut dyn Page, term: &TraceTerm, least: Level) -> fmt::Result {
     if let TraceKind::Project(inner, channels) = term.kind()
         && let (TraceKind::Var(var), Some(channel), 1) =
             (inner.kind(), channels.first(), channels.len())
@@ -113,7 +161,10 @@ fn argument(f: &mut Formatter<'_>, term: &TraceTerm, least: Level) -> fmt::Resul
     trace(f, term, least)
 }
 
-fn trace(f: &mut Formatter<'_>, term: &TraceTerm, least: Level) -> fmt::Result {
+fn trace(f: &mut dyn Page, term: &TraceTerm, least: Level) -> fmt::Result {
+    if let Some(whole) = term.as_prev() {
+        return enclosed(f, Some(["prev(", ")"]), |f| argument(f, whole, Level::Sum));
+    }
     let level = match term.kind() {
         TraceKind::Concat(..) => Level::Sum,
         _ => Level::Atom,
@@ -127,7 +178,7 @@ fn trace(f: &mut Formatter<'_>, term: &TraceTerm, least: Level) -> fmt::Result {
         TraceKind::Project(inner, channels) => {
             trace(f, inner, Level::Atom)?;
             f.write_str(".on(")?;
-            separated(f, channels, ", ", |f, channel| write!(f, "{channel}"))?;
+            filled(f, channels)?;
             f.write_str(")")
         }
     })
@@ -165,7 +216,7 @@ impl Display for ChanTerm {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             ChanTerm::Name(channel) => write!(f, "{channel}"),
-            ChanTerm::Of(access) => write!(f, "chan({access})"),
+            ChanTerm::Of(access) => write!(f, "chan({})", access.written().0),
         }
     }
 }

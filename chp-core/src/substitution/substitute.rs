@@ -127,7 +127,7 @@ impl Substitution {
         match program.kind() {
             ProgramKind::Sequence(_) => return program.rebuild(self),
             ProgramKind::Choice(branches) => {
-                return Ok(self.choice(branches)?.located(program.location()));
+                return Ok(self.choice(branches)?.standing_for(program));
             }
             ProgramKind::Parallel(_) => {
                 // Components share no state, so passing them in a row can only block more than is

@@ -13,7 +13,7 @@ pub(super) fn is_statement_word(cursor: Cursor<'_>) -> bool {
         .is_some_and(|(ident, _)| STATEMENT_WORDS.iter().any(|word| ident == word))
 }
 
-fn starts_term(cursor: Cursor<'_>) -> bool {
+pub(super) fn starts_term(cursor: Cursor<'_>) -> bool {
     (cursor.ident().is_some() && !is_statement_word(cursor))
         || cursor.literal().is_some()
         || cursor.group(Delimiter::Parenthesis).is_some()
@@ -39,15 +39,27 @@ impl Parser<'_> {
     }
 
     fn implication(&mut self) -> Parse {
-        let conjunction =
-            |parser: &mut Self| parser.joined(Form::And, |parser| parser.eat("&&"), Self::operand);
         let start = self.here();
-        let left = self.joined(Form::Or, |parser| parser.eat("||"), conjunction)?;
+        let left = self.joined(Form::Or, |parser| parser.eat("||"), Self::conjunction)?;
         if !self.eat("->") {
             return Ok(left);
         }
         let right = self.nested(Self::implication)?;
         Ok(self.node(Form::Implies, start, vec![left, right]))
+    }
+
+    fn conjunction(&mut self) -> Parse {
+        self.joined(Form::And, |parser| parser.eat("&&"), Self::operand)
+    }
+
+    /// What is assigned or sent. A `||` after it is a parallel composition.
+    pub(super) fn content(&mut self) -> Parse {
+        let context = Context {
+            double_plus: DoublePlus::Choice,
+            opener: None,
+            ..self.context
+        };
+        self.within(context, Self::conjunction)
     }
 
     fn operand(&mut self) -> Parse {
@@ -115,17 +127,10 @@ impl Parser<'_> {
         let start = self.here();
         let binder = self.variable()?;
         let sort = if self.eat(":") {
-            spelling(&self.ident("a sort")?)
+            self.path("a sort")?
         } else {
-            "real".into()
+            String::new()
         };
-        if !["real", "nat", "trace"].contains(&sort.as_str()) {
-            let fault = self.fault(
-                self.last,
-                format!("`{sort}` is not a sort that can be quantified over"),
-            );
-            return Err(fault.help("write `real`, `nat` or `trace`"));
-        }
         let body = self.nested(|parser| {
             if parser.eat(",") {
                 return parser.binders(form);
@@ -153,7 +158,7 @@ impl Parser<'_> {
                 parts.extend(contract.parts);
             }
         }
-        parts.push(self.nested(Self::operand)?);
+        parts.push(self.nested(Self::postcondition)?);
         let arrow = ["->", "<->"].into_iter().find(|symbol| self.sees(symbol));
         let boxed = Syntax::named(
             Form::Box,
@@ -180,6 +185,25 @@ impl Parser<'_> {
             }
         }
         Ok(boxed)
+    }
+
+    /// Before `(` or `-`, `always` may be a name. `readings` settles that.
+    fn postcondition(&mut self) -> Parse {
+        let start = self.here();
+        let is_keyword = self.past_word("always").is_some_and(|rest| {
+            rest.ident().is_some()
+                || rest.literal().is_some()
+                || rest.group(Delimiter::Bracket).is_some()
+                || rest.group(Delimiter::None).is_some()
+                || past(rest, "#").is_some()
+                || (past(rest, "!").is_some() && past(rest, "!=").is_none())
+        });
+        if !is_keyword || self.sees_fragment() {
+            return self.operand();
+        }
+        self.eat_word("always");
+        let kept = self.operand()?;
+        Ok(self.node(Form::Always, start, vec![kept]))
     }
 
     fn contract(&mut self) -> Parse {
@@ -307,7 +331,12 @@ impl Parser<'_> {
         let extended = if self.sees_group(Delimiter::Bracket) {
             let index = self.group(Delimiter::Bracket, Self::expression)?;
             self.node(Form::Index, start, vec![base, index])
-        } else if self.eat(".") {
+        } else if let Some((position, rest)) = past(self.cursor, ".").and_then(Cursor::literal) {
+            self.eat(".");
+            self.advance(rest, position.span());
+            let position = position.to_string();
+            Syntax::named(Form::Field, &position, start.to(self.last), vec![base])
+        } else if !self.sees("..") && self.eat(".") {
             if !self.eat_word("on") {
                 return Err(self
                     .expected("`on`")
@@ -327,8 +356,12 @@ impl Parser<'_> {
 
     /// A list in parentheses. If it does not parse, it is the one error node.
     pub(super) fn arguments(&mut self) -> Parse<Vec<Syntax>> {
+        self.arguments_by(Self::expression)
+    }
+
+    fn arguments_by(&mut self, rule: fn(&mut Self) -> Parse) -> Parse<Vec<Syntax>> {
         let list = self.group(Delimiter::Parenthesis, |parser| {
-            parser.commas(Form::Call, Self::expression)
+            parser.commas(Form::Call, rule)
         })?;
         Ok(if list.form == Form::Error {
             vec![list]
@@ -353,7 +386,7 @@ impl Parser<'_> {
             };
         }
         if self.sees_group(Delimiter::Parenthesis) {
-            return self.group(Delimiter::Parenthesis, Self::expression);
+            return self.parenthesized(Self::expression);
         }
         if is_statement_word(self.cursor) || !starts_term(self.cursor) {
             let fault = self.expected("a term or formula");
@@ -368,22 +401,49 @@ impl Parser<'_> {
     /// A name or a splice.
     pub(super) fn variable(&mut self) -> Parse {
         let start = self.here();
-        let form = if self.eat("#") {
-            Form::Splice
-        } else {
-            Form::Name
-        };
-        let ident = self.ident("a name")?;
-        let mut text = spelling(&ident);
-        if form == Form::Splice {
-            // Two splices that are spelt alike may be different Rust variables, so each goes by its
-            // number.
-            text = self.splices.len().to_string();
-            self.splices.push(ident);
-        } else if self.eat("::") {
-            text = format!("{text}::{}", spelling(&self.ident("a name")?));
+        if !self.eat("#") {
+            let mut text = self.path("a name")?;
+            self.dotted(&mut text)?;
+            return Ok(Syntax::named(
+                Form::Name,
+                &text,
+                start.to(self.last),
+                vec![],
+            ));
         }
-        Ok(Syntax::named(form, &text, start.to(self.last), vec![]))
+        let ident = self.ident("a name")?;
+        // Two splices that are spelt alike may be different Rust variables, so each goes by its
+        // number.
+        let number = self.splices.len().to_string();
+        self.splices.push(ident);
+        Ok(Syntax::named(
+            Form::Splice,
+            &number,
+            start.to(self.last),
+            vec![],
+        ))
+    }
+
+    /// Names with `::` between them.
+    pub(super) fn path(&mut self, what: &str) -> Parse<String> {
+        let mut text = spelling(&self.ident(what)?);
+        while self.eat("::") {
+            text += "::";
+            text += &spelling(&self.ident("a name")?);
+        }
+        Ok(text)
+    }
+
+    /// Adds to a name each `.x` that follows. A name with parentheses after it is a method.
+    pub(super) fn dotted(&mut self, text: &mut String) -> Parse<()> {
+        while let Some((_, rest)) = past(self.cursor, ".").and_then(Cursor::ident)
+            && rest.group(Delimiter::Parenthesis).is_none()
+        {
+            self.eat(".");
+            *text += ".";
+            *text += &spelling(&self.ident("a name")?);
+        }
+        Ok(())
     }
 
     /// A name, a call or a splice.
@@ -392,7 +452,11 @@ impl Parser<'_> {
         if name.form == Form::Splice || !self.sees_group(Delimiter::Parenthesis) {
             return Ok(name);
         }
-        let parts = self.arguments()?;
+        let parts = if name.text.as_str() == "wait" {
+            self.arguments_by(Self::duration_argument)?
+        } else {
+            self.arguments()?
+        };
         Ok(Syntax {
             form: Form::Call,
             text: name.text,

@@ -1,12 +1,12 @@
 //! Models and their items.
 
 use super::attribute::is_for_rust;
+use super::declaration::DECLARATIONS;
 use super::tokens::{Parse, Parser, past, spelling};
 use super::{Form, Header, Syntax, nearest};
 use crate::location::Span;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
-const DECLARATIONS: [&str; 5] = ["const", "var", "nat", "trace", "chan"];
 const DEFINITIONS: [&str; 4] = ["let", "process", "theorem", "use"];
 
 impl Parser<'_> {
@@ -88,7 +88,7 @@ impl Parser<'_> {
         Ok(self.node(Form::Model, start, items))
     }
 
-    fn skip_to_item(&mut self) {
+    pub(super) fn skip_to_item(&mut self) {
         while !(self.sees_declaration()
             || self.sees_attribute()
             || DEFINITIONS.iter().any(|word| self.sees_word(word)))
@@ -97,14 +97,6 @@ impl Parser<'_> {
                 return;
             }
         }
-    }
-
-    fn sees_declaration(&self) -> bool {
-        let followed = self
-            .cursor
-            .ident()
-            .is_some_and(|(_, rest)| rest.ident().is_some());
-        followed && DECLARATIONS.iter().any(|word| self.sees_word(word))
     }
 
     fn item(&mut self) -> Parse {
@@ -143,32 +135,6 @@ impl Parser<'_> {
         } else {
             format!("an item starts with one of `{}`", words.join("`, `"))
         }
-    }
-
-    fn declaration(&mut self) -> Parse {
-        let start = self.here();
-        let word = spelling(&self.ident("a declaration")?);
-        let mut names = vec![self.new_name("a name")?.1];
-        while self.eat(",") && !self.sees(";") {
-            names.push(self.new_name("a name")?.1);
-        }
-        if !self.eat(";") {
-            let fault = self.expected("`,` or `;`");
-            let help =
-                "a declaration gives no value: state it in the precondition, or name it with `let`";
-            self.report(if self.sees("=") {
-                fault.help(help)
-            } else {
-                fault
-            });
-            self.skip_to_item();
-        }
-        Ok(Syntax::named(
-            Form::Declaration,
-            &word,
-            start.to(self.last),
-            names,
-        ))
     }
 
     fn import(&mut self, start: Span) -> Parse {
@@ -252,7 +218,7 @@ impl Parser<'_> {
             parts.extend(list.parts);
         }
         match form {
-            Form::Process => self.group(Delimiter::Brace, Self::program),
+            Form::Process => self.group(Delimiter::Brace, Self::process_body),
             Form::Theorem => self.group(Delimiter::Brace, Self::attributed_formula),
             _ => {
                 self.expect("=")?;
@@ -279,6 +245,7 @@ impl Parser<'_> {
         let mut parts = Vec::new();
         while self.sees_declaration() {
             parts.push(self.declaration()?);
+            self.eat(";");
         }
         parts.push(body(self)?);
         Ok(self.node(Form::Fragment, start, parts))

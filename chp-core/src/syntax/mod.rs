@@ -1,12 +1,15 @@
 //! The one parser, for macro tokens and for text. It makes a tree with spans, whose names are not
 //! yet resolved.
 
+mod arms;
 mod attribute;
+mod declaration;
 mod encoding;
 mod expression;
 mod item;
 mod misspelling;
 mod number;
+mod readings;
 mod statement;
 mod text;
 mod tokens;
@@ -14,6 +17,7 @@ mod tokens;
 pub use encoding::{BYTE_ORDER_MARK, decode};
 pub use misspelling::nearest;
 pub use number::number_value;
+pub use readings::settle_words;
 pub use text::{parse_text, too_long};
 
 use crate::diagnostic::Diagnostic;
@@ -41,7 +45,10 @@ pub struct Syntax {
 pub enum Form {
     /// Something that did not parse. It is already reported.
     Error,
-    /// A name, which may be `model::name`.
+    /// A part that may be left out, and is.
+    Absent,
+    /// A name, which may be `model::name`, `Mode::Far` or `car.x`. One that is being declared has
+    /// its type and its first value as parts.
     Name,
     /// A literal.
     Number,
@@ -65,6 +72,10 @@ pub enum Form {
     Project,
     /// `t[i]`: trace and index.
     Index,
+    /// `()` or `(a, b)`: the values, variables or types.
+    Tuple,
+    /// `val(c).0`: the operand. The text is the position.
+    Field,
     /// `!f`: the operand.
     Not,
     /// The conjuncts.
@@ -75,13 +86,15 @@ pub enum Form {
     Implies,
     /// The two sides.
     Iff,
-    /// The binder and the body. The text is the sort.
+    /// The binder and the body. The text is the sort or type, if one is given.
     Forall,
     /// Like [`Form::Forall`].
     Exists,
     /// Program and postcondition, or program, assumption, commitment and postcondition. The text is
     /// the arrow that follows it without a parenthesis between, if one does.
     Box,
+    /// `always f` as the postcondition of a box: the formula.
+    Always,
     /// `skip`
     Skip,
     /// Target and term.
@@ -110,12 +123,34 @@ pub enum Form {
     If,
     /// Condition and body.
     While,
+    /// `ode { … } for d`: the ODE, and a term or [`Form::Range`]. The text is `(` if it may also
+    /// be the use of a process named `for`.
+    For,
+    /// `lo..=hi`: both bounds, which may be absent.
+    Range,
+    /// The ODE, which `select` has absent, then the arms.
+    Until,
+    /// What starts it, its guard and its body. That is a message, [`Form::After`] or
+    /// [`Form::Patterns`], and the others may be absent.
+    Arm,
+    /// `after t`: the time.
+    After,
+    /// The subject, then the arms.
+    Match,
+    /// `a | b`: the names.
+    Patterns,
+    /// `p as name`: the use of a process, and the name.
+    As,
+    /// The declarations of a process, then its program.
+    Entry,
     /// Attributes, then what they stand on.
     Attributed,
     /// An attribute with its arguments.
     Attribute,
     /// The names. The text is the keyword.
     Declaration,
+    /// The name, then the variants.
+    Enum,
     /// Declarations, then a program or formula.
     Fragment,
     /// The name, the parameters, then the body.
@@ -208,6 +243,17 @@ impl Syntax {
         })
     }
 
+    /// This node, unless it is [`Form::Absent`].
+    pub(crate) fn present(&self) -> Option<&Syntax> {
+        (self.form != Form::Absent).then_some(self)
+    }
+
+    /// The names that the declarations in a process introduce.
+    pub(crate) fn locals(&self) -> impl Iterator<Item = &Syntax> {
+        let declarations = self.descendants().filter(|it| it.form == Form::Declaration);
+        declarations.flat_map(|declaration| &declaration.parts)
+    }
+
     /// The parameters of a definition, which stand between its name and its body.
     pub fn parameters(&self) -> &[Syntax] {
         &self.split_last().1[1..]
@@ -242,3 +288,6 @@ pub const BUILT_IN_TERMS: [&str; 3] = ["now", "history", "empty"];
 pub const FUNCTIONS: [&str; 10] = [
     "abs", "min", "max", "val", "time", "chan", "len", "event", "prefix", "old",
 ];
+
+/// The built-in functions and statements whose names a model may also define.
+pub const YIELDING: [&str; 2] = ["prev", "wait"];

@@ -64,7 +64,7 @@ impl Parser<'_> {
     }
 
     /// Whether the tokens taken since `start` end in a group in braces.
-    fn took_braces_last(&self, start: Cursor<'_>) -> bool {
+    pub(super) fn took_braces_last(&self, start: Cursor<'_>) -> bool {
         let tokens = std::iter::successors(start.token_tree(), |(_, rest)| rest.token_tree());
         match tokens.take_while(|(_, rest)| *rest <= self.cursor).last() {
             Some((TokenTree::Group(group), _)) => group.delimiter() == Delimiter::Brace,
@@ -76,7 +76,7 @@ impl Parser<'_> {
         self.group(Delimiter::Brace, Self::program)
     }
 
-    fn statement(&mut self) -> Parse {
+    pub(super) fn statement(&mut self) -> Parse {
         let start = self.here();
         if self.sees_fragment() {
             return self.group(Delimiter::None, Self::program);
@@ -89,6 +89,15 @@ impl Parser<'_> {
         if self.sees_group(Delimiter::Brace) {
             return self.block();
         }
+        if self.sees_declaration() {
+            return self.misplaced_declaration();
+        }
+        if self.sees_before_braces("select") {
+            return self.select();
+        }
+        if self.sees_match() {
+            return self.matching();
+        }
         let (form, parts) = if self.eat("?") {
             (Form::Test, vec![self.condition(None)?])
         } else if self.eat_word("skip") {
@@ -99,7 +108,7 @@ impl Parser<'_> {
             (Form::While, vec![self.condition(None)?, self.block()?])
         } else if self.eat_word("ode") {
             let ode = self.group(Delimiter::Brace, Self::ode)?;
-            (ode.form, ode.parts)
+            return self.timed(self.node(ode.form, start, ode.parts));
         } else if self.eat_word("if") {
             (Form::If, self.nested(Self::conditional)?)
         } else if (self.cursor.ident().is_some() && !self.sees_word("else")) || self.sees("#") {
@@ -116,7 +125,7 @@ impl Parser<'_> {
     }
 
     /// A statement that starts with a name.
-    fn action(&mut self) -> Parse {
+    pub(super) fn action(&mut self) -> Parse {
         let start = self.here();
         let mut head = self.reference()?;
         let mut recorder = std::mem::take(&mut head.parts);
@@ -128,18 +137,18 @@ impl Parser<'_> {
             if self.eat("*") {
                 (Form::Havoc, None)
             } else {
-                (Form::Assign, Some(self.sum()?))
+                (Form::Assign, Some(self.content()?))
             }
         } else if !self.sees("!=") && self.eat("!") {
-            (Form::Send, Some(self.sum()?))
+            (Form::Send, Some(self.content()?))
         } else if self.eat("?") {
-            (Form::Receive, Some(self.variable()?))
+            (Form::Receive, Some(self.targets()?))
         } else if let Some(fault) = self.mistaken_action(&head) {
             return Err(fault);
         } else if head.form == Form::Splice && !recorder.is_empty() {
             return Err(self.expected("`!` or `?`"));
         } else {
-            return Ok(Syntax {
+            return self.aliased(Syntax {
                 parts: recorder,
                 ..head
             });
@@ -160,6 +169,24 @@ impl Parser<'_> {
         Ok(self.node(form, start, parts.collect()))
     }
 
+    /// What a message is received into.
+    fn targets(&mut self) -> Parse {
+        if self.sees_group(Delimiter::Parenthesis) {
+            self.parenthesized(Self::variable)
+        } else {
+            self.variable()
+        }
+    }
+
+    /// The use of a process, with the name that `as` may give it.
+    fn aliased(&mut self, program: Syntax) -> Parse {
+        if !self.eat_word("as") {
+            return Ok(program);
+        }
+        let alias = self.new_name("a name for this use")?.1;
+        Ok(self.node(Form::As, program.span, vec![program, alias]))
+    }
+
     /// The fault of an operator after `head` that would make a statement in another language.
     fn mistaken_action(&self, head: &Syntax) -> Option<Diagnostic> {
         let compares = ["==", "!=", "<"].iter().any(|symbol| self.sees(symbol))
@@ -168,7 +195,11 @@ impl Parser<'_> {
             Some(self.fault(head.span, "a derivative stands inside `ode { … }`"))
         } else if compares {
             let fault = self.fault(self.here(), "a comparison is not a statement");
-            Some(fault.help("a test is written `?x > 0`"))
+            Some(
+                fault.help(
+                    "a test is written `?x > 0`, and an assigned disjunction `on := (f || g)`",
+                ),
+            )
         } else if self.sees("=") || self.sees("+=") || self.sees("-=") {
             let fault = self.fault(self.here(), "this is not how a variable is assigned");
             Some(fault.help("an assignment is written `x := e`"))

@@ -292,6 +292,40 @@ impl<'a> Parser<'a> {
         self.cursor.group(delimiter).is_some()
     }
 
+    /// The node for a part that is left out here.
+    pub fn absent(&self) -> Syntax {
+        Syntax::new(Form::Absent, self.last, vec![])
+    }
+
+    /// The cursor after `word`, if that comes next.
+    pub fn past_word(&self, word: &str) -> Option<Cursor<'a>> {
+        let (ident, rest) = self.cursor.ident()?;
+        (ident == word).then_some(rest)
+    }
+
+    /// `(a)`, which is `a`, or a tuple.
+    pub fn parenthesized(&mut self, mut rule: impl FnMut(&mut Self) -> Parse) -> Parse {
+        let start = self.here();
+        let inside = self.group(Delimiter::Parenthesis, |parser| {
+            let mut parts = Vec::new();
+            if !parser.cursor.eof() {
+                let first = rule(parser)?;
+                if !parser.eat(",") || parser.cursor.eof() {
+                    return Ok(first);
+                }
+                parts.push(first);
+            }
+            parts.extend(parser.commas(Form::Tuple, rule)?.parts);
+            Ok(parser.node(Form::Tuple, start, parts))
+        })?;
+        let span = if inside.form == Form::Tuple {
+            start.to(self.last)
+        } else {
+            inside.span
+        };
+        Ok(Syntax { span, ..inside })
+    }
+
     /// A node that reaches from `start` to the last token taken.
     pub fn node(&self, form: Form, start: Span, parts: Vec<Syntax>) -> Syntax {
         Syntax::new(form, start.to(self.last), parts)

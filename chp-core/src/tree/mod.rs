@@ -8,16 +8,18 @@ mod node;
 mod program;
 mod rewrite;
 mod term;
+mod types;
 mod walk;
 
 pub use formula::{Contract, Formula, FormulaKind, Quantifier, Relation};
 pub use hints::{GhostSend, Hints};
-pub use name::{Channel, Name, Sort, Var};
+pub use name::{Channel, Name, Provenance, Sort, Var};
 pub use node::Shape;
-pub use program::{Ode, Program, ProgramKind};
+pub use program::{Ode, Program, ProgramKind, Wording};
 pub use rewrite::{Rewrite, Rewritten};
 pub use term::{
     Access, ChanTerm, Field, IntKind, IntTerm, Operator, Rational, RealKind, RealTerm, Term,
     TraceKind, TraceTerm,
 };
+pub use types::{Enumeration, Type};
 pub use walk::Part;

@@ -1,5 +1,6 @@
 //! Names, variables and channels.
 
+use super::Type;
 use rustc_hash::FxBuildHasher;
 use std::cmp::Ordering;
 use std::collections::HashMap;
@@ -10,6 +11,8 @@ use unicode_normalization::UnicodeNormalization;
 
 /// An interned identifier. Names sort alphabetically, so nothing depends on the order in which they
 /// were made.
+///
+/// A name also carries its type and provenance, which say how to show it. Equality ignores them.
 #[derive(Clone, Copy)]
 pub struct Name(&'static Interned);
 
@@ -18,6 +21,27 @@ struct Interned {
     /// The first eight bytes, which settle most comparisons.
     head: u64,
     hash: u64,
+    ty: Type,
+    provenance: Provenance,
+}
+
+/// Where a name comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Provenance {
+    /// The user has chosen it.
+    #[default]
+    Plain,
+    /// A variable of one use of a process, such as `car.x`.
+    Local,
+    /// A clock or the like, which a derived form needs and nobody has written.
+    Hidden,
+    /// The channel of one further value of the messages on another.
+    Part {
+        /// The channel of the whole message.
+        whole: Channel,
+        /// The position of the value, from 1.
+        position: usize,
+    },
 }
 
 impl Name {
@@ -45,9 +69,63 @@ impl Name {
             text,
             head,
             hash: FxBuildHasher.hash_one(text),
+            ty: Type::Real,
+            provenance: Provenance::Plain,
         })));
         names.insert(text, name);
         name
+    }
+
+    /// The same name with this type and provenance.
+    pub fn with(self, ty: Type, provenance: Provenance) -> Name {
+        // A provenance compares names by their spelling, so the type of a whole message is a key of its own.
+        type Key = (Name, Type, Provenance, Option<Type>);
+        static MARKED: LazyLock<Mutex<HashMap<Key, Name>>> = LazyLock::new(Mutex::default);
+        if ty == Type::Real && provenance == Provenance::Plain && self.is_plain() {
+            return self;
+        }
+        let whole = match provenance {
+            Provenance::Part { whole, .. } => Some(whole.ty()),
+            _ => None,
+        };
+        let marked = || {
+            Name(Box::leak(Box::new(Interned {
+                ty,
+                provenance,
+                ..*self.0
+            })))
+        };
+        let mut names = MARKED.lock().unwrap_or_else(PoisonError::into_inner);
+        *names
+            .entry((self, ty, provenance, whole))
+            .or_insert_with(marked)
+    }
+
+    /// A name with the type and provenance of this one, and another spelling.
+    pub fn respelt(self, text: &str) -> Name {
+        Name::new(text).with(self.ty(), self.provenance())
+    }
+
+    /// The type of its values or messages.
+    pub fn ty(self) -> Type {
+        self.0.ty
+    }
+
+    /// Where it comes from.
+    pub fn provenance(self) -> Provenance {
+        self.0.provenance
+    }
+
+    fn is_plain(self) -> bool {
+        self.ty() == Type::Real && self.provenance() == Provenance::Plain
+    }
+
+    /// Whether no model can write it, so that no report should show it.
+    pub fn is_hidden(self) -> bool {
+        matches!(
+            self.provenance(),
+            Provenance::Hidden | Provenance::Part { .. }
+        )
     }
 
     /// How it is spelt.
@@ -58,7 +136,7 @@ impl Name {
 
 impl PartialEq for Name {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.0, other.0)
+        std::ptr::eq(self.0.text, other.0.text)
     }
 }
 
@@ -165,6 +243,14 @@ impl Var {
         self.sort
     }
 
+    pub fn ty(self) -> Type {
+        self.name.ty()
+    }
+
+    pub fn is_hidden(self) -> bool {
+        self.name.is_hidden()
+    }
+
     pub fn is_now(self) -> bool {
         self == Var::now()
     }
@@ -224,7 +310,10 @@ impl Var {
     pub fn variant(self, taken: impl Fn(Var) -> bool) -> Var {
         let mut number = 1u64;
         loop {
-            let candidate = Var::new(Name::new(&format!("{}_{number}", self.name)), self.sort);
+            let candidate = Var::new(
+                self.name.respelt(&format!("{}_{number}", self.name)),
+                self.sort,
+            );
             if !taken(candidate) {
                 return candidate;
             }
@@ -253,6 +342,11 @@ impl Channel {
     #[doc(hidden)]
     pub fn name(self) -> Name {
         self.0
+    }
+
+    #[doc(hidden)]
+    pub fn ty(self) -> Type {
+        self.0.ty()
     }
 }
 

@@ -58,9 +58,33 @@ impl Ode {
     }
 }
 
+/// What a program was written as, where its form does not show that. It has no bearing on what the
+/// program means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Wording {
+    /// As it is.
+    #[default]
+    Literal,
+    /// A choice that another form stands for, and that a run does not tell of.
+    Implied,
+    /// Its first part, under `always`.
+    Stoppable,
+    /// `wait`, `select`, or an `ode` with `for` or `until`.
+    Timed,
+    /// The choice among the arms of `until` or `select`.
+    Arms,
+    /// `match`
+    Match,
+    /// A send or receive of several values.
+    Tuple,
+    /// The body of a process, after the first values of its variables.
+    Entry,
+}
+
 #[derive(Default)]
 pub(super) struct Extra {
     location: Option<Location>,
+    wording: Wording,
     hints: Option<Arc<Hints>>,
     effects: OnceLock<Effects>,
 }
@@ -122,7 +146,23 @@ impl Program {
         let Some(location) = location else {
             return self;
         };
-        self.annotated(Some(location.clone()), self.0.extra().hints.clone())
+        self.annotated(|extra| extra.location = Some(location.clone()))
+    }
+
+    pub fn wording(&self) -> Wording {
+        self.0.extra().wording
+    }
+
+    pub fn worded(self, wording: Wording) -> Program {
+        if wording == self.wording() {
+            return self;
+        }
+        self.annotated(|extra| extra.wording = wording)
+    }
+
+    /// The same program with the place and wording of one that it was made from.
+    pub fn standing_for(self, original: &Program) -> Program {
+        self.located(original.location()).worded(original.wording())
     }
 
     /// The same program with these hints in place of its own.
@@ -130,26 +170,22 @@ impl Program {
         if hints.is_empty() && self.hints().is_empty() {
             return self;
         }
-        self.annotated(
-            self.location().cloned(),
-            (!hints.is_empty()).then(|| Arc::new(hints)),
-        )
+        self.annotated(|extra| extra.hints = (!hints.is_empty()).then(|| Arc::new(hints)))
     }
 
-    fn annotated(&self, location: Option<Location>, hints: Option<Arc<Hints>>) -> Program {
+    fn annotated(&self, change: impl FnOnce(&mut Extra)) -> Program {
+        let mut extra = Extra {
+            location: self.location().cloned(),
+            wording: self.wording(),
+            hints: self.0.extra().hints.clone(),
+            effects: OnceLock::new(),
+        };
+        change(&mut extra);
         let shape = Shape {
-            mask: self.shape().mask | hints.as_ref().map_or(0, |hints| hints.mask()),
+            mask: self.shape().mask | extra.hints.as_ref().map_or(0, |hints| hints.mask()),
             ..self.shape()
         };
-        Program(Node::new(
-            self.kind().clone(),
-            shape,
-            Extra {
-                location,
-                hints,
-                effects: OnceLock::new(),
-            },
-        ))
+        Program(Node::new(self.kind().clone(), shape, extra))
     }
 
     pub fn skip() -> Program {

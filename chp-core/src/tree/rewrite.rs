@@ -67,7 +67,7 @@ fn each<T>(parts: &[T], rewrite: impl FnMut(&T) -> Rewritten<T>) -> Rewritten<Ve
 }
 
 impl Access {
-    fn rebuild(&self, with: &mut impl Rewrite) -> Rewritten<Access> {
+    pub(crate) fn rebuild(&self, with: &mut impl Rewrite) -> Rewritten<Access> {
         Ok(Access {
             trace: with.trace(&self.trace)?,
             index: self.index.as_ref().map(|i| with.int(i)).transpose()?,
@@ -198,7 +198,7 @@ impl Program {
                 Parallel(parts) => Parallel(each(parts, |p| with.program(p))?),
                 Loop(body) => Loop(with.program(body)?),
             };
-            Ok(Program::new(kind)?.located(self.location()))
+            Ok(Program::new(kind)?.standing_for(self))
         })
     }
 }

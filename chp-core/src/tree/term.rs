@@ -1,7 +1,7 @@
 //! Terms of the four sorts.
 
 use super::node::{Kind, Node};
-use super::{Channel, Part, Shape, Sort, Var};
+use super::{Channel, Part, Shape, Sort, Type, Var};
 use crate::statics::IllFormed;
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
@@ -132,9 +132,9 @@ pub enum TraceKind {
 
 /// Gives a type of term its private constructor and its accessors.
 macro_rules! term_type {
-    ($term:ident, $kind:ident, $variant:ident, $sort:ident, $leaf:expr) => {
+    ($term:ident, $kind:ident, $variant:ident, $sort:ident, $extra:ty, $leaf:expr) => {
         impl Kind for $kind {
-            type Extra = ();
+            type Extra = $extra;
             fn leaf() -> Self {
                 $leaf
             }
@@ -153,7 +153,7 @@ macro_rules! term_type {
                     ..Shape::default()
                 };
                 let shape = own.over(kind.children());
-                $term(Node::new(kind, shape, ()))
+                $term(Node::new(kind, shape, Default::default()))
             }
 
             /// The variable as a term.
@@ -184,9 +184,23 @@ macro_rules! term_type {
     };
 }
 
-term_type!(RealTerm, RealKind, Real, Real, RealKind::Var(Var::now()));
-term_type!(IntTerm, IntKind, Int, Nat, IntKind::Number(BigInt::ZERO));
-term_type!(TraceTerm, TraceKind, Trace, Trace, TraceKind::Empty);
+term_type!(
+    RealTerm,
+    RealKind,
+    Real,
+    Real,
+    Type,
+    RealKind::Var(Var::now())
+);
+term_type!(
+    IntTerm,
+    IntKind,
+    Int,
+    Nat,
+    (),
+    IntKind::Number(BigInt::ZERO)
+);
+term_type!(TraceTerm, TraceKind, Trace, Trace, (), TraceKind::Empty);
 
 impl RealTerm {
     /// A number. It is kept in lowest terms with a positive denominator, which signs and the solver
@@ -206,6 +220,21 @@ impl RealTerm {
     /// A whole number.
     pub fn integer(value: i64) -> Self {
         Self::number(Rational::from_integer(value.into()))
+    }
+
+    /// The number that stands for a variant, which remembers its type.
+    pub fn variant(ty: Type, variant: usize) -> Self {
+        let number = Self::number(Rational::from_integer(variant.into()));
+        RealTerm(Node::new(number.kind().clone(), number.shape(), ty))
+    }
+
+    /// What its value stands for.
+    pub fn ty(&self) -> Type {
+        match self.kind() {
+            RealKind::Var(var) => var.ty(),
+            RealKind::Read(Field::Value, access) => access.trace.value_type(),
+            _ => *self.0.extra(),
+        }
     }
 
     /// Its value, if it is a number.
@@ -369,6 +398,14 @@ impl Term {
             Term::Int(_) => Some(Sort::Nat),
             Term::Trace(_) => Some(Sort::Trace),
             Term::Chan(_) => None,
+        }
+    }
+
+    /// What its value stands for.
+    pub fn ty(&self) -> Type {
+        match self {
+            Term::Real(term) => term.ty(),
+            _ => Type::Real,
         }
     }
 

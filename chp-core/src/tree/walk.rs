@@ -70,6 +70,18 @@ impl<'a> Part<'a> {
         }
     }
 
+    /// The event that this node reads.
+    pub fn as_access(self) -> Option<&'a Access> {
+        match self {
+            Part::Chan(ChanTerm::Of(access)) => Some(access),
+            Part::Real(term) => match term.kind() {
+                RealKind::Read(_, access) => Some(access),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     /// The variable that this node is.
     pub fn as_var(self) -> Option<Var> {
         match self {
@@ -106,6 +118,36 @@ impl<'a> Part<'a> {
         self.variables()
             .map(Var::name)
             .chain(self.channels().map(Channel::name))
+    }
+
+    /// The enums of its variables, channels and variants, perhaps several times.
+    pub(crate) fn enums(self) -> impl Iterator<Item = &'static Enumeration> {
+        let numbers = self.descendants().filter_map(|part| match part {
+            Part::Real(term) => term.as_number().map(|_| term.ty()),
+            _ => None,
+        });
+        let types = self
+            .names()
+            .flat_map(|name| name.ty().parts())
+            .chain(numbers);
+        types.filter_map(Type::as_enum)
+    }
+
+    /// This node, and the formulas and terms of all hints at and below it.
+    pub(crate) fn with_hints(self) -> Vec<Part<'a>> {
+        let mut parts = vec![self];
+        for hints in self.programs().map(Program::hints) {
+            let formulas = hints.lists().into_iter().flat_map(|(_, list)| list);
+            parts.extend(formulas.map(Part::Formula));
+            parts.extend(
+                hints
+                    .ghost_equations
+                    .iter()
+                    .map(|(_, slope)| Part::Real(slope)),
+            );
+            parts.extend(hints.ghost_sends.iter().map(|send| Part::Real(&send.value)));
+        }
+        parts
     }
 
     /// Every channel name written in it, once for each occurrence and in their order.
