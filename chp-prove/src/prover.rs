@@ -228,7 +228,7 @@ impl Prover {
         claim: Claim,
         job: impl FnOnce(&Formula, &Simulator) -> Result<T, String> + Send + 'static,
     ) -> Result<T, Error> {
-        let formula = claim.formula().clone();
+        let formula = claim.goal().clone();
         let solver = self.settings.solver(claim.name());
         let ended = self.settings.run(claim.name(), &solver, move |solver| {
             job(&formula, &Simulator::new(&formula, &solver)?)
@@ -315,7 +315,7 @@ impl Attempt {
     }
 
     fn work(&self, solver: &Solver) {
-        let formula = self.claim.formula();
+        let formula = self.claim.goal();
         let goal = Sequent::new([], formula.clone());
         let task = Task::new(goal, self.settings.clone(), self.progress.clone());
         match schedule::decide(&task, solver) {
@@ -338,7 +338,7 @@ impl Attempt {
     }
 
     fn undecided(&self, stop: Stop) -> Finding {
-        let open = self.progress.explanation(self.claim.formula());
+        let open = self.progress.explanation(self.claim.goal());
         let explanation =
             open.unwrap_or_else(|| Explanation::plain(&self.claim, "the search did not finish"));
         Finding::Unknown(Box::new(explanation.stopped(stop)))
@@ -346,11 +346,9 @@ impl Attempt {
 
     /// Records a proof, and then what the checks after it find.
     fn conclude(&self, proof: Partial, solver: &Solver) {
-        let formula = self.claim.formula();
+        let formula = self.claim.goal();
         // This comparison is what `proved` means.
-        let theorem = proof
-            .theorem()
-            .filter(|theorem| theorem.formula() == formula);
+        let theorem = proof.theorem().filter(|theorem| theorem.goal() == formula);
         let theorem = theorem.expect("the search returns a finished proof of the claim");
         let second_solver = self.settings.second_solver.as_ref();
         // A hint that is false of the real history may be true with the ghosts that were found.
@@ -396,7 +394,7 @@ impl Attempt {
         };
         let _span = tracing::info_span!("witness").entered();
         tracing::info!(budget = %work, "looks for a run that finishes");
-        hollow::examine(self.claim.formula(), &solver.afresh(work))
+        hollow::examine(self.claim.goal(), &solver.afresh(work))
     }
 
     /// The last word on the claim, given how its worker ended.

@@ -115,3 +115,21 @@ fn a_string_names_what_rust_would_take_it_for() {
     let decomposed = "e\u{301}";
     assert_eq!(chp! { é ! 1 || #decomposed ? x }, chp! { é ! 1 || é ? x });
 }
+
+#[test]
+fn a_contract_on_tuples_serves_as_a_lemma_for_a_named_use() {
+    let source = chp_prove::chp! {
+        #[ensures(val(pair).1 == 2)]
+        #[commits(len(pair) > 0 -> val(pair).1 == 2)]
+        #[requires(len(pair) == 0)]
+        { pair ! (1, 2); wait(1) }
+    };
+    let contract = source.contract().unwrap();
+    let proved = chp_prove::prove(&contract);
+    let lemma = proved.theorem().unwrap();
+    assert_eq!(lemma.formula(), &contract);
+    let whole = chp_prove::formula! {
+        len(pair) == 0 -> [select { pair ? (_, y) }; wait(..=3) || #source as one] y == 2
+    };
+    chp_prove::Prover::new().lemma(lemma).assert_proved(whole);
+}

@@ -52,6 +52,11 @@ impl Theorem {
 
     /// What it states.
     pub fn formula(&self) -> &Formula {
+        self.goal().as_written()
+    }
+
+    /// The same with the premise that [`chp_core::Claim::goal`] may have.
+    pub(crate) fn goal(&self) -> &Formula {
         self.checked.formula()
     }
 

@@ -83,7 +83,7 @@ impl Proof {
     pub fn new(claim: impl Into<Claim>) -> Proof {
         let claim: Claim = claim.into();
         Proof::finished(Partial::new(
-            Sequent::new([], claim.formula().clone()),
+            Sequent::new([], claim.goal().clone()),
             &Settings::default().solver(""),
         ))
     }

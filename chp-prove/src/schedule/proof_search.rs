@@ -114,7 +114,7 @@ fn search(options: Options, task: &Task, solver: &Solver) -> Outcome {
     let search = Search::new(goal, solver, options);
     let mut proof = search.start(goal);
     for lemma in &settings.lemmas {
-        if !lemma.formula().shape().has_box || goal.right.contains(lemma.formula()) {
+        if !lemma.goal().shape().has_box || goal.right.contains(lemma.goal()) {
             proof.lemma(0, lemma)?;
         }
     }

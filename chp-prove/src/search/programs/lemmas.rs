@@ -17,7 +17,7 @@ fn pairing(from: Part<'_>, to: Part<'_>) -> Option<Renaming> {
 
 /// A renaming that makes the program of a lemma that of a claim.
 fn matching(lemma: &Theorem, claim: &Formula) -> Option<Renaming> {
-    let (_, proved) = spine(lemma.formula());
+    let (_, proved) = spine(lemma.goal());
     let (FormulaKind::Box(known, ..), FormulaKind::Box(program, ..)) =
         (proved.kind(), claim.kind())
     else {
@@ -48,7 +48,7 @@ pub(super) fn lemma_contract(search: &Search, component: &Program) -> Option<Hin
         search,
         &Formula::after(component.clone(), Formula::bool(true)),
     )?;
-    let instance = renaming.formula(lemma.formula()).ok()?;
+    let instance = renaming.formula(lemma.goal()).ok()?;
     let FormulaKind::Box(_, contract, post) = spine(&instance).1.kind() else {
         return None;
     };
@@ -75,7 +75,7 @@ fn instantiate(
     mut renaming: Renaming,
 ) -> Outcome {
     let mut proof = search.start(goal);
-    let instance = renaming.formula(lemma.formula())?;
+    let instance = renaming.formula(lemma.goal())?;
     proof.have(0, instance.clone())?;
     proof.retain(0, Side::Left, |_| false)?;
     proof.apply(0, Rule::Rename(renaming.inverse()))?;

@@ -41,7 +41,12 @@ pub(super) fn induct(search: &mut Search, proof: &mut Partial) -> Outcome<Next> 
     let (program, contract, post) = proof.principal(0)?;
     let facts = proof.goal(0).left.clone();
     let starts = remember(search, proof, &program)?;
-    let given = starts.conjuncts(&program.hints().invariants);
+    let mut given = starts.conjuncts(&program.hints().invariants);
+    // No hint can say that a message has all its values.
+    let alignment = proof.goal(0).right[0].alignment();
+    if !given.is_empty() {
+        given.splice(0..0, alignment.clone());
+    }
     let induction = Induction {
         search,
         goal: proof.goal(0),
@@ -52,7 +57,7 @@ pub(super) fn induct(search: &mut Search, proof: &mut Partial) -> Outcome<Next> 
     };
     let closed = if given.is_empty() || search.is_inferring() || search.pool.is_some() {
         let guessed = loop_candidates(search, &facts, &program, &post, &starts);
-        induction.by_guessing(guessed, &post)?
+        induction.by_guessing([alignment, guessed].concat(), &post)?
     } else {
         induction.conclude(induction.attempt(search, given.clone())?, None)?
     };
