@@ -68,7 +68,7 @@ pub(super) fn replay_random(
 
 /// Replays a random run as one that finishes, which is one that refutes a box of `false`.
 pub fn replay_finished(subject: &Subject, run: Retraced, solver: &Solver) -> Option<Refutation> {
-    let program = subject.program.clone();
+    let program = subject.reading(&subject.program);
     let boxed = Formula::boxed(program, subject.assumption(), Formula::bool(false)).ok()?;
     let formula = Formula::and(subject.premises.clone()).implies(boxed);
     replay_random(&formula, subject, run, solver)

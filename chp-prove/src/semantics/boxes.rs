@@ -1,6 +1,6 @@
 //! Boxes and ac-boxes: (commit) and (post), over finished and unfinished runs.
 
-use super::{Curves, Decision, Execution, Interpreter, State, Truth};
+use super::{Course, Curves, Decision, Execution, Interpreter, State, Truth};
 use chp_core::internal::logic::*;
 use num_traits::Zero;
 
@@ -18,16 +18,25 @@ impl Interpreter<'_> {
         state: &State,
     ) -> Truth {
         let outer = self.exhaustive.replace(true);
-        let scripts = self
+        // A script for the p of `[p] always f` says by itself where it breaks off.
+        let stoppable = self
             .guide
             .scripts
-            .iter()
-            .filter(|(scripted, _)| scripted == program)
-            .map(|(_, script)| Some(&script[..]));
+            .first()
+            .and_then(|_| program.as_stoppable());
+        let scripts = self.guide.scripts.iter();
+        let scripts = scripts.filter(|(it, _)| it == program || Some(it) == stoppable.as_ref());
         let mut is_open = false;
-        for script in scripts.chain([None]) {
+        for script in scripts.map(Some).chain([None]) {
             self.exhaustive.set(true);
-            let mut runs = self.runs(program, contract, post, state, script);
+            let mut runs = match script {
+                Some((whole, script)) if whole != program => {
+                    let start = Execution::new(state, Some(script));
+                    self.extend(whole, start.on(Course::Stoppable))
+                }
+                Some((_, script)) => self.extend(program, Execution::new(state, Some(script))),
+                None => self.runs(program, contract, post, state),
+            };
             // Every program has the run that has not started.
             runs.push(Execution::new(state, None).unfinished());
             is_open = !self.exhaustive.get();
@@ -60,9 +69,8 @@ impl Interpreter<'_> {
         contract: Option<&Contract>,
         post: &Formula,
         state: &State,
-        script: Option<&[Decision]>,
     ) -> Vec<Execution> {
-        let start = Execution::new(state, script);
+        let start = Execution::new(state, None);
         let (front, last) = match program.kind() {
             ProgramKind::Sequence(parts) => {
                 let last = parts.len() - 1;
@@ -70,7 +78,7 @@ impl Interpreter<'_> {
             }
             _ => (Program::skip(), program),
         };
-        let (ProgramKind::Ode(ode), None, None) = (last.kind(), script, contract) else {
+        let (ProgramKind::Ode(ode), None) = (last.kind(), contract) else {
             return self.extend(program, start);
         };
         let mut runs = Vec::new();

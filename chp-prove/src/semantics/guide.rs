@@ -17,6 +17,9 @@ pub enum Decision {
     /// The run is left unfinished once it has this many messages. Sends take no decision, so some
     /// may still be due.
     StopAfter(usize),
+    /// The run ends in the ODE or with the composition that it has just passed. Only a run under
+    /// `always` may.
+    BreakOff,
 }
 
 /// Decisions in the order in which a run meets them.

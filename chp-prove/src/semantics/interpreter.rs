@@ -30,6 +30,11 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    #[cfg(test)]
+    pub fn has_fuel(&self) -> bool {
+        self.fuel.get() > 0
+    }
+
     /// Takes one step, if any is left.
     pub(super) fn spend(&self) -> bool {
         charge(limits::INTERPRETER_STEP, 1);

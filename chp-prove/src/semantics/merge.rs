@@ -1,6 +1,6 @@
 //! Parallel composition: the joint traces whose projections are runs of the components.
 
-use super::{Decision, Execution, Interpreter, Script, Value};
+use super::{Course, Decision, Execution, Interpreter, Script, Value};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 
@@ -131,6 +131,9 @@ impl<'a> Merge<'a> {
         if !whole.finished {
             return whole;
         }
+        if self.runs.iter().any(|run| run.course == Course::BrokenOff) {
+            whole.course = Course::BrokenOff;
+        }
         for (index, run) in self.runs.iter().enumerate() {
             self.show(&mut whole, index, &mut shown[index], None);
             // Components share no state, so whatever differs from the start is this one's doing.
@@ -221,7 +224,8 @@ impl Interpreter<'_> {
         let mut all = Vec::new();
         for (index, component) in components.iter().enumerate() {
             let script = scripts.map(|scripts| &scripts[index][..]);
-            let mut runs = self.extend(component, Execution::new(&before.state, script));
+            let start = Execution::new(&before.state, script).on(before.course);
+            let mut runs = self.extend(component, start);
             if script.is_some() {
                 // A replay has one run that matters, and all others are its prefixes.
                 let longest = runs

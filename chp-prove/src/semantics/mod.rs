@@ -20,5 +20,6 @@ pub use flows::Curves;
 pub use formulas::{Reason, Truth};
 pub use guide::{Decision, Guide, Script};
 pub use interpreter::Interpreter;
-pub use programs::{Action, Execution, Moment};
+pub use programs::{Action, Course, Execution, Moment};
 pub use state::{Event, State, Value};
+pub use sweep::relates;

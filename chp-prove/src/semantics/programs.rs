@@ -34,12 +34,23 @@ pub struct Moment {
     pub event: Option<usize>,
 }
 
+/// Whether a run may end before its program does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Course {
+    ToTheEnd,
+    /// It is read as `always` does: it may break off in an ODE, or where a composition ends.
+    Stoppable,
+    /// It has, and passes no further statement.
+    BrokenOff,
+}
+
 /// A run. Every prefix of its trace belongs to an unfinished run.
 #[derive(Clone, Debug)]
 pub struct Execution {
     /// The state that it has reached, in which recorders are still as at the start.
     pub state: State,
     pub finished: bool,
+    pub course: Course,
     /// Each event with its recorder.
     pub trace: Vec<(Var, Event)>,
     pub moments: Vec<Moment>,
@@ -54,10 +65,29 @@ impl Execution {
         Execution {
             state: state.clone(),
             finished: true,
+            course: Course::ToTheEnd,
             trace: vec![],
             moments: vec![],
             script,
         }
+    }
+
+    pub fn on(self, course: Course) -> Execution {
+        Execution { course, ..self }
+    }
+
+    /// The ways on from a place at which a run under `always` may break off.
+    fn or_broken_off(mut self) -> Vec<Execution> {
+        if self.course != Course::Stoppable || !self.finished {
+            return vec![self];
+        }
+        let Some(script) = &mut self.script else {
+            return vec![self.clone().on(Course::BrokenOff), self];
+        };
+        if script.pop_if(|next| *next == Decision::BreakOff).is_some() {
+            self.course = Course::BrokenOff;
+        }
+        vec![self]
     }
 
     pub fn unfinished(self) -> Execution {
@@ -129,10 +159,13 @@ impl Interpreter<'_> {
     /// The ways to go on from `run` with `program`. Whenever some are left out, the interpreter
     /// notes it.
     pub fn extend(&self, program: &Program, run: Execution) -> Vec<Execution> {
+        if run.course == Course::BrokenOff {
+            return vec![run];
+        }
         if run.is_told_to_stop() || !self.spend() {
             return vec![self.abandon(run)];
         }
-        deep(|| match program.kind() {
+        let runs = deep(|| match program.kind() {
             ProgramKind::Assign(var, term) => match run.state.real(term) {
                 Some(value) => vec![run.set(program, *var, value)],
                 None => vec![self.abandon(run)],
@@ -165,7 +198,14 @@ impl Interpreter<'_> {
             ProgramKind::Choice(branches) => self.branch(program, branches, run),
             ProgramKind::Loop(body) => self.repeat(body, run),
             ProgramKind::Parallel(components) => self.parallel(components, run),
-        })
+        });
+        match program.kind() {
+            ProgramKind::Ode(_) | ProgramKind::Parallel(_) => {
+                let each = runs.into_iter();
+                each.flat_map(Execution::or_broken_off).collect()
+            }
+            _ => runs,
+        }
     }
 
     /// Goes on with the script's next branch, or with each.
@@ -270,7 +310,7 @@ impl Interpreter<'_> {
         for round in 0.. {
             let mut again = Vec::new();
             for mut run in going {
-                if !run.finished {
+                if !run.finished || run.course == Course::BrokenOff {
                     done.push(run);
                     continue;
                 }

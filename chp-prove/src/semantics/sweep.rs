@@ -227,7 +227,8 @@ enum Condition {
     Join(Junction, Vec<Condition>),
 }
 
-pub(super) fn relates(ordering: Ordering, relation: Relation) -> bool {
+/// Whether two values in this order stand in a relation.
+pub fn relates(ordering: Ordering, relation: Relation) -> bool {
     match relation {
         Relation::Eq => ordering.is_eq(),
         Relation::Ne => ordering.is_ne(),

@@ -80,14 +80,7 @@ pub fn any_subformula(formula: &Formula, test: impl Fn(&Formula) -> bool) -> boo
 pub fn accesses(formula: &Formula) -> impl Iterator<Item = &Access> {
     Part::Formula(formula)
         .descendants()
-        .filter_map(|part| match part {
-            Part::Real(term) => match term.kind() {
-                RealKind::Read(_, access) => Some(access),
-                _ => None,
-            },
-            Part::Chan(ChanTerm::Of(access)) => Some(access),
-            _ => None,
-        })
+        .filter_map(Part::as_access)
 }
 
 /// A bound on the degree of the real arithmetic in a node, with a quotient by a variable counted as
@@ -187,4 +180,15 @@ pub fn divisors(part: Part<'_>) -> impl Iterator<Item = &RealTerm> {
         _ => None,
     });
     all.filter(|divisor| divisor.as_number().is_none() || **divisor == RealTerm::integer(0))
+}
+
+/// Whether it compares a term with a variant that only one number stands for.
+pub fn is_about_one_variant(atom: &Formula) -> bool {
+    let FormulaKind::Compare(Relation::Eq | Relation::Ne, Term::Real(term), Term::Real(number)) =
+        atom.kind()
+    else {
+        return false;
+    };
+    let variant = number.as_number().and_then(|it| term.ty().variant_of(it));
+    variant.is_some_and(|variant| Some(variant + 1) != term.ty().variants())
 }

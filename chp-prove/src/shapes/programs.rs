@@ -22,6 +22,19 @@ pub fn outer_programs(formula: &Formula) -> Vec<&Program> {
     programs
 }
 
+/// Whether a box in a formula was written with `always`.
+pub fn says_always(formula: &Formula) -> bool {
+    let mut inside = subformulas(formula)
+        .into_iter()
+        .filter(|part| part.shape().has_box);
+    formula.always_of().is_some() || inside.any(|part| deep(|| says_always(part)))
+}
+
+/// The p of p↓, or else the program itself.
+pub fn unstopped(program: &Program) -> Program {
+    program.as_stoppable().unwrap_or_else(|| program.clone())
+}
+
 /// The loops in a formula or program, at any depth.
 pub fn loops(part: Part<'_>) -> impl Iterator<Item = &Program> {
     part.programs()

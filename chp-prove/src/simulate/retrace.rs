@@ -11,7 +11,7 @@ use super::trail::Trail;
 use crate::budget::{Budget, charge, limits};
 use crate::numeric::{intended, simplest_near};
 use crate::semantics::{
-    Action, Curves, Event, Execution, Guide, Interpreter, Script, State, Value,
+    Action, Course, Curves, Event, Execution, Guide, Interpreter, Script, State, Value,
 };
 use chp_core::internal::logic::*;
 use num_traits::{Signed, Zero};
@@ -192,6 +192,7 @@ impl Retracer<'_> {
                 number = Some(value);
             }
             (_, Way::Branch(index)) => self.note(deed.op, Action::Branch(index)),
+            (_, Way::BreakOff) => self.run.course = Course::BrokenOff,
             _ => {}
         }
         match &op.kind {

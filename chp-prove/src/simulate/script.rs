@@ -37,6 +37,7 @@ impl<'a> Scripts<'a> {
         match (&op.kind, deed.way) {
             (_, Way::Branch(index)) => lane.decisions.push(Decision::Branch(index)),
             (_, Way::Again(again)) => lane.decisions.push(Decision::Again(again)),
+            (_, Way::BreakOff) => self.break_off(op.lane),
             (OpKind::Ode(_), _) => lane.decisions.push(Decision::Number(Rational::zero())),
             (OpKind::Send(..) | OpKind::Receive(..), _) => lane.messages.push(event),
             (OpKind::Fork(_), Way::Out) => self.join(op.lane),
@@ -44,6 +45,12 @@ impl<'a> Scripts<'a> {
             (OpKind::End, _) => lane.has_ended = true,
             _ => {}
         }
+    }
+
+    fn break_off(&mut self, lane: LaneId) {
+        self.join(lane);
+        self.lanes[lane].decisions.push(Decision::BreakOff);
+        self.lanes[lane].has_ended = true;
     }
 
     /// Adds to the duration of the ODE that a lane is in.

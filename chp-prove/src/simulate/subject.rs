@@ -1,6 +1,7 @@
 //! The boxes that a claim concludes in, each with what is supposed before it.
 
 use crate::kernel::subformulas;
+use crate::semantics::Course;
 use crate::shapes;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
@@ -11,7 +12,9 @@ pub struct Subject {
     pub premises: Vec<Formula>,
     /// The variables of the quantifiers around it.
     pub quantified: Vec<Var>,
+    /// Under `always`, the program as it is written.
     pub program: Program,
+    pub course: Course,
     pub contract: Contract,
     pub post: Formula,
 }
@@ -24,7 +27,11 @@ impl Subject {
             FormulaKind::Box(program, contract, post) => vec![Subject {
                 premises: vec![],
                 quantified: vec![],
-                program: program.clone(),
+                program: shapes::unstopped(program),
+                course: match program.as_stoppable() {
+                    Some(_) => Course::Stoppable,
+                    None => Course::ToTheEnd,
+                },
                 contract: contract.clone().unwrap_or_else(Contract::trivial),
                 post: post.clone(),
             }],
@@ -68,6 +75,14 @@ impl Subject {
         }
         self.premises.splice(0..0, shapes::conjuncts(premise));
         Some(self)
+    }
+
+    /// A program with the runs that this box would speak of, if it were about `program`.
+    pub fn reading(&self, program: &Program) -> Program {
+        match self.course {
+            Course::Stoppable => program.stoppable(),
+            _ => program.clone(),
+        }
     }
 
     /// Its contract without the commitment, if it assumes anything.

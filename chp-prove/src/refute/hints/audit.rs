@@ -84,6 +84,9 @@ impl<'a> Audit<'a> {
         let op = observation.deed.op;
         let way = observation.deed.way;
         self.judge.begin(observation.start);
+        if way == Way::BreakOff {
+            return None;
+        }
         let is_entry = match (&self.machine.ops[op].kind, way) {
             (OpKind::Loop(_), _) => !self.entered.contains_key(&op),
             (OpKind::Ode(_) | OpKind::Fork(_), Way::Through) => true,

@@ -11,7 +11,7 @@ pub use reach::Reach;
 
 use super::Subject;
 use crate::numeric::{Function, Space};
-use crate::semantics::{Event, State};
+use crate::semantics::{Course, Event, State};
 use chp_core::internal::logic::*;
 use std::rc::Rc;
 
@@ -166,6 +166,11 @@ impl Machine {
         checks
             .iter()
             .any(|check| check.formula.shape().beyond_reals)
+    }
+
+    /// Whether a run may end in an ODE, or where a composition does.
+    pub fn may_break_off(&self) -> bool {
+        self.subject.course == Course::Stoppable
     }
 
     pub fn has_odes(&self) -> bool {

@@ -49,6 +49,8 @@ pub enum Way {
     Number(Aim),
     /// A composition has ended.
     Out,
+    /// Under `always`, the lane ends in this ODE or with this composition.
+    BreakOff,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -135,8 +137,10 @@ impl Machine {
 
     /// The last step and what it leads to, if the program can end here.
     pub fn end(&self, at: &Configuration, chooser: Chooser<'_>) -> Option<(Step, Configuration)> {
-        let may_end =
-            |position: &Position| self.upcoming(*position).is_none_or(|op| self.reach[op].end);
+        let may_end = |position: &Position| {
+            (self.may_break_off() && matches!(position, Position::In(_)))
+                || self.upcoming(*position).is_none_or(|op| self.reach[op].end)
+        };
         if !at.positions.iter().all(may_end) {
             return None;
         }

@@ -28,6 +28,7 @@ enum Goal {
 struct Mark {
     deeds: usize,
     overwritten: usize,
+    arrivals: usize,
 }
 
 struct Mover<'a, 'b> {
@@ -62,6 +63,7 @@ pub(super) fn make(
         Move::Alone(lane) => mover.alone(lane),
         Move::Message(channel) => mover.message(channel),
         Move::Join(lane) => mover.join(lane),
+        Move::End if machine.may_break_off() => mover.stop(ROOT),
         Move::End => mover.finish(ROOT),
         Move::Flow => None,
     };
@@ -123,6 +125,31 @@ impl Mover<'_, '_> {
             self.deeds.len(),
         )?;
         self.note(end, Way::Through);
+        self.arrivals.push((lane, Position::Idle));
+        Some(())
+    }
+
+    /// Ends a lane, or breaks it off where it stands.
+    fn stop(&mut self, lane: LaneId) -> Option<()> {
+        let Position::In(op) = self.at.positions[lane] else {
+            return self.finish(lane);
+        };
+        let tries_to_finish = match &mut self.chooser {
+            Chooser::Dice(dice) => dice.random.bool(),
+            Chooser::Like(deeds) => !deeds.contains(&Deed {
+                op,
+                way: Way::BreakOff,
+            }),
+        };
+        let before = self.mark();
+        if tries_to_finish && self.finish(lane).is_some() {
+            return Some(());
+        }
+        self.go_back(before);
+        for child in self.machine.children(Position::In(op)) {
+            deep(|| self.stop(*child))?;
+        }
+        self.note(op, Way::BreakOff);
         self.arrivals.push((lane, Position::Idle));
         Some(())
     }
@@ -331,11 +358,13 @@ impl Mover<'_, '_> {
         Mark {
             deeds: self.deeds.len(),
             overwritten: self.overwritten.len(),
+            arrivals: self.arrivals.len(),
         }
     }
 
     fn go_back(&mut self, mark: Mark) {
         self.deeds.truncate(mark.deeds);
+        self.arrivals.truncate(mark.arrivals);
         for (place, value) in self.overwritten.drain(mark.overwritten..).rev() {
             self.at.values[place] = value;
         }
