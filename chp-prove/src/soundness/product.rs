@@ -123,7 +123,7 @@ fn interpreter(guide: &Guide) -> Interpreter<'_> {
 
 /// Some of the usual numbers, so that a system has few runs. It takes two durations besides 0 for
 /// one component to cut the flow of another.
-fn sparse_guide(generator: &mut Generator) -> Guide {
+pub(super) fn sparse_guide(generator: &mut Generator) -> Guide {
     let largest = generator.pick(&[1, 1, 2]);
     let number = |value: i32| Value::Real(Rational::from_integer(value.into()));
     Guide {
@@ -132,11 +132,11 @@ fn sparse_guide(generator: &mut Generator) -> Guide {
     }
 }
 
-fn of_system(guide: &Guide) -> Interpreter<'_> {
+pub(super) fn of_system(guide: &Guide) -> Interpreter<'_> {
     Interpreter::new(guide, SYSTEM_STEPS, Budget::of(INTERPRETER_WORK))
 }
 
-fn reals_and_now() -> Vec<Var> {
+pub(super) fn reals_and_now() -> Vec<Var> {
     [&reals()[..], &[Var::now()]].concat()
 }
 
@@ -248,27 +248,60 @@ struct Taken {
     step: Step,
 }
 
-/// Steps that pass the messages of a run. If it is finished, they also end in its state.
-fn path_of(run: &Execution, program: &Program, runs: Runs, start: &State) -> Option<Vec<Taken>> {
+/// The channels whose messages the rule puts off until the next one.
+fn leaders(program: &Program, first: &Point) -> Vec<Channel> {
+    let channel = |statement: &Program| match statement.kind() {
+        ProgramKind::Send(channel, ..) | ProgramKind::Receive(channel, ..) => Some(*channel),
+        _ => None,
+    };
+    let pairs = Part::Program(program)
+        .programs()
+        .flat_map(|part| match part.kind() {
+            ProgramKind::Sequence(parts) => parts.windows(2).collect(),
+            _ => vec![],
+        });
+    let leader = |pair: &[Program]| {
+        channel(&pair[0])
+            .filter(|_| channel(&pair[1]).is_some_and(|it| first.followers.contains(&it)))
+    };
+    pairs.filter_map(leader).collect()
+}
+
+/// Steps that pass the messages of a run, but for the leaders. If it is finished, they also end in its state.
+fn path_of(broken: &Broken, program: &Program, start: &State) -> Option<Vec<Taken>> {
+    let Broken {
+        contract,
+        post,
+        run,
+    } = broken;
+    let runs = Runs::of(contract.as_ref());
+    let first = Point::start(program, contract.as_ref(), post);
+    let leaders = leaders(program, &first);
+    let seen_of = |run: &Execution| {
+        let mut trace = run.trace.clone();
+        trace.retain(|(_, event)| !leaders.contains(&event.channel));
+        trace
+    };
+    let trace = seen_of(run);
     let guide = guide_to(run);
     let numbers = |state: &State| -> Vec<Rational> {
         let vars = reals_and_now().into_iter();
         vars.map(|var| state.number(var)).collect()
     };
-    let latest = match run.trace.last() {
+    let latest = match trace.last() {
         Some((_, event)) if !run.finished => event.time.clone(),
         _ => run.state.now(),
     };
     let mut seen = FxHashSet::default();
-    let mut pending = vec![(Point::start(program), start.clone(), 0, Vec::new())];
+    let mut pending = vec![(first, start.clone(), 0, Vec::new())];
     while let Some((from, state, passed, path)) = pending.pop() {
         for step in from.steps(runs, Budget::of(INTERPRETER_WORK)).unwrap() {
             for after in interpreter(&guide).extend(&step.program, Execution::new(&state, None)) {
-                let follows = run.trace[passed..].starts_with(&after.trace);
+                let follows = trace[passed..].starts_with(&seen_of(&after));
                 if !after.finished || !follows || after.state.now() > latest {
                     continue;
                 }
-                let passed = passed + after.trace.len();
+                let passed = passed + seen_of(&after).len();
                 let reached = numbers(&after.state);
                 let mut path = path.clone();
                 path.push(Taken {
@@ -277,7 +310,7 @@ fn path_of(run: &Execution, program: &Program, runs: Runs, start: &State) -> Opt
                     step: step.clone(),
                 });
                 let ends_alike = step.to.is_none() && reached == numbers(&run.state);
-                if passed == run.trace.len() && (ends_alike || !run.finished) {
+                if passed == trace.len() && (ends_alike || !run.finished) {
                     return Some(path);
                 }
                 if let Some(to) = &step.to
@@ -422,27 +455,92 @@ fn traps(
     ]
 }
 
+/// The steps that a run takes, the last of which breaks a premise.
+fn checked_path(
+    generator: &mut Generator,
+    program: &Program,
+    start: &State,
+    broken: &Broken,
+) -> Vec<Taken> {
+    let Broken {
+        contract,
+        post,
+        run,
+    } = broken;
+    let claim = Formula::boxed(program.clone(), contract.clone(), post.clone()).unwrap();
+    let Some(path) = path_of(broken, program, start) else {
+        panic!("no steps break {claim} from {start:?} as {run:?} does");
+    };
+    let goal = Sequent::new(generator.some_pinned(start, 50), claim.clone());
+    let is_stopped = breaks_a_premise(goal, path.last().unwrap(), &guide_to(run));
+    assert!(is_stopped, "no premise of {claim} fails on {run:?}");
+    path
+}
+
+#[test]
+fn a_run_that_breaks_off_breaks_a_premise_at_the_points_of_the_whole_program() {
+    let tally = cases("product under always", 80, |generator, tally| {
+        let program = system(generator).stoppable();
+        let start = generator.state();
+        if program.as_stoppable().is_some() {
+            for broken in broken_boxes(generator, &program, &start) {
+                checked_path(generator, &program, &start, &broken);
+                tally.count("broken boxes");
+            }
+        }
+    });
+    tally.expect("broken boxes", 100);
+}
+
+/// Puts a message that nothing reads before each on the channels `a` and `all`.
+struct Leading;
+
+impl Rewrite for Leading {
+    fn program(&mut self, program: &Program) -> Rewritten<Program> {
+        let leader = match program.kind() {
+            ProgramKind::Send(channel, _, term) => format!("before_{channel}(unread) ! {term}"),
+            ProgramKind::Receive(channel, _, var) => format!("before_{channel}(unread) ? {var}"),
+            _ => return program.rebuild(self),
+        };
+        if !leader.starts_with("before_a") {
+            return Ok(program.clone());
+        }
+        Ok(Program::sequence([statement(&leader), program.clone()]))
+    }
+}
+
+#[test]
+fn a_run_with_something_inside_a_bundle_breaks_a_premise_all_the_same() {
+    let tally = cases("product with bundles", 120, |generator, tally| {
+        let mut program = Leading.program(&system(generator)).unwrap();
+        if generator.chance(30) {
+            program = program.stoppable();
+        }
+        let start = generator.state();
+        for broken in broken_boxes(generator, &program, &start) {
+            let is_leader = |(recorder, _): &(Var, _)| *recorder == Var::trace("unread");
+            // A commitment that fails after a leader has failed before it.
+            if broken.run.finished || !broken.run.trace.last().is_some_and(is_leader) {
+                checked_path(generator, &program, &start, &broken);
+                if broken.run.trace.iter().any(is_leader) {
+                    tally.count("runs with a bundle");
+                }
+            }
+        }
+    });
+    tally.expect("runs with a bundle", 50);
+}
+
 #[test]
 fn a_run_that_breaks_a_box_breaks_a_premise_of_the_product() {
     let mut names = FxHashSet::default();
     let tally = cases("product", 150, |generator, tally| {
         let program = system(generator);
         let start = generator.state();
-        for Broken {
-            contract,
-            post,
-            run,
-        } in broken_boxes(generator, &program, &start)
-        {
-            let claim = Formula::boxed(program.clone(), contract.clone(), post).unwrap();
-            let Some(path) = path_of(&run, &program, Runs::of(contract.as_ref()), &start) else {
-                panic!("no steps break {claim} from {start:?} as {run:?} does");
-            };
-            let goal = Sequent::new(generator.some_pinned(&start, 50), claim.clone());
-            let is_stopped = breaks_a_premise(goal, path.last().unwrap(), &guide_to(&run));
-            assert!(is_stopped, "no premise of {claim} fails on {run:?}");
+        for broken in broken_boxes(generator, &program, &start) {
+            let path = checked_path(generator, &program, &start, &broken);
             tally.count("broken boxes");
-            for (trap, is_met) in traps(&run, &path, contract.as_ref()) {
+            for (trap, is_met) in traps(&broken.run, &path, broken.contract.as_ref()) {
                 names.insert(trap);
                 if is_met {
                     tally.count(trap);

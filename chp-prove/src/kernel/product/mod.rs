@@ -5,12 +5,17 @@
 //!
 //! - Components share no state, and time passes only in ODEs. So what one does between its
 //!   messages and ODEs can be done at any place among the steps of others at the same instant.
-//! - The joint trace is chronological, so its messages can be passed in their order.
+//! - The joint trace is chronological, so its messages can be passed in their order. `bundles`
+//!   leaves out some orders that the claim cannot tell from others.
 //! - From one instant at which anything happens to the next, all components are in ODEs, and those
 //!   stretches of their solutions are a solution of the joint ODE.
 //! - A commitment is also owed on a run that does not finish. There, each component matters only up
 //!   to its last message. It then drops out, and no longer holds up time.
+//!
+//! The program p↓ of `[p] always f` is taken at the points of p. Its further runs are those of p up
+//! to a moment at which each component is in an ODE, or ends.
 
+mod bundles;
 mod moves;
 #[cfg(test)]
 mod tests;
@@ -24,6 +29,8 @@ use crate::budget::Budget;
 use chp_core::internal::logic::*;
 use moves::{Arrival, Mover};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
 /// Which runs the steps have to cover.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,6 +50,14 @@ impl Runs {
     }
 }
 
+/// Where a run may end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Ends {
+    AtTheEnd,
+    /// Also where `stop` breaks off: in an ODE, and where a composition ends.
+    InAnyFlow,
+}
+
 /// Where all components rest.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Point {
@@ -50,6 +65,9 @@ pub struct Point {
     /// Whether the last step was a flow. Two in a row would be one, and one may take no time. So a
     /// flow comes exactly once whenever all components are in ODEs.
     pub has_flowed: bool,
+    pub ends: Ends,
+    /// The channels whose messages pass directly after those before them. See `bundles`.
+    pub followers: Arc<BTreeSet<Channel>>,
 }
 
 /// One flow, or a program without loops, compositions and ODEs that passes at most one message.
@@ -61,15 +79,28 @@ pub struct Step {
 }
 
 impl Point {
-    /// Before any of the program has run.
-    pub fn start(program: &Program) -> Point {
-        Point::arrived(Place::before(program))
+    /// Before any of the program of a box has run.
+    pub fn start(program: &Program, contract: Option<&Contract>, post: &Formula) -> Point {
+        let (whole, ends) = match program.as_stoppable() {
+            Some(whole) => (whole, Ends::InAnyFlow),
+            None => (program.clone(), Ends::AtTheEnd),
+        };
+        let promises = contract.into_iter().flat_map(|it| [&it.assume, &it.commit]);
+        let claims: Vec<&Formula> = promises.chain([post]).collect();
+        Point {
+            place: Place::before(&whole),
+            has_flowed: false,
+            ends,
+            followers: Arc::new(bundles::followers(&whole, &claims)),
+        }
     }
 
-    fn arrived(place: Place) -> Point {
+    fn arrived(&self, place: Place) -> Point {
         Point {
             place,
             has_flowed: false,
+            ends: self.ends,
+            followers: self.followers.clone(),
         }
     }
 
@@ -91,20 +122,27 @@ impl Point {
         let mut steps = Vec::new();
         let mover = Mover {
             runs,
+            ends: self.ends,
             budget,
             nesting: 0,
         };
-        for mut taken in mover.moves(&self.place)? {
+        let mut moves = mover.moves(&self.place)?;
+        // The message before a follower was only offered because no component was due to move alone,
+        // and none has become so. So the follower is among the moves, if it can pass at all.
+        if let Some(follower) = bundles::pending(&self.place, &self.followers) {
+            moves.retain(|it| matches!(it.arrival, Arrival::Message(on, ..) if on == follower));
+        }
+        for mut taken in moves {
             let to = match taken.arrival {
-                Arrival::Alone(place) => Some(Point::arrived(place)),
+                Arrival::Alone(place) => Some(self.arrived(place)),
                 Arrival::Message(_, parties, place) => {
                     let Some(passing) = joint_message(parties)? else {
                         continue;
                     };
                     taken.silent.extend(passing);
-                    Some(Point::arrived(place))
+                    Some(self.arrived(place))
                 }
-                Arrival::End => None,
+                Arrival::End | Arrival::BreakOff => None,
             };
             let program = Program::sequence(taken.silent);
             steps.push(Step { program, to });
@@ -170,7 +208,7 @@ pub(super) fn rule(
         Some(invariant) => (*invariant).clone(),
         None => Formula::bool(false),
     };
-    let first = at(&Point::start(program));
+    let first = at(&Point::start(program, contract.as_ref(), post));
     let first = match contract {
         Some(contract) => committed(contract, first),
         None => first,

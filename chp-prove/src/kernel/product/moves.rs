@@ -1,6 +1,6 @@
 //! How a program gets from one resting point to the next, whatever the values of its variables.
 
-use super::Runs;
+use super::{Ends, Runs};
 use crate::budget::{Budget, charge, limits};
 use crate::kernel::refusal::require;
 use crate::kernel::{Checked, Refusal};
@@ -78,10 +78,13 @@ pub(super) enum Arrival {
     /// These sends and receives pass one message, which leads to this place.
     Message(Channel, Vec<Program>, Place),
     End,
+    /// It ends without the statements that would follow.
+    BreakOff,
 }
 
 pub(super) struct Mover {
     pub runs: Runs,
+    pub ends: Ends,
     pub budget: Budget,
     /// How many compositions are around the place that it moves.
     pub nesting: usize,
@@ -145,6 +148,11 @@ impl Mover {
             entered: vec![],
         };
         deep(|| match &place.at {
+            At::Ode(_) if self.ends == Ends::InAnyFlow => {
+                let mut moves = self.go_on(walk)?;
+                moves.push(breaking_off(vec![]));
+                Ok(moves)
+            }
             At::Instant | At::Ode(_) => self.go_on(walk),
             At::Fork(lanes) => self.fork(lanes, &walk),
             At::Gone => Ok(vec![]),
@@ -236,14 +244,33 @@ impl Mover {
         for channel in channels {
             moves.extend(self.messages(lanes, &own, channel, walk)?);
         }
-        if let Some(ends) = own.iter().map(|own| ends(own)).collect::<Option<Vec<_>>>() {
-            // They share their nodes, but whoever reads the step walks each of them.
-            self.spend(ends.iter().map(|end| end.shape().size as usize).sum())?;
-            let mut after = walk.clone();
-            after.silent.extend(ends);
+        // If the whole program ends with this composition, its ways to end are among those to stop.
+        let only_stops = self.ends == Ends::InAnyFlow && self.nesting == 0 && walk.rest.is_empty();
+        if !only_stops && let Some(after) = self.joined(walk, own.iter().map(|own| ends(own)))? {
             moves.extend(deep(|| self.go_on(after))?);
         }
+        if self.ends == Ends::InAnyFlow
+            && let Some(after) = self.joined(walk, own.iter().map(|own| stops(own)))?
+        {
+            moves.push(breaking_off(after.silent));
+        }
         Ok(moves)
+    }
+
+    /// The walk after the last statements of each component, if all have some.
+    fn joined(
+        &self,
+        walk: &Walk,
+        lasts: impl Iterator<Item = Option<Program>>,
+    ) -> Checked<Option<Walk>> {
+        let Some(lasts) = lasts.collect::<Option<Vec<_>>>() else {
+            return Ok(None);
+        };
+        // They share their nodes, but whoever reads the step walks each of them.
+        self.spend(lasts.iter().map(|last| last.shape().size as usize).sum())?;
+        let mut after = walk.clone();
+        after.silent.extend(lasts);
+        Ok(Some(after))
     }
 
     fn lane_moves(&self, lane: &Lane) -> Checked<Vec<Move>> {
@@ -323,4 +350,26 @@ fn ends(moves: &[Move]) -> Option<Program> {
         .iter()
         .filter(|taken| matches!(taken.arrival, Arrival::End));
     Program::choice(ending.map(|taken| Program::sequence(taken.silent.clone())))
+}
+
+/// The choice among those of the moves that end the program or break it off, if there are any.
+fn stops(moves: &[Move]) -> Option<Program> {
+    let is_last = |taken: &&Move| matches!(taken.arrival, Arrival::End | Arrival::BreakOff);
+    let lasts = moves.iter().filter(is_last);
+    let mut ways: Vec<Program> = lasts
+        .map(|it| Program::sequence(it.silent.clone()))
+        .collect();
+    // Beside `skip`, a way that writes nothing adds no run, and would only multiply the paths.
+    if ways.contains(&Program::skip()) {
+        ways.retain(|way| !way.effects().bound.is_empty());
+        ways.push(Program::skip());
+    }
+    Program::choice(ways)
+}
+
+fn breaking_off(silent: Vec<Program>) -> Move {
+    Move {
+        silent,
+        arrival: Arrival::BreakOff,
+    }
 }

@@ -42,7 +42,12 @@ fn goal(claim: &str) -> Sequent {
 }
 
 fn start(goal: &Sequent) -> Point {
-    Point::start(principal_box(goal).unwrap().0)
+    let (program, contract, post) = principal_box(goal).unwrap();
+    Point::start(program, contract.as_ref(), post)
+}
+
+fn before(program: &Program) -> Point {
+    Point::start(program, None, &Formula::bool(true))
 }
 
 fn premises(goal: &Sequent, invariants: Vec<(Point, Formula)>) -> Checked<Vec<Sequent>> {
@@ -54,7 +59,7 @@ fn steps(point: &Point, runs: Runs) -> Vec<Step> {
 }
 
 fn inside(lanes: impl Into<Vec<Lane>>) -> Point {
-    Point::arrived(Place {
+    before(&Program::skip()).arrived(Place {
         at: At::Fork(lanes.into()),
         rest: vec![],
     })
@@ -218,7 +223,7 @@ fn a_point_that_is_listed_twice_proves_no_more() {
 #[test]
 fn a_point_of_another_program_does_not_stand_for_the_start() {
     let whole = goal("[x := 1 || y := 2] x == y");
-    let foreign = Point::start(&program("x := 1 || y := 1"));
+    let foreign = before(&program("x := 1 || y := 1"));
     let flowed = Point {
         has_flowed: true,
         ..start(&whole)
@@ -263,7 +268,7 @@ fn exponentially_many_steps_exhaust_the_budget() {
     let paths = Program::sequence(many("?p > 0 ++ ?q > 0 ++ a ! 1"));
     let meetings = parallel(many("a ! 1 ++ a ! 2"));
     for whole in [paths, meetings] {
-        assert!(exhausts(&Point::start(&whole), SCANT));
+        assert!(exhausts(&before(&whole), SCANT));
     }
 }
 
@@ -288,7 +293,7 @@ fn copying_a_component_that_waits_is_paid_for() {
     let alone = many("ode { der(x) = 1 }");
     for branches in [alone, many("a ! 1"), on_each_channel("? x")] {
         let component = Program::choice(branches).unwrap();
-        assert!(!exhausts(&Point::start(&component), SCANT));
+        assert!(!exhausts(&before(&component), SCANT));
         let place = Place::before(&component);
         let moving = Lane { component, place };
         assert!(exhausts(&inside([nested.clone(), moving]), SCANT));
@@ -299,9 +304,9 @@ fn copying_a_component_that_waits_is_paid_for() {
 fn looking_through_a_choice_is_paid_for() {
     let silent = Program::choice(many("skip")).unwrap();
     let branches = Program::choice([many("skip"), vec![program("a ! 1")]].concat()).unwrap();
-    assert!(!exhausts(&Point::start(&branches), SCANT));
+    assert!(!exhausts(&before(&branches), SCANT));
     let whole = Program::sequence([branches, silent]);
-    assert!(exhausts(&Point::start(&whole), SCANT));
+    assert!(exhausts(&before(&whole), SCANT));
 }
 
 #[test]
@@ -312,7 +317,7 @@ fn the_ways_in_which_nested_compositions_end_are_paid_for() {
     let around =
         |inner, _| format!("{{ {{ {inner} }} || skip }}; {{ {choice} ode {{ der(x) = 1 }} }}");
     let whole = program(&(0..DEPTH).fold("x := 1".to_string(), around));
-    let point = Point::start(&parallel([whole, program("skip")]));
+    let point = before(&parallel([whole, program("skip")]));
     assert!(exhausts(&point, Work::millis(100)));
 }
 
@@ -322,7 +327,7 @@ fn compositions_that_nest_too_deeply_are_refused() {
     let nest = |inner, _| parallel([inner, wait.clone()]);
     let is_refused = |depth| {
         let whole = (0..depth).fold(wait.clone(), nest);
-        exhausts(&Point::start(&whole), Work::UNLIMITED)
+        exhausts(&before(&whole), Work::UNLIMITED)
     };
     assert_eq!([FEW, MANY].map(is_refused), [false, true]);
 }
@@ -330,14 +335,14 @@ fn compositions_that_nest_too_deeply_are_refused() {
 #[test]
 fn a_long_row_of_compositions_needs_no_deep_stack() {
     let whole = Program::sequence(many("skip || skip"));
-    let steps = steps(&Point::start(&whole), Runs::Finished);
+    let steps = steps(&before(&whole), Runs::Finished);
     assert!(matches!(&steps[..], [Step { to: None, .. }]));
 }
 
 /// The programs of the steps from the start, then from where the first of them leads, and so on.
 fn first_path(whole: &str, runs: Runs) -> Vec<Vec<Program>> {
     let mut path = Vec::new();
-    let mut next = Some(Point::start(&program(whole)));
+    let mut next = Some(before(&program(whole)));
     while let Some(point) = next {
         let steps = steps(&point, runs);
         next = steps.first().and_then(|step| step.to.clone());
@@ -583,4 +588,58 @@ fn programs_read_the_time_at_which_they_run() {
     let claim = "now == 0 -> [x := now; ode { der(now) = 1 while now <= 1 }; a ! now \
         || ode { der(y) = now }; a ? z] _";
     tells_apart(claim, "(x == 0 && z == now && time(a) == z)", "x == z");
+}
+
+#[test]
+fn always_sees_the_middle_of_a_flow_that_never_finishes() {
+    let claim = "x == 0 -> [wait(..) || ode { der(x) = 1 } for 2; ?false] always x <= _";
+    tells_apart(claim, "2", "1");
+}
+
+#[test]
+fn always_sees_the_end_of_a_composition_and_what_follows() {
+    let claim = "x == 0 -> [{ wait(1); x := 1 || wait(1) }; x := 2] always _";
+    tells_apart(claim, "x <= 2", "x != 1");
+    tells_apart(claim, "x <= 2", "x != 2");
+    tells_apart(
+        "x == 0 -> [wait(1); x := 1 || wait(1)] always x <= _",
+        "1",
+        "0",
+    );
+}
+
+fn followers(claim: &str) -> Vec<String> {
+    let start = start(&goal(claim));
+    start.followers.iter().map(Channel::to_string).collect()
+}
+
+#[test]
+fn messages_are_bundled_only_if_they_always_come_in_a_row_and_the_first_is_not_seen() {
+    let pair = "a ! 1; b ! 2 || a ? x; b ? y";
+    assert_eq!(followers(&format!("[{pair}] val(b) == y")), ["b"]);
+    assert_eq!(followers("[a(g) ! 1; b ! 2] len(history) > 0"), ["b"]);
+    for claim in [
+        format!("[{pair}] val(a) == x"),
+        format!("[{pair}] len(history) > 0"),
+        format!("[{pair}] {{ commit len(a) == len(b) }} true"),
+        format!("[{pair}] {{ assume val(a) > 0 }} true"),
+        format!("[{pair} || a ? z] true"),
+        format!("[{pair} || b ? z] true"),
+        format!("[{pair} || a ? z; wait(1); b ? z] true"),
+        "[a ! 1; a ! 2] true".into(),
+    ] {
+        assert!(followers(&claim).is_empty(), "{claim}");
+    }
+}
+
+#[test]
+fn a_message_may_pass_between_two_that_are_seen() {
+    let claim = "history == empty -> [a ! 1; b ! 2 || a ? x; b ? y || c ! 3] _";
+    tells_apart(claim, "(x == 1 && y == 2)", "chan(history[1]) != c");
+}
+
+#[test]
+fn a_bundle_passes_beside_a_component_that_has_to_move_first() {
+    let claim = "[a ! 1; b ! 2 || a ? x; b ? y || z := 1; wait(..)] y == _";
+    tells_apart(claim, "2", "3");
 }

@@ -12,6 +12,9 @@ use chp_core::internal::logic::*;
 
 /// Closes a goal about this program by the product rule, if this search would use it there.
 pub fn step(search: &mut Search, proof: &mut Partial, program: &Program) -> Outcome<Option<Next>> {
+    let whole = &shapes::unstopped(program);
+    // Its product is that of the program as it is written, which a step into p↓ would lose.
+    let is_stoppable = whole != program;
     let has_invariant = !program.hints().invariants.is_empty();
     let applies = match program.kind() {
         // A round of Houdini needs to know which of its candidates fail.
@@ -25,6 +28,14 @@ pub fn step(search: &mut Search, proof: &mut Partial, program: &Program) -> Outc
                 Ok(closed) => done(proof, closed).map(Some),
                 Err(_) => Ok(None),
             };
+        }
+        _ if is_stoppable && !matches!(whole.kind(), ProgramKind::Parallel(_)) => {
+            let mut parts = Part::Program(whole).programs();
+            let is_joint = |part: &Program| {
+                matches!(part.kind(), ProgramKind::Parallel(_))
+                    && !part.hints().invariants.is_empty()
+            };
+            search.is_joint() || (!search.is_inferring() && parts.any(is_joint))
         }
         _ if !search.is_joint() => false,
         ProgramKind::Parallel(_) => return composition(search, proof, program).map(Some),

@@ -74,8 +74,8 @@ impl Node {
 
 impl Graph {
     /// The points that a program can come to, whatever its tests say. None if they are too many.
-    pub fn explore(program: &Program, runs: Runs, budget: Budget) -> Checked<Option<Graph>> {
-        let mut points = vec![Point::start(program)];
+    pub fn explore(start: Point, runs: Runs, budget: Budget) -> Checked<Option<Graph>> {
+        let mut points = vec![start];
         let mut numbers = FxHashMap::default();
         numbers.insert(points[START].clone(), START);
         let mut nodes = Vec::new();

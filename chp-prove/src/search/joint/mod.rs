@@ -30,7 +30,7 @@ use super::programs::{Starts, remember};
 use super::{Cause, Outcome, Search, close};
 use crate::budget::limits;
 use crate::calculus::Inferred;
-use crate::kernel::{Runs, Sequent};
+use crate::kernel::{Point, Runs, Sequent};
 use crate::shapes;
 use chp_core::internal::logic::*;
 use graph::Graph;
@@ -41,11 +41,12 @@ use problem::{Advice, Problem};
 fn by_product(search: &Search, goal: &Sequent) -> Outcome {
     let mut search = search.clone();
     let mut proof = search.start(goal);
-    let (program, contract, _) = proof.principal(0)?;
+    let (program, contract, post) = proof.principal(0)?;
     let _span = tracing::debug_span!("product", of = %shapes::place(&program)).entered();
-    let Some(mut graph) = explore(&search, &program, Runs::of(contract.as_ref()))? else {
-        return search.fail(goal, Cause::TooLarge(program));
+    let Some(mut graph) = explore(&search, &program, contract.as_ref(), &post)? else {
+        return search.fail(goal, Cause::TooLarge(shapes::unstopped(&program)));
     };
+    let program = shapes::unstopped(&program);
     if !graph.needs_cuts() && program.hints().invariants.is_empty() {
         return along_all_paths(&search, goal, &graph);
     }
@@ -82,11 +83,20 @@ fn by_product(search: &Search, goal: &Sequent) -> Outcome {
 }
 
 /// The graph of a product, unless it is too large to try.
-fn explore(search: &Search, program: &Program, runs: Runs) -> Outcome<Option<Graph>> {
-    if shapes::leaf_components(program).len() > limits::PRODUCT_COMPONENTS {
+fn explore(
+    search: &Search,
+    program: &Program,
+    contract: Option<&Contract>,
+    post: &Formula,
+) -> Outcome<Option<Graph>> {
+    if shapes::leaf_components(&shapes::unstopped(program)).len() > limits::PRODUCT_COMPONENTS {
         return Ok(None);
     }
-    Ok(Graph::explore(program, runs, search.budget())?)
+    Ok(Graph::explore(
+        Point::start(program, contract, post),
+        Runs::of(contract),
+        search.budget(),
+    )?)
 }
 
 /// Proves a product without cycles, which needs no invariant.

@@ -90,9 +90,11 @@ impl<'a> Problem<'a> {
         search: &'a Search,
         goal: &'a Sequent,
         graph: &'a mut Graph,
-        advice: Advice,
+        mut advice: Advice,
     ) -> Outcome<Problem<'a>> {
+        advice.candidates.extend(goal.right[0].alignment());
         let (program, contract, post) = search.start(goal).principal(0)?;
+        let program = shapes::unstopped(&program);
         let Contract { assume, commit } = contract.unwrap_or_else(Contract::trivial);
         let mut claims = shapes::final_claims(&post);
         claims.extend([&assume, &commit].into_iter().flat_map(shapes::conjuncts));

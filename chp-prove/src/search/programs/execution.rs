@@ -40,7 +40,10 @@ pub fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
             }
             proof.unfold(0, Axiom::Choice)?;
             proof.right(0)?;
-            let along = |branch: &Program| search.past(Mark::Branch(branch.clone()));
+            let along = |branch: &Program| match program.wording() {
+                Wording::Implied | Wording::Stoppable => search.clone(),
+                _ => search.past(Mark::Branch(branch.clone())),
+            };
             close(search, proof, branches.iter().map(along))?;
             return Ok(Next::Done);
         }

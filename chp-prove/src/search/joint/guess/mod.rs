@@ -5,6 +5,7 @@ mod dynamics;
 mod folding;
 mod stated;
 mod templates;
+mod variants;
 
 use super::samples::{Space, State};
 use crate::budget::{Budget, limits};
@@ -53,6 +54,9 @@ impl Guesses {
     fn add(&mut self, formulas: impl IntoIterator<Item = Formula>, source: Source, role: Role) {
         for formula in formulas {
             let formula = shapes::negation_normal(&formula);
+            if source > Source::Claim && !variants::is_well_typed(&formula) {
+                continue;
+            }
             if let Some(&place) = self.places.get(&formula) {
                 let known = &mut self.list[place];
                 known.role = known.role.max(role);
@@ -84,6 +88,7 @@ impl Guesses {
         all.add(stated.tests.iter().flat_map(stated::cases), Text, Case);
         all.add(stated.modes.iter().flat_map(stated::cases), Text, Case);
         all.add(stated.branches.iter().cloned(), Text, Case);
+        all.add(variants::cases(space), Text, Case);
         for values in copies::constants_passed_on(stated) {
             all.add([Formula::or(values.clone())], Text, Conclusion);
             all.add(values.iter().flat_map(stated::cases), Derived, Case);
