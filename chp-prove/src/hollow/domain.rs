@@ -18,7 +18,7 @@ pub(super) fn implying(
         return None;
     }
     let mut odes = Vec::new();
-    last_writers(&subject.program, post, &mut odes);
+    last_writers(&subject.reading(&subject.program), post, &mut odes);
     let mut constant = subject.premises.clone();
     constant
         .retain(|fact| !fact.shape().has_box && subject.program.effects().preserves(fact.free()));

@@ -68,7 +68,7 @@ impl Inquiry {
         post: Formula,
     ) -> bool {
         let premises = Formula::and(subject.premises.iter().cloned().chain(more));
-        let boxed = Formula::boxed(program.clone(), subject.assumption(), post);
+        let boxed = Formula::boxed(subject.reading(program), subject.assumption(), post);
         boxed.is_ok_and(|boxed| self.proves(&premises.implies(boxed)))
     }
 

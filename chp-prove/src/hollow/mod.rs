@@ -119,14 +119,18 @@ impl Examination {
         }
         let standstill = time::standstill(&mut survey.explorer, intent, inquiry);
         let is_frozen = standstill.as_ref().is_some_and(Standstill::is_frozen);
+        let mut has_dead_loop = false;
         // Where no time passes, most else that is amiss follows from that.
         if !is_frozen {
             let dead = survey.sites.settle(subject, intent, inquiry);
+            has_dead_loop = dead.iter().any(|site| site.kind == SiteKind::Round);
             self.findings
                 .extend((!dead.is_empty()).then_some(Hollowness::NeverTaken(dead)));
         }
         self.findings
             .extend(domain::implying(subject, intent, inquiry));
+        // A loop that no finished run enters bounds their time too, whatever the domains say.
+        let standstill = standstill.filter(|_| !has_dead_loop);
         self.findings.extend(standstill.map(Hollowness::TimeStops));
         let excursion = survey.excursion.take();
         let excursion = excursion.filter(|it| !intent.covers(Slip::BetweenRounds, &it.ode));

@@ -39,7 +39,7 @@ impl Watch {
             let next = following.find(|op| !matches!(machine.ops[*op].kind, OpKind::Loop(_)));
             next.is_some_and(|op| matches!(machine.ops[op].kind, OpKind::End))
         };
-        if odes().all(ends_freely) {
+        if machine.may_break_off() || odes().all(ends_freely) {
             return Watch(vec![]);
         }
         let repeated = shapes::final_loops(&machine.subject.program);

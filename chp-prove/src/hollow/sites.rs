@@ -68,6 +68,7 @@ fn written(branch: &Program) -> (&Program, Option<&Formula>) {
 /// The sites that a statement leads into, by the numbers of their branches.
 fn entered_by(statement: &Program) -> Vec<(SiteKind, &Program)> {
     match statement.kind() {
+        ProgramKind::Choice(_) if statement.wording() == Wording::Implied => vec![],
         ProgramKind::Choice(branches) => {
             let is_missing_else = matches!(statement.as_conditional(), Some((_, _, None)));
             let stated = &branches[..branches.len() - usize::from(is_missing_else)];
@@ -76,6 +77,14 @@ fn entered_by(statement: &Program) -> Vec<(SiteKind, &Program)> {
         ProgramKind::Loop(body) => vec![(SiteKind::Round, body)],
         ProgramKind::Send(..) | ProgramKind::Receive(..) => vec![(SiteKind::Message, statement)],
         _ => vec![],
+    }
+}
+
+/// Whether a branch does nothing. A `match` needs such arms for the variants that cannot occur.
+fn is_idle(statement: &Program, branch: &Program) -> bool {
+    match branch.as_guarded() {
+        Some((_, body)) if statement.wording() == Wording::Match => *body == Program::skip(),
+        _ => *branch == Program::skip(),
     }
 }
 
@@ -92,7 +101,8 @@ impl Sites {
         {
             for (index, (kind, part)) in entered_by(&op.statement).into_iter().enumerate() {
                 let (program, guard) = written(part);
-                let Some(place) = program.location().filter(|_| *part != Program::skip()) else {
+                let Some(place) = program.location().filter(|_| !is_idle(&op.statement, part))
+                else {
                     continue;
                 };
                 let number = numbers

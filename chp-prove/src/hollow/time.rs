@@ -147,6 +147,7 @@ fn candidates(machine: &Machine, runs: &[Trail]) -> impl Iterator<Item = RealTer
             }
         }
     }
+    bounds.retain(|bound| !Part::Real(bound).variables().any(Var::is_hidden));
     let longest = intended(runs[0].elapsed(machine));
     bounds.extend((longest.denom().bits() <= SIMPLE_BITS).then(|| RealTerm::number(longest)));
     // One that is met from every start says more than one that is met from some.
