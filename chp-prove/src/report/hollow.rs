@@ -96,7 +96,8 @@ fn never_taken(sites: &[Site]) -> Warning {
         ),
         SiteKind::Round => (
             "goes round this loop",
-            "look for a deadlock or a test that always fails in its body",
+            "look for a deadlock or a test that always fails in its body; if the components\n\
+             just never end at the same time, `[p] always f` speaks of their runs too",
         ),
     };
     let remark = |site: &Site| match component_name(site) {
@@ -130,7 +131,7 @@ fn time_stops(standstill: &Standstill) -> Warning {
     } else {
         let remark = |it: &Program| format!("`{}` has no `ode`", label(it));
         labels.extend(timeless.iter().map(|it| at(it.location(), remark(it))));
-        "time passes only while every component is in an `ode`; `ode { der(now) = 1 }` just waits"
+        "time passes only while every component is in an `ode`, a `wait` or a `select`"
     };
     if labels.is_empty() {
         labels.push(at(program.location(), ""));
@@ -177,9 +178,10 @@ fn between_rounds(excursion: &Excursion) -> Warning {
         is_numerical,
     } = excursion;
     let value = |var: Var| {
+        let within = |value: &Rational| number_within(value, NUMBER_WIDTH);
         format!(
             "{var} = {}",
-            number_within(&state.number(var), NUMBER_WIDTH)
+            var.ty().value_text(&state.number(var), within)
         )
     };
     let values: Vec<String> = conjunct.free().vars().map(value).collect();
@@ -203,6 +205,6 @@ fn between_rounds(excursion: &Excursion) -> Warning {
                 "this is only claimed where a run can end",
             ),
         ],
-        help: "let a run end at any moment of the flow, with no test or assignment after it",
+        help: "write `[p] always f` to claim it at every moment",
     }
 }

@@ -1,18 +1,18 @@
 //! The hints that a proof has found.
 
-use super::attributes::commented;
+use super::attributes::{WIDTH, commented};
 use super::label;
+use super::wording::{hints_in_users_words, speaks_of_clocks};
 use crate::calculus::Inferred;
 use crate::search::with_equations;
 use crate::shapes;
 use chp_core::internal::logic::*;
-use chp_core::internal::printable;
+use chp_core::internal::{attributes_text, comment_text, printable};
 
 /// For each program, a comment that names it and then its attributes, one to a line.
 pub fn all_inferred(found: &[Inferred]) -> Vec<String> {
     texts(found, |home, hints| {
-        let attributes = hints.to_string().trim_end().replace(")] #[", ")]\n#[");
-        format!("// {home}\n{attributes}")
+        format!("// {home}\n{}", attributes_text(hints, usize::MAX))
     })
 }
 
@@ -22,14 +22,20 @@ pub fn newly_inferred(found: &[Inferred], claim: &Formula) -> Vec<String> {
     let lists = programs.flat_map(|program| program.hints().lists());
     let given = spellings(lists.flat_map(|(_, list)| list));
     let news = found.iter().filter_map(|found| news(found, &given));
-    texts(&news.collect::<Vec<_>>(), commented)
+    let mut texts = texts(&news.collect::<Vec<_>>(), commented);
+    if found.iter().any(|it| speaks_of_clocks(&it.hints)) {
+        let note = "the proof also uses bounds on the time spent in `wait`, `for` or `until`, which no hint can name";
+        texts.push(comment_text(note, WIDTH));
+    }
+    texts
 }
 
 fn texts(found: &[Inferred], write: impl Fn(&str, &Hints) -> String) -> Vec<String> {
     let mut texts: Vec<String> = Vec::new();
-    for found in found.iter().filter(|found| !found.hints.is_empty()) {
-        let text = write(&home(found), &found.hints);
-        if !texts.contains(&text) {
+    for found in found {
+        let hints = hints_in_users_words(&found.hints);
+        let text = write(&home(found), &hints);
+        if !hints.is_empty() && !texts.contains(&text) {
             texts.push(text);
         }
     }

@@ -1,6 +1,7 @@
 //! What people read: explanations, timelines, plots and pages.
 
 mod attributes;
+mod deeds;
 mod diagnosis;
 mod explanation;
 mod false_hint;
@@ -16,6 +17,7 @@ mod state;
 mod tests;
 mod timeline;
 mod tree;
+mod wording;
 
 pub use explanation::Explanation;
 pub use false_hint::HintReport;
@@ -28,8 +30,8 @@ pub use tree::{goal_line, sequent_text, tree_text};
 use crate::excerpt::{shortened, start_of};
 use crate::shapes::without_hints;
 use chp_core::Location;
-use chp_core::internal::Point;
-use chp_core::internal::logic::{Formula, Hints, IntKind, Part, Program, RealKind, Term};
+use chp_core::internal::logic::*;
+use chp_core::internal::{Point, printable, shows_hidden};
 
 /// A formula with more nodes keeps its hints in an excerpt, since removing them would take long.
 const LARGEST_REBUILT: u32 = 2_000;
@@ -60,10 +62,34 @@ fn head(place: &Location) -> Location {
 
 /// The name of the process that a program is, or else the start of its text.
 fn label(program: &Program) -> String {
-    match program.location().and_then(|place| place.process()) {
-        Some(name) => name.to_string(),
-        None => start_of(program.clone().with_hints(Hints::NONE), LABEL_WIDTH),
+    if let Some(name) = program.location().and_then(|place| place.process()) {
+        return name.to_string();
     }
+    let written = crate::shapes::unstopped(program);
+    let text = start_of(written.with_hints(Hints::NONE), LABEL_WIDTH);
+    if !shows_hidden(&text) {
+        return text;
+    }
+    // It is a piece of what another form stands for.
+    let source = program.location().and_then(first_line);
+    shortened(source.unwrap_or_else(|| "…".into()), LABEL_WIDTH)
+}
+
+/// The text at a place, up to the end of its first line.
+fn first_line(place: &Location) -> Option<String> {
+    let span = place.span();
+    let text = place.source().read()?;
+    let line = text
+        .lines()
+        .nth((span.start.line as usize).checked_sub(1)?)?;
+    let end = if span.end.line == span.start.line {
+        span.end.column as usize
+    } else {
+        line.len()
+    };
+    Some(printable(&String::from_iter(
+        line.chars().take(end).skip(span.start.column as usize),
+    )))
 }
 
 /// The part as a term, if it is a numeric variable or a number that is read from a trace.
@@ -72,6 +98,7 @@ fn quantity(part: Part<'_>) -> Option<Term> {
         Part::Real(term) if matches!(term.kind(), RealKind::Var(_) | RealKind::Read(..)) => {
             Some(term.clone().into())
         }
+        Part::Int(_) if part.variables().any(Var::is_hidden) => None,
         Part::Int(term) if matches!(term.kind(), IntKind::Var(_) | IntKind::Len(_)) => {
             Some(term.clone().into())
         }

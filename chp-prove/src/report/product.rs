@@ -18,7 +18,7 @@ pub(super) fn steps_text(marks: &[&Mark]) -> Option<String> {
         };
         steps.push(match step {
             JointStep::Alone(component) => format!("`{}` moves", label(component)),
-            JointStep::Message(channel) => format!("a message passes on `{channel}`"),
+            JointStep::Message(channel) => format!("a message passes on `{}`", channel.whole()),
             JointStep::Flow => "time passes".into(),
             JointStep::End => "all end".into(),
         });
@@ -37,7 +37,7 @@ impl<'a> Block<'a> {
     fn new(all: &[&'a Program], inside: &[usize]) -> Block<'a> {
         let channels = |is_inside: bool| -> BTreeSet<Channel> {
             let side = (0..all.len()).filter(|index| inside.contains(index) == is_inside);
-            side.flat_map(|index| all[index].effects().channels.iter().copied())
+            side.flat_map(|index| all[index].effects().channels.iter().map(|it| it.whole()))
                 .collect()
         };
         Block {

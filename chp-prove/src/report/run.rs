@@ -1,10 +1,11 @@
 //! One run of a model.
 
+use super::deeds::{is_implied, is_part};
 use super::samples::Sample;
 use super::timeline::{EXACT_WIDTH, number_within};
 use crate::numeric::float;
 use crate::refute::Refutation;
-use crate::semantics::{Action, Execution, Moment, Reason, State};
+use crate::semantics::{Action, Course, Execution, Moment, Reason, State};
 use crate::simulate::{Breach, Extent, Retraced, Simulated};
 use chp_core::internal::logic::*;
 
@@ -19,6 +20,8 @@ pub struct Run {
     pub(super) start: State,
     pub(crate) moments: Vec<Moment>,
     pub(super) finished: bool,
+    /// Whether the claim is about every moment.
+    pub(super) says_always: bool,
     /// The part of the claim that it breaks.
     pub(super) breach: Option<Reason>,
     /// When it breaks the claim, if it is a simulation that goes on after that.
@@ -35,12 +38,16 @@ pub struct Run {
 
 impl Run {
     fn new(formula: &Formula, start: State, runs: Vec<Execution>) -> Run {
-        let finished = runs.iter().all(|run| run.finished);
+        let finished = runs
+            .iter()
+            .all(|run| run.finished && run.course != Course::BrokenOff);
         let mut moments = Vec::new();
         let mut events = 0;
         for mut run in runs {
+            run.moments.retain(|moment| !is_implied(moment));
             for moment in &mut run.moments {
-                moment.event = moment.event.map(|event| event + events);
+                let event = moment.event.filter(|_| !is_part(moment));
+                moment.event = event.map(|event| event + events);
             }
             events += run.trace.len();
             moments.append(&mut run.moments);
@@ -58,6 +65,7 @@ impl Run {
             start,
             moments,
             finished,
+            says_always: crate::shapes::says_always(formula),
             breach: None,
             breach_time: None,
             extent: Extent::AsAsked,
@@ -140,7 +148,7 @@ impl Run {
     }
 
     /// The values of a real variable at the start, after each change, and along each flow, with
-    /// their times.
+    /// their times. A variant counts as its position, and `true` as 1.
     pub fn series(&self, var: Var) -> Vec<(f64, f64)> {
         self.samples()
             .iter()
@@ -154,7 +162,7 @@ impl Run {
             return vec![];
         }
         let mut written = moment.statement.kind().targets();
-        written.retain(|var| var.sort() == Sort::Real && !var.is_now());
+        written.retain(|var| var.sort() == Sort::Real && !var.is_now() && !var.is_hidden());
         written
     }
 
@@ -173,7 +181,7 @@ impl Run {
             for var in &columns {
                 table.push(',');
                 if let Some(value) = sample.values.get(var) {
-                    table += &float(value).to_string();
+                    table += &var.ty().value_text(value, |it| float(it).to_string());
                 }
             }
             table.push('\n');

@@ -33,6 +33,12 @@ struct Change {
     values: Vec<(Var, Rational)>,
 }
 
+/// The position of the variant that a number stands for, or else the number.
+fn plain(var: Var, value: Rational) -> Rational {
+    let variant = var.ty().variant_of(&value);
+    variant.map_or(value, |variant| Rational::from_integer(variant.into()))
+}
+
 impl Run {
     /// The changes in order of time. A flow makes one at each of its points.
     fn changes(&self) -> Vec<Change> {
@@ -40,7 +46,10 @@ impl Run {
         for (step, moment) in (1..).zip(&self.moments) {
             let vars = Run::changed(moment);
             let mut change = |time: Rational, value: &dyn Fn(Var) -> Rational| {
-                let values = vars.iter().map(|var| (*var, value(*var))).collect();
+                let values = vars
+                    .iter()
+                    .map(|var| (*var, plain(*var, value(*var))))
+                    .collect();
                 changes.push(Change { time, step, values });
             };
             match &moment.action {
@@ -63,8 +72,8 @@ impl Run {
             .start
             .values
             .iter()
-            .filter(|(var, _)| !var.is_now())
-            .filter_map(|(var, value)| Some((*var, value.as_real()?.clone())))
+            .filter(|(var, _)| !var.is_now() && !var.is_hidden())
+            .filter_map(|(var, value)| Some((*var, plain(*var, value.as_real()?.clone()))))
             .collect();
         let mut last = Sample {
             time: float(&self.start.now()),

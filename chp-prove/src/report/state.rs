@@ -3,6 +3,7 @@
 use super::diagnosis::route::Route;
 use super::quantity;
 use super::timeline::number;
+use super::wording::is_shown;
 use crate::budget::limits;
 use crate::kernel::Sequent;
 use crate::search::relevant;
@@ -37,6 +38,7 @@ pub(super) fn own_variables(theorem: &Formula) -> BTreeSet<Var> {
     hints
         .chain([theorem])
         .flat_map(|formula| Part::Formula(formula).variables())
+        .filter(|var| is_shown(*var))
         .chain([Var::now()])
         .collect()
 }
@@ -207,7 +209,12 @@ fn model(facts: &[Formula], terms: &[Term], solver: &Solver) -> Option<Vec<Readi
 }
 
 fn shown(term: &Term, value: &Reading) -> Option<String> {
+    let ty = term.ty();
     match value {
+        Reading::Exact(value) if ty.variants().is_some() => {
+            Some(format!("{term} = {}", ty.value_text(value, number)))
+        }
+        _ if ty != Type::Real => None,
         // An exact value that is too long to read is rounded too.
         Reading::Exact(value) if !number(value).starts_with('≈') => {
             Some(format!("{term} = {}", number(value)))

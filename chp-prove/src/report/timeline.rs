@@ -1,8 +1,10 @@
 //! A run as text.
 
-use super::{Run, brief, label, quantity};
+use super::deeds::{is_part, tuple};
+use super::wording::is_shown;
+use super::{Run, brief, quantity};
 use crate::numeric::float;
-use crate::semantics::{Action, Moment, Reason, State, Value};
+use crate::semantics::{Event, Moment, Reason, State, Value};
 use crate::simulate::Extent;
 use chp_core::internal::logic::*;
 use chp_core::internal::{Diagnostic, number_text};
@@ -14,7 +16,7 @@ pub(super) const EXACT_WIDTH: usize = 24;
 /// The numbers that are shown without an exponent if they are not shown exactly.
 const PLAIN_SIZES: std::ops::Range<f64> = 0.01..1e9;
 /// The characters shown of a condition, which shares its line with a time and a lane.
-const CONDITION_WIDTH: usize = 60;
+pub(super) const CONDITION_WIDTH: usize = 60;
 /// The characters shown of the part of a claim that is broken.
 const BREACH_WIDTH: usize = 200;
 /// The most values that are listed with it.
@@ -100,9 +102,40 @@ impl Run {
         lanes
     }
 
-    fn value(&self, value: &Value) -> String {
+    /// What the event at a position of a trace carries. `state` has its further values.
+    fn carried(&self, events: &[Event], position: usize, state: &State) -> String {
+        let Event { channel, value, .. } = &events[position];
+        let earlier = events[..position]
+            .iter()
+            .filter(|it| it.channel == *channel)
+            .count();
+        let part = |(position, ty): (usize, Type)| {
+            let further = || {
+                let trace = TraceTerm::var(Var::parts()).on([channel.part(position)]);
+                let index = Some(IntTerm::number(earlier));
+                state.real(&RealTerm::read(Field::Value, Access { trace, index }))
+            };
+            let value = if position == 0 {
+                value.clone()
+            } else {
+                further().unwrap_or_default()
+            };
+            self.typed(ty, &value)
+        };
+        tuple(
+            channel
+                .ty()
+                .parts()
+                .into_iter()
+                .enumerate()
+                .map(part)
+                .collect(),
+        )
+    }
+
+    fn value(&self, ty: Type, value: &Value, state: &State) -> String {
         match value {
-            Value::Real(value) => self.number(value),
+            Value::Real(value) => self.typed(ty, value),
             Value::Int(value) => value.to_string(),
             Value::Channel(channel) if *channel == State::default().nowhere => {
                 "the channel that is read out of range".into()
@@ -110,60 +143,15 @@ impl Run {
             Value::Channel(channel) => channel.to_string(),
             Value::Trace(events) if events.is_empty() => "empty".into(),
             Value::Trace(events) => {
-                let events = events.iter().map(|event| {
+                let events = events.iter().enumerate().map(|(position, event)| {
                     format!(
                         "event({}, {}, {})",
                         event.channel,
-                        self.number(&event.value),
+                        self.carried(events, position, state),
                         self.number(&event.time)
                     )
                 });
                 events.collect::<Vec<_>>().join(" ++ ")
-            }
-        }
-    }
-
-    fn deed(&self, moment: &Moment) -> String {
-        match (&moment.action, moment.statement.kind()) {
-            (Action::Set(var, value), ProgramKind::Havoc(_)) => {
-                format!("chooses {var} = {}", self.number(value))
-            }
-            (Action::Set(var, value), _) => format!("{var} := {}", self.number(value)),
-            (Action::Message(event), ProgramKind::Receive(.., var)) => {
-                format!(
-                    "receives {var} = {} on {}",
-                    self.number(&event.value),
-                    event.channel
-                )
-            }
-            (Action::Message(event), _) => {
-                format!("sends {} on {}", self.number(&event.value), event.channel)
-            }
-            (Action::Branch(index), kind) => match (moment.statement.as_conditional(), kind) {
-                (Some((condition, ..)), _) => {
-                    format!(
-                        "finds {} {}",
-                        brief(condition, CONDITION_WIDTH),
-                        *index == 0
-                    )
-                }
-                (None, ProgramKind::Choice(branches)) => {
-                    format!("takes `{}`", label(&branches[*index]))
-                }
-                _ => String::new(),
-            },
-            (Action::Flow(duration, points), _) => {
-                let mut ends = Vec::new();
-                if let Some((_, end)) = points.last() {
-                    for var in Run::changed(moment) {
-                        ends.push(format!("{var} = {}", self.number(&end.number(var))));
-                    }
-                }
-                if ends.is_empty() {
-                    format!("waits for {}", self.number(duration))
-                } else {
-                    format!("flows for {} to {}", self.number(duration), ends.join(", "))
-                }
             }
         }
     }
@@ -177,9 +165,12 @@ impl Run {
         for part in Part::Formula(formula).descendants() {
             if let Some(term) = observed(part)
                 && let Some(value) = state.term(&term)
-                && part.variables().all(|var| formula.free().contains(var))
+                && part.variables().next().is_some()
+                && part
+                    .variables()
+                    .all(|var| formula.free().contains(var) && is_shown(var))
             {
-                let shown = format!("{term} = {}", self.value(&value));
+                let shown = format!("{term} = {}", self.value(term.ty(), &value, state));
                 if !values.contains(&shown) && values.len() < BREACH_VALUES {
                     values.push(shown);
                 }
@@ -197,6 +188,8 @@ impl Run {
         let when = match (&self.breach_time, breach.committed) {
             _ if self.moments.is_empty() => String::new(),
             (None, true) => " after this message".into(),
+            (None, false) if self.says_always => " at this moment".into(),
+            (Some(time), false) if self.says_always => format!(" at time {}", self.number(time)),
             (None, false) => " at the end".into(),
             (Some(time), true) => format!(" after a message at time {}", self.number(time)),
             (Some(time), false) => format!(" if the run ends at time {}", self.number(time)),
@@ -233,13 +226,19 @@ impl Run {
             .max()
             .unwrap_or(0);
         writeln!(f, "  {TIME_HEADING:>time_width$}")?;
-        for (index, moment) in self.moments.iter().enumerate() {
-            let is_repeated = index > 0 && times[index - 1] == times[index];
+        let mut last_time = None;
+        for (index, moment) in self
+            .moments
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| !is_part(it))
+        {
+            let is_repeated = last_time.replace(&times[index]) == Some(&times[index]);
             let time = if is_repeated { "" } else { &times[index] };
             let key = lane_key(moment);
             let lane = lanes.iter().find(|lane| lane.key == key);
             let name = lane.map_or("", |lane| &lane.name);
-            let deed = self.deed(moment);
+            let deed = self.deed(index);
             writeln!(f, "  {time:>time_width$}  {name:lane_width$}{deed}")?;
         }
         Ok(())
@@ -262,7 +261,8 @@ impl fmt::Display for Run {
             .start
             .values
             .iter()
-            .map(|(var, value)| format!("{var} = {}", self.value(value)))
+            .filter(|(var, _)| !var.is_hidden())
+            .map(|(var, value)| format!("{var} = {}", self.value(var.ty(), value, &self.start)))
             .collect();
         if !start.is_empty() {
             writeln!(f, "start: {}", start.join(", "))?;

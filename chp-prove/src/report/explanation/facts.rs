@@ -5,6 +5,7 @@ use super::offer::Offer;
 use crate::budget::limits;
 use crate::report::brief;
 use crate::report::diagnosis::route::{Route, as_written};
+use crate::report::wording::in_users_words;
 use crate::search::{Mark, drop_implied, with_equations};
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
@@ -81,6 +82,7 @@ pub fn rows(
     };
     let found = found.into_iter().filter(|it| !is_offered(it)).collect();
     let row = |(name, facts): (&'static str, Vec<Formula>)| {
+        let facts = in_users_words(&facts);
         let first_few = facts.iter().take(MOST_FACTS);
         let lines: Vec<String> = first_few.map(|fact| brief(fact, FACT_WIDTH)).collect();
         (!lines.is_empty()).then(|| (name, lines.join("\n")))

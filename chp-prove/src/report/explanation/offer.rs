@@ -2,14 +2,15 @@
 
 use super::facts::without_implied;
 use crate::calculus::Inferred;
-use crate::report::attributes::{commented, listed};
+use crate::report::attributes::{WIDTH, commented};
 use crate::report::diagnosis::route::{Gap, Route};
 use crate::report::diagnosis::{gaps, places};
 use crate::report::label;
+use crate::report::wording::in_users_words;
 use crate::search::{Mark, Rest, Summary};
 use crate::solver::Solver;
-use chp_core::internal::deep;
 use chp_core::internal::logic::*;
+use chp_core::internal::{deep, list_text};
 use std::collections::BTreeSet;
 
 /// More than this is more than anyone would read and add to.
@@ -56,6 +57,7 @@ pub fn offers(route: &Route<'_>, own: &BTreeSet<Var>, solver: Option<&Solver>) -
             (&mut hints.ensures, &[]),
         ];
         for (list, context) in lists {
+            *list = in_users_words(list);
             list.retain(|conjunct| can_be_pasted(conjunct, own) && !is_idle(conjunct));
             *list = without_implied(list, context, solver);
             list.truncate(MOST_CONJUNCTS);
@@ -133,7 +135,7 @@ impl Offer {
         };
         if places::is_in_archive(&self.program) {
             let conjuncts = self.hints.invariants.iter().filter_map(archive_text);
-            let annotation = listed("@invariant(", conjuncts.collect(), ")");
+            let annotation = list_text(["@invariant(", ")"], &Vec::from_iter(conjuncts), WIDTH);
             return format!("/* after {home}: {} */\n{annotation}", self.standing);
         }
         commented(&format!("on {home}: {}", self.standing), &self.hints)

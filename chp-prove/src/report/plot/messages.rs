@@ -3,10 +3,11 @@
 use super::{AXIS_WIDTH, Area, COLOURS, Drawn, INK, LEFT_MARGIN, MOST, NAME_FONT, Pixel, Plot};
 use super::{arrow, decimal, text};
 use crate::numeric::float;
+use crate::report::deeds::tuple;
 use crate::report::shortened;
 use crate::report::timeline::{Lane, lane_key};
-use crate::semantics::{Action, Event, Moment};
-use chp_core::internal::logic::ProgramKind;
+use crate::semantics::{Action, Moment};
+use chp_core::internal::logic::{Channel, ProgramKind, Rational, Type};
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 use std::collections::BTreeMap;
@@ -47,6 +48,8 @@ pub(super) struct Message<'a> {
     pub x: i32,
     /// Those who take part, a sender first.
     pub parties: Vec<&'a Moment>,
+    /// The position of one of their moments in the run.
+    step: usize,
 }
 
 /// The height that these lanes take.
@@ -73,13 +76,12 @@ struct Labels(BTreeMap<i32, i32>);
 
 impl Labels {
     /// Labels the arrow that has this top. A label that finds no room is left to the timeline.
-    fn draw(&mut self, area: &Area<'_>, event: &Event, (x, top): Pixel) -> Drawn {
+    fn draw(&mut self, area: &Area<'_>, label: String, (x, top): Pixel) -> Drawn {
         let is_free = |y: &i32| self.0.get(y).is_none_or(|end| *end < x);
         let Some(y) = LABEL_LEVELS.iter().map(|below| top + below).find(is_free) else {
             return Ok(());
         };
-        let value = decimal(float(&event.value), LABEL_PLACES);
-        let label = shortened(format!("{} {value}", event.channel), LABEL_WIDTH);
+        let label = shortened(label, LABEL_WIDTH);
         let left = x + BEFORE_LABEL;
         self.0
             .insert(y, left + LABEL_CHARACTER * label.len() as i32 + AFTER_LABEL);
@@ -110,6 +112,7 @@ impl Plot<'_> {
             messages.push(Message {
                 x,
                 parties: vec![moment],
+                step,
             });
         }
         for message in &mut messages {
@@ -118,12 +121,23 @@ impl Plot<'_> {
         messages
     }
 
+    fn label(&self, channel: Channel, step: usize) -> String {
+        let rounded = |value: &Rational| decimal(float(value), LABEL_PLACES);
+        let short = |(ty, value, _): (Type, &Rational, _)| ty.value_text(value, rounded);
+        let values: Vec<String> = self.run.parts(step).into_iter().map(short).collect();
+        if values.is_empty() {
+            channel.to_string()
+        } else {
+            format!("{channel} {}", tuple(values))
+        }
+    }
+
     pub(super) fn messages(&self, area: &Area<'_>, lanes: &[Lane]) -> Drawn {
         for (index, lane) in lanes.iter().enumerate() {
             draw_lane(area, lane, level(index))?;
         }
         let mut labels = Labels::default();
-        for Message { x, parties } in self.placed_messages() {
+        for Message { x, parties, step } in self.placed_messages() {
             let levels: Vec<i32> = parties
                 .iter()
                 .filter_map(|moment| lanes.iter().position(|lane| lane.key == lane_key(moment)))
@@ -142,7 +156,11 @@ impl Plot<'_> {
                 arrow(area, (x, from), *to, ARROW_COLOUR.to_rgba())?;
             }
             area.draw(&Circle::new((x, from), DOT_RADIUS, ARROW_COLOUR.filled()))?;
-            labels.draw(area, event, (x, from.min(targets[0])))?;
+            labels.draw(
+                area,
+                self.label(event.channel, step),
+                (x, from.min(targets[0])),
+            )?;
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use super::Run;
 use super::samples::Sample;
 use super::timeline::Lane;
 use crate::semantics::Action;
-use chp_core::internal::logic::Var;
+use chp_core::internal::logic::{Type, Var};
 use panel::Panel;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -37,6 +37,8 @@ const ARROWHEAD_HALF_WIDTH: i32 = 4;
 const LARGE_NUMBER: f64 = 1e6;
 /// More curves or components than this cannot be told apart.
 const MOST: usize = 8;
+/// The most panels for variables of enums and `bool`.
+const MOST_MODES: usize = 4;
 const COLOURS: [RGBColor; MOST] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
@@ -124,19 +126,20 @@ impl Plot<'_> {
     }
 
     fn draw(&self, svg: &mut String) -> Drawn {
-        let (main, others) = self.variables();
+        let panels = self.panels();
         let lanes = self.lanes();
-        let main_height = Panel::Main.height(&main);
-        let others_height = Panel::Others.height(&others);
+        let panels_height: u32 = panels.iter().map(|(panel, vars)| panel.height(vars)).sum();
         let lanes_height = messages::height(&lanes);
-        let height = main_height + others_height + lanes_height + CAPTION_HEIGHT;
+        let height = panels_height + lanes_height + CAPTION_HEIGHT;
         let root = SVGBackend::with_string(svg, (WIDTH, height)).into_drawing_area();
         root.fill(&WHITE)?;
-        let (top, rest) = root.split_vertically(main_height);
-        let (middle, rest) = rest.split_vertically(others_height);
+        let mut rest = root.clone();
+        for (panel, vars) in &panels {
+            let (area, below) = rest.split_vertically(panel.height(vars));
+            self.panel(&root, &area, vars, *panel)?;
+            rest = below;
+        }
         let (bottom, foot) = rest.split_vertically(lanes_height);
-        self.panel(&root, &top, &main, Panel::Main)?;
-        self.panel(&root, &middle, &others, Panel::Others)?;
         self.messages(&bottom, &lanes)?;
         let style = text(NAME_FONT, &INK, HPos::Center);
         let centre = (LEFT_MARGIN + AXIS_WIDTH / 2) as i32;
@@ -144,12 +147,17 @@ impl Plot<'_> {
         Ok(root.present()?)
     }
 
-    /// The variables of the main panel, and the others that change.
-    fn variables(&self) -> (Vec<Var>, Vec<Var>) {
+    /// The panels from the top, each with its variables.
+    fn panels(&self) -> Vec<(Panel, Vec<Var>)> {
         let Run {
             moments, watched, ..
         } = self.run;
-        let changed: BTreeSet<Var> = moments.iter().flat_map(Run::changed).collect();
+        let is_real = |var: &Var| var.ty() == Type::Real;
+        let (changed, mut modes): (Vec<Var>, Vec<Var>) =
+            BTreeSet::from_iter(moments.iter().flat_map(Run::changed))
+                .into_iter()
+                .partition(is_real);
+        modes.sort_by_key(|var| !watched.contains(var));
         let flowing: BTreeSet<Var> = moments
             .iter()
             .filter(|moment| matches!(moment.action, Action::Flow(..)))
@@ -164,13 +172,25 @@ impl Plot<'_> {
             }
         };
         let present = Sample::variables(&self.samples);
-        let main: Vec<Var> = present.into_iter().filter(is_main).take(MOST).collect();
+        let main: Vec<Var> = present
+            .into_iter()
+            .filter(is_real)
+            .filter(is_main)
+            .take(MOST)
+            .collect();
         let others = changed
             .into_iter()
             .filter(|var| !main.contains(var))
             .take(MOST)
             .collect();
-        (main, others)
+        let modes = modes
+            .into_iter()
+            .take(MOST_MODES)
+            .map(|var| (Panel::Variants(var.ty()), vec![var]));
+        [(Panel::Main, main), (Panel::Others, others)]
+            .into_iter()
+            .chain(modes)
+            .collect()
     }
 
     /// The components to draw a line for. Without messages there are none.

@@ -7,7 +7,7 @@ use super::{
 use crate::numeric::float;
 use crate::report::{Run, shortened};
 use crate::semantics::{Action, Moment};
-use chp_core::internal::logic::Var;
+use chp_core::internal::logic::{Type, Var};
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
@@ -19,6 +19,7 @@ type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf64
 // Sizes are in pixels.
 const MAIN_HEIGHT: u32 = 290;
 const OTHERS_HEIGHT: u32 = 170;
+const VARIANT_HEIGHT: u32 = 20;
 const TOP_MARGIN: u32 = 16;
 /// Below a panel, for the numbers on its time axis.
 const BOTTOM_MARGIN: u32 = 28;
@@ -33,6 +34,9 @@ const SHORTEST_ARROW: i32 = 14;
 
 /// The characters of a name that fit the margin.
 const NAME_WIDTH: usize = 12;
+/// The fewest of them that are left for what stands before a dot.
+const SHORTEST_OWNER: usize = 2;
+const VARIANT_WIDTH: usize = 11;
 /// The most numbers on the time axis.
 const TIME_TICKS: usize = 9;
 /// The most numbers on the axis of values, in proportion to the panels' heights.
@@ -48,6 +52,8 @@ const ARROW_OPACITY: f64 = 0.45;
 const PADDING: f64 = 0.08;
 /// Curves whose range is a smaller part of their values count as flat.
 const FLAT: f64 = 1e-9;
+/// The room above the last variant and below the first, in levels.
+const VARIANT_ROOM: f64 = 0.4;
 /// The room around flat curves is this much, and a part of their value.
 const FLAT_ROOM: f64 = 0.5;
 const FLAT_PADDING: f64 = 0.1;
@@ -62,6 +68,8 @@ pub(super) enum Panel {
     Main,
     /// The other variables that change.
     Others,
+    /// One variable of an enum or `bool`, with a level for each variant.
+    Variants(Type),
 }
 
 impl Panel {
@@ -70,6 +78,7 @@ impl Panel {
             _ if vars.is_empty() => 0,
             Panel::Main => MAIN_HEIGHT,
             Panel::Others => OTHERS_HEIGHT,
+            Panel::Variants(_) => TOP_MARGIN + VARIANT_HEIGHT * self.ticks() as u32 + BOTTOM_MARGIN,
         }
     }
 
@@ -77,13 +86,31 @@ impl Panel {
         match self {
             Panel::Main => MAIN_TICKS,
             Panel::Others => OTHERS_TICKS,
+            Panel::Variants(ty) => ty.variants().unwrap_or_default(),
+        }
+    }
+
+    fn range(self, curves: &[Curve]) -> Option<Range<f64>> {
+        match self {
+            Panel::Variants(_) => Some(-VARIANT_ROOM..(self.ticks() - 1) as f64 + VARIANT_ROOM),
+            _ => value_range(curves),
+        }
+    }
+
+    fn tick_label(self, value: f64) -> String {
+        match self {
+            Panel::Variants(ty) if value.fract() == 0.0 => {
+                shortened(ty.variant_name(value as usize), VARIANT_WIDTH)
+            }
+            Panel::Variants(_) => String::new(),
+            _ => decimal(value, TICK_PLACES),
         }
     }
 
     fn colours(self) -> impl Iterator<Item = RGBColor> {
         let first = match self {
             Panel::Main => 0,
-            Panel::Others => OTHERS_FIRST_COLOUR,
+            Panel::Others | Panel::Variants(_) => OTHERS_FIRST_COLOUR,
         };
         COLOURS.into_iter().cycle().skip(first)
     }
@@ -93,6 +120,20 @@ struct Curve {
     var: Var,
     colour: RGBColor,
     points: Vec<Point>,
+}
+
+/// A name that fits the margin. That of a local variable is cut before its dot.
+fn short_name(var: Var) -> String {
+    let name = var.to_string();
+    match name.rsplit_once('.') {
+        Some((owner, own)) if own.len() < NAME_WIDTH - SHORTEST_OWNER => {
+            format!(
+                "{}.{own}",
+                shortened(owner.into(), NAME_WIDTH - own.len() - 1)
+            )
+        }
+        _ => shortened(name, NAME_WIDTH),
+    }
 }
 
 /// The curve without the points that lie on a straight stretch, which whole pixels would make
@@ -151,7 +192,7 @@ impl Plot<'_> {
                 points: self.points(var),
             })
             .collect();
-        let Some(values) = value_range(&curves) else {
+        let Some(values) = panel.range(&curves) else {
             return Ok(());
         };
         let mut chart = ChartBuilder::on(area)
@@ -229,7 +270,7 @@ impl Plot<'_> {
             .x_labels(time_ticks)
             .y_labels(panel.ticks())
             .x_label_formatter(&short)
-            .y_label_formatter(&short)
+            .y_label_formatter(&|value| panel.tick_label(*value))
             .draw()?;
         Ok(())
     }
@@ -259,7 +300,7 @@ impl Plot<'_> {
             }
             // A name moves down until it is clear of the one above.
             level = y.max(level.saturating_add(NAME_FONT));
-            let name = shortened(curve.var.to_string(), NAME_WIDTH);
+            let name = short_name(curve.var);
             let style = text(NAME_FONT, &curve.colour, HPos::Left);
             root.draw_text(&name, &style, (x + NAME_GAP, level))?;
         }
