@@ -4,6 +4,8 @@
 //! They are seeded. `CHP_CASES` multiplies the number of cases, and `CHP_SEED` picks the first
 //! seed.
 
+mod always;
+mod derived;
 mod generate;
 mod lemmas;
 mod positions;
