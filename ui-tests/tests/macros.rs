@@ -190,3 +190,54 @@ fn a_quantifier_cannot_miss_the_variable_of_a_splice() {
     let zero = formula! { n == 0 };
     let _ = formula! { #zero -> forall |n: nat| #zero };
 }
+
+chp! {
+    model fleet {
+        enum Mode { Far, Near }
+        chan radio: Mode;
+        process car(speed) {
+            var x = 0, mode: Mode = Mode::Far;
+            ode { der(x) = speed } for 1
+        }
+        process announce(on, mode) { on ! mode }
+        let near = Mode::Near;
+    }
+}
+
+#[test]
+fn a_splice_brings_its_types_and_its_local_variables() {
+    let car = fleet::car(1);
+    let claim = formula! { [#car] (car.mode == Mode::Far && car.x == 1) };
+    assert_eq!(parsed::<Formula>(&claim.to_string()), claim);
+    let near = fleet::near();
+    assert_eq!(
+        fleet::announce("radio", near),
+        chp! { enum Mode { Far, Near } radio ! Mode::Near }
+    );
+}
+
+#[test]
+fn spliced_uses_of_one_process_stay_apart() {
+    let slow = fleet::car(1);
+    let fast = fleet::car(2);
+    let named = formula! { [#slow as one || #fast as other] one.x < other.x };
+    assert_eq!(named.free_variables(), [Var::now()].into());
+    let pair = chp! { #slow || #fast };
+    let three = chp! { #pair || #fast };
+    assert!(three.bound_variables().contains(&Var::real("car_3.x")));
+}
+
+#[test]
+#[should_panic(expected = "`car.x` is ambiguous")]
+fn a_variable_of_two_spliced_uses_is_ambiguous() {
+    let car = fleet::car(1);
+    formula! { [#car || #car] car.x > 0 };
+}
+
+#[test]
+#[should_panic(expected = "is both a real and of type `bool`")]
+fn splices_cannot_give_a_name_two_types() {
+    let number = chp! { on := 2 };
+    let truth = chp! { on := true };
+    chp! { #number; #truth };
+}

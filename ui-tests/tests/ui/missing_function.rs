@@ -1,0 +1,8 @@
+macros::chp! {
+    model example {
+        var x;
+        theorem root { sqrt(x) >= 0 }
+    }
+}
+
+fn main() {}
