@@ -1,11 +1,17 @@
-//! Case studies, written as a user would write them. The tests of the same names prove them.
+//! Case studies, written as a user would write them. The tests prove them.
 
 pub mod convoy;
 pub mod cruise;
+pub mod fischer;
 pub mod heartbeat;
 pub mod platoon;
+pub mod polled_tank;
+pub mod radio_cruise;
+pub mod railroad;
 pub mod tank;
+pub mod thermostat;
 pub mod train;
+pub mod watchdog;
 
 /// Every Rust block in the manual runs as a test.
 #[cfg(doctest)]

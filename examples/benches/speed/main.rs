@@ -6,7 +6,9 @@ mod families;
 mod plot;
 
 use chp_examples::{
-    convoy::convoy, cruise::cruise, heartbeat::heartbeat, tank::tank, train::train,
+    convoy::convoy, cruise::cruise, fischer::fischer, heartbeat::heartbeat,
+    polled_tank::polled_tank, radio_cruise::radio_cruise, railroad::railroad, tank::tank,
+    thermostat::thermostat, train::train, watchdog::watchdog,
 };
 use chp_prove::{Claim, Prover, Verdict};
 use families::Family;
@@ -15,7 +17,7 @@ use std::time::Duration;
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 /// How many runs a median is of.
-const EXAMPLE_RUNS: usize = 21;
+const EXAMPLE_RUNS: usize = 11;
 const FAMILY_RUNS: usize = 5;
 const SIZES: [usize; 7] = [4, 8, 16, 32, 64, 128, 256];
 const ASSIGNMENTS: [usize; 2] = [1_000, 10_000];
@@ -60,6 +62,12 @@ fn print_examples() {
         heartbeat::beats_are_regular(),
         heartbeat::last_is_largest(),
         cruise::keeps_the_limit(),
+        polled_tank::in_bounds(),
+        thermostat::comfortable(),
+        watchdog::stops(),
+        railroad::closed_in_time(),
+        radio_cruise::no_collision(),
+        fischer::mutual_exclusion(),
     ] {
         let any = median(&prover, &claim, EXAMPLE_RUNS);
         let one = median(&prover.clone().threads(1), &claim, EXAMPLE_RUNS);
