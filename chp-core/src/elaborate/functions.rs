@@ -105,6 +105,9 @@ impl Elaborator<'_> {
         let name = call.text.as_str();
         let term: Term = match (name, &call.parts[..]) {
             ("abs", [a]) => self.real(a)?.abs().into(),
+            ("sqrt" | "exp" | "ln" | "sin" | "cos", [a]) => {
+                self.real(a)?.apply(Elementary::named(name)?).into()
+            }
             ("min" | "max", parts @ [_, _, ..]) => {
                 let operator = if name == "min" {
                     Operator::Min
@@ -185,7 +188,7 @@ impl Elaborator<'_> {
 /// The arguments of a built-in function, as a message shows them.
 fn usual_arguments(function: &str) -> &'static str {
     match function {
-        "abs" | "old" => "x",
+        "abs" | "old" | "sqrt" | "exp" | "ln" | "sin" | "cos" => "x",
         "min" | "max" => "x, y",
         "event" => "channel, value, time",
         "prefix" => "s, t",

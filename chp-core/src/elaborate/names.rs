@@ -6,10 +6,18 @@ use super::{Elaborator, MANY_FAULTS, ModelId, Value};
 use crate::syntax::{FUNCTIONS, Form, Syntax, YIELDING, nearest};
 use crate::tree::*;
 
-/// Functions that people look for, and that there are not.
-const MISSING_FUNCTIONS: [&str; 8] = ["sqrt", "exp", "ln", "log", "sin", "cos", "tan", "pow"];
-const MISSING_HELP: &str = "terms are built from `+ - * / ^`, `abs`, `min` and `max`: \
-    name a root with a variable and `r >= 0 && r^2 == x`, and get the others from an `ode`";
+/// How to write a function that people look for, and that there is not.
+fn missing_function(name: Name) -> Option<&'static str> {
+    match name.as_str() {
+        "log" => Some("the natural logarithm is `ln(x)`, and that to base 10 is `ln(x) / ln(10)`"),
+        "tan" => Some("write `sin(x) / cos(x)`"),
+        "pow" => Some("write `x^3` for a whole exponent, and `exp(y * ln(x))` for any other"),
+        "asin" | "acos" | "atan" | "atan2" => {
+            Some("name the angle with a variable, and state what its `sin` and `cos` are")
+        }
+        _ => None,
+    }
+}
 
 impl Elaborator<'_> {
     /// What the name means here, or the definition that it calls.
@@ -28,7 +36,7 @@ impl Elaborator<'_> {
         }
     }
 
-    /// Whether this is `wait(…)` or `prev(…)`, and the model does not define that word.
+    /// Whether this calls one of [`YIELDING`], and the model does not define that word.
     fn calls_built_in(&self, syntax: &Syntax) -> bool {
         syntax.form == Form::Call
             && YIELDING.contains(&syntax.text.as_str())
@@ -117,11 +125,12 @@ impl Elaborator<'_> {
                 syntax.span,
                 format!("`{name}` is not a function or process"),
             );
-            if MISSING_FUNCTIONS.contains(&name.as_str()) {
-                return self.report(fault.help(MISSING_HELP));
+            if let Some(help) = missing_function(name) {
+                return self.report(fault.help(help));
             }
             return self.report(fault.help(format!(
-                "the functions are `{}`, `prev`, and those that `let` defines",
+                "the functions are `{}`, `{}`, `prev`, and those that `let` defines",
+                Elementary::ALL.map(Elementary::name).join("`, `"),
                 FUNCTIONS.join("`, `")
             )));
         }
@@ -151,8 +160,10 @@ impl Elaborator<'_> {
     }
 
     fn undeclared_help(&self, name: Name, form: Form) -> String {
-        if form == Form::Call && MISSING_FUNCTIONS.contains(&name.as_str()) {
-            MISSING_HELP.into()
+        if form == Form::Call
+            && let Some(help) = missing_function(name)
+        {
+            help.into()
         } else if let Some(help) = self.variant_help(name) {
             help
         } else if name.as_str() == "_" {

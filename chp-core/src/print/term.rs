@@ -110,6 +110,7 @@ fn real(f: &mut dyn Page, term: &RealTerm, least: Level) -> fmt::Result {
         RealKind::Number(_) => f.write_str(&number),
         RealKind::Neg(a) => f.write_str("-").and_then(|()| real(f, a, Level::Power)),
         RealKind::Abs(a) => call(f, "abs", &[a]),
+        RealKind::Apply(function, a) => call(f, function.name(), &[a]),
         RealKind::Binary(operator, a, b) => match operator {
             Operator::Add => infix(f, a, "+", b, [Level::Sum, Level::Product]),
             Operator::Sub => infix(f, a, "-", b, [Level::Sum, Level::Product]),

@@ -290,4 +290,4 @@ pub const FUNCTIONS: [&str; 10] = [
 ];
 
 /// The built-in functions and statements whose names a model may also define.
-pub const YIELDING: [&str; 2] = ["prev", "wait"];
+pub const YIELDING: [&str; 7] = ["prev", "wait", "sqrt", "exp", "ln", "sin", "cos"];

@@ -1,6 +1,7 @@
 //! The typed tree. Nodes are immutable and shared, and their constructors refuse what is
 //! ill-formed.
 
+mod elementary;
 mod formula;
 mod hints;
 mod name;
@@ -11,6 +12,7 @@ mod term;
 mod types;
 mod walk;
 
+pub use elementary::Elementary;
 pub use formula::{Contract, Formula, FormulaKind, Quantifier, Relation};
 pub use hints::{GhostSend, Hints};
 pub use name::{Channel, Name, Provenance, Sort, Var};

@@ -22,6 +22,8 @@ pub struct Shape {
     pub has_box: bool,
     /// Whether it holds a quantifier.
     pub has_quantifier: bool,
+    /// Whether it holds an elementary function.
+    pub has_function: bool,
 }
 
 impl Shape {
@@ -34,6 +36,7 @@ impl Shape {
             self.beyond_reals |= child.beyond_reals;
             self.has_box |= child.has_box;
             self.has_quantifier |= child.has_quantifier;
+            self.has_function |= child.has_function;
         }
         Shape {
             size: self.size.saturating_add(1),

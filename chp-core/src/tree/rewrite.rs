@@ -84,6 +84,7 @@ impl RealTerm {
                 RealKind::Number(_) => self.clone(),
                 RealKind::Neg(a) => -with.real(a)?,
                 RealKind::Abs(a) => with.real(a)?.abs(),
+                RealKind::Apply(function, a) => with.real(a)?.apply(*function),
                 RealKind::Binary(operator, a, b) => {
                     RealTerm::binary(*operator, with.real(a)?, with.real(b)?)
                 }

@@ -1,7 +1,7 @@
 //! Terms of the four sorts.
 
 use super::node::{Kind, Node};
-use super::{Channel, Part, Shape, Sort, Type, Var};
+use super::{Channel, Elementary, Part, Shape, Sort, Type, Var};
 use crate::statics::IllFormed;
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
@@ -38,6 +38,8 @@ pub enum RealKind {
     Neg(RealTerm),
     /// `abs(a)`
     Abs(RealTerm),
+    /// `sqrt(a)` and the like.
+    Apply(Elementary, RealTerm),
     /// `a + b` and the like.
     Binary(Operator, RealTerm, RealTerm),
     /// `a^n`, which is 1 for `n = 0`.
@@ -260,6 +262,17 @@ impl RealTerm {
     /// `abs(self)`
     pub fn abs(self) -> Self {
         Self::new(RealKind::Abs(self))
+    }
+
+    /// `function(self)`
+    pub fn apply(self, function: Elementary) -> Self {
+        let kind = RealKind::Apply(function, self);
+        let own = Shape {
+            has_function: true,
+            ..Shape::default()
+        };
+        let shape = own.over(kind.children());
+        RealTerm(Node::new(kind, shape, Type::default()))
     }
 
     /// `self^exponent`

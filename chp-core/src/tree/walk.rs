@@ -193,7 +193,9 @@ impl RealKind {
     pub(super) fn children(&self) -> Vec<Part<'_>> {
         match self {
             RealKind::Var(_) | RealKind::Number(_) => vec![],
-            RealKind::Neg(a) | RealKind::Abs(a) | RealKind::Power(a, _) => vec![Part::Real(a)],
+            RealKind::Neg(a) | RealKind::Abs(a) | RealKind::Apply(_, a) | RealKind::Power(a, _) => {
+                vec![Part::Real(a)]
+            }
             RealKind::Binary(_, a, b) => vec![Part::Real(a), Part::Real(b)],
             RealKind::Read(_, access) => access.children(),
         }

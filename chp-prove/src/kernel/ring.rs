@@ -111,7 +111,7 @@ impl Ring {
                 .polynomial(a)
                 .and(self.polynomial(b))
                 .map(|_| Polynomial::atom(self.number(term))),
-            RealKind::Read(..) => Err(Refusal::NotSmooth(term.clone())),
+            RealKind::Read(..) | RealKind::Apply(..) => Err(Refusal::NotSmooth(term.clone())),
         })
     }
 

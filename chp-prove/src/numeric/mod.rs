@@ -119,6 +119,11 @@ impl Function {
                 }
                 RealKind::Neg(_) => |a, _| -a,
                 RealKind::Abs(_) => |a, _| a.abs(),
+                RealKind::Apply(Elementary::Sqrt, _) => |a, _| a.sqrt(),
+                RealKind::Apply(Elementary::Exp, _) => |a, _| a.exp(),
+                RealKind::Apply(Elementary::Ln, _) => |a, _| a.ln(),
+                RealKind::Apply(Elementary::Sin, _) => |a, _| a.sin(),
+                RealKind::Apply(Elementary::Cos, _) => |a, _| a.cos(),
                 RealKind::Binary(Operator::Add, ..) => |a, b| a + b,
                 RealKind::Binary(Operator::Sub, ..) => |a, b| a - b,
                 RealKind::Binary(Operator::Mul, ..) => |a, b| a * b,

@@ -4,7 +4,7 @@ use crate::budget::{charge, charge_number, limits};
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
 use num_bigint::BigInt;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 use std::collections::BTreeMap;
 
 /// One communication.
@@ -98,7 +98,7 @@ impl State {
         }
     }
 
-    /// The value of a term, unless that takes a division by zero.
+    /// The value of a term, unless it is unspecified or takes an irrational number.
     pub fn term(&self, term: &Term) -> Option<Value> {
         Some(match term {
             Term::Real(term) => Value::Real(self.real(term)?),
@@ -120,6 +120,7 @@ impl State {
                 RealKind::Number(value) => value.clone(),
                 RealKind::Neg(a) => -self.real(a)?,
                 RealKind::Abs(a) => self.real(a)?.abs(),
+                RealKind::Apply(function, a) => rational_value(*function, &self.real(a)?)?,
                 RealKind::Power(a, exponent) => self
                     .real(a)
                     .filter(|base| size(base) * u64::from(*exponent) < MOST_BITS)?
@@ -206,5 +207,19 @@ impl State {
                 .to_usize()
                 .and_then(|index| trace.into_iter().nth(index)),
         })
+    }
+}
+
+/// The value of a function at a rational in its domain, if that value is rational too.
+fn rational_value(function: Elementary, argument: &Rational) -> Option<Rational> {
+    match function {
+        Elementary::Sqrt if !argument.is_negative() => {
+            let root = Rational::new(argument.numer().sqrt(), argument.denom().sqrt());
+            (&root * &root == *argument).then_some(root)
+        }
+        Elementary::Exp | Elementary::Cos if argument.is_zero() => Some(Rational::one()),
+        Elementary::Sin if argument.is_zero() => Some(Rational::zero()),
+        Elementary::Ln if argument.is_one() => Some(Rational::zero()),
+        _ => None,
     }
 }

@@ -467,6 +467,7 @@ impl Encoder {
                     let opposite = self.circuit.scale(-Rational::one(), a);
                     self.binary(Operator::Max, a, opposite)
                 }
+                RealKind::Apply(..) => return Err(TooLarge),
                 RealKind::Power(a, exponent) => {
                     let base = self.real(a)?;
                     let mut power = self.circuit.number(Rational::one(), Type::Real);

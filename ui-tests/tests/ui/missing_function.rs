@@ -1,7 +1,7 @@
 macros::chp! {
     model example {
         var x;
-        theorem root { sqrt(x) >= 0 }
+        theorem slope { tan(x) >= 0 }
     }
 }
 
