@@ -105,6 +105,15 @@ pub const Z3_CPU_GRACE: Duration = Duration::from_millis(20);
 /// How much Z3's memory may grow during one query.
 pub const Z3_MEBIBYTES: u32 = 2_048;
 
+// Elementary functions
+
+/// How often a goal is asked with more laws or bounds. Each bound is tight only near one argument.
+pub const FUNCTION_REFINEMENTS: usize = 16;
+/// How many arguments of a function get the laws about one, two and three of them.
+pub const LAW_ARGUMENTS: [usize; 3] = [32, 6, 4];
+/// Each query that finds the laws of a step again, for a second solver. It has been answered before.
+pub const LAWS_FOR_A_SCRIPT: Work = Work::millis(10_000);
+
 // Prices, fitted to the CPU time of a release build on the benchmarks
 
 /// One unit of Z3's `rlimit` in its general solver.

@@ -2,6 +2,7 @@
 
 use super::Encoding;
 use super::circuit::{Circuit, Id, Op, Query, Type};
+use super::functions::Application;
 use super::traces::{Aspect, Extent, Linear, Traces, Word};
 use crate::budget::{self, Budget, limits};
 use chp_core::internal::deep;
@@ -61,6 +62,7 @@ pub struct Encoder {
     pub lemmas: Vec<(Vec<Id>, Id)>,
     /// The symbol for each quotient: numerator, denominator, symbol.
     quotients: Vec<[Id; 3]>,
+    pub applications: Vec<Application>,
     /// Whether a quantifier of the query encloses this place.
     pub enclosed: bool,
     pub budget: Budget,
@@ -107,6 +109,7 @@ pub fn encode(
         bindings: FxHashMap::default(),
         lemmas: Vec::new(),
         quotients: Vec::new(),
+        applications: Vec::new(),
         enclosed: false,
         budget,
     };
@@ -260,13 +263,14 @@ impl Encoder {
         binding
     }
 
-    fn formula(&mut self, formula: &Formula, polarity: Polarity) -> Encoded {
+    pub fn formula(&mut self, formula: &Formula, polarity: Polarity) -> Encoded {
         if self.budget.is_spent() {
             return Err(TooLarge);
         }
         deep(|| {
             Ok(match formula.kind() {
                 FormulaKind::Bool(value) => self.circuit.bool(*value),
+                FormulaKind::Compare(..) if self.applies_to_bound(formula)? => self.forgotten(polarity),
                 FormulaKind::Compare(relation, a, b) => self.compare(*relation, a, b, polarity)?,
                 FormulaKind::Not(f) => self.negation(f, polarity)?,
                 FormulaKind::And(parts) => {
@@ -288,6 +292,7 @@ impl Encoder {
                 FormulaKind::Iff(f, g)
                     if formula.shape().has_quantifier
                         || formula.shape().has_box
+                        || formula.shape().has_function
                         || formula.shape().beyond_reals =>
                 {
                     let both = vec![
@@ -335,6 +340,22 @@ impl Encoder {
         Ok(self.circuit.implies(premise, conclusion))
     }
 
+    /// Encodes something in which a variable has this meaning.
+    pub fn under(
+        &mut self,
+        var: Var,
+        binding: Binding,
+        body: impl FnOnce(&mut Self) -> Encoded,
+    ) -> Encoded {
+        let outer = self.bindings.insert(var, binding);
+        let result = body(self);
+        self.bindings.remove(&var);
+        if let Some(outer) = outer {
+            self.bindings.insert(var, outer);
+        }
+        result
+    }
+
     /// `∀var body`
     fn bind(
         &mut self,
@@ -342,15 +363,7 @@ impl Encoder {
         polarity: Polarity,
         body: impl FnOnce(&mut Self) -> Encoded,
     ) -> Encoded {
-        let under = |this: &mut Self, binding| {
-            let outer = this.bindings.insert(var, binding);
-            let result = body(this);
-            this.bindings.remove(&var);
-            if let Some(outer) = outer {
-                this.bindings.insert(var, outer);
-            }
-            result
-        };
+        let under = |this: &mut Self, binding| this.under(var, binding, body);
         match var.sort() {
             Sort::Real => self.forall(Type::Real, polarity, |this, symbol| {
                 under(this, Binding::Real(symbol))
@@ -467,7 +480,10 @@ impl Encoder {
                     let opposite = self.circuit.scale(-Rational::one(), a);
                     self.binary(Operator::Max, a, opposite)
                 }
-                RealKind::Apply(..) => return Err(TooLarge),
+                RealKind::Apply(function, a) => {
+                    let a = self.real(a)?;
+                    self.application(*function, a)?
+                }
                 RealKind::Power(a, exponent) => {
                     let base = self.real(a)?;
                     let mut power = self.circuit.number(Rational::one(), Type::Real);

@@ -7,6 +7,7 @@
 mod circuit;
 mod dump;
 mod encode;
+mod functions;
 mod horn;
 mod positions;
 mod smtlib;
@@ -22,6 +23,7 @@ use crate::sync::lock;
 use chp_core::{Formula, Term};
 use circuit::Query;
 use encode::Plain;
+use functions::Refinement;
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -112,8 +114,21 @@ pub fn script(
     deadline: Deadline,
 ) -> Option<String> {
     let budget = Budget::new(Work::UNLIMITED, deadline);
-    let (query, _) = encode::encode(facts, claims, &[], encoding, Plain::Keep, budget).ok()??;
+    let mut facts = facts.to_vec();
+    if has_function(&facts, claims) {
+        // The laws that the goal needs are found again.
+        let solver = Solver::new(budget, None);
+        let work = limits::LAWS_FOR_A_SCRIPT;
+        let mut refinement = Refinement::new(&solver, &facts, claims, Effort { work, encoding });
+        refinement.answer(&[]);
+        facts = refinement.facts;
+    }
+    let (query, _) = encode::encode(&facts, claims, &[], encoding, Plain::Keep, budget).ok()??;
     Some(smtlib::Script::new(&query).to_string())
+}
+
+fn has_function(facts: &[Formula], claims: &[Formula]) -> bool {
+    facts.iter().chain(claims).any(|formula| formula.shape().has_function)
 }
 
 impl Solver {
@@ -196,6 +211,15 @@ impl Solver {
         terms: &[Term],
         effort: Effort,
     ) -> Answer {
+        if has_function(facts, claims) {
+            Refinement::new(self, facts, claims, effort).answer(terms)
+        } else {
+            self.ask(facts, claims, terms, effort)
+        }
+    }
+
+    /// One query, which says no more of a function than its range.
+    fn ask(&self, facts: &[Formula], claims: &[Formula], terms: &[Term], effort: Effort) -> Answer {
         let (query, watched) = match encode::encode(
             facts,
             claims,
