@@ -56,6 +56,7 @@ pub(super) fn of(rule: &Rule, goal: &Sequent) -> &'static str {
         Rule::Invariant(Method::Darboux(_)) => "darboux",
         Rule::Invariant(Method::Barrier) => "barrier",
         Rule::Invariant(Method::Induction(..)) => "realInduction",
+        Rule::Continuity(_) => "continuity",
         Rule::Product(_) => "product",
     }
 }
@@ -81,6 +82,7 @@ fn axiom(axiom: &Axiom, left_side: Option<&Formula>) -> &'static str {
         Axiom::Induction => either("acInduction", "induction"),
         Axiom::GlobalTime => "gtime",
         Axiom::Solution(_) => "solution",
+        Axiom::Instant => "instant",
         Axiom::Send(_) => "send",
         Axiom::Communication => "acCom",
         Axiom::ComDual => "comDual",

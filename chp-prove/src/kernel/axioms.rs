@@ -32,6 +32,8 @@ pub enum Axiom {
     GlobalTime,
     /// `[x' = θ & χ(x)] ψ(x) ↔ ∀t (t ≥ 0 ∧ ∀s (0 ≤ s ≤ t → χ(y(s))) → ψ(y(t)))`
     Solution(Flow),
+    /// `[x' = θ & χ] ψ ↔ (χ → ψ) ∧ [x' = θ & χ] ψ`, since a flow may take no time.
+    Instant,
     /// `[c(h) ! θ] ψ(h) ↔ ∀h₀ (h₀ = h ++ event(c, θ, now) → ψ(h₀))`, with this fresh h₀.
     Send(Var),
     /// `[c ! θ]{A,C} ψ ↔ C ∧ (A → [c ! θ] (C ∧ (A → ψ)))`
@@ -126,6 +128,9 @@ impl Axiom {
                 )
             }
             (Axiom::Solution(flow), Ode(ode), None) => flow.axiom(formula, ode, &post(), budget)?,
+            (Axiom::Instant, Ode(ode), None) => {
+                Formula::and([ode.domain.clone().implies(post()), formula.clone()])
+            }
             (Axiom::Send(fresh), Send(channel, recorder, value), None) => {
                 require_fresh(*fresh, Sort::Trace, [formula])?;
                 let event = TraceTerm::event(*channel, value.clone(), RealTerm::var(Var::now()))?;
@@ -232,7 +237,7 @@ impl Axiom {
             Axiom::Composition(_) => "a box of a sequence",
             Axiom::Choice => "a box of a choice",
             Axiom::Iteration | Axiom::Induction => "a box of a loop",
-            Axiom::GlobalTime | Axiom::Solution(_) => "a plain box of an `ode`",
+            Axiom::GlobalTime | Axiom::Solution(_) | Axiom::Instant => "a plain box of an `ode`",
             Axiom::Send(_) => "a plain box of a send",
             Axiom::Communication => "an ac-box of a send",
             Axiom::ComDual => "a box of a receive",

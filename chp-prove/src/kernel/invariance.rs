@@ -1,5 +1,5 @@
-//! The rules about ODEs that need no solution. A last premise says that no divisor is 0 in the
-//! domain.
+//! The rules about ODEs that need no solution. A last premise says that, in the domain, no divisor
+//! is 0 and each function is defined.
 
 use super::dynamic::principal_box;
 use super::refusal::{require, require_fresh};
@@ -50,18 +50,55 @@ pub(super) fn throughout(
     Ok(Sequent::new(facts, claim))
 }
 
-pub(super) fn cut(goal: &Sequent, cut: &Formula) -> Checked<Vec<Sequent>> {
+/// `goal` with one more condition in the domain of its ODE.
+fn narrowed(goal: &Sequent, condition: &Formula) -> Checked<Sequent> {
     let (program, ode, post) = ode_box(goal)?;
     let narrowed = Ode {
         equations: ode.equations.clone(),
-        domain: Formula::and([ode.domain.clone(), cut.clone()]),
+        domain: Formula::and([ode.domain.clone(), condition.clone()]),
     };
     let narrowed = Program::new(ProgramKind::Ode(narrowed))?.located(program.location());
+    Ok(goal.replacing(Side::Right, 0, [Formula::after(narrowed, post.clone())]))
+}
+
+/// `Γ, χ ⊢ ψ, Δ`
+fn at_start(goal: &Sequent) -> Checked<Sequent> {
+    let (_, ode, post) = ode_box(goal)?;
+    let claimed = goal.replacing(Side::Right, 0, [post.clone()]);
+    Ok(claimed.with(Side::Left, [ode.domain.clone()]))
+}
+
+pub(super) fn cut(goal: &Sequent, cut: &Formula) -> Checked<Vec<Sequent>> {
+    let (program, ..) = ode_box(goal)?;
     let show_cut = Formula::after(program.clone(), cut.clone());
-    let use_cut = Formula::after(narrowed, post.clone());
     Ok(vec![
         goal.replacing(Side::Right, 0, [show_cut]),
-        goal.replacing(Side::Right, 0, [use_cut]),
+        narrowed(goal, cut)?,
+    ])
+}
+
+/// The closed ψ holds at the last moment up to which it has held. So the open formula holds then
+/// and a little longer, and the run up to there is one of the narrowed ODE.
+pub(super) fn continuity(goal: &Sequent, open: &Formula, budget: Budget) -> Checked<Vec<Sequent>> {
+    use Relation::*;
+    let (_, ode, post) = ode_box(goal)?;
+    let mut ring = Ring::new(ode.with_time(), budget);
+    for (formula, relations) in [(post, [Ge, Eq]), (open, [Gt, Ne])] {
+        map_atoms(formula, false, &mut |atom, negated| {
+            if ring.evolves(Part::Formula(atom)) {
+                let (_, relation) = ring.normal(atom, negated)?;
+                require(relations.contains(&relation), || {
+                    Refusal::Shape("a closed postcondition and an open condition")
+                })?;
+            }
+            Ok(atom.clone())
+        })?;
+    }
+    Ok(vec![
+        at_start(goal)?,
+        narrowed(goal, open)?,
+        throughout(goal, [post.clone()], open.clone())?,
+        throughout(goal, [], ring.is_defined())?,
     ])
 }
 
@@ -79,14 +116,13 @@ pub(super) fn ghost(
     let mut ring = Ring::new(extended.with_time(), budget);
     let own = ring.number(&RealTerm::var(ghost));
     let polynomial = ring.polynomial(slope)?;
-    let others = polynomial
+    let mut others = polynomial
         .atoms()
         .into_iter()
         .filter(|atom| *atom != own)
         .map(|atom| ring.atom(atom));
-    let hidden = others
-        .chain(ring.divisors())
-        .any(|term| Free::of(Part::Real(term)).contains(ghost));
+    let hidden = ring.is_defined().free().contains(ghost)
+        || others.any(|term| Free::of(Part::Real(term)).contains(ghost));
     require(
         !hidden && polynomial.partial(own).partial(own).is_zero(),
         || Refusal::NotLinear(ghost),
@@ -103,10 +139,7 @@ pub(super) fn invariant(goal: &Sequent, method: &Method, budget: Budget) -> Chec
     use Relation::*;
     let (_, ode, post) = ode_box(goal)?;
     let mut ring = Ring::new(ode.with_time(), budget);
-    let mut premises = vec![
-        goal.replacing(Side::Right, 0, [post.clone()])
-            .with(Side::Left, [ode.domain.clone()]),
-    ];
+    let mut premises = vec![at_start(goal)?];
     match method {
         Method::Derivative => {
             let mut signs = Vec::new();

@@ -7,11 +7,11 @@ use chp_core::internal::logic::*;
 use num_traits::{One, Signed};
 use std::collections::{BTreeMap, HashMap};
 
-/// Polynomials whose atoms are variables, terms that the ODE does not change, `1 / d`, `abs`, `min`
-/// and `max`.
+/// Polynomials whose atoms are variables, terms that the ODE does not change, `1 / d`, `abs`, `min`,
+/// `max` and elementary functions.
 ///
-/// Wherever none of [`Ring::divisors`] is 0, a term equals its polynomial, and every atom is
-/// continuous along the ODE.
+/// Wherever [`Ring::is_defined`] holds, a term equals its polynomial, every atom is continuous along
+/// the ODE, and each derivative that was taken exists.
 #[derive(Clone)]
 pub struct Ring {
     slopes: BTreeMap<Var, RealTerm>,
@@ -19,6 +19,8 @@ pub struct Ring {
     numbers: HashMap<RealTerm, usize>,
     derivatives: HashMap<usize, Polynomial>,
     divisors: Vec<RealTerm>,
+    /// That the arguments of functions lie in their domains.
+    domains: Vec<Formula>,
     pub budget: Budget,
 }
 
@@ -31,6 +33,7 @@ impl Ring {
             numbers: HashMap::new(),
             derivatives: HashMap::new(),
             divisors: Vec::new(),
+            domains: Vec::new(),
             budget,
         }
     }
@@ -60,13 +63,13 @@ impl Ring {
         &self.divisors
     }
 
-    /// That none of them is 0.
+    /// That none of them is 0, and that each function that evolves is applied within its domain.
     pub fn is_defined(&self) -> Formula {
-        Formula::and(
-            self.divisors
-                .iter()
-                .map(|divisor| Formula::reals(divisor.clone(), Relation::Ne, RealTerm::integer(0))),
-        )
+        let nonzero = self
+            .divisors
+            .iter()
+            .map(|divisor| Formula::reals(divisor.clone(), Relation::Ne, RealTerm::integer(0)));
+        Formula::and(self.domains.iter().cloned().chain(nonzero))
     }
 
     pub fn polynomial(&mut self, term: &RealTerm) -> Checked<Polynomial> {
@@ -111,7 +114,17 @@ impl Ring {
                 .polynomial(a)
                 .and(self.polynomial(b))
                 .map(|_| Polynomial::atom(self.number(term))),
-            RealKind::Read(..) | RealKind::Apply(..) => Err(Refusal::NotSmooth(term.clone())),
+            RealKind::Apply(function, a) => {
+                self.polynomial(a)?;
+                if let Some(relation) = function.domain() {
+                    let domain = Formula::reals(a.clone(), relation, RealTerm::integer(0));
+                    if !self.domains.contains(&domain) {
+                        self.domains.push(domain);
+                    }
+                }
+                Ok(Polynomial::atom(self.number(term)))
+            }
+            RealKind::Read(..) => Err(Refusal::NotSmooth(term.clone())),
         })
     }
 
@@ -141,6 +154,11 @@ impl Ring {
                 );
                 let below = self.polynomial(below)?;
                 square.times(&deep(|| self.derivative(&below))?, self.budget)?
+            }
+            RealKind::Apply(function, argument) => {
+                let outer = self.polynomial(&slope_of(*function, argument))?;
+                let argument = self.polynomial(argument)?;
+                outer.times(&deep(|| self.derivative(&argument))?, self.budget)?
             }
             _ => return Err(Refusal::NotSmooth(term)),
         };
@@ -205,5 +223,17 @@ impl Ring {
             Relation::Le => (b.plus(-1, &a), Relation::Ge),
             relation => (a.plus(-1, &b), relation),
         })
+    }
+}
+
+/// The derivative of a function at an argument. That of `sqrt` divides by it, which excludes 0.
+fn slope_of(function: Elementary, argument: &RealTerm) -> RealTerm {
+    let at = |function| argument.clone().apply(function);
+    match function {
+        Elementary::Sqrt => RealTerm::integer(1) / RealTerm::integer(2) / at(Elementary::Sqrt),
+        Elementary::Exp => at(Elementary::Exp),
+        Elementary::Ln => RealTerm::integer(1) / argument.clone(),
+        Elementary::Sin => at(Elementary::Cos),
+        Elementary::Cos => -at(Elementary::Sin),
     }
 }

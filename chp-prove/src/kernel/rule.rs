@@ -19,7 +19,7 @@ pub enum Rule {
     /// Closes a goal that holds in real and integer arithmetic modulo trace terms.
     Arithmetic(Effort),
     /// Closes a goal if these multiples of its comparisons, none of which can be negative, add up
-    /// to a negative number.
+    /// to a negative number, or to 0 although one is positive.
     Positivity(Vec<Multiple>),
     /// `Γ ⊢ Δ` from `Γ ⊢ φ, Δ` and `Γ, φ ⊢ Δ`.
     Cut(Formula),
@@ -84,6 +84,9 @@ pub enum Rule {
     DifferentialGhost(Var, RealTerm),
     /// `Γ ⊢ [x' = θ & χ] ψ, Δ` from `Γ, χ ⊢ ψ, Δ` and `Γ̂, χ ⊢` the condition of this method.
     Invariant(Method),
+    /// `Γ ⊢ [x' = θ & χ] ψ, Δ` from `Γ, χ ⊢ ψ, Δ` and `Γ ⊢ [x' = θ & χ ∧ φ] ψ, Δ` and `Γ̂, χ, ψ ⊢ φ`,
+    /// if ψ is closed and this φ is open.
+    Continuity(Formula),
     /// The product rule: `Γ ⊢ [α]{A,C} ψ, Δ` from an invariant for each point at which the
     /// components of α rest, which holds at the start and is kept by each step.
     Product(Vec<(Point, Formula)>),
@@ -208,6 +211,7 @@ impl Rule {
                 return invariance::ghost(goal, *ghost, slope, budget);
             }
             Rule::Invariant(method) => return invariance::invariant(goal, method, budget),
+            Rule::Continuity(open) => return invariance::continuity(goal, open, budget),
             Rule::Product(invariants) => return product::rule(goal, invariants, budget),
         };
         Ok(vec![premise])

@@ -134,7 +134,13 @@ impl Eliminator<'_> {
                 (Axiom::Iteration, Remainder::Discard(rounds - 1))
             }
             (None, Remainder::Discard(_)) => {
-                proof.apply(0, Rule::Discard(at.clone()))?;
+                let mut lost = at.clone();
+                if let ProgramKind::Ode(_) = program.kind() {
+                    // What it says of a flow that takes no time is kept.
+                    proof.apply(0, Rule::Unfold(Axiom::Instant, at.clone()))?;
+                    lost.path.push(1);
+                }
+                proof.apply(0, Rule::Discard(lost))?;
                 return Ok(());
             }
         };

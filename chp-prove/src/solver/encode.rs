@@ -270,7 +270,9 @@ impl Encoder {
         deep(|| {
             Ok(match formula.kind() {
                 FormulaKind::Bool(value) => self.circuit.bool(*value),
-                FormulaKind::Compare(..) if self.applies_to_bound(formula)? => self.forgotten(polarity),
+                FormulaKind::Compare(..) if self.applies_to_bound(formula)? => {
+                    self.forgotten(polarity)
+                }
                 FormulaKind::Compare(relation, a, b) => self.compare(*relation, a, b, polarity)?,
                 FormulaKind::Not(f) => self.negation(f, polarity)?,
                 FormulaKind::And(parts) => {

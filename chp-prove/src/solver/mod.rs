@@ -128,7 +128,10 @@ pub fn script(
 }
 
 fn has_function(facts: &[Formula], claims: &[Formula]) -> bool {
-    facts.iter().chain(claims).any(|formula| formula.shape().has_function)
+    facts
+        .iter()
+        .chain(claims)
+        .any(|formula| formula.shape().has_function)
 }
 
 impl Solver {

@@ -62,7 +62,7 @@ pub fn taylor(ode: &Ode, duration: Var, budget: Budget) -> Option<(Vec<RealTerm>
         let value = series(&mut ring, atom, &time, order)?;
         values.push(ring.term(&value));
     }
-    Some((values, !ring.divisors().is_empty()))
+    Some((values, !ring.is_defined().is_true()))
 }
 
 /// The order up to which it is worth following the series.

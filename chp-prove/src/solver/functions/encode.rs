@@ -39,7 +39,10 @@ impl Encoder {
         if self.circuit.nodes[argument].open {
             return Err(TooLarge);
         }
-        let earlier = self.applications.iter().filter(|it| it.function == function);
+        let earlier = self
+            .applications
+            .iter()
+            .filter(|it| it.function == function);
         if let Some(known) = earlier.clone().find(|it| it.argument == argument) {
             return Ok(known.symbol);
         }

@@ -38,7 +38,8 @@ impl Law {
 
 /// The law that every application comes with. It names no other application.
 pub fn range(function: Elementary) -> &'static Law {
-    static SQRT: LazyLock<Law> = LazyLock::new(|| Law::new("a >= 0 -> sqrt(a) >= 0 && sqrt(a)^2 == a"));
+    static SQRT: LazyLock<Law> =
+        LazyLock::new(|| Law::new("a >= 0 -> sqrt(a) >= 0 && sqrt(a)^2 == a"));
     static EXP: LazyLock<Law> = LazyLock::new(|| Law::new("exp(a) > 0"));
     static LN: LazyLock<Law> = LazyLock::new(|| Law::new("a > 0 -> ln(a) <= a - 1"));
     static SIN: LazyLock<Law> = LazyLock::new(|| Law::new("-1 <= sin(a) <= 1"));
@@ -101,10 +102,8 @@ pub static CIRCULAR: LazyLock<Laws> = LazyLock::new(|| {
             "0 <= a < b <= 3.14 -> cos(a) > cos(b)",
             "-3.14 <= a < b <= 0 -> cos(a) < cos(b)",
         ],
-        &[
-            "c == a + b -> sin(c) == sin(a) * cos(b) + cos(a) * sin(b) \
-                && cos(c) == cos(a) * cos(b) - sin(a) * sin(b)",
-        ],
+        &["c == a + b -> sin(c) == sin(a) * cos(b) + cos(a) * sin(b) \
+                && cos(c) == cos(a) * cos(b) - sin(a) * sin(b)"],
     ])
 });
 

@@ -16,11 +16,13 @@ use chp_core::internal::logic::*;
 
 /// Each function in a formula, with its argument.
 fn applications(formula: &Formula) -> impl Iterator<Item = (Elementary, &RealTerm)> {
-    Part::Formula(formula).descendants().filter_map(|part| match part {
-        Part::Real(term) => match term.kind() {
-            RealKind::Apply(function, argument) => Some((*function, argument)),
+    Part::Formula(formula)
+        .descendants()
+        .filter_map(|part| match part {
+            Part::Real(term) => match term.kind() {
+                RealKind::Apply(function, argument) => Some((*function, argument)),
+                _ => None,
+            },
             _ => None,
-        },
-        _ => None,
-    })
+        })
 }

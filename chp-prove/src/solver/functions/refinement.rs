@@ -40,7 +40,10 @@ impl<'a> Refinement<'a> {
         let mut watched = Vec::new();
         let mut logarithms = Vec::new();
         let formulas = claims.iter().chain(facts.iter().rev());
-        for (function, argument) in formulas.filter(|it| it.shape().has_function).flat_map(applications) {
+        for (function, argument) in formulas
+            .filter(|it| it.shape().has_function)
+            .flat_map(applications)
+        {
             let application = match function {
                 Elementary::Sqrt => continue,
                 Elementary::Ln => (Elementary::Exp, argument.clone().apply(function)),
@@ -119,11 +122,20 @@ impl<'a> Refinement<'a> {
     }
 
     /// A counterexample with the same arguments as this model, and the right values for them.
-    fn corrected(&self, model: &Model, bounds: &[Formula], terms: &[Term]) -> Option<Counterexample> {
+    fn corrected(
+        &self,
+        model: &Model,
+        bounds: &[Formula],
+        terms: &[Term],
+    ) -> Option<Counterexample> {
         let mut facts = [&self.facts, bounds].concat();
         for (index, anchor) in &model.wrong {
             let argument = self.watched[*index].1.clone();
-            facts.push(Formula::reals(argument, Relation::Eq, RealTerm::number(anchor.clone())));
+            facts.push(Formula::reals(
+                argument,
+                Relation::Eq,
+                RealTerm::number(anchor.clone()),
+            ));
         }
         // These facts are no laws, so it means nothing if they have no model.
         let corrected = self.model(&facts, terms).ok()?;
@@ -141,7 +153,11 @@ impl<'a> Refinement<'a> {
                 _ => {}
             }
         }
-        [instances(&EXPONENTIAL, arity, &exponents), instances(&CIRCULAR, arity, &angles)].concat()
+        [
+            instances(&EXPONENTIAL, arity, &exponents),
+            instances(&CIRCULAR, arity, &angles),
+        ]
+        .concat()
     }
 }
 
@@ -152,14 +168,20 @@ fn instances(laws: &Laws, arity: usize, arguments: &[&RealTerm]) -> Vec<Formula>
     for _ in 0..arity {
         let mut longer = Vec::new();
         for list in &lists {
-            for argument in arguments.iter().filter(|argument| !list.contains(*argument)) {
+            for argument in arguments
+                .iter()
+                .filter(|argument| !list.contains(*argument))
+            {
                 longer.push([&list[..], &[*argument]].concat());
             }
         }
         lists = longer;
     }
     let laws = &laws.by_arity[arity - 1];
-    lists.iter().flat_map(|list| laws.iter().filter_map(|law| law.at(list))).collect()
+    lists
+        .iter()
+        .flat_map(|list| laws.iter().filter_map(|law| law.at(list)))
+        .collect()
 }
 
 /// Whether this is nearly the function's value at the argument.
