@@ -74,6 +74,12 @@ impl<'a> Refinement<'a> {
                 Ok(model) => model,
                 Err(answer) => return answer,
             };
+            // The laws come first, since bounds cannot show an equation and have long numbers.
+            let mut laws = unused_laws.by_ref().map(|arity| self.instances(arity));
+            if let Some(laws) = laws.find(|laws| !laws.is_empty()) {
+                self.facts.extend(laws);
+                continue;
+            }
             if model.wrong.is_empty() {
                 return Answer::Falsified(model.values);
             }
@@ -81,10 +87,7 @@ impl<'a> Refinement<'a> {
             if let Some(values) = self.corrected(&model, &bounds, terms) {
                 return Answer::Falsified(values);
             }
-            // The bounds have long numbers, so they wait until the laws have not sufficed.
-            let mut instances = unused_laws.by_ref().map(|arity| self.instances(arity));
-            let more = instances.find(|instances| !instances.is_empty());
-            self.facts.extend(more.unwrap_or(bounds));
+            self.facts.extend(bounds);
         }
         Answer::Undecided
     }
