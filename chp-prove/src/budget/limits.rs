@@ -158,6 +158,10 @@ pub const SIMPLEX_ENTRY: Price = Price(Activity::FloatingPoint, Work::nanos(8));
 pub const FOUR_PRODUCTS: Price = Price(Activity::FloatingPoint, Work::nanos(1));
 /// One product of monomials in setting up a sum of squares.
 pub const SQUARES_TERM: Price = Price(Activity::FloatingPoint, Work::nanos(250));
+/// One term of a constraint whose sign or atoms are looked at.
+pub const WEIGHED_TERM: Price = Price(Activity::ExactAlgebra, Work::nanos(150));
+/// One term of a constraint at one sample.
+pub const SAMPLED_TERM: Price = Price(Activity::FloatingPoint, Work::nanos(15));
 /// One statement on a symbolic path.
 pub const PATH_STEP: Price = Price(Activity::Runs, Work::micros(2));
 /// One fact or message of a path that is copied or compared.
@@ -208,6 +212,37 @@ pub const SQUARES_SHARE: Share = Share(1, 2);
 pub const CASE_SPLIT_SHARE: Share = Share(1, 2);
 /// A side goal of a derived rule that needs no more than putting in definitions. It is never met.
 pub const EVIDENT_GOAL: Work = Work::millis(2_000);
+
+// Tableaux
+
+/// A nonlinear goal with this many variables gets a tableau. With fewer, Z3 does as well.
+pub const TABLEAU_VARIABLES: usize = 6;
+/// Z3's turn before that. It decides most goals in it, and above all the false ones.
+pub const GLANCE_AT_ARITHMETIC: Work = Work::millis(8);
+/// A tableau's turn is this many times that of a selection, since it has to start again in the next.
+pub const TABLEAU_FACTOR: u32 = 8;
+/// The kernel's check of a tableau that has closed, which takes far less.
+pub const TABLEAU_REPLAY: Work = Work::millis(10_000);
+/// Bounds are not combined into more constraints than this. Their number grows exponentially.
+pub const ELIMINATED_CONSTRAINTS: usize = 120;
+/// Each query about a case that can still be split, which would make it easier.
+pub const RESIDUE_BEFORE_SPLIT: Work = Work::millis(10);
+/// Each query about one that cannot.
+pub const RESIDUE_SHARE: Share = Share(1, 3);
+/// The points that show the constraints of a case to be satisfiable.
+pub const TABLEAU_SAMPLES: usize = 16;
+/// The points at which a sign has to hold before its proof is tried.
+pub const MONOTONE_SAMPLES: usize = 96;
+/// The random moves that are tried for each point.
+pub const MOVES_PER_SAMPLE: usize = 4;
+/// How many points are moved towards a constraint that none satisfies.
+pub const CLIMBERS: usize = 4;
+/// Their moves in all. If these do not suffice, the constraint is suspected.
+pub const CLIMBING_MOVES: usize = 400;
+/// The most signs that the proof of one sign tries. It needs about one for each variable.
+pub const MONOTONE_CLAIMS: usize = 40;
+/// How many of them may go to the solver.
+pub const MONOTONE_QUERIES: usize = 3;
 
 // Quantifiers and assumed boxes
 
@@ -381,6 +416,17 @@ pub const KINKED_ATOM_SIZE: u32 = 200;
 pub const KINK_ALGEBRA: Work = Work::millis(20);
 /// A term with fewer nodes counts as the number of a constant.
 pub const PINNED_TERM_SIZE: u32 = 50;
+
+// Bounds on a flow
+
+/// Each goal about such a bound. It was read off the equations, so it is mostly true and easy.
+pub const FLOW_BOUND: Work = Work::millis(100);
+/// Each goal of the postcondition, once the bounds are cut in.
+pub const BOUNDED_FLOW_SHARE: Share = Share(1, 2);
+/// A proof by bounds that are taken back if it fails.
+pub const FLOW_BOUNDS_SHARE: Share = Share(1, 3);
+/// The search for the modes of a linear system.
+pub const MODES_OF_A_FLOW: Work = Work::millis(50);
 
 // Generating invariants of ODEs
 

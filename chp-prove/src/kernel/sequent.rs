@@ -12,7 +12,7 @@ pub struct Sequent {
 }
 
 /// A side of a sequent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {
     Left,
     Right,

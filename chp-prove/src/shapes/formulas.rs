@@ -96,6 +96,7 @@ pub fn weighted_degree(part: Part<'_>, of_var: &dyn Fn(Var) -> u32) -> u32 {
         match term.kind() {
             RealKind::Var(var) => return of_var(*var),
             RealKind::Read(..) => return 1,
+            RealKind::Apply(_, a) => return of(a).saturating_mul(2),
             RealKind::Power(a, exponent) => return of(a).saturating_mul(*exponent),
             RealKind::Binary(Operator::Mul, a, b) => return of(a).saturating_add(of(b)),
             RealKind::Binary(Operator::Div, a, b) => {

@@ -1,12 +1,14 @@
 //! Goals without boxes: split, thinned out, and given to Z3 or to sums of squares.
 
 pub mod algebra;
+pub mod ball;
 mod conjunction;
 mod decision;
 mod induction;
 mod relevance;
 mod selection;
 mod squares;
+mod tableau;
 mod witnesses;
 
 pub use relevance::relevant;

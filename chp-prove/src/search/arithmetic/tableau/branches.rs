@@ -1,0 +1,385 @@
+//! Splitting a goal into cases. A case is split further only if its comparisons do not refute it,
+//! and a split that turns out not to matter is taken back.
+
+use super::Signed;
+use super::constraint::{Constraint, Fact, Overlap, Reason, ancestors, degree_in, overlap};
+use super::laws::{Definition, Instance, Kink, definition, trichotomy};
+use super::residue::refute;
+use super::signs::Signs;
+use crate::budget::{Work, charge, limits};
+use crate::calculus::Partial;
+use crate::kernel::{Ring, Rule, Sequent, Side};
+use crate::shapes;
+use crate::solver::Solver;
+use chp_core::internal::deep;
+use chp_core::internal::logic::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// How a case is closed.
+pub(super) enum Tree {
+    /// It has `false` on the left or `true` on the right.
+    Trivial,
+    /// Its comparisons give `0 > 0`.
+    Absurd(Fact),
+    /// By the rule for this formula's connective.
+    Split(Signed, Vec<Tree>),
+    Assume(Instance, Box<Tree>),
+}
+
+struct Closed {
+    tree: Tree,
+    /// The formulas of the case that the tree needs.
+    used: FxHashSet<Signed>,
+}
+
+/// Something that is added to a case.
+#[derive(Clone)]
+enum Item {
+    Formula(Signed),
+    Law(Instance),
+    /// One that waits until the case has to be split.
+    Choice(Choice),
+}
+
+#[derive(Clone)]
+enum Choice {
+    Formula(Signed),
+    /// Whether one side of a `!=` is the lesser or the greater.
+    Order(Instance),
+    /// Which term this atom is. The formulas are the bounds that it has in either case.
+    Kink(usize, Kink, Instance, Rc<[Formula]>),
+}
+
+#[derive(Clone, Default)]
+struct Case {
+    literals: Vec<Fact>,
+    /// The latest comes last.
+    choices: Vec<Choice>,
+    seen: FxHashSet<Signed>,
+    defined: FxHashSet<usize>,
+}
+
+/// What is plain of a formula in a case.
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Holds,
+    Fails,
+    Open,
+}
+
+struct Tableau<'a> {
+    solver: &'a Solver,
+    ring: Ring,
+    literals: FxHashMap<Signed, Option<Fact>>,
+    premises: FxHashMap<Signed, Rc<[Vec<Signed>]>>,
+}
+
+/// How to close a goal, and the ring of its constraints.
+pub(super) fn close(goal: &Sequent, solver: &Solver) -> Option<(Tree, Ring)> {
+    let mut tableau = Tableau {
+        solver,
+        ring: Ring::new([], solver.budget()),
+        literals: FxHashMap::default(),
+        premises: FxHashMap::default(),
+    };
+    let items = Signed::all_of(goal).into_iter().rev().map(Item::Formula);
+    let closed = tableau.close(Case::default(), items.collect())?;
+    Some((closed.tree, tableau.ring))
+}
+
+impl Closed {
+    fn by(absurdity: Fact) -> Closed {
+        let given = |fact: &Fact| match &fact.reason {
+            Reason::Given(given) => Some(given.clone()),
+            _ => None,
+        };
+        Closed {
+            used: ancestors(&absurdity)
+                .into_iter()
+                .filter_map(given)
+                .collect(),
+            tree: Tree::Absurd(absurdity),
+        }
+    }
+}
+
+impl Tableau<'_> {
+    /// Closes a case with more items, which are taken from the end.
+    fn close(&mut self, mut case: Case, mut items: Vec<Item>) -> Option<Closed> {
+        while let Some(item) = items.pop() {
+            let signed = match item {
+                Item::Formula(signed) => signed,
+                Item::Law(law) => {
+                    return self.assuming(law, |this, instance| {
+                        items.push(Item::Formula(instance));
+                        this.close(case, items)
+                    });
+                }
+                Item::Choice(choice) => {
+                    case.choices.push(choice);
+                    continue;
+                }
+            };
+            if !case.seen.insert(signed.clone()) {
+                continue;
+            }
+            if let FormulaKind::Bool(value) = signed.formula.kind()
+                && *value == (signed.side == Side::Right)
+            {
+                return Some(Closed {
+                    tree: Tree::Trivial,
+                    used: FxHashSet::from_iter([signed]),
+                });
+            }
+            if let Some(literal) = self.literal(&signed) {
+                if let Some(absurdity) =
+                    excluded(&literal, &case.literals, &Signs::among(&case.literals))
+                {
+                    return Some(Closed::by(absurdity));
+                }
+                items.extend(self.definitions(&mut case, &literal, &signed));
+                case.literals.push(literal);
+                continue;
+            }
+            match self.premises(&signed).len() {
+                0 => {}
+                1 => return self.split(case, signed, items),
+                _ => case.choices.push(Choice::Formula(signed)),
+            }
+        }
+        self.choose(case)
+    }
+
+    /// Closes a case that has nothing left to add.
+    fn choose(&mut self, case: Case) -> Option<Closed> {
+        if self.solver.budget().is_spent() {
+            return None;
+        }
+        let signs = Signs::among(&case.literals);
+        let mut latest = None;
+        for (place, choice) in case.choices.iter().enumerate() {
+            match self.open_cases(choice, &case.literals, &signs) {
+                Some(0 | 1) => return self.take(case, place),
+                Some(_) => latest = Some(place),
+                None => {}
+            }
+        }
+        let work = match latest {
+            Some(_) => limits::RESIDUE_BEFORE_SPLIT,
+            None => self.solver.budget().remaining() * limits::RESIDUE_SHARE,
+        };
+        if let Some(absurdity) = self.refute(&case, work) {
+            return Some(Closed::by(absurdity));
+        }
+        self.take(case, latest?)
+    }
+
+    fn refute(&mut self, case: &Case, work: Work) -> Option<Fact> {
+        refute(&case.literals, &mut self.ring, self.solver, work)
+    }
+
+    fn take(&mut self, mut case: Case, place: usize) -> Option<Closed> {
+        match case.choices.remove(place) {
+            Choice::Formula(signed) => self.split(case, signed, vec![]),
+            Choice::Order(law) | Choice::Kink(_, _, law, _) => {
+                self.assuming(law, |this, instance| this.split(case, instance, vec![]))
+            }
+        }
+    }
+
+    /// In how many cases of a choice nothing is plainly false, unless it would gain nothing.
+    fn open_cases(&mut self, choice: &Choice, literals: &[Fact], signs: &Signs) -> Option<usize> {
+        let signed = match choice {
+            Choice::Formula(signed) => signed.clone(),
+            Choice::Kink(atom, kink, _, bounds)
+                if !needs_cases(*atom, *kink, bounds, literals, signs) =>
+            {
+                return None;
+            }
+            Choice::Order(law) | Choice::Kink(_, _, law, _) => assumed(law)?,
+        };
+        let mut open = 0;
+        for premise in self.premises(&signed).iter() {
+            match self.status_of_all(premise, literals, signs) {
+                Status::Holds => return None,
+                Status::Open => open += 1,
+                Status::Fails => {}
+            }
+        }
+        Some(open)
+    }
+
+    fn status_of_all(&mut self, formulas: &[Signed], literals: &[Fact], signs: &Signs) -> Status {
+        let mut all = Status::Holds;
+        for signed in formulas {
+            match deep(|| self.status(signed, literals, signs)) {
+                Status::Fails => return Status::Fails,
+                Status::Open => all = Status::Open,
+                Status::Holds => {}
+            }
+        }
+        all
+    }
+
+    fn status(&mut self, signed: &Signed, literals: &[Fact], signs: &Signs) -> Status {
+        let Some(literal) = self.literal(signed) else {
+            let premises = self.premises(signed);
+            let statuses: Vec<Status> = premises
+                .iter()
+                .map(|it| self.status_of_all(it, literals, signs))
+                .collect();
+            // What has no premises says nothing that is used here.
+            return if statuses.is_empty() || statuses.contains(&Status::Holds) {
+                match signed.formula.kind() {
+                    FormulaKind::Bool(value) if *value == (signed.side == Side::Right) => {
+                        Status::Fails
+                    }
+                    _ => Status::Holds,
+                }
+            } else if statuses.contains(&Status::Open) {
+                Status::Open
+            } else {
+                Status::Fails
+            };
+        };
+        let implies = |known: &Fact| matches!(overlap(known, &literal), Overlap::Implied);
+        if excluded(&literal, literals, signs).is_some() {
+            Status::Fails
+        } else if signs.imply(&literal) || literals.iter().any(implies) {
+            Status::Holds
+        } else {
+            Status::Open
+        }
+    }
+
+    /// Closes each premise of the rule for a formula, with these items still to come.
+    fn split(&mut self, case: Case, signed: Signed, items: Vec<Item>) -> Option<Closed> {
+        let premises = self.premises(&signed);
+        let mut trees = Vec::new();
+        let mut used = FxHashSet::default();
+        let copies = std::iter::repeat_n((case, items), premises.len());
+        for (premise, (case, mut items)) in premises.iter().zip(copies) {
+            items.extend(premise.iter().rev().cloned().map(Item::Formula));
+            let closed = deep(|| self.close(case, items))?;
+            if !premise.iter().any(|part| closed.used.contains(part)) {
+                return Some(closed);
+            }
+            used.extend(closed.used.into_iter().filter(|it| !premise.contains(it)));
+            trees.push(closed.tree);
+        }
+        used.insert(signed.clone());
+        Some(Closed {
+            tree: Tree::Split(signed, trees),
+            used,
+        })
+    }
+
+    /// Closes a case with one more fact, the instance of a law.
+    fn assuming(
+        &mut self,
+        law: Instance,
+        rest: impl FnOnce(&mut Self, Signed) -> Option<Closed>,
+    ) -> Option<Closed> {
+        let instance = assumed(&law)?;
+        let mut closed = deep(|| rest(self, instance.clone()))?;
+        if closed.used.remove(&instance) {
+            closed.tree = Tree::Assume(law, Box::new(closed.tree));
+        }
+        Some(closed)
+    }
+
+    /// What a case has to be told of a new comparison and of its atoms.
+    fn definitions(&self, case: &mut Case, literal: &Fact, signed: &Signed) -> Vec<Item> {
+        let mut items = Vec::new();
+        if literal.relation == Relation::Ne
+            && let FormulaKind::Compare(_, Term::Real(a), Term::Real(b)) = signed.formula.kind()
+        {
+            items.push(Item::Choice(Choice::Order(trichotomy(a, b))));
+        }
+        for atom in literal
+            .p
+            .atoms()
+            .into_iter()
+            .filter(|atom| case.defined.insert(*atom))
+        {
+            let Some(Definition { always, cases }) = definition(self.ring.atom(atom)) else {
+                continue;
+            };
+            if let Some(((kink, cases), bounds)) = cases.zip(always.formula()) {
+                let bounds = shapes::conjuncts(&bounds).into();
+                items.push(Item::Choice(Choice::Kink(atom, kink, cases, bounds)));
+            }
+            items.push(Item::Law(always));
+        }
+        items
+    }
+
+    fn literal(&mut self, signed: &Signed) -> Option<Fact> {
+        let normal = self.literals.entry(signed.clone()).or_insert_with(|| {
+            let (p, relation) = self
+                .ring
+                .normal(&signed.formula, signed.side == Side::Right)
+                .ok()?;
+            Some(Constraint::fact(p, relation, Reason::Given(signed.clone())))
+        });
+        normal.clone()
+    }
+
+    /// The formulas that the rule for its connective gives in each premise, if it has one.
+    fn premises(&mut self, signed: &Signed) -> Rc<[Vec<Signed>]> {
+        let premises = self.premises.entry(signed.clone()).or_insert_with(|| {
+            let mut alone = Sequent::default();
+            match signed.side {
+                Side::Left => alone.left.push(signed.formula.clone()),
+                Side::Right => alone.right.push(signed.formula.clone()),
+            }
+            let mut probe = Partial::new(alone, self.solver);
+            match probe.apply(0, Rule::Connective(signed.side, 0)) {
+                Ok(_) => probe.goals().iter().map(Signed::all_of).collect(),
+                Err(_) => Rc::default(),
+            }
+        });
+        premises.clone()
+    }
+}
+
+fn assumed(law: &Instance) -> Option<Signed> {
+    Some(Signed {
+        side: Side::Left,
+        formula: law.formula()?,
+    })
+}
+
+/// `0 > 0`, if the signs or one of the literals exclude a comparison.
+fn excluded(literal: &Fact, literals: &[Fact], signs: &Signs) -> Option<Fact> {
+    charge(limits::WEIGHED_TERM, literals.len());
+    let clash = |known: &Fact| match overlap(known, literal) {
+        Overlap::Absurd(absurdity) => Some(absurdity),
+        _ => None,
+    };
+    signs
+        .excluding(literal)
+        .or_else(|| literals.iter().find_map(clash))
+}
+
+/// Whether a literal could gain by a value of a kink that lies beyond both of its terms.
+fn needs_cases(
+    atom: usize,
+    kink: Kink,
+    bounds: &[Formula],
+    literals: &[Fact],
+    signs: &Signs,
+) -> bool {
+    literals.iter().any(|literal| {
+        let degree = degree_in(&literal.p, atom);
+        if degree == 0
+            || matches!(&literal.reason, Reason::Given(given) if bounds.contains(&given.formula))
+        {
+            return false;
+        }
+        let sign = signs.of(&literal.p.partial(atom));
+        let holds_back = sign.is_some_and(|sign| sign.is_negative == (kink == Kink::Greater));
+        degree > 1 || !literal.is_inequality() || !holds_back
+    })
+}
