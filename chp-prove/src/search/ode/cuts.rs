@@ -14,6 +14,7 @@ use chp_core::internal::logic::*;
 use std::sync::Arc;
 
 /// A candidate that was not shown invariant.
+#[derive(Clone)]
 pub(super) struct Missed {
     pub candidate: Formula,
     pub miss: Miss,
@@ -22,6 +23,7 @@ pub(super) struct Missed {
     work: Work,
 }
 
+#[derive(Clone)]
 pub(super) struct Cuts {
     pub search: Search,
     pub proof: Partial,

@@ -97,7 +97,7 @@ pub(super) fn invariant(
     let at_start = or_miss(prove(search, &at_start), Miss::NotAtStart)?;
     let pinned = Pinned::by(&goal.left, &program);
     let ring = pinned.ring(ode, search.budget());
-    Invariance {
+    let invariance = Invariance {
         search,
         goal,
         ode,
@@ -107,8 +107,15 @@ pub(super) fn invariant(
         pinned,
         ring,
         undecided: vec![],
+    };
+    match invariance.where_defined() {
+        Some(mut proof) => {
+            let narrowed = invariant(search, proof.goal(0), credence)?;
+            proof.close(0, narrowed)?;
+            Ok(proof)
+        }
+        None => invariance.show(),
     }
-    .show()
 }
 
 /// Proves `Γ ⊢ [ode] (c || φ)` for a constant c, by cases on c.
@@ -130,6 +137,37 @@ pub(super) fn conditional_invariant(
 }
 
 impl Invariance<'_> {
+    /// The proof up to a goal whose domain says that the claim's derivative is defined, if the
+    /// domain does not say so and the claim does.
+    fn where_defined(&self) -> Option<Partial> {
+        let mut ring = self.ring.clone();
+        for atom in atoms_of(self.claim) {
+            let (p, _) = self.pinned.normal(&mut ring, &atom)?;
+            ring.derivative(&p).ok()?;
+        }
+        let defined = ring.is_defined();
+        let domain = shapes::conjuncts(&self.ode.domain);
+        let mut open = Vec::from_iter(shapes::conjuncts(&defined).iter().map(interior));
+        open.retain(|condition| !domain.contains(condition));
+        if open.is_empty() {
+            return None;
+        }
+        let search = self.search.each_goal_within(limits::INVARIANCE_FIRST_TURN);
+        let mut proof = search.start(self.goal);
+        proof.apply(0, Rule::Continuity(Formula::and(open))).ok()?;
+        proof.close(0, self.at_start.clone()).ok()?;
+        let in_domain = Sequent::new(proof.goal(2).left.clone(), defined);
+        if prove(&search, &in_domain).is_ok() {
+            return None;
+        }
+        for premise in [2, 1] {
+            proof
+                .close(premise, prove(&search, proof.goal(premise)).ok()?)
+                .ok()?;
+        }
+        Some(proof)
+    }
+
     /// Gives each method a short turn, from the cheapest on, and then longer ones to the undecided.
     fn show(mut self) -> Result<Partial, Miss> {
         let comparison = self.comparison();
@@ -310,6 +348,16 @@ impl Invariance<'_> {
             .filter_map(|atom| rank(&mut ring, atom))
             .collect();
         self.first_of([Method::Induction(2, ranks)], work)
+    }
+}
+
+/// `a > b` for `a >= b`, and any other condition as it is.
+fn interior(condition: &Formula) -> Formula {
+    match condition.kind() {
+        FormulaKind::Compare(Relation::Ge, Term::Real(a), Term::Real(b)) => {
+            Formula::reals(a.clone(), Relation::Gt, b.clone())
+        }
+        _ => condition.clone(),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Proving a box of an ODE by invariants: where candidates come from, and in which order.
 
+use super::bounds::{by_bounds, by_heading, cut_divisors};
 use super::cuts::{Cuts, Missed};
 use super::generators::generate;
 use super::ghosts::add_ghosts;
@@ -24,7 +25,7 @@ pub(super) struct Target {
 
 impl Target {
     /// The rest of the proof, if trying it is cheap and it succeeds.
-    fn reached(&self, cuts: &mut Cuts, work: Work) -> Option<Partial> {
+    pub fn reached(&self, cuts: &mut Cuts, work: Work) -> Option<Partial> {
         if self.is_last {
             cuts.weaken(work)
         } else {
@@ -46,7 +47,9 @@ pub(super) fn by_invariants(search: &Search, goal: &Sequent) -> Outcome {
     add_ghosts(&mut cuts, &hints);
 
     let closed = by_hints(&mut cuts, &hints, &target)
+        .or_else(|| by_heading(&mut cuts, &target))
         .or_else(|| by_stated_facts(&mut cuts, &target))
+        .or_else(|| by_bounds(&mut cuts))
         .or_else(|| generate(&mut cuts, &target))
         .or_else(|| by_claims_at_length(&mut cuts, &target));
     let Some(closed) = closed else {
@@ -113,6 +116,7 @@ fn by_stated_facts(cuts: &mut Cuts, target: &Target) -> Option<Partial> {
     if let Some(closed) = target.reached(cuts, work) {
         return Some(closed);
     }
+    cut_divisors(cuts);
     let context = restated(&cuts.context);
     let atoms = context.iter().chain(&target.claims).flat_map(atoms_of);
     let weakened: Vec<Formula> = atoms.flat_map(|atom| with_weakenings(&atom)).collect();

@@ -1,6 +1,7 @@
 //! Differential equations: by their solution if it is a polynomial, and otherwise by cutting in
 //! invariants.
 
+mod bounds;
 mod cases;
 mod cuts;
 mod darboux;
