@@ -208,6 +208,10 @@ pub const FEW_CONJUNCTS: usize = 6;
 pub const NONLINEAR_CONJUNCTION: Work = Work::millis(30);
 /// Sums of squares, for a goal that Z3 has not decided in its first round.
 pub const SQUARES_SHARE: Share = Share(1, 2);
+/// Each choice of instances for the facts of such a goal that quantify over reals.
+pub const INSTANCES_SHARE: Share = Share(1, 2);
+/// The most instances of them all. Each is another disjunction to split.
+pub const INSTANCES: usize = 32;
 /// Splitting such a goal into cases, after that.
 pub const CASE_SPLIT_SHARE: Share = Share(1, 2);
 /// A side goal of a derived rule that needs no more than putting in definitions. It is never met.
@@ -223,6 +227,10 @@ pub const GLANCE_AT_ARITHMETIC: Work = Work::millis(8);
 pub const TABLEAU_FACTOR: u32 = 8;
 /// The kernel's check of a tableau that has closed, which takes far less.
 pub const TABLEAU_REPLAY: Work = Work::millis(10_000);
+/// Each query for what the linear facts settle about the history.
+pub const HISTORY_FOR_A_TABLEAU: Work = Work::millis(100);
+/// How many reads of the history are compared with each other there.
+pub const COMPARED_READS: usize = 16;
 /// Bounds are not combined into more constraints than this. Their number grows exponentially.
 pub const ELIMINATED_CONSTRAINTS: usize = 120;
 /// Each query about a case that can still be split, which would make it easier.

@@ -1,6 +1,7 @@
 //! Closing one goal of arithmetic: selections of its facts take turns, and the turns grow.
 
 use super::induction::by_induction;
+use super::instances::by_instances;
 use super::relevance::{Reach, Relevance};
 use super::selection::{Selections, is_linear};
 use super::squares::by_squares;
@@ -69,8 +70,9 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
                 goal = %excerpt(&goal.right[0]),
                 "Z3 has no quick answer; tries sums of squares and cases"
             );
-            if let Some(closed) =
-                by_certificate(&search, &goal).or_else(|| by_cases(&search, &goal))
+            if let Some(closed) = by_instances(&search, &goal)
+                .or_else(|| by_certificate(&search, &goal))
+                .or_else(|| by_cases(&search, &goal))
             {
                 return done(proof, closed);
             }
@@ -104,6 +106,7 @@ impl Tableau {
         let closed = by_tableau(proof.goal(0), &solver);
         tracing::debug!(goal = %excerpt(&proof.goal(0).right[0]), closed = closed.is_some(), left = %solver.budget().remaining(), "tries a tableau");
         let Some(closed) = closed else {
+            tracing::trace!("the tableau stays open: {:?}", proof.goal(0));
             *tableau = solver.budget().is_spent().then_some(Tableau(proof));
             return None;
         };

@@ -5,6 +5,7 @@ pub mod ball;
 mod conjunction;
 mod decision;
 mod induction;
+mod instances;
 mod relevance;
 mod selection;
 mod squares;

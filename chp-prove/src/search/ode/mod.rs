@@ -16,7 +16,7 @@ mod solution;
 
 pub(super) use cases::by_cases_at_start;
 pub(super) use kinks::without_kinks;
-pub(super) use solution::{assume_domain_at_end, solve};
+pub(super) use solution::{assume_domain_at_end, is_duration, solve};
 pub use solution::{is_convex, taylor};
 
 use super::logic::{Next, done, flatten};

@@ -10,6 +10,13 @@ use chp_core::internal::logic::*;
 use num_traits::One;
 use std::collections::BTreeSet;
 
+/// What the fresh variable for the duration of a flow is named after.
+const DURATION: &str = "duration";
+
+pub(in crate::search) fn is_duration(var: Var) -> bool {
+    var.fresh_number().is_some() && var.name().as_str() == DURATION
+}
+
 /// A solution for the kernel to check.
 pub struct Solved {
     pub flow: Flow,
@@ -24,7 +31,7 @@ pub(in crate::search) fn solve(
     names: &mut FreshNames,
     budget: Budget,
 ) -> Option<Solved> {
-    let duration = names.like(Var::real("duration"));
+    let duration = names.like(Var::real(DURATION));
     let moment = names.like(Var::real("moment"));
     let (values, divides) = taylor(ode, duration, budget)?;
     Some(Solved {

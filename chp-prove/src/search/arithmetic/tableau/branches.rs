@@ -18,7 +18,7 @@ use std::rc::Rc;
 
 /// How a case is closed.
 pub(super) enum Tree {
-    /// It has `false` on the left or `true` on the right.
+    /// It has a formula on both sides, `false` on the left or `true` on the right.
     Trivial,
     /// Its comparisons give `0 > 0`.
     Absurd(Fact),
@@ -61,11 +61,11 @@ struct Case {
 }
 
 /// What is plain of a formula in a case.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
-    Holds,
     Fails,
     Open,
+    Holds,
 }
 
 struct Tableau<'a> {
@@ -104,6 +104,26 @@ impl Closed {
     }
 }
 
+impl Case {
+    /// The formulas that make the case trivial once it has this one.
+    fn clashing(&self, signed: &Signed) -> Option<FxHashSet<Signed>> {
+        if *signed.formula.kind() == FormulaKind::Bool(signed.side == Side::Right) {
+            return Some(FxHashSet::from_iter([signed.clone()]));
+        }
+        let opposite = Signed {
+            side: signed.side.other(),
+            formula: signed.formula.clone(),
+        };
+        // A formula with a connective may have been taken apart since.
+        let is_whole = matches!(
+            signed.formula.kind(),
+            FormulaKind::Compare(..) | FormulaKind::Quantified(..)
+        );
+        (is_whole && self.seen.contains(&opposite))
+            .then(|| FxHashSet::from_iter([signed.clone(), opposite]))
+    }
+}
+
 impl Tableau<'_> {
     /// Closes a case with more items, which are taken from the end.
     fn close(&mut self, mut case: Case, mut items: Vec<Item>) -> Option<Closed> {
@@ -124,13 +144,9 @@ impl Tableau<'_> {
             if !case.seen.insert(signed.clone()) {
                 continue;
             }
-            if let FormulaKind::Bool(value) = signed.formula.kind()
-                && *value == (signed.side == Side::Right)
-            {
-                return Some(Closed {
-                    tree: Tree::Trivial,
-                    used: FxHashSet::from_iter([signed]),
-                });
+            if let Some(used) = case.clashing(&signed) {
+                let tree = Tree::Trivial;
+                return Some(Closed { tree, used });
             }
             if let Some(literal) = self.literal(&signed) {
                 if let Some(absurdity) =
@@ -159,7 +175,7 @@ impl Tableau<'_> {
         let signs = Signs::among(&case.literals);
         let mut latest = None;
         for (place, choice) in case.choices.iter().enumerate() {
-            match self.open_cases(choice, &case.literals, &signs) {
+            match self.open_cases(choice, &case, &signs) {
                 Some(0 | 1) => return self.take(case, place),
                 Some(_) => latest = Some(place),
                 None => {}
@@ -189,64 +205,46 @@ impl Tableau<'_> {
     }
 
     /// In how many cases of a choice nothing is plainly false, unless it would gain nothing.
-    fn open_cases(&mut self, choice: &Choice, literals: &[Fact], signs: &Signs) -> Option<usize> {
+    fn open_cases(&mut self, choice: &Choice, case: &Case, signs: &Signs) -> Option<usize> {
         let signed = match choice {
             Choice::Formula(signed) => signed.clone(),
             Choice::Kink(atom, kink, _, bounds)
-                if !needs_cases(*atom, *kink, bounds, literals, signs) =>
+                if !needs_cases(*atom, *kink, bounds, &case.literals, signs) =>
             {
                 return None;
             }
             Choice::Order(law) | Choice::Kink(_, _, law, _) => assumed(law)?,
         };
-        let mut open = 0;
-        for premise in self.premises(&signed).iter() {
-            match self.status_of_all(premise, literals, signs) {
-                Status::Holds => return None,
-                Status::Open => open += 1,
-                Status::Fails => {}
-            }
-        }
-        Some(open)
+        let statuses = self.statuses(&signed, case, signs);
+        let open = statuses.iter().filter(|status| **status == Status::Open);
+        (!statuses.contains(&Status::Holds)).then(|| open.count())
     }
 
-    fn status_of_all(&mut self, formulas: &[Signed], literals: &[Fact], signs: &Signs) -> Status {
-        let mut all = Status::Holds;
-        for signed in formulas {
-            match deep(|| self.status(signed, literals, signs)) {
-                Status::Fails => return Status::Fails,
-                Status::Open => all = Status::Open,
-                Status::Holds => {}
-            }
-        }
-        all
-    }
-
-    fn status(&mut self, signed: &Signed, literals: &[Fact], signs: &Signs) -> Status {
-        let Some(literal) = self.literal(signed) else {
-            let premises = self.premises(signed);
-            let statuses: Vec<Status> = premises
+    /// That of each premise of the rule for a formula.
+    fn statuses(&mut self, signed: &Signed, case: &Case, signs: &Signs) -> Vec<Status> {
+        let premises = self.premises(signed);
+        let mut of_premise = |premise: &Vec<Signed>| {
+            let parts = premise
                 .iter()
-                .map(|it| self.status_of_all(it, literals, signs))
-                .collect();
-            // What has no premises says nothing that is used here.
-            return if statuses.is_empty() || statuses.contains(&Status::Holds) {
-                match signed.formula.kind() {
-                    FormulaKind::Bool(value) if *value == (signed.side == Side::Right) => {
-                        Status::Fails
-                    }
-                    _ => Status::Holds,
-                }
-            } else if statuses.contains(&Status::Open) {
-                Status::Open
-            } else {
-                Status::Fails
-            };
+                .map(|part| deep(|| self.status(part, case, signs)));
+            parts.min().unwrap_or(Status::Holds)
+        };
+        premises.iter().map(&mut of_premise).collect()
+    }
+
+    fn status(&mut self, signed: &Signed, case: &Case, signs: &Signs) -> Status {
+        if case.clashing(signed).is_some() {
+            return Status::Fails;
+        }
+        let Some(literal) = self.literal(signed) else {
+            // What cannot be taken apart says nothing that could be used.
+            let statuses = self.statuses(signed, case, signs);
+            return statuses.into_iter().max().unwrap_or(Status::Holds);
         };
         let implies = |known: &Fact| matches!(overlap(known, &literal), Overlap::Implied);
-        if excluded(&literal, literals, signs).is_some() {
+        if excluded(&literal, &case.literals, signs).is_some() {
             Status::Fails
-        } else if signs.imply(&literal) || literals.iter().any(implies) {
+        } else if signs.imply(&literal) || case.literals.iter().any(implies) {
             Status::Holds
         } else {
             Status::Open

@@ -9,6 +9,7 @@ mod balls;
 mod branches;
 mod constraint;
 mod elimination;
+mod history;
 mod laws;
 mod monotone;
 mod replay;
@@ -18,8 +19,9 @@ mod signs;
 #[cfg(test)]
 mod tests;
 
+use crate::budget::limits;
 use crate::calculus::Partial;
-use crate::kernel::{Sequent, Side};
+use crate::kernel::{Refusal, Sequent, Side};
 use crate::solver::Solver;
 use chp_core::Formula;
 
@@ -46,16 +48,14 @@ impl Signed {
 
 /// A proof of a goal from its comparisons of reals, if one is found within the solver's budget.
 pub(super) fn by_tableau(goal: &Sequent, solver: &Solver) -> Option<Partial> {
-    let (tree, ring) = branches::close(goal, solver)?;
     // What was found is not lost for want of work to check it.
-    let solver = solver.afresh(crate::budget::limits::TABLEAU_REPLAY);
-    let mut proof = Partial::new(goal.clone(), &solver);
+    let checker = solver.afresh(limits::TABLEAU_REPLAY);
+    let mut proof = Partial::new(goal.clone(), &checker);
+    history::settle(&mut proof, solver).ok()?;
+    let (tree, ring) = branches::close(proof.goal(0), solver)?;
     let replayed = replay::replay(&mut proof, &tree, &ring);
     debug_assert!(
-        !matches!(
-            replayed,
-            Err(crate::kernel::Refusal::Shape(_) | crate::kernel::Refusal::Missing(_))
-        ),
+        !matches!(replayed, Err(Refusal::Shape(_) | Refusal::Missing(_))),
         "{replayed:?}"
     );
     replayed.ok().map(|()| proof)
