@@ -1,6 +1,6 @@
 //! Proving a box of an ODE by invariants: where candidates come from, and in which order.
 
-use super::bounds::{by_bounds, by_heading, cut_divisors};
+use super::bounds::{by_bounds, cut_divisors, cut_heading};
 use super::cuts::{Cuts, Missed};
 use super::generators::generate;
 use super::ghosts::add_ghosts;
@@ -25,7 +25,7 @@ pub(super) struct Target {
 
 impl Target {
     /// The rest of the proof, if trying it is cheap and it succeeds.
-    pub fn reached(&self, cuts: &mut Cuts, work: Work) -> Option<Partial> {
+    fn reached(&self, cuts: &mut Cuts, work: Work) -> Option<Partial> {
         if self.is_last {
             cuts.weaken(work)
         } else {
@@ -46,12 +46,7 @@ pub(super) fn by_invariants(search: &Search, goal: &Sequent) -> Outcome {
     let hints: Vec<Formula> = given.iter().map(|hint| cuts.starts.resolve(hint)).collect();
     add_ghosts(&mut cuts, &hints);
 
-    let closed = by_hints(&mut cuts, &hints, &target)
-        .or_else(|| by_heading(&mut cuts, &target))
-        .or_else(|| by_stated_facts(&mut cuts, &target))
-        .or_else(|| by_bounds(&mut cuts))
-        .or_else(|| generate(&mut cuts, &target))
-        .or_else(|| by_claims_at_length(&mut cuts, &target));
+    let closed = by_hints(&mut cuts, &hints, &target).or_else(|| without_hints(&mut cuts, &target));
     let Some(closed) = closed else {
         let too_weak = cuts.take_failure();
         // A hint that is no invariant says more than the goal that it would have closed.
@@ -106,6 +101,36 @@ fn by_hints(cuts: &mut Cuts, hints: &[Formula], target: &Target) -> Option<Parti
         }
     }
     None
+}
+
+fn without_hints(cuts: &mut Cuts, target: &Target) -> Option<Partial> {
+    if cut_heading(cuts) {
+        let per_goal = cuts.search.per_goal;
+        // Such a flow has many variables, so that each further try at a false guess is slow.
+        if !cuts.search.aim.tries_fallbacks() {
+            return by_plain_claims(cuts, target);
+        }
+        if let Some(closed) = target.reached(cuts, per_goal * limits::BOUNDED_FLOW_SHARE) {
+            return Some(closed);
+        }
+    }
+    by_stated_facts(cuts, target)
+        .or_else(|| by_bounds(cuts))
+        .or_else(|| generate(cuts, target))
+        .or_else(|| by_claims_at_length(cuts, target))
+}
+
+/// The claims that are one comparison each, by the quick methods.
+fn by_plain_claims(cuts: &mut Cuts, target: &Target) -> Option<Partial> {
+    for claim in &target.claims {
+        if matches!(claim.kind(), FormulaKind::Compare(..))
+            && cuts.evolves(claim)
+            && !cuts.follows(claim)
+        {
+            cuts.cut(claim, limits::CUT_BEFORE_CASES, Credence::Guessed);
+        }
+    }
+    cuts.weaken(cuts.search.per_goal)
 }
 
 /// The claims, and then what was known before the ODE and the comparisons in both.

@@ -14,6 +14,7 @@ mod pinned;
 mod saturation;
 mod solution;
 
+pub(super) use bounds::bounds_across_rounds;
 pub(super) use cases::by_cases_at_start;
 pub(super) use kinks::without_kinks;
 pub(super) use solution::{assume_domain_at_end, is_duration, solve};

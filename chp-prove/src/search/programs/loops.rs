@@ -7,6 +7,7 @@ use crate::calculus::{Inferred, Partial};
 use crate::kernel::Sequent;
 use crate::search::infer::{history_candidates, houdini, loop_candidates, reads_positions};
 use crate::search::logic::{Next, done};
+use crate::search::ode::bounds_across_rounds;
 use crate::search::{
     Aim, Content, Duty, DutyKind, Failure, Mark, OpenGoal, Outcome, Search, Summary, close, prove,
 };
@@ -57,7 +58,11 @@ pub(super) fn induct(search: &mut Search, proof: &mut Partial) -> Outcome<Next> 
     };
     let closed = if given.is_empty() || search.is_inferring() || search.pool.is_some() {
         let guessed = loop_candidates(search, &facts, &program, &post, &starts);
-        induction.by_guessing([alignment, guessed].concat(), &post)?
+        let bounds = bounds_across_rounds(search, &facts, &program, &post).unwrap_or_default();
+        induction.by_guessing(
+            [alignment, starts.conjuncts(&bounds), guessed].concat(),
+            &post,
+        )?
     } else {
         induction.conclude(induction.attempt(search, given.clone())?, None)?
     };

@@ -120,7 +120,7 @@ impl Motion {
             };
             if let Ok(radius) = self.ring.polynomial(&radius)
                 && self.is_constant(&radius)
-                && cut(cuts, &fact)
+                && (cuts.standing().contains(&fact) || cut(cuts, &fact))
             {
                 for coordinate in &ball.coordinates {
                     ranges.insert(self.ring.number(coordinate), Range::within(radius.clone()));

@@ -8,13 +8,14 @@ mod divisors;
 mod drift;
 mod energy;
 mod exponential;
+mod repeated;
 mod solved;
 
 pub(super) use divisors::cut_divisors;
+pub(in crate::search) use repeated::bounds_across_rounds;
 
 use super::cuts::Cuts;
 use super::invariance::Credence;
-use super::invariants::Target;
 use crate::budget::limits;
 use crate::calculus::Partial;
 use crate::kernel::{Monomial, Polynomial, Ring};
@@ -132,16 +133,15 @@ fn cut(cuts: &mut Cuts, bound: &Formula) -> bool {
     cuts.cut(bound, limits::FLOW_BOUND, Credence::Guessed)
 }
 
-/// The rest of the proof, by the bounds of a flow that moves along a heading. They stay cut in,
-/// since nothing else says how far such a flow gets.
-pub(super) fn by_heading(cuts: &mut Cuts, target: &Target) -> Option<Partial> {
-    let mut motion = Motion::of(cuts)?;
-    if !motion.has_heading(cuts) {
-        return None;
-    }
+/// Cuts in the bounds of a flow that moves along a heading, and returns whether it is one. They
+/// stay cut in, since nothing else says how far such a flow gets.
+pub(super) fn cut_heading(cuts: &mut Cuts) -> bool {
+    let Some(mut motion) = Motion::of(cuts).filter(|motion| motion.has_heading(cuts)) else {
+        return false;
+    };
     motion.cut_solutions(cuts);
     motion.cut_drifts(cuts);
-    target.reached(cuts, cuts.search.per_goal * limits::BOUNDED_FLOW_SHARE)
+    true
 }
 
 /// The rest of the proof, by any of the bounds. They are taken back if they do not suffice, since
