@@ -100,7 +100,7 @@ fn programs_and_annotations() {
     );
     is_unsupported("", "[{x:=1;}^@] true", "game");
     is_unsupported("", "x'>0", "prime");
-    is_unsupported("import kyx.math.sin;", "sin(x)<2", "sin");
+    is_unsupported("import kyx.math.arcsin;", "arcsin(x)<2", "arcsin");
 }
 
 #[test]
@@ -328,7 +328,7 @@ fn parameters_may_be_dots_exponents_and_the_variables_that_they_are_named_after(
         "pw(n, 2) + pw(b, -1) = next(2)",
         "n^2 + 1 / b^1 == x^3",
     );
-    is_unsupported(power, "pw(2, y) > 0", "exponent");
+    is_unsupported(power, "pw(x, y) > 0", "exponent");
     means(
         "Bool grows(Real x) <-> [x := x + 1;] x > 1;",
         "grows(x)",
@@ -362,7 +362,7 @@ fn no_stand_in_for_a_parameter_shows() {
         "[y := 1; #[invariant(x >= z + 2)] loop { x := 1 }] x > 0",
     );
     for (definitions, problem) in [
-        ("Real f(Real n) = 2^n;", "f(x) > 0"),
+        ("Real f(Real n) = n^n;", "f(x) > 0"),
         ("Bool p(Real a) <-> [x := 1;] a > 0;", "p(x)"),
     ] {
         let entry = entry(definitions, problem).unwrap();
@@ -526,4 +526,145 @@ fn what_grows_too_much_costs_only_its_own_entry() {
         "f0(3) >= 0",
         "exponent",
     );
+}
+
+const MATH: &str = "import kyx.math.*;";
+
+#[test]
+fn powers_become_roots_and_exponentials() {
+    for (theirs, ours) in [
+        ("x^(1/2)", "sqrt(x)"),
+        ("x^0.5", "sqrt(x)"),
+        ("x^(3/2)", "sqrt(x)^3"),
+        ("x^(4/2)", "x^2"),
+        ("x^-0.5", "1 / sqrt(x)"),
+        ("x^0.75", "sqrt(sqrt(x))^3"),
+        ("x^1/2", "x^1 / 2"),
+        ("e^-x", "exp(-x)"),
+        ("e()", "exp(1)"),
+        ("2^x", "exp(x * ln(2))"),
+        ("(1 + x^2)^(1/3)", "exp(1 / 3 * ln(1 + x^2))"),
+        ("sqrt(exp(x))", "sqrt(exp(x))"),
+        ("tan(x)", "sin(x) / cos(x)"),
+        ("tanh(x)", "1 - 2 / (exp(2 * x) + 1)"),
+    ] {
+        means(MATH, &format!("{theirs} = y"), &format!("{ours} == y"));
+    }
+    means(
+        "Real root(Real a, Real n) = a^(1/n);",
+        "root(x, 2) = 1",
+        "sqrt(x) == 1",
+    );
+    is_unsupported("", "x^1001 > 0", "exponent");
+    is_unsupported("", "x^(1001/2) > 0", "exponent");
+}
+
+#[test]
+fn any_other_power_needs_a_base_that_is_positive_where_it_stands() {
+    for problem in [
+        "x > 0 -> x^y > 0",
+        "c > 1 & x >= c -> [{y' = x^y}] (x/c)^y > 0",
+        "x > 0 -> [{x' = x^x}] x^y > 0",
+        "[{x' = -x^y & x > 0}] true",
+        "[x := 2; {y := x^y; {x := x + 1; ++ x := *; ?0 < x;}}*] true",
+        "\\exists x (x - y > 0 & (x - y)^y = 2)",
+    ] {
+        let entry = entry("", problem).unwrap();
+        assert!(matches!(entry, Entry::Claim(_)), "{entry:?}");
+    }
+    for problem in [
+        "x^y > 0",
+        "0^y > 0",
+        "(-2)^y > 0",
+        "e^y > 0",
+        "x >= 0 -> x^(1/3) > 0",
+        "(x^2)^y > 0",
+        "x > 0 | x^y > 0",
+        "!(x > 0) -> x^y > 0",
+        "(x > 0 -> y > 0) -> x^y > 0",
+        "x > z -> x^y > 0",
+        "x > 0 -> (x/z)^y > 0",
+        "x > 0 -> (x + z^(1/2))^y > 0",
+        "x > 0 -> \\forall x x^y > 0",
+        "x > 0 -> [x := x - 1;] x^y > 0",
+        "x + z > 0 -> [z := *;] (x + z)^y > 0",
+        "x > 0 -> [x := 1; ++ x := 0;] x^y > 0",
+        "x > 0 & z > 0 -> [{y := x^y; x := z; z := 0;}*] true",
+        "x > 0 -> [{x' = -x^y}] x > 0",
+        "x > 0 & v > 0 -> [{x' = v, v' = -1}] x^y > 0",
+        "[?[x := -1;] x^y > 0;] true",
+    ] {
+        is_unsupported("", problem, "positive base");
+    }
+}
+
+#[test]
+fn pi_is_fixed_by_a_premise() {
+    means(
+        "import kyx.math.pi;",
+        "pi() > 3",
+        "pi > 3.141592653 && pi < 3.141592654 && sin(pi) == 0 && cos(pi) == -1 -> pi > 3",
+    );
+    means("Real pi;", "pi > 3", "pi > 3");
+    for problem in [
+        "[pi := 1;] pi = 1",
+        "\\forall pi pi() > 3",
+        "[e := 1;] e > 2",
+    ] {
+        is_unsupported(MATH, problem, "both a constant and a variable");
+    }
+}
+
+#[test]
+fn only_the_library_gives_a_name_its_usual_meaning() {
+    means("Real sin(Real x) = x;", "sin(y) = 0", "y == 0");
+    is_unsupported("Real sin(Real x);", "sin(y) <= 1", "no definition");
+    is_unsupported("import my.math.sin;", "sin(y) <= 1", "known");
+    is_unsupported("import kyx.math.more.*;", "sin(y) <= 1", "known");
+    is_unsupported(MATH, "sin(x, y) <= 1", "2 arguments");
+    is_unsupported(MATH, "ln(x) <= x", "no definition");
+    let shadowed = with_shared(MATH, "ProgramVariables Real e; End.", "e > 2");
+    assert!(matches!(shadowed, Entry::Unsupported { .. }));
+    let unimported = entry("Real x;", "sin(x) <= 1").unwrap();
+    assert!(warnings(&unimported)[0].contains("taken for `kyx.math.sin`"));
+}
+
+#[test]
+fn an_implicit_definition_is_read_if_it_is_that_of_a_known_function() {
+    let one = |body: &str| format!("implicit Real f(Real t) = {{{body}}};");
+    let two = |body: &str| format!("implicit Real f(Real t), g(Real t) = {{{body}}};");
+    for (definition, ours) in [
+        (one("{f:=1; t:=0;}; {f'=f, t'=1}"), "exp(x)"),
+        (one("{f:=0;}; {f'=(1-f)*(1+f)}"), "1 - 2 / (exp(2 * x) + 1)"),
+        (two("{f:=0; g:=1;}; {f'=g, g'=-f}"), "sin(x)"),
+        (two("{t:=0; g:=0; f:=1;}; {t'=1, g'=f, f'=-1*g}"), "cos(x)"),
+    ] {
+        means(&definition, "f(x) = 0", &format!("{ours} == 0"));
+    }
+    for definition in [
+        one("{f:=2;}; {f'=f}"),
+        one("{f:=1; t:=1;}; {f'=f, t'=1}"),
+        one("{f:=1; t:=0;}; {f'=f, t'=2}"),
+        one("{f:=1;}; {f'=f & f<2}"),
+        one("{f:=1;}; {f'=f()}"),
+        one("{f:=1;}; {f'=f}; f:=0;"),
+        one("{f:=2; ++ f:=1;}; {f'=f}"),
+        one("{f:=0;}; {f'=1+f^2}"),
+        one("{f:=0; g:=1;}; {f'=g, g'=-f}"),
+        two("{f:=0; g:=1;}; {f'=g, g'=f}"),
+        two("{f:=1; g:=1;}; {f'=f, g'=g^2}"),
+    ] {
+        is_unsupported(&definition, "f(x) = 0", "known");
+    }
+}
+
+#[test]
+fn a_variable_may_have_the_name_of_a_function() {
+    let problem = "sin > 0 -> [sqrt := sqrt^0.5;] \\forall exp \\exists ln 2^exp > sin^ln";
+    let Entry::Claim(claim) = entry("", problem).unwrap() else {
+        panic!("it is unsupported")
+    };
+    let text = chp_core::internal::model_text("m", "t", claim.formula());
+    let again = chp_core::parse_models("m.chp", &text).unwrap();
+    assert_eq!(again[0].formula(), claim.formula());
 }

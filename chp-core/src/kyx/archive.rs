@@ -1,10 +1,13 @@
 //! Entries and their blocks.
 
+use super::bases::{Doubt, doubtful};
+use super::functions::pi_is_fixed;
 use super::lexer::{Class, Token};
 use super::names::Declarations;
 use super::reader::{Read, Reader, Stop};
 use crate::claim::Claim;
 use crate::diagnostic::Error;
+use crate::limits::QUOTED_CHARACTERS;
 use crate::location::{Location, Source};
 use crate::read::Entry;
 use std::collections::BTreeSet;
@@ -217,13 +220,26 @@ impl<'a> Reader<'a> {
 
     fn problem(&mut self) -> Read<crate::Formula> {
         let start = self.peek().span;
-        let formula = self.formula()?;
+        let mut formula = self.formula()?;
         if !self.sees_end() {
             return Err(self.expected("an operator or `End.`"));
         }
-        match self.constants.intersection(&self.variables).next() {
-            Some(var) => {
-                Err(self.unsupported(start, format!("`{var}` is both a constant and a variable")))
+        if let Some(var) = self.constants.intersection(&self.variables).next() {
+            let reason = format!("`{var}` is both a constant and a variable");
+            return Err(self.unsupported(start, reason));
+        }
+        if self.has_pi {
+            formula = pi_is_fixed()
+                .implies(formula)
+                .located(Some(&self.since(start)));
+        }
+        match doubtful(&formula) {
+            Some(Doubt { base, place }) => {
+                let base: String = base.to_string().chars().take(QUOTED_CHARACTERS).collect();
+                Err(self.unsupported(
+                    place.map_or(start, |place| place.span()),
+                    format!("an exponent that needs a positive base, which `{base}` may not be"),
+                ))
             }
             None => Ok(formula),
         }

@@ -4,7 +4,7 @@ use crate::tree::*;
 use num_traits::Zero;
 
 /// The most nodes of a term that is evaluated, which bounds the recursion.
-const CONSTANT_SIZE: u32 = 100;
+pub(super) const CONSTANT_SIZE: u32 = 100;
 /// The highest exponent that is evaluated, so that numbers stay short.
 const CONSTANT_EXPONENT: u32 = 16;
 /// The base of a power that is evaluated has fewer bits, so that no tower of powers is.

@@ -1,22 +1,19 @@
 //! Blocks of definitions and of variables.
 
+use super::functions::{Function, LIBRARY};
+use super::implicit::recognise;
 use super::lexer::{Class, Token};
-use super::names::{Definition, Kind};
+use super::names::{Declarations, Definition, Kind, global};
 use super::reader::{Read, Reader};
+use crate::location::Span;
 use std::collections::BTreeSet;
 
 const SORTS: [&str; 8] = ["Real", "R", "Bool", "B", "HP", "HG", "import", "implicit"];
 
-/// What `import kyx.math.*` brings in that dLCHP lacks.
-const LIBRARY: [&str; 8] = ["e", "pi", "exp", "sin", "cos", "tan", "tanh", "sqrt"];
+/// How an import from the library of KeYmaera X starts.
+const MATH: [&str; 4] = ["kyx", ".", "math", "."];
 /// The functions that may be imported and that dLCHP has too.
 const BUILT_IN: [&str; 3] = ["abs", "min", "max"];
-
-#[derive(Clone, Copy, PartialEq)]
-enum Interpreted {
-    Imported,
-    Implicit,
-}
 
 impl<'a> Reader<'a> {
     /// Reads a block. `names` holds what the same entry has defined, which it may not define again.
@@ -38,11 +35,8 @@ impl<'a> Reader<'a> {
             _ => return Err(self.expected("`Real`, `Bool`, `HP`, `import` or `End.`")),
         };
         match self.take().text {
-            "import" => self.interpreted(Interpreted::Imported),
-            "implicit" => {
-                self.interpreted(Interpreted::Implicit);
-                self.skip_body(kind)?;
-            }
+            "import" => self.import(),
+            "implicit" => self.implicit()?,
             _ => {
                 self.signature(kind, names)?;
                 while self.eat(",") {
@@ -87,32 +81,76 @@ impl<'a> Reader<'a> {
         self.declared.definitions.insert(name, definition);
     }
 
-    /// Notes the names that an `import` or `implicit` definition brings in.
-    fn interpreted(&mut self, how: Interpreted) {
-        let span = self.peek().span;
-        let mut names = Vec::new();
+    /// Passes the tokens up to a `;` or `=`, and returns them.
+    fn head(&mut self) -> &'a [Token<'a>] {
+        let start = self.at;
         while !self.sees_any(&[";", "="]) && self.peek().class != Class::End {
-            let token = self.take();
-            let is_introduced = match how {
-                Interpreted::Imported => !self.peek().is(".") && !BUILT_IN.contains(&token.text),
-                Interpreted::Implicit => self.peek().is("("),
-            };
-            if token.text == "*" {
-                names.extend(LIBRARY);
-            } else if is_introduced && token.class == Class::Word {
+            self.take();
+        }
+        &self.tokens[start..self.at]
+    }
+
+    /// Notes the names that an `import` brings in.
+    fn import(&mut self) {
+        let span = self.peek().span;
+        let head = self.head();
+        let is_dot = |token: &&Token| token.is(".");
+        let path = head.iter().map(|token| token.text).take(MATH.len());
+        let is_math = path.eq(MATH) && head[MATH.len()..].iter().find(is_dot).is_none();
+        let mut names = Vec::new();
+        for (index, token) in head.iter().enumerate() {
+            if token.is("*") {
+                names.extend(LIBRARY.map(|(name, _)| name));
+            } else if token.class == Class::Word
+                && head.get(index + 1).filter(is_dot).is_none()
+                && !BUILT_IN.contains(&token.text)
+            {
                 names.push(token.text);
             }
         }
         for name in names {
-            let definition = Definition {
-                kind: Kind::Interpreted,
-                parameters: vec![],
-                body: None,
-                span,
-                replaces: None,
-            };
-            self.define(name, definition);
+            self.interpret(name, span, Function::named(name).filter(|_| is_math));
         }
+    }
+
+    /// Notes the functions of an `implicit` definition, and passes its body.
+    fn implicit(&mut self) -> Read<()> {
+        let span = self.peek().span;
+        let head = self.head();
+        let body = self.at + 1;
+        self.skip_body(Kind::Interpreted)?;
+        let signatures = (1..head.len())
+            .filter(|at| head[*at].is("(") && head[at - 1].class == Class::Word)
+            .map(|at| (head[at - 1].text, only_parameter(&head[at..])));
+        let (names, parameters): (Vec<_>, BTreeSet<_>) = signatures.unzip();
+        let known = match Vec::from_iter(parameters)[..] {
+            [Some(time)] => self.solved(&names, time, body),
+            _ => None,
+        };
+        for (index, name) in names.into_iter().enumerate() {
+            self.interpret(name, span, known.as_ref().map(|known| known[index]));
+        }
+        Ok(())
+    }
+
+    /// The known functions that the program from `body` to here defines.
+    fn solved(&self, names: &[&str], time: &str, body: usize) -> Option<Vec<Function>> {
+        // Its variables are its own, whatever else has their names.
+        let mut reader = Reader::new(self.source, self.tokens, body, Declarations::default());
+        let program = reader.block().ok().filter(|_| reader.at == self.at)?;
+        let functions: Vec<_> = names.iter().map(|name| global(name)).collect();
+        recognise(&functions, global(time), &program).filter(|_| reader.constants.is_empty())
+    }
+
+    fn interpret(&mut self, name: &'a str, span: Span, function: Option<Function>) {
+        let definition = Definition {
+            kind: function.map_or(Kind::Interpreted, Kind::Known),
+            parameters: vec![],
+            body: None,
+            span,
+            replaces: None,
+        };
+        self.define(name, definition);
     }
 
     /// Notes one definition, and passes its body.
@@ -190,6 +228,14 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
+    }
+}
+
+/// The name in the `(Real name)` that these tokens start with.
+fn only_parameter<'a>(tokens: &[Token<'a>]) -> Option<&'a str> {
+    match tokens {
+        [_, _, name, close, ..] if name.class == Class::Word && close.is(")") => Some(name.text),
+        _ => None,
     }
 }
 

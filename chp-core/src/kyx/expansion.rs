@@ -21,6 +21,8 @@ enum Known {
 /// The bits of a number that a body is read with. Each level of definitions could otherwise
 /// multiply them.
 const NUMBER_BITS: u64 = 64;
+/// The most nodes that a definition expands to, if it is a term with a function.
+const FUNCTION_SIZE: u32 = 10_000;
 
 /// A definition's body, before its stand-ins are replaced.
 #[derive(Clone)]
@@ -42,7 +44,7 @@ impl<'a> Reader<'a> {
         self.check_use(span, name, definition, arguments.len())?;
         let mut read_as = readings(definition, arguments, Known::Namesakes);
         let mut body = self.body(name, definition, &read_as);
-        if matches!(body, Err(Stop::Unsupported(_))) {
+        if may_need_numbers(&body) {
             read_as = readings(definition, arguments, Known::Numbers);
             body = self.body(name, definition, &read_as);
         }
@@ -94,11 +96,12 @@ impl<'a> Reader<'a> {
         };
         self.steps += size as usize;
         let item = self.built(span, result)?;
-        match &item {
-            Item::Term(term) => self.within_limits(span, Part::Real(term))?,
-            Item::Formula(formula) => self.within_limits(span, Part::Formula(formula))?,
-            Item::Program(program) => self.within_limits(span, Part::Program(program))?,
+        let shape = item.part().shape();
+        // Numbers that are too long to be read as such may have gone into an exponent.
+        if shape.has_function && shape.size > FUNCTION_SIZE && matches!(item, Item::Term(_)) {
+            return Err(self.unsupported(span, "an exponent or a function that grows too large"));
         }
+        self.within_limits(span, item.part())?;
         Ok(item)
     }
 
@@ -206,6 +209,14 @@ impl<'a> Reader<'a> {
         self.annotated = outer_annotated;
         self.bodies.insert(key, body.clone());
         body
+    }
+}
+
+/// Whether a stand-in may be an exponent in a body.
+fn may_need_numbers(body: &Read<Body>) -> bool {
+    match body {
+        Ok(Body { item, .. }) => item.part().shape().has_function,
+        Err(stop) => matches!(stop, Stop::Unsupported(_)),
     }
 }
 

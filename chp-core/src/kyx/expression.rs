@@ -1,13 +1,12 @@
 //! Terms and formulas, with KeYmaera X's precedence.
 
-use super::constant::constant;
+use super::functions::power;
 use super::lexer::Class;
 use super::reader::{Item, Read, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::location::{Location, Span};
 use crate::tree::*;
-use num_traits::ToPrimitive;
 
 const RELATIONS: [(&str, Relation); 6] = [
     ("=", Relation::Eq),
@@ -265,22 +264,11 @@ impl<'a> Reader<'a> {
         }
         let base = self.as_term(|_| Ok(base))?;
         let exponent = self.nested(|reader| reader.as_term(Self::exponent))?;
-        let whole = constant(&exponent)
-            .filter(Rational::is_integer)
-            .and_then(|value| value.to_i32());
-        match whole.filter(|whole| whole.unsigned_abs() <= limits::EXPONENT) {
-            Some(whole @ 0..) => Ok(Item::Term(base.pow(whole.unsigned_abs()))),
-            Some(whole) => Ok(Item::Term(
-                RealTerm::integer(1) / base.pow(whole.unsigned_abs()),
-            )),
-            None => Err(self.unsupported(
-                span,
-                format!(
-                    "an exponent that is not a whole number up to {}",
-                    limits::EXPONENT
-                ),
-            )),
-        }
+        let Some(power) = power(base, exponent) else {
+            let reason = format!("an exponent beyond {}", limits::EXPONENT);
+            return Err(self.unsupported(span, reason));
+        };
+        Ok(Item::Term(power))
     }
 
     fn atom(&mut self) -> Read<Item> {

@@ -1,11 +1,14 @@
 //! KeYmaera X archives.
 
 mod archive;
+mod bases;
 mod conditions;
 mod constant;
 mod definitions;
 mod expansion;
 mod expression;
+mod functions;
+mod implicit;
 mod lexer;
 mod names;
 mod program;

@@ -1,5 +1,6 @@
 //! What a name in an entry stands for, and whether the entry has said so clearly.
 
+use super::functions::Function;
 use super::reader::{Read, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::location::{Location, Span};
@@ -13,7 +14,9 @@ pub(super) enum Kind {
     Real,
     Bool,
     Program,
-    /// Imported or implicitly defined, and so not arbitrary.
+    /// Imported or implicitly defined as a function that we know.
+    Known(Function),
+    /// Imported or implicitly defined as any other, and so not arbitrary.
     Interpreted,
 }
 

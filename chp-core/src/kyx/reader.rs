@@ -29,6 +29,16 @@ pub(super) enum Item {
     Program(Program),
 }
 
+impl Item {
+    pub fn part(&self) -> Part<'_> {
+        match self {
+            Item::Term(term) => Part::Real(term),
+            Item::Formula(formula) => Part::Formula(formula),
+            Item::Program(program) => Part::Program(program),
+        }
+    }
+}
+
 pub(super) struct Reader<'a> {
     pub source: &'a Arc<Source>,
     pub tokens: &'a [Token<'a>],
@@ -45,6 +55,8 @@ pub(super) struct Reader<'a> {
     pub constants: BTreeSet<Var>,
     pub variables: BTreeSet<Var>,
     pub undeclared: BTreeSet<&'a str>,
+    /// Whether the text has used π, which then needs a premise.
+    pub has_pi: bool,
     pub warnings: Vec<Diagnostic>,
     pub steps: usize,
     /// The nodes made in writing out boxes. Too many cost only this entry, so they are not among
@@ -72,6 +84,7 @@ impl<'a> Reader<'a> {
             constants: BTreeSet::new(),
             variables: BTreeSet::new(),
             undeclared: BTreeSet::new(),
+            has_pi: false,
             warnings: Vec::new(),
             steps: 0,
             written_out: 0,

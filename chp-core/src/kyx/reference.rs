@@ -1,8 +1,10 @@
 //! Names in terms and formulas: parameters, variables, constants and functions.
 
+use super::functions::Function;
 use super::names::{Kind, global};
 use super::reader::{Item, Read, Reader};
-use crate::location::Span;
+use crate::diagnostic::Diagnostic;
+use crate::location::{Location, Span};
 use crate::substitution::Substitution;
 use crate::tree::*;
 
@@ -62,12 +64,23 @@ impl<'a> Reader<'a> {
             }
             return self.expand(span, name, definition, &arguments);
         }
+        if let Some(Kind::Known(function)) = kind {
+            if spelling == Spelling::Bare {
+                self.check_not_variable(span, name)?;
+            }
+            return self.known(span, name, function, &arguments);
+        } else if let (None, Some(function), [_]) = (kind, Function::named(name), &arguments[..]) {
+            let value = self.known(span, name, function, &arguments)?;
+            let warning = format!("`{name}` is not declared, so it is taken for `kyx.math.{name}`");
+            let warning = Diagnostic::new(warning).at(Location::new(self.source, span));
+            self.warn(warning.help(format!("add `import kyx.math.{name};` to `Definitions`")));
+            return Ok(value);
+        }
 
         let term = match (name, &arguments[..]) {
             _ if kind == Some(Kind::Interpreted) => {
-                return Err(
-                    self.unsupported(span, format!("the function `{name}` is not polynomial"))
-                );
+                let reason = format!("`{name}` is none of the functions that are known");
+                return Err(self.unsupported(span, reason));
             }
             ("abs", [a]) => a.clone().abs(),
             ("min", [a, b]) => RealTerm::binary(Operator::Min, a.clone(), b.clone()),
@@ -77,6 +90,26 @@ impl<'a> Reader<'a> {
             _ => return Err(self.unsupported(span, format!("`{name}` has no definition"))),
         };
         Ok(Item::Term(term))
+    }
+
+    /// The value of a function whose meaning is fixed.
+    fn known(
+        &mut self,
+        span: Span,
+        name: &str,
+        function: Function,
+        arguments: &[RealTerm],
+    ) -> Read<Item> {
+        let Some(value) = function.of(arguments) else {
+            let reason = format!("`{name}` is used with {} arguments", arguments.len());
+            return Err(self.unsupported(span, reason));
+        };
+        if arguments.is_empty() {
+            self.constants.insert(global(name));
+        }
+        self.has_pi |= function == Function::Pi;
+        self.within_limits(span, Part::Real(&value))?;
+        Ok(Item::Term(value))
     }
 
     /// A variable, or a constant without a value.
