@@ -5,6 +5,7 @@ use crate::location::Location;
 use crate::substitution::Renaming;
 use crate::tree::*;
 use std::fmt;
+use std::sync::Arc;
 
 /// A `theorem` of a model: a formula with a name, claimed to be valid but not yet proved.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,6 +16,7 @@ pub struct Claim {
     location: Option<Location>,
     /// What reading its text found, beyond what the formula carries.
     warnings: Vec<Diagnostic>,
+    advice: Option<Arc<Advice>>,
 }
 
 impl Claim {
@@ -28,6 +30,7 @@ impl Claim {
             formula,
             location,
             warnings: Vec::new(),
+            advice: None,
         }
     }
 
@@ -41,6 +44,17 @@ impl Claim {
 
     pub(crate) fn warned(self, warnings: Vec<Diagnostic>) -> Claim {
         Claim { warnings, ..self }
+    }
+
+    pub(crate) fn advised(self, advice: Advice) -> Claim {
+        let advice = Some(Arc::new(advice));
+        Claim { advice, ..self }
+    }
+
+    /// What its tactics mention, if it is an entry of an archive.
+    #[doc(hidden)]
+    pub fn advice(&self) -> Option<&Arc<Advice>> {
+        self.advice.as_ref()
     }
 
     /// Its doc comment, or the description of its archive entry.

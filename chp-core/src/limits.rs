@@ -16,6 +16,8 @@ pub const DIGITS: usize = 10_000;
 pub const WARNINGS: usize = 50;
 /// Bytes of one source text.
 pub const TEXT_BYTES: usize = 16 * MIB;
+/// Formulas, names or lemmas of one kind that are taken from the tactics of an archive's entry.
+pub const ADVICE: usize = 100;
 /// Characters of a token that a message quotes.
 pub const QUOTED_CHARACTERS: usize = 40;
 

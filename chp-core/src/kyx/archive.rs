@@ -11,6 +11,7 @@ use crate::limits::QUOTED_CHARACTERS;
 use crate::location::{Location, Source};
 use crate::read::Entry;
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 const ENTRIES: [&str; 4] = ["ArchiveEntry", "Theorem", "Lemma", "Exercise"];
@@ -136,7 +137,8 @@ impl<'a> Reader<'a> {
             (Framing::Bare, title)
         };
         let mut own = Reader::new(self.source, self.tokens, self.at, self.declared.clone());
-        let Some(problem) = own.blocks(framing)? else {
+        let mut tactics = Vec::new();
+        let Some(problem) = own.blocks(framing, &mut tactics)? else {
             if framing == Framing::Titled {
                 return Err(self.malformed(start, "this entry has no `Problem`".into()));
             }
@@ -155,7 +157,9 @@ impl<'a> Reader<'a> {
         let name = title.text.replace("\\\"", "\"");
         match own.problem() {
             Ok(formula) => {
+                let advice = own.advice(&tactics, &formula);
                 let claim = Claim::new(name, formula)
+                    .advised(advice)
                     .written(Location::new(self.source, title.span), description);
                 Ok(Some(Entry::Claim(claim.warned(own.warnings))))
             }
@@ -179,8 +183,9 @@ impl<'a> Reader<'a> {
         Ok(title)
     }
 
-    /// Passes the blocks of an entry, and returns where its problem starts.
-    fn blocks(&mut self, framing: Framing) -> Read<Option<usize>> {
+    /// Passes the blocks of an entry, and returns where its problem starts. Its tactics are added
+    /// to `tactics`.
+    fn blocks(&mut self, framing: Framing, tactics: &mut Vec<Range<usize>>) -> Read<Option<usize>> {
         let start = self.at;
         let mut problem = None;
         let mut names = BTreeSet::new();
@@ -203,7 +208,9 @@ impl<'a> Reader<'a> {
             } else if self.eat("ProgramVariables") || self.eat("Variables") {
                 self.program_variables()?;
             } else if self.peek().is("Tactic") {
+                let first = self.at;
                 self.skip_block()?;
+                tactics.push(first..self.at);
             } else if self.peek().is("\\") {
                 return Err(self.malformed(
                     self.peek().span,

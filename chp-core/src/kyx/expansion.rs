@@ -123,10 +123,11 @@ impl<'a> Reader<'a> {
         }
         let mut seen = BTreeSet::new();
         let is_used = |name: &str| {
-            definition
-                .body
-                .iter()
-                .any(|body| self.tokens[body.clone()].iter().any(|token| token.is(name)))
+            definition.body.iter().any(|body| {
+                self.archive[body.clone()]
+                    .iter()
+                    .any(|token| token.is(name))
+            })
         };
         match definition
             .parameters
@@ -184,6 +185,7 @@ impl<'a> Reader<'a> {
             .copied()
             .zip(read_as.iter().cloned())
             .collect();
+        let outer_tokens = std::mem::replace(&mut self.tokens, self.archive);
         let outer_at = std::mem::replace(&mut self.at, tokens.start);
         let outer_locals = std::mem::replace(
             &mut self.locals,
@@ -203,6 +205,7 @@ impl<'a> Reader<'a> {
             body = Err(self.expected("the end of the definition"));
         }
         self.expanding.pop();
+        self.tokens = outer_tokens;
         self.at = outer_at;
         let Locals { vanished, .. } = std::mem::replace(&mut self.locals, outer_locals);
         let body = body.map(|item| Body { item, vanished });

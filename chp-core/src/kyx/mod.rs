@@ -15,6 +15,7 @@ mod program;
 mod reader;
 mod reference;
 mod solution;
+mod tactics;
 
 use crate::diagnostic::Error;
 use crate::location::Source;
@@ -23,8 +24,8 @@ use crate::syntax::{BYTE_ORDER_MARK, RESERVED};
 
 /// The entries of a KeYmaera X archive. Errors name `file` as its place.
 ///
-/// Tactics are skipped. An entry that dLCHP cannot express is [`Entry::Unsupported`], and malformed
-/// text is an error.
+/// The formulas in its tactics become candidates for the prover. An entry that dLCHP cannot
+/// express is [`Entry::Unsupported`], and malformed text is an error.
 pub fn parse_archive(file: &str, text: &str) -> Result<Vec<Entry>, Error> {
     if text.len() > crate::limits::TEXT_BYTES {
         return Err(crate::syntax::too_long(file));

@@ -41,6 +41,9 @@ impl Item {
 
 pub(super) struct Reader<'a> {
     pub source: &'a Arc<Source>,
+    /// All tokens of the file, among which the definitions stand.
+    pub archive: &'a [Token<'a>],
+    /// Those being read: the same, or an argument of a tactic.
     pub tokens: &'a [Token<'a>],
     pub at: usize,
     pub declared: Declarations<'a>,
@@ -74,6 +77,7 @@ impl<'a> Reader<'a> {
     ) -> Self {
         Reader {
             source,
+            archive: tokens,
             tokens,
             at,
             declared,

@@ -148,7 +148,7 @@ enum Spelling {
 }
 
 /// The term as it was at the start. A parameter has its one value throughout.
-fn old(term: &RealTerm) -> Rewritten<RealTerm> {
+pub(super) fn old(term: &RealTerm) -> Rewritten<RealTerm> {
     let written = Part::Real(term)
         .variables()
         .filter(|var| var.fresh_number().is_none());

@@ -22,6 +22,27 @@ pub struct Hints {
     pub ensures: Vec<Formula>,
 }
 
+/// What the tactics of an archive's entry mention. It is not known which loop or ODE each formula
+/// was meant for.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Advice {
+    /// Whole invariants of loops.
+    pub invariants: Vec<Formula>,
+    /// Differential cuts, in order.
+    pub cuts: Vec<Formula>,
+    /// What was shown to hold at some point.
+    pub facts: Vec<Formula>,
+    /// The titles of entries that served as lemmas.
+    pub lemmas: Vec<String>,
+}
+
+impl Advice {
+    /// All its formulas.
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.cuts.iter().chain(&self.invariants).chain(&self.facts)
+    }
+}
+
 /// One message of ghost communication.
 #[derive(Clone, Debug, PartialEq)]
 pub struct GhostSend {

@@ -14,7 +14,7 @@ mod walk;
 
 pub use elementary::Elementary;
 pub use formula::{Contract, Formula, FormulaKind, Quantifier, Relation};
-pub use hints::{GhostSend, Hints};
+pub use hints::{Advice, GhostSend, Hints};
 pub use name::{Channel, Name, Provenance, Sort, Var};
 pub use node::Shape;
 pub use program::{Ode, Program, ProgramKind, Wording};
