@@ -8,6 +8,7 @@ use crate::kernel::Sequent;
 use crate::manual::Proof;
 use crate::report::{Explanation, Run, hollow_warning};
 use crate::schedule::{self, Decision, Progress, Task, Undecided};
+use crate::search::Earlier;
 use crate::settings::{HintUse, Settings, Stop, Warnings};
 use crate::simulate::Simulator;
 use crate::solver::{Solver, check_version};
@@ -16,6 +17,7 @@ use crate::verdict::{Finding, Proved, Verdict};
 use crate::workers::Interruption;
 use chp_core::internal::Diagnostic;
 use chp_core::{Claim, Error, Formula};
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -85,7 +87,7 @@ impl Prover {
         self
     }
 
-    /// Whether to read the hints in the claim.
+    /// Whether to read the hints in the claim, and the tactics of an archive's entry.
     pub fn hints(mut self, hints: bool) -> Prover {
         self.settings.hints = if hints {
             HintUse::Follow
@@ -119,6 +121,20 @@ impl Prover {
     /// [`Program::contract`](crate::Program::contract).
     pub fn lemma(mut self, theorem: &Theorem) -> Prover {
         self.settings.lemmas.push(theorem.clone());
+        self
+    }
+
+    /// Lets the claim of this verdict serve as a lemma, if it was proved, as `chp prove` does with
+    /// the earlier entries of an archive.
+    ///
+    /// Unlike a [`lemma`](Prover::lemma), it is used only for a goal that its conclusion fits, and
+    /// only if the hints alone do not give a proof at once. [`Verdict::lemmas`] tells of its use.
+    pub fn reuse(mut self, verdict: &Verdict) -> Prover {
+        let earlier = verdict.theorem().map(|theorem| Earlier {
+            name: verdict.claim().name().into(),
+            theorem: theorem.clone(),
+        });
+        self.settings.earlier.extend(earlier);
         self
     }
 
@@ -318,6 +334,7 @@ impl Attempt {
         let formula = self.claim.goal();
         let goal = Sequent::new([], formula.clone());
         let task = Task::new(goal, self.settings.clone(), self.progress.clone());
+        let task = task.advised(self.claim.advice());
         match schedule::decide(&task, solver) {
             Ok(Decision::Proved(proof)) => self.conclude(*proof, solver),
             Ok(Decision::Refuted(refutation)) => {
@@ -359,6 +376,7 @@ impl Attempt {
         let mut proved = Box::new(Proved {
             opinion: second_solver.map(|second| second.no_opinion(&theorem)),
             theorem,
+            lemmas: Vec::from_iter(BTreeSet::from_iter(proof.reused.clone())),
             proof: Proof::finished(proof),
             witness: None,
             sites: vec![],

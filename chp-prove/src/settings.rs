@@ -4,6 +4,7 @@ use crate::budget::{Budget, Deadline, Work, limits};
 use crate::calculus::Theorem;
 use crate::cross_check::{Objection, Opinion, SecondSolver};
 use crate::logging;
+use crate::search::Earlier;
 use crate::solver::{Dump, Solver, check_version};
 use crate::workers::{self, Interruption};
 use chp_core::internal::printable;
@@ -32,6 +33,7 @@ pub struct Settings {
     pub warnings: Warnings,
     pub threads: usize,
     pub lemmas: Vec<Theorem>,
+    pub earlier: Vec<Earlier>,
     pub dump: Option<PathBuf>,
     pub second_solver: Option<SecondSolver>,
 }
@@ -62,6 +64,7 @@ impl Default for Settings {
             warnings: Warnings::Print,
             threads: workers::cores(),
             lemmas: vec![],
+            earlier: vec![],
             dump: None,
             second_solver: None,
         }

@@ -42,6 +42,7 @@ pub(crate) enum Finding {
 #[derive(Clone)]
 pub(crate) struct Proved {
     pub theorem: Theorem,
+    pub lemmas: Vec<String>,
     pub proof: Proof,
     pub witness: Option<Run>,
     /// The branches and messages of the model, with what runs were found.
@@ -100,6 +101,11 @@ impl Verdict {
         self.proved().map(|proved| &proved.theorem)
     }
 
+    /// The names of the [earlier claims](crate::Prover::reuse) that the proof uses.
+    pub fn lemmas(&self) -> &[String] {
+        self.proved().map_or(&[], |proved| &proved.lemmas)
+    }
+
     /// The proof, which prints as a tree.
     pub fn proof(&self) -> Option<&Proof> {
         self.proved().map(|proved| &proved.proof)
@@ -148,10 +154,12 @@ impl Verdict {
         self.proved()?.opinion.as_ref()
     }
 
-    /// The warnings, and what the second solver has confirmed.
+    /// The warnings, the lemmas, and what the second solver has confirmed.
     fn remarks(&self) -> Vec<String> {
+        let used = |name: &String| format!("by the lemma `{}`", printable(name));
         self.warnings()
             .into_iter()
+            .chain(self.lemmas().iter().map(used))
             .chain(self.opinion().map(crate::report::confirmation))
             .collect()
     }

@@ -38,21 +38,24 @@ pub fn read(files: &[PathBuf]) -> Result<Vec<Vec<Entry>>, BadInput> {
     }
 }
 
-pub fn select(Selection { files, only }: &Selection) -> Result<Vec<Entry>, BadInput> {
+/// All entries, and the places of those that were asked for.
+pub fn choose(
+    Selection { files, only }: &Selection,
+) -> Result<(Vec<Entry>, BTreeSet<usize>), BadInput> {
     let entries: Vec<Entry> = read(files)?.into_iter().flatten().collect();
-    if only.is_empty() {
-        return Ok(entries);
-    }
     let mut chosen = BTreeSet::new();
+    if only.is_empty() {
+        chosen.extend(0..entries.len());
+    }
     for wanted in only {
         chosen.extend(matching(&entries, wanted)?);
     }
-    Ok(entries
-        .into_iter()
-        .enumerate()
-        .filter(|(place, _)| chosen.contains(place))
-        .map(|(_, entry)| entry)
-        .collect())
+    Ok((entries, chosen))
+}
+
+pub fn select(selection: &Selection) -> Result<Vec<Entry>, BadInput> {
+    let (entries, chosen) = choose(selection)?;
+    Ok(chosen.iter().map(|place| entries[*place].clone()).collect())
 }
 
 /// The places of the entries with this name or part of a path, or else of those that contain it.

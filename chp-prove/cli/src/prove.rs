@@ -6,7 +6,7 @@ use chp_core::internal::printable;
 use chp_prove::{Entry, Page, Prover, Verdict};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 /// How often the spinner turns.
@@ -15,20 +15,34 @@ const UNSUPPORTED: &str = "unsupported";
 
 /// Returns whether everything was proved, and without a warning if those are denied.
 pub fn run(options: &Prove) -> Result<bool, BadInput> {
-    let entries = files::select(&options.selection)?;
+    let (entries, chosen) = files::choose(&options.selection)?;
     if let Some(path) = &options.html {
         files::check_output(path, &options.selection.files)?;
     }
-    let prover = prover(options)?;
-    let bar = progress_bar(entries.len());
+    let mut prover = prover(options)?;
+    let needed = if options.no_hints {
+        chosen.clone()
+    } else {
+        with_named_lemmas(&entries, &chosen)
+    };
+    let bar = progress_bar(chosen.len());
     let mut page = Page::new();
     let mut counts = BTreeMap::new();
     let mut warned = 0;
-    for entry in &entries {
+    for place in needed {
+        let entry = &entries[place];
         bar.set_message(printable(entry.name()).replace('\n', " "));
         let (status, line) = match entry {
+            Entry::Claim(lemma) if !chosen.contains(&place) => {
+                let verdict = prover.prove(lemma);
+                prover = prover.reuse(&verdict);
+                continue;
+            }
             Entry::Claim(claim) => {
                 let verdict = prover.prove(claim);
+                if claim.advice().is_some() {
+                    prover = prover.reuse(&verdict);
+                }
                 let line = if options.json {
                     as_json(&verdict, options)
                 } else {
@@ -66,7 +80,24 @@ pub fn run(options: &Prove) -> Result<bool, BadInput> {
         files::write(path, &page.to_string())?;
     }
     let is_denied = options.deny_warnings && warned > 0;
-    Ok(counts.get("proved") == Some(&entries.len()) && !is_denied)
+    Ok(counts.get("proved") == Some(&chosen.len()) && !is_denied)
+}
+
+/// These places, and those of the earlier entries that their tactics use as lemmas, however
+/// indirectly.
+fn with_named_lemmas(entries: &[Entry], chosen: &BTreeSet<usize>) -> BTreeSet<usize> {
+    let mut needed = chosen.clone();
+    let mut named = BTreeSet::new();
+    for (place, entry) in entries.iter().enumerate().rev() {
+        if let Entry::Claim(claim) = entry
+            && let Some(advice) = claim.advice()
+            && (named.remove(claim.name()) || chosen.contains(&place))
+        {
+            needed.insert(place);
+            named.extend(advice.lemmas.iter().map(String::as_str));
+        }
+    }
+    needed
 }
 
 fn summary(counts: &BTreeMap<String, usize>, warned: usize, options: &Prove) -> String {
@@ -178,6 +209,7 @@ fn as_json(verdict: &Verdict, options: &Prove) -> String {
     for (key, list) in [
         ("warnings", verdict.warnings()),
         ("inferred", verdict.inferred()),
+        ("lemmas", verdict.lemmas().to_vec()),
     ] {
         if !list.is_empty() {
             line[key] = list.into();

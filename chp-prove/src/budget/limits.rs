@@ -45,6 +45,18 @@ pub const HINTED_SLICE: Work = Work::millis(400);
 /// The same for a small composition of loops that has no hints. Contracts that are easy to guess
 /// are found within it.
 pub const UNHINTED_SLICE: Work = Work::millis(100);
+/// The first slice for the formulas in an archive's tactics. They come from a finished proof, so
+/// they get about as much as hints do before inference begins.
+pub const TACTICS_SLICE: Work = Work::millis(1600);
+/// A try at one of the invariants from the tactics, if others are left to try.
+pub const ADVISED_INVARIANT_SHARE: Share = Share(1, 2);
+/// A try at an earlier theorem, which has to leave work for a proof without it.
+pub const LEMMA_SHARE: Share = Share(1, 2);
+/// The most earlier theorems that are tried for a claim whose tactics do not name them.
+pub const UNNAMED_LEMMAS: usize = 8;
+/// The fewest nodes in the conclusion of such a theorem, unless it has a box. One as small as
+/// `x + y > 0` fits nearly any claim.
+pub const TELLING_LEMMA_SIZE: u32 = 8;
 /// The first slice for refutation, which finds a bug in the first rounds of a small model.
 pub const REFUTATION_SLICE: Work = Work::millis(150);
 /// The most rounds of each loop in that turn. Without a bound, every true claim about a loop would

@@ -18,6 +18,8 @@ pub struct Partial {
     open: Vec<usize>,
     arithmetic: Vec<Arc<ArithmeticStep>>,
     pub inferred: Vec<Inferred>,
+    /// The names of the earlier claims that it rests on.
+    pub reused: Vec<String>,
     pub solver: Solver,
 }
 
@@ -32,6 +34,7 @@ impl Partial {
             open: vec![0],
             arithmetic: Vec::new(),
             inferred: Vec::new(),
+            reused: Vec::new(),
             solver: solver.clone(),
         }
     }
@@ -88,6 +91,7 @@ impl Partial {
         self.record.steps[self.open.remove(goal)].below = Below::Grafted(Arc::new(proof.record));
         self.arithmetic.extend(proof.arithmetic);
         self.inferred.extend(proof.inferred);
+        self.reused.extend(proof.reused);
         Ok(())
     }
 

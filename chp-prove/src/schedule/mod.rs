@@ -7,6 +7,7 @@ mod hint_check;
 mod hunting;
 mod proof_search;
 mod refutation;
+mod reuse;
 mod task;
 
 pub use task::{Progress, Task};
@@ -21,12 +22,13 @@ use hunting::Hunting;
 
 /// The methods, in the order of their turns in each round.
 #[rustfmt::skip]
-const SCHEDULE: [Row; 9] = [
+const SCHEDULE: [Row; 10] = [
     Row::new(HINTS,        proof_search::glance_slice,      Entry::AtOnce,     Start::Own(proof_search::glance)),
     Row::new(RUNS,         hunting::before_hints,           Entry::AtOnce,     Start::Hunting),
     Row::new(HINTS,        proof_search::hinted_slice,      Entry::AtOnce,     Start::Own(proof_search::hinted)),
     Row::new("refutation", |_| limits::REFUTATION_SLICE,    Entry::AtOnce,     Start::Own(refutation::start)),
     Row::new(RUNS,         hunting::before_product,         Entry::AtOnce,     Start::Hunting),
+    Row::new("reuse",      reuse::slice,                    Entry::AtOnce,     Start::Own(reuse::start)),
     Row::new("hint check", hint_check::slice,               Entry::AfterHints, Start::Own(hint_check::start)),
     Row::new("product",    |_| limits::JOINT_SLICE,         Entry::AfterHints, Start::Own(proof_search::joint)),
     Row::new(RUNS,         hunting::before_inference,       Entry::AfterHints, Start::Hunting),

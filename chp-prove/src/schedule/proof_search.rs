@@ -91,7 +91,7 @@ impl Method for ProofSearch {
     }
 }
 
-fn proved(mut proof: Partial, solver: &Solver) -> Decision {
+pub(super) fn proved(mut proof: Partial, solver: &Solver) -> Decision {
     let tidying = solver.afresh(limits::TIDYING);
     for inferred in &mut proof.inferred {
         tidy(inferred, &tidying);
@@ -99,7 +99,7 @@ fn proved(mut proof: Partial, solver: &Solver) -> Decision {
     Decision::Proved(Box::new(proof))
 }
 
-fn options(depth: Depth, task: &Task) -> Options {
+pub(super) fn options(depth: Depth, task: &Task) -> Options {
     Options {
         depth,
         lemmas: task.settings.lemmas.clone(),
@@ -109,7 +109,7 @@ fn options(depth: Depth, task: &Task) -> Options {
     }
 }
 
-fn search(options: Options, task: &Task, solver: &Solver) -> Outcome {
+pub(super) fn search(options: Options, task: &Task, solver: &Solver) -> Outcome {
     let Task { goal, settings, .. } = task;
     let search = Search::new(goal, solver, options);
     let mut proof = search.start(goal);

@@ -11,7 +11,7 @@ use crate::solver::Solver;
 use crate::stats::Stats;
 use crate::sync::lock;
 use chp_core::Formula;
-use chp_core::internal::logic::{Part, Program, ProgramKind};
+use chp_core::internal::logic::{Advice, Part, Program, ProgramKind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
@@ -20,6 +20,8 @@ pub struct Task {
     pub(super) goal: Sequent,
     /// The goal as one formula.
     pub formula: Formula,
+    /// What the tactics of an archive suggest for it.
+    pub(super) advice: Arc<Advice>,
     pub settings: Settings,
     pub progress: Progress,
 }
@@ -38,9 +40,18 @@ impl Task {
         Task {
             goal,
             formula,
+            advice: Arc::default(),
             settings,
             progress,
         }
+    }
+
+    /// This task with a claim's advice, unless hints are to be ignored.
+    pub fn advised(mut self, advice: Option<&Arc<Advice>>) -> Task {
+        if let (Some(advice), HintUse::Follow) = (advice, self.settings.hints) {
+            self.advice = advice.clone();
+        }
+        self
     }
 
     pub(super) fn size(&self) -> u32 {

@@ -2,7 +2,7 @@
 
 use super::blame::Blame;
 use super::branches::Cancellation;
-use super::{Cause, Duty, DutyKind, Failure, Mark, OpenGoal, Outcome};
+use super::{Cause, Duty, DutyKind, Earlier, Failure, Mark, OpenGoal, Outcome};
 use crate::budget::{Budget, Share, Work};
 use crate::calculus::{Partial, Theorem};
 use crate::kernel::Sequent;
@@ -34,6 +34,10 @@ pub type LatestGoal = Arc<Mutex<Option<OpenGoal>>>;
 pub struct Options {
     pub depth: Depth,
     pub lemmas: Vec<Theorem>,
+    /// Further candidates for the invariants of loops and ODEs.
+    pub advice: Arc<Advice>,
+    /// Theorems for the goals that they fit.
+    pub earlier: Arc<[Earlier]>,
     /// How many threads it may take beside its own.
     pub extra_threads: usize,
     pub latest: LatestGoal,
@@ -116,12 +120,15 @@ pub struct Search {
     pub(super) aim: Aim,
     /// Candidates that a composition offers to the loops in a component.
     pub(super) pool: Option<Arc<Vec<Formula>>>,
+    /// The earlier theorems that may be tried here.
+    pub(super) earlier: Arc<[Earlier]>,
     pub(super) cancelled: Cancellation,
 }
 
 impl Search {
     /// A search for a proof of `goal`, within the solver's budget.
     pub fn new(goal: &Sequent, solver: &Solver, options: Options) -> Search {
+        let earlier = options.earlier.clone();
         let shared = Shared {
             parameters: parameters(goal),
             spare_threads: AtomicUsize::new(options.extra_threads),
@@ -135,6 +142,7 @@ impl Search {
             blame: Blame::default(),
             aim: Aim::Proof,
             pool: None,
+            earlier,
             cancelled: Cancellation::default(),
         }
     }
@@ -150,6 +158,17 @@ impl Search {
 
     pub(super) fn is_joint(&self) -> bool {
         self.shared.options.depth == Depth::Joint
+    }
+
+    pub(super) fn advice(&self) -> &Advice {
+        &self.shared.options.advice
+    }
+
+    pub(super) fn without_earlier(&self) -> Search {
+        Search {
+            earlier: Arc::default(),
+            ..self.clone()
+        }
     }
 
     /// This search, for another duty.

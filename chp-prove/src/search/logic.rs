@@ -78,6 +78,11 @@ fn step(search: &mut Search, proof: &mut Partial) -> Outcome<Next> {
     if !blame.is_observing() && proof.identity(0).is_ok() {
         return Ok(Next::Done);
     }
+    if !blame.is_observing()
+        && let Some(closed) = programs::by_earlier(search, proof.goal(0))
+    {
+        return done(proof, closed);
+    }
     if let Some(index) = proof
         .goal(0)
         .left

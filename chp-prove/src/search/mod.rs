@@ -27,6 +27,7 @@ pub use failure::{Cause, Failure, OpenGoal, Outcome};
 pub use infer::{drop_implied, tidy, with_equations};
 pub use logic::prove;
 pub use ode::{is_convex, taylor};
+pub use programs::Earlier;
 pub use summary::Summary;
 
 use branches::close;

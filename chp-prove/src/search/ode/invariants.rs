@@ -45,7 +45,13 @@ pub(super) fn by_invariants(search: &Search, goal: &Sequent) -> Outcome {
     let hints: Vec<Formula> = given.iter().map(|hint| cuts.starts.resolve(hint)).collect();
     add_ghosts(&mut cuts, &hints);
 
-    let closed = by_hints(&mut cuts, &hints, &target)
+    let Advice {
+        cuts: cut, facts, ..
+    } = search.advice();
+    let advised = cut.iter().chain(facts).map(|it| cuts.starts.resolve(it));
+    let offered: Vec<Formula> = hints.iter().cloned().chain(advised).collect();
+
+    let closed = by_hints(&mut cuts, &offered, &target)
         .or_else(|| by_stated_facts(&mut cuts, &target))
         .or_else(|| generate(&mut cuts, &target))
         .or_else(|| by_claims_at_length(&mut cuts, &target));

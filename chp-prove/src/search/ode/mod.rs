@@ -41,7 +41,7 @@ pub(super) fn evolve(search: &mut Search, proof: &mut Partial, ode: &Ode) -> Out
         return done(proof, closed);
     };
     // The solution loses nothing, so invariants can only help where its arithmetic is too hard.
-    let has_hints = !program.hints().invariants.is_empty();
+    let has_hints = !program.hints().invariants.is_empty() || !search.advice().cuts.is_empty();
     let may_infer = search.is_inferring() && !post.shape().has_box && search.aim.tries_fallbacks();
     let closed = if has_hints || may_infer {
         match by_solution(&search.share(limits::SOLUTION_SHARE), goal, ode, solved) {

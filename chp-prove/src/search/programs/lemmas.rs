@@ -1,19 +1,11 @@
 //! Using a contract that was proved by itself, under the names that a component has here.
 
+use super::matching::pairing;
 use crate::calculus::{Partial, Theorem};
 use crate::kernel::{Axiom, Rule, Sequent, Side};
 use crate::search::{Duty, DutyKind, Outcome, Search, close, finish};
 use crate::shapes::{self, spine};
 use chp_core::internal::logic::*;
-
-/// The renaming that pairs the names of two trees in the order in which they occur.
-fn pairing(from: Part<'_>, to: Part<'_>) -> Option<Renaming> {
-    Renaming::new(
-        from.variables().zip(to.variables()),
-        from.channels().zip(to.channels()),
-    )
-    .ok()
-}
 
 /// A renaming that makes the program of a lemma that of a claim.
 fn matching(lemma: &Theorem, claim: &Formula) -> Option<Renaming> {
@@ -65,36 +57,43 @@ pub(super) fn lemma_contract(search: &Search, component: &Program) -> Option<Hin
 /// the wanted one.
 pub(super) fn by_lemma(search: &Search, goal: &Sequent) -> Option<Partial> {
     let (lemma, renaming) = lemma_for(search, goal.right.first()?)?;
-    instantiate(search, goal, lemma, renaming).ok()
+    let mut proof = search.start(goal);
+    assume_renamed(&mut proof, lemma, renaming).ok()?;
+    by_instance(search, search, proof).ok()
 }
 
-fn instantiate(
-    search: &Search,
-    goal: &Sequent,
+/// Puts a theorem last on the left, under other names.
+pub(super) fn assume_renamed(
+    proof: &mut Partial,
     lemma: &Theorem,
     mut renaming: Renaming,
-) -> Outcome {
-    let mut proof = search.start(goal);
-    let instance = renaming.formula(lemma.goal())?;
-    proof.have(0, instance.clone())?;
+) -> Outcome<()> {
+    proof.have(0, renaming.formula(lemma.goal())?)?;
     proof.retain(0, Side::Left, |_| false)?;
     proof.apply(0, Rule::Rename(renaming.inverse()))?;
     proof.lemma(0, lemma)?;
     proof.identity(0)?;
+    Ok(())
+}
 
+/// Shows the premises of the last formula on the left with `search`, and then with `rest` that its
+/// conclusion gives the claim.
+pub(super) fn by_instance(search: &Search, rest: &Search, mut proof: Partial) -> Outcome {
+    let instance = proof.goal(0).left[proof.last(0)].clone();
     let (premises, conclusion) = spine(&instance);
-    let (program, wanted, _) = proof.principal(0)?;
+    let principal = proof.principal(0).ok();
     for premise in premises {
         proof.left(0)?;
         proof.retain(0, Side::Right, |index| index == 0)?;
         let duty = Duty::new(
             DutyKind::Requirement,
-            Some(&program),
+            principal.as_ref().map(|(program, ..)| program),
             shapes::conjuncts(premise),
         );
         close(search, &mut proof, [search.for_duty(&duty)])?;
     }
     if let FormulaKind::Box(_, known, post) = conclusion.kind()
+        && let Some((_, wanted, _)) = principal
         && proof.identity(0).is_err()
     {
         let contract = match (known, wanted) {
@@ -112,5 +111,5 @@ fn instantiate(
         proof.apply(0, Rule::Monotone(contract, post.clone()))?;
         proof.identity(0)?;
     }
-    finish(search, proof)
+    finish(rest, proof)
 }

@@ -55,9 +55,21 @@ pub(super) fn induct(search: &mut Search, proof: &mut Partial) -> Outcome<Next> 
         starts: &starts,
         given: &given,
     };
-    let closed = if given.is_empty() || search.is_inferring() || search.pool.is_some() {
+    let advised = induction.advised(search.advice().invariants.iter());
+    if let Some(closed) = induction.by_one_of(&advised) {
+        return done(proof, closed);
+    }
+    let is_guessing = given.is_empty() || search.is_inferring() || search.pool.is_some();
+    let closed = if is_guessing || !advised.is_empty() {
+        let mentioned = induction.advised(
+            search
+                .advice()
+                .invariants
+                .iter()
+                .chain(&search.advice().facts),
+        );
         let guessed = loop_candidates(search, &facts, &program, &post, &starts);
-        induction.by_guessing([alignment, guessed].concat(), &post)?
+        induction.by_guessing([alignment, mentioned.concat(), guessed].concat(), &post)?
     } else {
         induction.conclude(induction.attempt(search, given.clone())?, None)?
     };
@@ -65,6 +77,35 @@ pub(super) fn induct(search: &mut Search, proof: &mut Partial) -> Outcome<Next> 
 }
 
 impl Induction<'_> {
+    /// The conjuncts of each of these formulas that speaks of what the loop changes.
+    fn advised<'f>(&self, formulas: impl Iterator<Item = &'f Formula>) -> Vec<Vec<Formula>> {
+        formulas
+            .filter(|formula| !self.program.effects().preserves(formula.free()))
+            .map(|formula| self.starts.conjuncts(std::slice::from_ref(formula)))
+            .filter(|conjuncts| conjuncts != self.given)
+            .collect()
+    }
+
+    /// A proof by the hints or by one of these invariants, each taken as a whole.
+    fn by_one_of(&self, advised: &[Vec<Formula>]) -> Option<Partial> {
+        let last = advised.last()?;
+        let given = Some(self.given).filter(|given| !given.is_empty());
+        let mut invariants = given.into_iter().chain(advised.iter().map(Vec::as_slice));
+        invariants.find_map(|invariant| {
+            let mut search = self.search.aiming_at(Aim::Proof);
+            if invariant != last {
+                search = search.share(limits::ADVISED_INVARIANT_SHARE);
+            }
+            let induction = Induction {
+                search: &search,
+                contract: self.contract.clone(),
+                ..*self
+            };
+            let attempt = induction.attempt(&search, invariant.to_vec()).ok()?;
+            induction.conclude(attempt, None).ok()
+        })
+    }
+
     /// Inference adds candidates about the history: at once for a claim about positions, and
     /// otherwise only if the usual ones fail.
     fn by_guessing(&self, usual: Vec<Formula>, post: &Formula) -> Outcome {
