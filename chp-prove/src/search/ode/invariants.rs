@@ -1,5 +1,6 @@
 //! Proving a box of an ODE by invariants: where candidates come from, and in which order.
 
+use super::bounds::{by_bounds, by_heading, cut_divisors};
 use super::cuts::{Cuts, Missed};
 use super::generators::generate;
 use super::ghosts::add_ghosts;
@@ -24,7 +25,7 @@ pub(super) struct Target {
 
 impl Target {
     /// The rest of the proof, if trying it is cheap and it succeeds.
-    fn reached(&self, cuts: &mut Cuts, work: Work) -> Option<Partial> {
+    pub fn reached(&self, cuts: &mut Cuts, work: Work) -> Option<Partial> {
         if self.is_last {
             cuts.weaken(work)
         } else {
@@ -45,14 +46,11 @@ pub(super) fn by_invariants(search: &Search, goal: &Sequent) -> Outcome {
     let hints: Vec<Formula> = given.iter().map(|hint| cuts.starts.resolve(hint)).collect();
     add_ghosts(&mut cuts, &hints);
 
-    let Advice {
-        cuts: cut, facts, ..
-    } = search.advice();
-    let advised = cut.iter().chain(facts).map(|it| cuts.starts.resolve(it));
-    let offered: Vec<Formula> = hints.iter().cloned().chain(advised).collect();
-
-    let closed = by_hints(&mut cuts, &offered, &target)
+    let closed = by_advice(&mut cuts, &hints, &target)
+        .or_else(|| by_hints(&mut cuts, &hints, &target))
+        .or_else(|| by_heading(&mut cuts, &target))
         .or_else(|| by_stated_facts(&mut cuts, &target))
+        .or_else(|| by_bounds(&mut cuts))
         .or_else(|| generate(&mut cuts, &target))
         .or_else(|| by_claims_at_length(&mut cuts, &target));
     let Some(closed) = closed else {
@@ -76,6 +74,22 @@ pub(super) fn by_invariants(search: &Search, goal: &Sequent) -> Outcome {
     }
     cuts.proof.close(0, closed)?;
     Ok(cuts.proof)
+}
+
+/// The hints with the formulas from an archive's tactics. Many of those are for another path to the
+/// ODE, and hard to rule out, so the first try at each is very short.
+fn by_advice(cuts: &mut Cuts, hints: &[Formula], target: &Target) -> Option<Partial> {
+    let advice = cuts.search.advice();
+    let advised = advice.cuts.iter().chain(&advice.facts);
+    let advised = advised.map(|formula| cuts.starts.resolve(formula));
+    let advised: Vec<Formula> = advised.filter(|it| cuts.evolves(it)).collect();
+    if advised.is_empty() {
+        return None;
+    }
+    let offered = [hints, &advised].concat();
+    Saturation::of_stated(limits::ADVISED_CUT).run(cuts, &offered);
+    cuts.weaken(cuts.search.per_goal * limits::HINTED_CUT_SHARE)
+        .or_else(|| by_hints(cuts, &offered, target))
 }
 
 /// The hints and the claims: briefly, at length, and then in all cases of their conditions.
@@ -119,6 +133,7 @@ fn by_stated_facts(cuts: &mut Cuts, target: &Target) -> Option<Partial> {
     if let Some(closed) = target.reached(cuts, work) {
         return Some(closed);
     }
+    cut_divisors(cuts);
     let context = restated(&cuts.context);
     let atoms = context.iter().chain(&target.claims).flat_map(atoms_of);
     let weakened: Vec<Formula> = atoms.flat_map(|atom| with_weakenings(&atom)).collect();
