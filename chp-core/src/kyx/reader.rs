@@ -29,8 +29,21 @@ pub(super) enum Item {
     Program(Program),
 }
 
+impl Item {
+    pub fn part(&self) -> Part<'_> {
+        match self {
+            Item::Term(term) => Part::Real(term),
+            Item::Formula(formula) => Part::Formula(formula),
+            Item::Program(program) => Part::Program(program),
+        }
+    }
+}
+
 pub(super) struct Reader<'a> {
     pub source: &'a Arc<Source>,
+    /// All tokens of the file, among which the definitions stand.
+    pub archive: &'a [Token<'a>],
+    /// Those being read: the same, or an argument of a tactic.
     pub tokens: &'a [Token<'a>],
     pub at: usize,
     pub declared: Declarations<'a>,
@@ -45,6 +58,8 @@ pub(super) struct Reader<'a> {
     pub constants: BTreeSet<Var>,
     pub variables: BTreeSet<Var>,
     pub undeclared: BTreeSet<&'a str>,
+    /// Whether the text has used π, which then needs a premise.
+    pub has_pi: bool,
     pub warnings: Vec<Diagnostic>,
     pub steps: usize,
     /// The nodes made in writing out boxes. Too many cost only this entry, so they are not among
@@ -62,6 +77,7 @@ impl<'a> Reader<'a> {
     ) -> Self {
         Reader {
             source,
+            archive: tokens,
             tokens,
             at,
             declared,
@@ -72,6 +88,7 @@ impl<'a> Reader<'a> {
             constants: BTreeSet::new(),
             variables: BTreeSet::new(),
             undeclared: BTreeSet::new(),
+            has_pi: false,
             warnings: Vec::new(),
             steps: 0,
             written_out: 0,

@@ -46,7 +46,9 @@ pub(super) fn by_invariants(search: &Search, goal: &Sequent) -> Outcome {
     let hints: Vec<Formula> = given.iter().map(|hint| cuts.starts.resolve(hint)).collect();
     add_ghosts(&mut cuts, &hints);
 
-    let closed = by_hints(&mut cuts, &hints, &target).or_else(|| without_hints(&mut cuts, &target));
+    let closed = by_advice(&mut cuts, &hints, &target)
+        .or_else(|| by_hints(&mut cuts, &hints, &target))
+        .or_else(|| without_hints(&mut cuts, &target));
     let Some(closed) = closed else {
         let too_weak = cuts.take_failure();
         // A hint that is no invariant says more than the goal that it would have closed.
@@ -68,6 +70,22 @@ pub(super) fn by_invariants(search: &Search, goal: &Sequent) -> Outcome {
     }
     cuts.proof.close(0, closed)?;
     Ok(cuts.proof)
+}
+
+/// The hints with the formulas from an archive's tactics. Many of those are for another path to the
+/// ODE, and hard to rule out, so the first try at each is very short.
+fn by_advice(cuts: &mut Cuts, hints: &[Formula], target: &Target) -> Option<Partial> {
+    let advice = cuts.search.advice();
+    let advised = advice.cuts.iter().chain(&advice.facts);
+    let advised = advised.map(|formula| cuts.starts.resolve(formula));
+    let advised: Vec<Formula> = advised.filter(|it| cuts.evolves(it)).collect();
+    if advised.is_empty() {
+        return None;
+    }
+    let offered = [hints, &advised].concat();
+    Saturation::of_stated(limits::ADVISED_CUT).run(cuts, &offered);
+    cuts.weaken(cuts.search.per_goal * limits::HINTED_CUT_SHARE)
+        .or_else(|| by_hints(cuts, &offered, target))
 }
 
 /// The hints and the claims: briefly, at length, and then in all cases of their conditions.
