@@ -244,7 +244,7 @@ pub const TABLEAU_REPLAY: Work = Work::millis(10_000);
 /// Each query for what the linear facts settle about the history.
 pub const HISTORY_FOR_A_TABLEAU: Work = Work::millis(100);
 /// How many reads of the history are compared with each other there.
-pub const COMPARED_READS: usize = 16;
+pub const COMPARED_READS: usize = 24;
 /// Bounds are not combined into more constraints than this. Their number grows exponentially.
 pub const ELIMINATED_CONSTRAINTS: usize = 120;
 /// Each query about a case that can still be split, which would make it easier.

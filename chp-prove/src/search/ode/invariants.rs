@@ -46,9 +46,7 @@ pub(super) fn by_invariants(search: &Search, goal: &Sequent) -> Outcome {
     let hints: Vec<Formula> = given.iter().map(|hint| cuts.starts.resolve(hint)).collect();
     add_ghosts(&mut cuts, &hints);
 
-    let closed = by_advice(&mut cuts, &hints, &target)
-        .or_else(|| by_hints(&mut cuts, &hints, &target))
-        .or_else(|| without_hints(&mut cuts, &target));
+    let closed = by_any(&mut cuts, &hints, &target);
     let Some(closed) = closed else {
         let too_weak = cuts.take_failure();
         // A hint that is no invariant says more than the goal that it would have closed.
@@ -121,18 +119,22 @@ fn by_hints(cuts: &mut Cuts, hints: &[Formula], target: &Target) -> Option<Parti
     None
 }
 
-fn without_hints(cuts: &mut Cuts, target: &Target) -> Option<Partial> {
+/// The rest of the proof, by each source of invariants in turn.
+fn by_any(cuts: &mut Cuts, hints: &[Formula], target: &Target) -> Option<Partial> {
+    if let Some(closed) = by_hints(cuts, hints, target) {
+        return Some(closed);
+    }
     if cut_heading(cuts) {
-        let per_goal = cuts.search.per_goal;
         // Such a flow has many variables, so that each further try at a false guess is slow.
         if !cuts.search.aim.tries_fallbacks() {
             return by_plain_claims(cuts, target);
         }
-        if let Some(closed) = target.reached(cuts, per_goal * limits::BOUNDED_FLOW_SHARE) {
+        if let Some(closed) = cuts.weaken(cuts.search.per_goal * limits::BOUNDED_FLOW_SHARE) {
             return Some(closed);
         }
     }
-    by_stated_facts(cuts, target)
+    by_advice(cuts, hints, target)
+        .or_else(|| by_stated_facts(cuts, target))
         .or_else(|| by_bounds(cuts))
         .or_else(|| generate(cuts, target))
         .or_else(|| by_claims_at_length(cuts, target))

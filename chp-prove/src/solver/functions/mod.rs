@@ -1,6 +1,7 @@
 //! `sqrt`, `exp`, `ln`, `sin` and `cos`: unknowns, of which a query says more and more.
 //!
-//! A proof rests on `encode`, `laws` and `series`. `refinement` only chooses among the laws.
+//! A proof rests on all of this folder: `laws` and `series` have to be true, and `refinement` has to
+//! call a goal valid only from them.
 
 mod encode;
 mod laws;

@@ -70,9 +70,9 @@ impl<'a> Refinement<'a> {
     pub fn answer(&mut self, terms: &[Term]) -> Answer {
         let mut unused_laws = 1..=EXPONENTIAL.by_arity.len();
         for _ in 0..limits::FUNCTION_REFINEMENTS {
-            let model = match self.model(&self.facts, terms) {
-                Ok(model) => model,
-                Err(answer) => return answer,
+            let values = match self.ask(&self.facts, terms) {
+                Answer::Falsified(values) => values,
+                answer => return answer,
             };
             // The laws come first, since bounds cannot show an equation and have long numbers.
             let mut laws = unused_laws.by_ref().map(|arity| self.instances(arity));
@@ -80,6 +80,9 @@ impl<'a> Refinement<'a> {
                 self.facts.extend(laws);
                 continue;
             }
+            let Some(model) = self.model(values, terms) else {
+                break;
+            };
             if model.wrong.is_empty() {
                 return Answer::Falsified(model.values);
             }
@@ -92,27 +95,27 @@ impl<'a> Refinement<'a> {
         Answer::Undecided
     }
 
-    /// A model of these facts against the claims, or else the answer.
-    fn model(&self, facts: &[Formula], terms: &[Term]) -> Result<Model, Answer> {
+    /// The answer to one query, with the arguments and values of the functions after `terms`.
+    fn ask(&self, facts: &[Formula], terms: &[Term]) -> Answer {
         let mut read = terms.to_vec();
         for (function, argument) in &self.watched {
             read.extend([argument.clone(), argument.clone().apply(*function)].map(Term::from));
         }
-        let mut values = match self.solver.ask(facts, self.claims, &read, self.effort) {
-            Answer::Falsified(values) => values,
-            answer => return Err(answer),
-        };
-        let readings: Vec<_> = values.0.drain(terms.len()..read.len()).collect();
+        self.solver.ask(facts, self.claims, &read, self.effort)
+    }
+
+    /// The model in such an answer, if it gives each function a number.
+    fn model(&self, mut values: Counterexample, terms: &[Term]) -> Option<Model> {
+        let own = terms.len()..terms.len() + 2 * self.watched.len();
+        let readings: Vec<_> = values.0.drain(own).collect();
         let mut wrong = Vec::new();
         for (index, pair) in readings.chunks(2).enumerate() {
-            let (Some(argument), Some(value)) = (pair[0].number(), pair[1].number()) else {
-                return Err(Answer::Undecided);
-            };
-            if !is_near(self.watched[index].0, argument, value) {
+            let argument = pair[0].number()?;
+            if !is_near(self.watched[index].0, argument, pair[1].number()?) {
                 wrong.push((index, anchor_near(argument)));
             }
         }
-        Ok(Model { values, wrong })
+        Some(Model { values, wrong })
     }
 
     /// The bounds that exclude the wrong values of a model.
@@ -141,7 +144,10 @@ impl<'a> Refinement<'a> {
             ));
         }
         // These facts are no laws, so it means nothing if they have no model.
-        let corrected = self.model(&facts, terms).ok()?;
+        let Answer::Falsified(values) = self.ask(&facts, terms) else {
+            return None;
+        };
+        let corrected = self.model(values, terms)?;
         corrected.wrong.is_empty().then_some(corrected.values)
     }
 

@@ -9,7 +9,7 @@ use crate::shapes;
 use crate::solver::{Answer, Effort, Reading, Solver};
 use chp_core::internal::logic::*;
 
-/// Adds those to the facts of the first goal, as far as its nonlinear formulas speak of them.
+/// Adds those to the facts of the first goal, as far as its formulas speak of them.
 pub(super) fn settle(proof: &mut Partial, solver: &Solver) -> Checked<()> {
     let goal = proof.goal(0).clone();
     let is_easy = |fact: &Formula| is_linear(fact) && !is_heavy(fact);
@@ -17,7 +17,7 @@ pub(super) fn settle(proof: &mut Partial, solver: &Solver) -> Checked<()> {
         .formulas()
         .filter(|it| it.shape().beyond_reals && !is_easy(it))
         .collect();
-    if mixed.is_empty() {
+    if !goal.formulas().any(|formula| formula.shape().beyond_reals) {
         return Ok(());
     }
     let facts: Vec<Formula> = goal
@@ -54,24 +54,33 @@ pub(super) fn settle(proof: &mut Partial, solver: &Solver) -> Checked<()> {
     Ok(())
 }
 
-/// That each two of the first reads in these formulas are equal.
+/// That each two of the first reads and sent values in these formulas are equal.
 fn equations<'a>(formulas: impl Iterator<Item = &'a Formula>) -> Vec<Formula> {
-    let mut reads: Vec<&RealTerm> = Vec::new();
+    let mut values: Vec<&RealTerm> = Vec::new();
     let mut equations = Vec::new();
     let plain = formulas.filter(|formula| !formula.shape().has_quantifier);
-    for part in plain.flat_map(|formula| Part::Formula(formula).descendants()) {
-        if let Part::Real(read) = part
-            && let RealKind::Read(..) = read.kind()
-            && !reads.contains(&read)
-            && reads.len() < limits::COMPARED_READS
-        {
+    let parts = plain.flat_map(|formula| Part::Formula(formula).descendants());
+    for value in parts.filter_map(message_value) {
+        if !values.contains(&value) && values.len() < limits::COMPARED_READS {
             let equals =
-                |other: &&RealTerm| Formula::reals(read.clone(), Relation::Eq, (*other).clone());
-            equations.extend(reads.iter().map(equals));
-            reads.push(read);
+                |other: &&RealTerm| Formula::reals(value.clone(), Relation::Eq, (*other).clone());
+            equations.extend(values.iter().map(equals));
+            values.push(value);
         }
     }
     equations
+}
+
+/// What is read of a message, or is sent in one.
+fn message_value(part: Part<'_>) -> Option<&RealTerm> {
+    match part {
+        Part::Real(read) if matches!(read.kind(), RealKind::Read(..)) => Some(read),
+        Part::Trace(trace) => match trace.kind() {
+            TraceKind::Event(_, value, _) => Some(value),
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 fn opaque_comparisons(formula: &Formula) -> Vec<&Formula> {
