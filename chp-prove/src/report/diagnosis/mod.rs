@@ -1,11 +1,11 @@
 //! The words for each kind of open goal. They blame only what is shown to be at fault.
 
-pub(super) mod divisor;
 pub(super) mod gaps;
 pub(super) mod losses;
 pub(super) mod places;
 pub(super) mod route;
 mod undecided;
+pub(super) mod undefined;
 
 use super::{label, product};
 use crate::search::{Cause, DutyKind, OpenGoal};

@@ -4,8 +4,8 @@ mod facts;
 mod offer;
 mod rows;
 
-use super::diagnosis::divisor::{self, Divisor};
 use super::diagnosis::route::{Gap, Route};
+use super::diagnosis::undefined::{self, Undefined};
 use super::diagnosis::{Diagnosis, places};
 use super::state::{Step, own_variables};
 use super::{HintReport, head, sequent_text};
@@ -134,7 +134,7 @@ impl Explanation {
         }
         let checker = solver.map(|solver| solver.afresh(limits::DIVISOR_CHECKS));
         let checker = checker.as_ref();
-        let divisor = checker.and_then(|solver| Divisor::at_fault(&route, solver));
+        let divisor = checker.and_then(|solver| Undefined::at_fault(&route, solver));
         let own = own_variables(theorem);
         let mut rows = match divisor.as_ref().and_then(|divisor| divisor.ode.as_ref()) {
             Some((_, goal)) => {
@@ -144,7 +144,7 @@ impl Explanation {
             None => step_rows(&route, &own, solver),
         };
         if divisor.is_none() && open.cause == Cause::Falsified {
-            let suspicion = checker.and_then(|solver| divisor::suspicion(&route, solver));
+            let suspicion = checker.and_then(|solver| undefined::suspicion(&route, solver));
             rows.extend(suspicion.map(|note| ("note", note)));
         }
         rows.extend(loss_row(&route));

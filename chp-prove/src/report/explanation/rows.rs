@@ -4,7 +4,7 @@ use super::offer::{Offer, offers};
 use super::{Row, facts};
 use crate::excerpt::start_of;
 use crate::report::diagnosis::route::{Gap, Route, as_written};
-use crate::report::diagnosis::{divisor, gaps, is_on_ode, losses};
+use crate::report::diagnosis::{gaps, is_on_ode, losses, undefined};
 use crate::report::product::steps_text;
 use crate::report::state::Step;
 use crate::report::{LABEL_WIDTH, brief, label};
@@ -108,7 +108,7 @@ fn path_row(marks: &[&Mark]) -> Option<Row> {
 
 /// A state that breaks the goal, and what the step changes in it.
 fn state_rows(step: &Step<'_>, route: &Route<'_>, solver: &Solver) -> Vec<Row> {
-    let mut wishes = divisor::is_defined(&route.open.goal);
+    let mut wishes = undefined::is_defined(&route.open.goal);
     // A state where the flow leaves an invariant says more than one where it only touches its edge.
     if route.within().is_some()
         && let FormulaKind::Compare(Relation::Gt, Term::Real(slope), Term::Real(zero)) =

@@ -14,7 +14,7 @@ use chp_core::Location;
 use chp_core::internal::logic::*;
 
 /// A divisor that is shown to stand in the way of a proof.
-pub struct Divisor {
+pub struct Undefined {
     /// It has the names of the user.
     term: RealTerm,
     /// The ODE that it stops the rules for, with the goal that it is not 0 there.
@@ -53,37 +53,37 @@ pub fn is_defined(goal: &Sequent) -> Vec<Formula> {
     of_goal(goal).iter().map(nonzero).collect()
 }
 
-impl Divisor {
-    pub fn at_fault(route: &Route<'_>, solver: &Solver) -> Option<Divisor> {
+impl Undefined {
+    pub fn at_fault(route: &Route<'_>, solver: &Solver) -> Option<Undefined> {
         let claim = route.claim();
         if route.open.cause != Cause::Falsified || claim.shape().has_box {
             return None;
         }
         if let Some(summary) = route.within() {
             let hint = route.open.subject.as_ref()?;
-            return Divisor::of_ode(summary, hint, solver);
+            return Undefined::of_ode(summary, hint, solver);
         }
         // The solution of an ODE comes with this side condition.
         if route.open.duty.kind == DutyKind::Cut
             && let FormulaKind::Compare(Relation::Ne, Term::Real(term), _) = claim.kind()
         {
-            return Divisor::in_arithmetic(term);
+            return Undefined::in_arithmetic(term);
         }
         if let Some(Gap::After(summary)) = route.gap()
-            && let Some(divisor) = Divisor::of_ode(summary, &as_written(&claim), solver)
+            && let Some(divisor) = Undefined::of_ode(summary, &as_written(&claim), solver)
         {
             return Some(divisor);
         }
-        Divisor::of_arithmetic(&route.open.goal, solver)
+        Undefined::of_arithmetic(&route.open.goal, solver)
     }
 
-    fn in_arithmetic(term: &RealTerm) -> Option<Divisor> {
+    fn in_arithmetic(term: &RealTerm) -> Option<Undefined> {
         let term = Mapping(Var::written).real(term).ok()?;
-        Some(Divisor { term, ode: None })
+        Some(Undefined { term, ode: None })
     }
 
     /// One that the derivative of the formula has, so that no rule can show the formula.
-    fn of_ode(summary: &Summary, formula: &Formula, solver: &Solver) -> Option<Divisor> {
+    fn of_ode(summary: &Summary, formula: &Formula, solver: &Solver) -> Option<Undefined> {
         let ProgramKind::Ode(ode) = summary.program.kind() else {
             return None;
         };
@@ -95,14 +95,14 @@ impl Divisor {
             .chain(divisors(Part::Formula(formula)))
             .find(|term| may_be_zero(term, &standing, solver))?;
         let goal = Sequent::new(standing, nonzero(term));
-        Some(Divisor {
+        Some(Undefined {
             ode: Some((summary.program.clone(), goal)),
-            ..Divisor::in_arithmetic(term)?
+            ..Undefined::in_arithmetic(term)?
         })
     }
 
     /// One that is 0 in a state that breaks the goal, if there is no such state without one.
-    fn of_arithmetic(goal: &Sequent, solver: &Solver) -> Option<Divisor> {
+    fn of_arithmetic(goal: &Sequent, solver: &Solver) -> Option<Undefined> {
         let terms = of_goal(goal);
         let defined = goal.left.iter().cloned().chain(terms.iter().map(nonzero));
         let defined: Vec<Formula> = defined.collect();
@@ -116,7 +116,7 @@ impl Divisor {
             let claims = [&goal.right[..], &[nonzero(term)]].concat();
             matches!(ask(solver, &goal.left, &claims), Answer::Falsified(_))
         };
-        Divisor::in_arithmetic(terms.iter().find(breaks_it)?)
+        Undefined::in_arithmetic(terms.iter().find(breaks_it)?)
     }
 
     /// The first statement or comparison of a theorem that divides by it.
