@@ -50,6 +50,10 @@ impl Ring {
         &self.atoms[atom]
     }
 
+    pub fn atoms(&self) -> &[RealTerm] {
+        &self.atoms
+    }
+
     /// The number of the atom that stands for a term.
     pub fn number(&mut self, term: &RealTerm) -> usize {
         *self.numbers.entry(term.clone()).or_insert_with(|| {

@@ -6,7 +6,8 @@ use super::constraint::{Constraint, Fact, Overlap, Reason, ancestors, degree_in,
 use super::laws::{Definition, Instance, Kink, definition, trichotomy};
 use super::residue::refute;
 use super::signs::Signs;
-use crate::budget::{Work, charge, limits};
+use super::witness::Witness;
+use crate::budget::{charge, limits};
 use crate::calculus::Partial;
 use crate::kernel::{Ring, Rule, Sequent, Side};
 use crate::shapes;
@@ -46,7 +47,7 @@ enum Item {
 enum Choice {
     Formula(Signed),
     /// Whether one side of a `!=` is the lesser or the greater.
-    Order(Instance),
+    Order(Fact, Instance),
     /// Which term this atom is. The formulas are the bounds that it has in either case.
     Kink(usize, Kink, Instance, Rc<[Formula]>),
 }
@@ -173,32 +174,58 @@ impl Tableau<'_> {
             return None;
         }
         let signs = Signs::among(&case.literals);
-        let mut latest = None;
+        let mut useful = Vec::new();
         for (place, choice) in case.choices.iter().enumerate() {
             match self.open_cases(choice, &case, &signs) {
                 Some(0 | 1) => return self.take(case, place),
-                Some(_) => latest = Some(place),
+                Some(_) => useful.push(place),
                 None => {}
             }
         }
-        let work = match latest {
-            Some(_) => limits::RESIDUE_BEFORE_SPLIT,
-            None => self.solver.budget().remaining() * limits::RESIDUE_SHARE,
+        let work = if useful.is_empty() {
+            self.solver.budget().remaining() * limits::RESIDUE_SHARE
+        } else {
+            limits::RESIDUE_BEFORE_SPLIT
         };
-        if let Some(absurdity) = self.refute(&case, work) {
-            return Some(Closed::by(absurdity));
-        }
-        self.take(case, latest?)
+        let witness = match refute(&case.literals, &mut self.ring, self.solver, work) {
+            Ok(absurdity) => return Some(Closed::by(absurdity)),
+            Err(witness) => witness?,
+        };
+        let latest = useful
+            .iter()
+            .rfind(|place| self.is_broken(&case.choices[**place], &witness));
+        // A genuine point that no choice excludes is a counterexample.
+        let place = latest.or(useful.last().filter(|_| !witness.is_genuine))?;
+        self.take(case, *place)
     }
 
-    fn refute(&mut self, case: &Case, work: Work) -> Option<Fact> {
-        refute(&case.literals, &mut self.ring, self.solver, work)
+    fn is_broken(&mut self, choice: &Choice, witness: &Witness) -> bool {
+        match choice {
+            Choice::Formula(signed) => !self.holds(signed, witness),
+            Choice::Order(unequal, _) => !witness.satisfies(unequal),
+            Choice::Kink(_, _, cases, _) => {
+                assumed(cases).is_some_and(|cases| !self.holds(&cases, witness))
+            }
+        }
+    }
+
+    /// Whether a formula holds at a point. What cannot be taken apart is not known to.
+    fn holds(&mut self, signed: &Signed, witness: &Witness) -> bool {
+        if let Some(literal) = self.literal(signed) {
+            return witness.satisfies(&literal);
+        }
+        let premises = self.premises(signed);
+        premises.iter().any(|premise| {
+            premise
+                .iter()
+                .all(|part| deep(|| self.holds(part, witness)))
+        })
     }
 
     fn take(&mut self, mut case: Case, place: usize) -> Option<Closed> {
         match case.choices.remove(place) {
             Choice::Formula(signed) => self.split(case, signed, vec![]),
-            Choice::Order(law) | Choice::Kink(_, _, law, _) => {
+            Choice::Order(_, law) | Choice::Kink(_, _, law, _) => {
                 self.assuming(law, |this, instance| this.split(case, instance, vec![]))
             }
         }
@@ -213,7 +240,7 @@ impl Tableau<'_> {
             {
                 return None;
             }
-            Choice::Order(law) | Choice::Kink(_, _, law, _) => assumed(law)?,
+            Choice::Order(_, law) | Choice::Kink(_, _, law, _) => assumed(law)?,
         };
         let statuses = self.statuses(&signed, case, signs);
         let open = statuses.iter().filter(|status| **status == Status::Open);
@@ -293,7 +320,10 @@ impl Tableau<'_> {
         if literal.relation == Relation::Ne
             && let FormulaKind::Compare(_, Term::Real(a), Term::Real(b)) = signed.formula.kind()
         {
-            items.push(Item::Choice(Choice::Order(trichotomy(a, b))));
+            items.push(Item::Choice(Choice::Order(
+                literal.clone(),
+                trichotomy(a, b),
+            )));
         }
         for atom in literal
             .p

@@ -4,6 +4,7 @@ use super::constraint::{
     Constraint, Division, Fact, Overlap, Product, Reason, degree_in, inequality, opposite, overlap,
 };
 use super::signs::{Signs, bounded_atom, consequence};
+use super::witness::Removal;
 use crate::budget::{Budget, charge, limits};
 use crate::kernel::Polynomial;
 use chp_core::internal::logic::*;
@@ -38,8 +39,12 @@ struct System {
     budget: Budget,
 }
 
-/// What is left of some constraints once no atom can be removed. It follows from them.
-pub(super) fn eliminate(facts: Vec<Fact>, budget: Budget) -> Result<Vec<Fact>, Stop> {
+/// What is left of some constraints once no atom can be removed, which follows from them, and the
+/// atoms that were removed.
+pub(super) fn eliminate(
+    facts: Vec<Fact>,
+    budget: Budget,
+) -> Result<(Vec<Fact>, Vec<Removal>), Stop> {
     let mut system = System {
         facts: vec![],
         signs: Signs::among(&[]),
@@ -47,11 +52,13 @@ pub(super) fn eliminate(facts: Vec<Fact>, budget: Budget) -> Result<Vec<Fact>, S
     };
     system.add(facts)?;
     system.facts.retain(|fact| fact.relation != Relation::Ne);
+    let mut removals = Vec::new();
     while let Some((step, atom)) = system.next_step() {
-        let derived = system.take(step, atom).ok_or(Stop::Exhausted)?;
+        let (derived, facts) = system.take(step, atom).ok_or(Stop::Exhausted)?;
+        removals.push(Removal { atom, facts });
         system.add(derived)?;
     }
-    Ok(system.facts)
+    Ok((system.facts, removals))
 }
 
 /// A divisor that is linear in an atom, with a coefficient of a known strict sign.
@@ -207,8 +214,9 @@ impl System {
         }
     }
 
-    /// Takes out the facts with an atom, and returns what follows from them without it.
-    fn take(&mut self, step: Step, atom: usize) -> Option<Vec<Fact>> {
+    /// Takes out the facts with an atom, and returns what follows from them without it, and those
+    /// that give its value.
+    fn take(&mut self, step: Step, atom: usize) -> Option<(Vec<Fact>, Vec<Fact>)> {
         let equation = match step {
             Step::Substitute { equation, .. } | Step::Divide { equation, .. } => {
                 Some(self.facts.remove(equation))
@@ -219,11 +227,11 @@ impl System {
             .facts
             .extract_if(.., |fact| degree_in(&fact.p, atom) > 0)
             .collect();
-        match (step, equation) {
-            (Step::Drop, _) => Some(vec![]),
-            (_, Some(equation)) => self.substituted(&taken, &equation, atom),
-            _ => self.combined(&taken, atom),
-        }
+        Some(match (step, equation) {
+            (Step::Drop, _) => (vec![], taken),
+            (_, Some(equation)) => (self.substituted(&taken, &equation, atom)?, vec![equation]),
+            _ => (self.combined(&taken, atom)?, taken),
+        })
     }
 
     fn substituted(&self, facts: &[Fact], equation: &Fact, atom: usize) -> Option<Vec<Fact>> {

@@ -18,6 +18,7 @@ mod samples;
 mod signs;
 #[cfg(test)]
 mod tests;
+mod witness;
 
 use crate::budget::limits;
 use crate::calculus::Partial;

@@ -5,6 +5,7 @@ use super::constraint::{Constraint, Fact, Reason, inequality, opposite};
 use super::elimination::{Stop, eliminate};
 use super::monotone::Monotone;
 use super::samples::Samples;
+use super::witness::Witness;
 use crate::budget::{Budget, Work, limits};
 use crate::kernel::{Polynomial, Ring};
 use crate::numeric::float;
@@ -68,17 +69,17 @@ impl Oracle<'_> {
     }
 }
 
-/// `0 > 0`, if it is found to follow from these constraints.
+/// `0 > 0` if it is found to follow from these constraints, and else perhaps a point for them.
 pub(super) fn refute(
     literals: &[Fact],
     ring: &mut Ring,
     solver: &Solver,
     work: Work,
-) -> Option<Fact> {
-    let residue = match eliminate(with_boxes(literals, ring), solver.budget()) {
-        Ok(residue) => residue,
-        Err(Stop::Absurd(absurdity)) => return Some(absurdity),
-        Err(Stop::Exhausted) => return None,
+) -> Result<Fact, Option<Witness>> {
+    let (residue, removals) = match eliminate(with_boxes(literals, ring), solver.budget()) {
+        Ok(eliminated) => eliminated,
+        Err(Stop::Absurd(absurdity)) => return Ok(absurdity),
+        Err(Stop::Exhausted) => return Err(None),
     };
     let oracle = Oracle { solver, ring, work };
     let (mut inequalities, equations): (Vec<Fact>, Vec<Fact>) = residue
@@ -91,7 +92,7 @@ pub(super) fn refute(
     let mut satisfied = Vec::new();
     for fact in inequalities {
         if solver.budget().is_spent() {
-            return None;
+            return Err(None);
         }
         if samples.restrict(&fact) {
             satisfied.push(fact);
@@ -106,7 +107,7 @@ pub(super) fn refute(
             None => oracle.ask(&denied, relation, satisfied.clone(), samples.atoms()),
         };
         match denial {
-            Ok(denial) => return Some(Constraint::clash(&fact, &denial)),
+            Ok(denial) => return Ok(Constraint::clash(&fact, &denial)),
             Err(Some(values)) => {
                 samples.restrict_at(&fact, &values);
                 satisfied.push(fact);
@@ -114,10 +115,18 @@ pub(super) fn refute(
             Err(None) => {}
         }
     }
-    if equations.is_empty() {
-        return None;
+    let mut point = samples.point();
+    if !equations.is_empty() {
+        match oracle.ask(
+            &Polynomial::default(),
+            Relation::Gt,
+            residue,
+            samples.atoms(),
+        ) {
+            Ok(absurdity) => return Ok(absurdity),
+            Err(Some(values)) => point = samples.point_with(&values),
+            Err(None) => {}
+        }
     }
-    oracle
-        .ask(&Polynomial::default(), Relation::Gt, residue, &[])
-        .ok()
+    Err(Some(Witness::new(point, &removals, literals, ring)))
 }

@@ -15,14 +15,14 @@ const SEED: u64 = 1;
 
 pub(super) type Point = Vec<f64>;
 
-/// `p > 0` or `p ≥ 0` in floating point.
-struct Test {
+/// A constraint in floating point.
+pub(super) struct Test {
     terms: Vec<(f64, Vec<(usize, u32)>)>,
     relation: Relation,
 }
 
 impl Test {
-    fn new(p: &Polynomial, relation: Relation) -> Test {
+    pub fn new(p: &Polynomial, relation: Relation) -> Test {
         let terms = p
             .terms()
             .map(|(monomial, value)| (float(value), monomial.powers().collect()));
@@ -32,26 +32,42 @@ impl Test {
         }
     }
 
-    /// The value as a part of its terms' sizes, from -1 to 1.
-    fn margin(&self, point: &[f64]) -> f64 {
+    pub fn of(constraint: &Constraint) -> Test {
+        Test::new(&constraint.p, constraint.relation)
+    }
+
+    fn terms_at(&self, point: &[f64]) -> impl Iterator<Item = f64> {
         charge(limits::SAMPLED_TERM, self.terms.len());
-        let mut sum = 0.0;
-        let mut size = f64::MIN_POSITIVE;
-        for (value, powers) in &self.terms {
+        self.terms.iter().map(|(value, powers)| {
             let factors = powers
                 .iter()
                 .map(|(atom, exponent)| point[*atom].powi(*exponent as i32));
-            let term = value * factors.product::<f64>();
+            value * factors.product::<f64>()
+        })
+    }
+
+    pub fn value(&self, point: &[f64]) -> f64 {
+        self.terms_at(point).sum()
+    }
+
+    /// The value as a part of its terms' sizes, from -1 to 1.
+    fn margin(&self, point: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        let mut size = f64::MIN_POSITIVE;
+        for term in self.terms_at(point) {
             sum += term;
             size += term.abs();
         }
         sum / size
     }
 
-    fn holds(&self, point: &[f64]) -> bool {
+    pub fn holds(&self, point: &[f64]) -> bool {
+        let margin = self.margin(point);
         match self.relation {
-            Relation::Gt => self.margin(point) > ROUNDING,
-            _ => self.margin(point) >= -ROUNDING,
+            Relation::Gt => margin > ROUNDING,
+            Relation::Eq => margin.abs() <= ROUNDING,
+            Relation::Ne => margin.abs() > ROUNDING,
+            _ => margin >= -ROUNDING,
         }
     }
 }
@@ -94,6 +110,25 @@ impl Samples {
         &self.atoms
     }
 
+    /// The point that is least special: the one with the fewest coordinates that are 0.
+    pub fn point(&self) -> Point {
+        let zeros = |point: &&Point| point.iter().filter(|value| **value == 0.0).count();
+        self.points
+            .iter()
+            .min_by_key(zeros)
+            .cloned()
+            .unwrap_or_default()
+    }
+
+    /// A point with these values of the atoms.
+    pub fn point_with(&self, values: &[f64]) -> Point {
+        let mut point = self.point();
+        for (atom, value) in self.atoms.iter().zip(values) {
+            point[*atom] = *value;
+        }
+        point
+    }
+
     /// Whether `p > 0` or `p ≥ 0` holds at all points.
     pub fn allow(&self, p: &Polynomial, relation: Relation) -> bool {
         let test = Test::new(p, relation);
@@ -102,7 +137,7 @@ impl Samples {
 
     /// Adds an inequality, if a point is found that satisfies it with the others.
     pub fn restrict(&mut self, constraint: &Constraint) -> bool {
-        let test = Test::new(&constraint.p, constraint.relation);
+        let test = Test::of(constraint);
         let mut kept = self.points.clone();
         kept.retain(|point| test.holds(point));
         if kept.is_empty() {
@@ -119,13 +154,8 @@ impl Samples {
 
     /// Adds an inequality, with the values of the atoms at a point that satisfies all.
     pub fn restrict_at(&mut self, constraint: &Constraint, values: &[f64]) {
-        let mut point = self.points[0].clone();
-        for (atom, value) in self.atoms.iter().zip(values) {
-            point[*atom] = *value;
-        }
-        self.tests
-            .push(Test::new(&constraint.p, constraint.relation));
-        self.points = vec![point];
+        self.tests.push(Test::of(constraint));
+        self.points = vec![self.point_with(values)];
         self.spread(limits::TABLEAU_SAMPLES);
     }
 
