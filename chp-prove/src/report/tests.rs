@@ -57,6 +57,8 @@ fn each_failure_says_what_to_mend() {
         "zero_divisor",
         "zero_divisor_in_ode",
         "liveness",
+        "negative_root",
+        "negative_root_in_ode",
     ];
     let reports = names.map(|name| {
         let (open, formula) = open_goal(name);

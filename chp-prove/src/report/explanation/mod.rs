@@ -134,22 +134,22 @@ impl Explanation {
         }
         let checker = solver.map(|solver| solver.afresh(limits::DIVISOR_CHECKS));
         let checker = checker.as_ref();
-        let divisor = checker.and_then(|solver| Undefined::at_fault(&route, solver));
+        let culprit = checker.and_then(|solver| Undefined::at_fault(&route, solver));
         let own = own_variables(theorem);
-        let mut rows = match divisor.as_ref().and_then(|divisor| divisor.ode.as_ref()) {
+        let mut rows = match culprit.as_ref().and_then(|culprit| culprit.ode.as_ref()) {
             Some((_, goal)) => {
                 let known = facts::rows(Step::at(goal, &own).known(), &route, &[], solver);
                 [opening_rows(&goal.right[0], &route), known].concat()
             }
             None => step_rows(&route, &own, solver),
         };
-        if divisor.is_none() && open.cause == Cause::Falsified {
+        if culprit.is_none() && open.cause == Cause::Falsified {
             let suspicion = checker.and_then(|solver| undefined::suspicion(&route, solver));
             rows.extend(suspicion.map(|note| ("note", note)));
         }
         rows.extend(loss_row(&route));
-        let diagnosis = match divisor {
-            Some(divisor) => divisor.diagnosis(&route),
+        let diagnosis = match culprit {
+            Some(culprit) => culprit.diagnosis(&route),
             None => Diagnosis::of(&route),
         };
         // The conjunct of a hint may be a `let`, and then the part of it that fails lies elsewhere.
