@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 /// The methods for ODEs, as a printed proof names them.
-const METHODS: [&str; 9] = [
+const METHODS: [&str; 10] = [
     "solution",
     "dW",
     "dC",
@@ -22,8 +22,12 @@ const METHODS: [&str; 9] = [
     "darboux",
     "barrier",
     "realInduction",
+    "continuity",
     "sumOfSquares",
 ];
+
+/// The budget for a false theorem that need not be refuted. Its true relatives are proved in far less.
+const BRIEF: Duration = Duration::from_millis(100);
 
 fn main() -> ExitCode {
     let mut cases = Vec::new();
@@ -49,6 +53,17 @@ fn main() -> ExitCode {
         cases.push(case(name, move || {
             prints_and_parses_back(&claim);
             is_refuted_with_and_without_hints(&claim);
+        }));
+    }
+
+    let unprovable = theorems("unprovable", &mut cases);
+    cases.push(more_than(100, "unprovable", unprovable.len()));
+    for claim in unprovable {
+        let name = format!("unprovable::{}", claim.name());
+        cases.push(case(name, move || {
+            prints_and_parses_back(&claim);
+            let verdict = Prover::new().budget(BRIEF).prove(&claim);
+            assert!(!verdict.is_proved(), "FALSE BUT PROVED: {verdict}");
         }));
     }
 

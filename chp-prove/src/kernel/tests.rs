@@ -271,6 +271,15 @@ fn multiples_close_a_goal_only_if_none_can_be_negative_and_their_sum_is() {
         "a claim whose negation has no sign"
     );
     assert!(!closes("x >= 0", (1, "1"), "x > 0"), "a sum of 0");
+    assert!(closes("x > 0", (1, "1"), "x > 0"));
+    assert!(closes("x >= 0", (1, "1"), "x >= 0"));
+    assert!(closes("x != 0", (2, "1"), "2 * x^2 > 0"));
+    assert!(
+        !closes("x > 0", (1, "y"), "x * y^2 > 0"),
+        "a square that may be 0"
+    );
+    assert!(!closes("x > 0", (0, "1"), "0 > 0"), "a weight of 0");
+    assert!(!closes("x == 0", (1, "1"), "x > 0"), "an equation");
     assert!(!closes("x >= 0", (1, "1"), "x > 1"), "a positive sum");
     assert!(
         !closes("x >= 0", (1, "1"), "x > -1 - y"),
@@ -392,4 +401,98 @@ fn the_commitment_is_owed_at_the_start_whatever_is_assumed() {
     );
     let plain = unfolded(Axiom::Start, "[a ! 1] false");
     assert!(matches!(plain, Err(Refusal::Shape(_))));
+}
+
+/// What the last premise of a rule claims.
+fn side_condition(claim: &str, rule: Rule) -> Formula {
+    let mut premises = step(sequent(&[], claim), rule).unwrap();
+    premises.pop().unwrap().right.remove(0)
+}
+
+#[test]
+fn a_function_is_differentiated_only_inside_its_open_domain() {
+    let of = |claim| side_condition(claim, Rule::Invariant(Method::Derivative));
+    assert_eq!(
+        of("[ode { der(x) = 1 }] sqrt(x) >= y"),
+        formula("x >= 0 && sqrt(x) != 0")
+    );
+    assert_eq!(
+        of("[ode { der(x) = 1 }] ln(x) >= y"),
+        formula("x > 0 && x != 0")
+    );
+    assert_eq!(of("[ode { der(x) = sqrt(x) }] x >= y"), formula("x >= 0"));
+    assert_eq!(
+        of("[ode { der(x) = abs(ln(x)) - abs(ln(x)) }] x >= y"),
+        formula("x > 0")
+    );
+    assert!(of("[ode { der(x) = sqrt(y) }] exp(x) >= sin(x) * cos(x)").is_true());
+}
+
+#[test]
+fn continuity_is_for_a_closed_claim_and_an_open_condition() {
+    let applies = |post: &str, open| {
+        let goal = sequent(&[], &format!("[ode {{ der(x) = 1 / x }}] ({post})"));
+        step(goal, Rule::Continuity(formula(open))).is_ok()
+    };
+    assert!(applies("x >= 1 || !(x != -1)", "x != 0 && !(x <= -2)"));
+    assert!(applies("x >= 1 && y > 0", "x > 0 && y >= 0"));
+    for not_closed in [
+        "x > 1",
+        "x != 1",
+        "!(x <= 1)",
+        "x >= 1 -> y > 0",
+        "x >= 1 <-> y > 0",
+        "forall |y| x >= y",
+    ] {
+        assert!(!applies(not_closed, "x != 0"), "{not_closed}");
+    }
+    for not_open in ["x >= 1", "x == 1", "!(x < 1)"] {
+        assert!(!applies("x >= 1", not_open), "{not_open}");
+    }
+}
+
+#[test]
+fn continuity_asks_that_both_formulas_are_continuous() {
+    let rule = Rule::Continuity(formula("ln(x) > 0"));
+    let condition = side_condition("[ode { der(x) = 1 }] 1 / (x - 2) >= 1", rule);
+    assert_eq!(condition, formula("x > 0 && x - 2 != 0"));
+}
+
+#[test]
+fn a_ghost_is_not_hidden_in_a_function() {
+    let applies = |slope| {
+        let rule = Rule::DifferentialGhost(Var::real("g"), real(slope));
+        step(sequent(&[], "[ode { der(x) = 1 }] x > 0"), rule).is_ok()
+    };
+    assert!(applies("g * exp(x) + sqrt(x)"));
+    assert!(!applies("exp(g)"));
+    assert!(!applies("g * sin(g)"));
+    assert!(!applies("sqrt(g) - sqrt(g)"));
+}
+
+#[test]
+fn no_solution_takes_a_function_of_what_evolves_for_a_constant() {
+    let unfold = |slope: &str| {
+        let solution = flow(["t", "s"], &format!("x + {slope} * t"), "now + t");
+        let claim = format!("[ode {{ der(x) = {slope} }}] x > 0");
+        unfolded(Axiom::Solution(solution), &claim)
+    };
+    assert!(unfold("sin(y)").is_ok());
+    assert!(matches!(unfold("sin(x)"), Err(Refusal::NotSmooth(_))));
+    assert!(matches!(unfold("exp(now)"), Err(Refusal::NotSmooth(_))));
+}
+
+#[test]
+fn a_flow_of_no_time_needs_the_domain() {
+    let flow = "[ode { der(x) = x^2 while x > 0 }] y > 0";
+    let both = formula(&format!("(x > 0 -> y > 0) && {flow}"));
+    assert_eq!(unfolded(Axiom::Instant, flow), Ok(both));
+    assert!(unfolded(Axiom::Instant, "[x := 1] y > 0").is_err());
+    assert!(
+        unfolded(
+            Axiom::Instant,
+            "[ode { der(x) = 1 }] { assume z > 0, commit true } y > 0"
+        )
+        .is_err()
+    );
 }

@@ -6,6 +6,7 @@
 
 mod always;
 mod derived;
+mod functions;
 mod generate;
 mod lemmas;
 mod positions;
