@@ -668,3 +668,60 @@ fn a_variable_may_have_the_name_of_a_function() {
     let again = chp_core::parse_models("m.chp", &text).unwrap();
     assert_eq!(again[0].formula(), claim.formula());
 }
+
+/// What an entry about `x` and `y` takes from this tactic: invariants, cuts, facts and lemmas.
+fn advice(tactic: &str) -> [String; 4] {
+    let text = format!(
+        "ArchiveEntry \"e\" Definitions Real c = 2; Bool low(Real a) <-> a < c; End.
+        ProgramVariables Real x, y; End. Problem [{{x := y;}}*] x > 0 End.
+        Tactic \"t\" {tactic} End. End."
+    );
+    let entry = parse_archive("a.kyx", &text).unwrap().remove(0);
+    assert!(warnings(&entry).is_empty());
+    let Entry::Claim(claim) = entry else {
+        unreachable!()
+    };
+    assert_eq!(claim.to_string(), "[loop { x := y }] x > 0");
+    let advice = claim.advice().unwrap();
+    let list = |list: &[Formula]| Vec::from_iter(list.iter().map(Formula::to_string)).join("; ");
+    [
+        list(&advice.invariants),
+        list(&advice.cuts),
+        list(&advice.facts),
+        advice.lemmas.join("; "),
+    ]
+}
+
+#[test]
+fn tactics_give_advice_in_the_old_syntax_and_the_new() {
+    let new = r#"loop("low(x)", 'R=="[{x:=y;}*]x>0"); dC("x>=old(x)", 1); dC("x>=old(x)", 1);
+        diffInvariant("x>0::y>c()::nil", 1); cut("[{x'=1}]y=0"); useLemma("A b/c: 1", "prop")"#;
+    let old = "loop({`low(x)`}, 1); dC({`x>=old(x)`}, 1); diffInvariant({`x>0::y>c()::nil`}, 1);
+        cut({`[{x'=1}]y=0`}); useLemma({`A b/c: 1`}, {`prop`})";
+    for tactic in [new, old] {
+        assert_eq!(
+            advice(tactic),
+            ["x < 2", "x >= old(x); x > 0; y > 2", "y == 0", "A b/c: 1"]
+        );
+    }
+}
+
+#[test]
+fn the_names_that_a_proof_makes_up_are_resolved_or_left_out() {
+    let tactic = r#"abbrv("x+y", "s"); discreteGhost("x*y", "p", 1);
+        dC("s>p & t_>=0 & x>=x_0 & z_0>0", 1)"#;
+    assert_eq!(advice(tactic)[1], "x + y > old(x) * old(y) && x >= old(x)");
+}
+
+#[test]
+fn a_tactic_that_cannot_be_read_costs_nothing() {
+    for tactic in [
+        r#"loop("", 1); loop("x >", 1); loop("x", 1); loop("x > 0 y", 1); loop(1); loop"#,
+        r#"dC("x' > 0", 1); dC("f(x) > 0", 1); dC("low(1, 2)", 1); dC("/* x", 1); abbrv("x")"#,
+        r#"cut("[{x:=1;}^@] x>0"); cut("[{x:=1;}*@invariant(] x>0"); abbrv("x", "")"#,
+        "loop({``}, 1); useLemma(); dC({`x > 0",
+        &format!("loop(\"{}x > 0\", 1)", "(".repeat(10_000)),
+    ] {
+        assert_eq!(advice(tactic), ["", "", "", ""], "{tactic}");
+    }
+}

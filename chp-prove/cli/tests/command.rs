@@ -386,3 +386,19 @@ fn many_runs_look_for_one_that_breaks_the_claim() {
             .contains("--runs")
     );
 }
+
+#[test]
+fn an_entry_that_is_picked_gets_the_lemmas_that_its_tactics_name() {
+    let folder = Folder::new("lemmas");
+    let cubes = "x = 0 & y = 0 -> [{y := y + 3*x^2 + 3*x + 1; x := x + 1;}*]";
+    let archive = format!(
+        r#"Lemma "first" Problem {cubes} (x = 5 -> y = 125) End.
+        Tactic "t" loop("y = x^3", 1) End. End.
+        Theorem "second" Problem {cubes} (x = 5 -> y < 126) End.
+        Tactic "t" useLemma("first", "prop") End. End."#
+    );
+    folder.write("l.kyx", &archive);
+    let output = folder.run("prove l.kyx --only second --json", 0);
+    let line: Value = serde_json::from_str(&output).unwrap();
+    assert_eq!(line["lemmas"], serde_json::json!(["first"]));
+}
