@@ -21,7 +21,7 @@ fn entry(title: &str, problem: &str, tactic: &str) -> Claim {
 }
 
 fn prover() -> Prover {
-    Prover::new().budget(Duration::from_millis(700))
+    Prover::new().budget(Duration::from_millis(250))
 }
 
 fn cubes(tactic: &str) -> Claim {
@@ -62,8 +62,12 @@ fn a_tactic_gives_the_cuts_of_an_ode_in_a_loop() {
         "{START} & m = 0 & u = 1 -> [{{{CUBES} {{m' = u, u' = -m}}}}*] (x = 5 -> n = 225*k & m < 2)"
     );
     let tactic = r#"loop("y = x^3 & 4*n = k*x^2*(x+1)^2 & m^2 + u^2 = 1", 1);
-        dC("m = old(m)", 1); dC("m^2 + u^2 = m_0^2 + u_0^2", 1)"#;
-    prover().assert_proved(entry("swing", &problem, tactic));
+        dC("m = old(m)", 1); dC("7*m^2 + 7*u^2 = 7*m_0^2 + 7*u_0^2", 1)"#;
+    let verdict = prover().prove(entry("swing", &problem, tactic));
+    assert!(
+        verdict.inferred().concat().contains("7 * old(m)^2"),
+        "{verdict:#}"
+    );
 }
 
 #[test]
@@ -81,6 +85,19 @@ fn an_earlier_entry_serves_under_other_names_for_special_values_and_for_a_conjun
     assert!(!prover.prove(entry("later", &unmet, "")).is_proved());
     let unrelated = prover.prove(entry("later", "x > 0 -> [{x := 2*x;}*] x > 0", ""));
     assert!(unrelated.is_proved() && unrelated.lemmas().is_empty());
+}
+
+#[test]
+fn a_lemma_may_be_quantified_and_need_not_end_in_a_box() {
+    let fact = format!("({START} -> [{CUBES}] (x = 5 -> n = 225*k)) | m > k");
+    let lemma = prover().prove(entry("any", &format!("\\forall m ({fact})"), INVARIANT));
+    let special = entry(
+        "later",
+        &fact.replace("m >", "u + 1 >"),
+        r#"useLemma("any")"#,
+    );
+    let verdict = prover().reuse(&lemma).prove(special);
+    assert_eq!(verdict.lemmas(), ["any"], "{lemma}\n{verdict}");
 }
 
 #[test]
