@@ -5,6 +5,7 @@ use super::matching::{Fit, fit};
 use crate::budget::limits;
 use crate::calculus::{Partial, Theorem};
 use crate::kernel::{Axiom, Rule, Sequent, Side};
+use crate::search::logic::flatten;
 use crate::search::{Outcome, Search, finish};
 use crate::shapes::{conjuncts, spine};
 use chp_core::internal::logic::*;
@@ -124,6 +125,13 @@ fn by_conjuncts(search: &Search, goal: &Sequent) -> Outcome {
 fn by(search: &Search, goal: &Sequent, earlier: &Earlier, fit: Fit) -> Outcome {
     let mut search = search.clone();
     let mut proof = search.start(goal);
+    // The premises of a lemma about an ODE may ask for its domain.
+    if let Ok((program, ..)) = proof.principal(0)
+        && matches!(program.kind(), ProgramKind::Ode(_))
+    {
+        proof.apply(0, Rule::DomainAtStart)?;
+        flatten(&mut search, &mut proof)?;
+    }
     assume_instance(&mut search, &mut proof, earlier, fit)?;
     proof.reused.push(earlier.name.clone());
     // Only the postcondition of a box is smaller than the claim, so that the lemmas come to an end.
