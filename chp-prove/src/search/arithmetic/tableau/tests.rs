@@ -124,7 +124,7 @@ fn random_goals_that_close_are_true() {
                     state.with(Var::real(name), Value::Real(value))
                 });
             let guide = Guide::default();
-            let mut interpreter = Interpreter::new(&guide, usize::MAX, Budget::of(WORK));
+            let interpreter = Interpreter::new(&guide, usize::MAX, Budget::of(WORK));
             assert_ne!(
                 interpreter.holds(&text.parse().unwrap(), &state),
                 Some(false),
