@@ -72,6 +72,9 @@ pub(super) fn induct(search: &mut Search, proof: &mut Partial) -> Outcome<Next> 
         let guessed = loop_candidates(search, &facts, &program, &post, &starts);
         let bounds = bounds_across_rounds(search, &facts, &program, &post).unwrap_or_default();
         let bounds = starts.conjuncts(&bounds);
+        if let Some(closed) = induction.by_bounds(&bounds) {
+            return done(proof, closed);
+        }
         induction.by_guessing(
             [alignment, bounds, mentioned.concat(), guessed].concat(),
             &post,
@@ -110,6 +113,16 @@ impl Induction<'_> {
             let attempt = induction.attempt(&search, invariant.to_vec()).ok()?;
             induction.conclude(attempt, None).ok()
         })
+    }
+
+    /// A proof from the bounds of the loop's flow and the hints alone. Other guesses are slow to
+    /// drop beside those.
+    fn by_bounds(&self, bounds: &[Formula]) -> Option<Partial> {
+        if bounds.is_empty() || !self.search.aim.tries_fallbacks() {
+            return None;
+        }
+        let (attempt, _) = self.with_guesses(self.given, bounds.to_vec()).ok()?;
+        self.conclude(attempt, None).ok()
     }
 
     /// Inference adds candidates about the history: at once for a claim about positions, and

@@ -22,7 +22,9 @@ pub(in crate::search) fn bounds_across_rounds(
     if !cut_heading(&mut cuts) {
         return None;
     }
-    Some(cuts.as_hint().ok()?.hints.invariants)
+    let mut bounds = cuts.as_hint().ok()?.hints.invariants;
+    bounds.extend(shapes::odes(program).map(|ode| ode.domain.clone()));
+    Some(bounds)
 }
 
 /// The loop's only ODE, in which what the other statements write evolves in some way that the tests
