@@ -72,6 +72,8 @@ pub struct Obligation<'a, 'k> {
     knowledge: &'a mut Knowledge<'k>,
     source: Option<CutId>,
     edge: &'a Edge,
+    /// The flow that the path is, if it is one.
+    flow: Option<&'a Ode>,
     claim: Formula,
     support: Support,
     /// Clauses that may not be assumed.
@@ -114,6 +116,7 @@ impl<'a, 'k> Obligation<'a, 'k> {
             knowledge,
             source,
             edge,
+            flow: transition.flow.as_ref().map(|(ode, _)| ode),
             claim: claim.clone(),
             support: Support::light(edge, ground),
             barred: vec![],
@@ -216,6 +219,7 @@ impl<'a, 'k> Obligation<'a, 'k> {
                 // The proof will try harder.
                 Answer::Undecided => {
                     tracing::debug!("leaves `{}` open", crate::logging::excerpt(&self.claim));
+                    self.assume_limits_of_rates();
                     return Ok(());
                 }
             };
@@ -225,6 +229,26 @@ impl<'a, 'k> Obligation<'a, 'k> {
             }
         }
         Err(self.unshown(Cause::Falsified, None))
+    }
+
+    /// Adds the tests on the constants in the flow's slopes, which no counterexample has asked for
+    /// if the solver found none.
+    fn assume_limits_of_rates(&mut self) {
+        let (Some(cut), Some(ode)) = (self.source, self.flow) else {
+            return;
+        };
+        let evolves = |var: Var| ode.with_time().iter().any(|(own, _)| *own == var);
+        let is_rate = |var: Var| {
+            ode.equations
+                .iter()
+                .any(|(_, slope)| Part::Real(slope).variables().any(|it| it == var))
+        };
+        for test in shapes::tests(self.knowledge.program).flat_map(shapes::conjuncts) {
+            let is_limit = test.free().vars().any(is_rate) && !test.free().vars().any(evolves);
+            if is_limit && !self.is_taken(&test) && self.knowledge.propose(cut, &test) {
+                self.support.clauses.push(test);
+            }
+        }
     }
 
     fn unshown(&self, cause: Cause, state_after: Option<State>) -> Unshown {

@@ -3,11 +3,13 @@
 //! An invariant that says "braking, or far enough away" is kept for another reason in each case. In
 //! each, the comparisons that are known are offered as cuts.
 
+use super::bounds::cut_heading;
 use super::cuts::Cuts;
 use super::invariance::Credence;
 use super::kinks::without_kinks;
 use super::saturation::{OpenConditions, Saturation};
 use crate::budget::limits;
+use crate::calculus::Partial;
 use crate::kernel::{Rule, Sequent, Side};
 use crate::search::logic::flatten;
 use crate::search::{Failure, Outcome, Search};
@@ -21,6 +23,30 @@ pub(in crate::search) fn by_cases_at_start(
     goal: &Sequent,
     hints: &[Formula],
 ) -> Outcome {
+    let mut search = search.clone();
+    let mut proof = search.start(goal);
+    flatten(&mut search, &mut proof)?;
+    if let Some(closed) = by_heading(&search, proof.goal(0)) {
+        proof.close(0, closed)?;
+        return Ok(proof);
+    }
+    let closed = by_cases(&search, proof.goal(0), hints)?;
+    proof.close(0, closed)?;
+    Ok(proof)
+}
+
+/// Arithmetic splits the cases of such a flow by itself, and far more quickly.
+fn by_heading(search: &Search, goal: &Sequent) -> Option<Partial> {
+    let mut cuts = Cuts::new(search, goal).ok()?;
+    if !cut_heading(&mut cuts) {
+        return None;
+    }
+    let closed = cuts.weaken(search.per_goal * limits::BOUNDED_FLOW_SHARE)?;
+    cuts.proof.close(0, closed).ok()?;
+    Some(cuts.proof)
+}
+
+fn by_cases(search: &Search, goal: &Sequent, hints: &[Formula]) -> Outcome {
     let mut search = search.clone();
     let mut proof = search.start(goal);
     flatten(&mut search, &mut proof)?;
@@ -70,7 +96,7 @@ pub(in crate::search) fn by_cases_at_start(
         return Err(failure);
     };
     for _ in 0..proof.apply(0, Rule::Connective(Side::Left, split))? {
-        let closed = deep(|| by_cases_at_start(&search, proof.goal(0), hints))?;
+        let closed = deep(|| by_cases(&search, proof.goal(0), hints))?;
         proof.close(0, closed)?;
     }
     Ok(proof)
