@@ -121,15 +121,17 @@ impl Function {
                 RealKind::Abs(_) => |a, _| a.abs(),
                 RealKind::Apply(Elementary::Sqrt, _) => |a, _| a.sqrt(),
                 RealKind::Apply(Elementary::Exp, _) => |a, _| a.exp(),
-                RealKind::Apply(Elementary::Ln, _) => |a, _| a.ln(),
+                RealKind::Apply(Elementary::Ln, _) => {
+                    |a, _| if a > 0.0 { a.ln() } else { f64::NAN }
+                }
                 RealKind::Apply(Elementary::Sin, _) => |a, _| a.sin(),
                 RealKind::Apply(Elementary::Cos, _) => |a, _| a.cos(),
                 RealKind::Binary(Operator::Add, ..) => |a, b| a + b,
                 RealKind::Binary(Operator::Sub, ..) => |a, b| a - b,
                 RealKind::Binary(Operator::Mul, ..) => |a, b| a * b,
                 RealKind::Binary(Operator::Div, ..) => |a, b| a / b,
-                RealKind::Binary(Operator::Min, ..) => f64::min,
-                RealKind::Binary(Operator::Max, ..) => f64::max,
+                RealKind::Binary(Operator::Min, ..) => |a, b| unless_unspecified(a, b, f64::min),
+                RealKind::Binary(Operator::Max, ..) => |a, b| unless_unspecified(a, b, f64::max),
                 RealKind::Read(..) => return None,
             },
             Part::Formula(formula) => match formula.kind() {
@@ -173,6 +175,15 @@ impl Function {
 
     pub fn holds(&self, point: &[f64]) -> bool {
         self.at(point) > 0.5
+    }
+}
+
+/// `min` and `max` would ignore an operand that has no value.
+fn unless_unspecified(a: f64, b: f64, operation: fn(f64, f64) -> f64) -> f64 {
+    if a.is_nan() || b.is_nan() {
+        f64::NAN
+    } else {
+        operation(a, b)
     }
 }
 
