@@ -26,6 +26,7 @@
 mod budget;
 mod calculus;
 mod cross_check;
+mod enclose;
 mod excerpt;
 mod hollow;
 mod kernel;

@@ -16,7 +16,7 @@ use std::time::Duration;
 
 /// What is said of a claim that a numerical run breaks.
 pub(crate) const SUSPICION: &str = "reason: the claim is most likely false, so no hint will help. The run \
-    below breaks it, but cannot be replayed exactly";
+    below breaks it, but can be neither replayed exactly nor enclosed";
 
 /// The three answers. It prints as `proved`, `refuted` or `unknown`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,7 +24,7 @@ pub(crate) const SUSPICION: &str = "reason: the claim is most likely false, so n
 pub enum Status {
     /// The kernel holds a theorem whose conclusion is the claim.
     Proved,
-    /// The interpreter has replayed a run that breaks the claim.
+    /// A run that breaks the claim has been replayed, exactly or with enclosures of its values.
     Refuted,
     /// Neither, for a reason that the report gives.
     Unknown,

@@ -62,6 +62,8 @@ pub const RUNS_AFTER_HINTS: Work = Work::millis(100);
 pub const RUNS_BEFORE_INFERENCE: Work = Work::millis(1_500);
 /// The most work for random runs in all. Past it, they rarely find anything new.
 pub const ALL_RUNS: Work = Work::millis(6_000);
+/// The same for a claim without loops, whose runs are few and short.
+pub const ALL_RUNS_WITHOUT_LOOPS: Work = Work::millis(200);
 /// The first slice for runs that look for a false hint. Only proofs that need more than their hints
 /// wait for it.
 pub const HINT_CHECK_SLICE: Work = Work::millis(300);
@@ -171,6 +173,10 @@ pub const COMPILED_NODE: Price = Price(Activity::FloatingPoint, Work::nanos(400)
 pub const COMPARED_CASE: Price = Price(Activity::FloatingPoint, Work::nanos(8));
 /// One step of the interpreter.
 pub const INTERPRETER_STEP: Price = Price(Activity::Runs, Work::micros(2));
+/// One product and sum of intervals.
+pub const INTERVAL_OPERATION: Price = Price(Activity::FloatingPoint, Work::nanos(15));
+/// One number or message that the check by enclosures copies.
+pub const COPIED_MESSAGE: Price = Price(Activity::Runs, Work::nanos(100));
 
 // Arithmetic
 
@@ -473,6 +479,27 @@ pub const ROUNDING_QUERY: Work = Work::millis(40);
 pub const REPLAY: Work = Work::millis(1_000);
 /// The steps of a replay, which only a box that has to hold can make many.
 pub const REPLAY_STEPS: usize = 1_000_000;
+/// The proof that a part of a counterexample holds for all values or runs. Its numbers are given,
+/// so it is mostly easy.
+pub const INSTANCE_PROOF: Work = Work::millis(50);
+/// How many counterexamples with as many rounds of each loop get such proofs. Of a true claim, all
+/// of them fail.
+pub const PROVED_INSTANCES: usize = 3;
+
+// Enclosures
+
+/// The check of one run by enclosures. It has its own budget, like a replay.
+pub const ENCLOSING: Work = Work::millis(500);
+/// The Taylor steps of one flow, all of which are kept in memory.
+pub const ENCLOSED_STEPS: usize = 4_000;
+/// How often a stretch of a flow is halved to decide its domain. A float has no more digits.
+pub const DOMAIN_HALVINGS: usize = 52;
+/// A fraction with more bits is only kept as an interval. It could double in length each round.
+pub const ENCLOSED_BITS: u64 = 300;
+/// So is a sum of more inexact numbers. In a longer one, they hardly cancel again.
+pub const ENCLOSED_SYMBOLS: usize = 24;
+/// The most coefficients in two polynomials in time that are multiplied exactly.
+pub const ENCLOSED_COEFFICIENTS: usize = 12;
 
 // Numerical searches
 
@@ -529,6 +556,8 @@ pub const SECOND_SOLVER_FIRST_TURN: Duration = Duration::from_millis(500);
 
 /// The query for a first state. Others are found from it without the solver.
 pub const FIRST_STATE: Work = Work::millis(300);
+/// How often the search for a first state that meets premises with functions begins again.
+pub const MENDED_STARTS: usize = 200;
 /// The solution of one ODE. Without it, the ODE is integrated numerically.
 pub const SOLUTION_IN_A_RUN: Work = Work::millis(50);
 /// One test that has a quantifier or reads the history. If in doubt, the run does not go there.

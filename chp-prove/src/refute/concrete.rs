@@ -3,14 +3,16 @@
 use super::explorer::Explorer;
 use super::histories::{Histories, NamedEvent};
 use super::path::{chosen, equal, script};
-use super::replay::replay;
+use super::replay::{replay, replay_enclosed};
 use super::scenarios::Scenario;
-use super::{Refutation, round};
+use super::{Refutation, oracle, round};
 use crate::budget::{Work, charge, limits};
-use crate::semantics::{Event, Guide, State, Value};
+use crate::enclose;
+use crate::semantics::{Event, Guide, Referee, State, Value};
 use crate::shapes;
 use crate::solver::{Answer, Effort, Encoding, Reading, Solver};
 use chp_core::internal::logic::*;
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 /// Why a scenario gave no run.
@@ -72,6 +74,7 @@ pub(super) fn realise(
         scalars,
         numbers,
         work,
+        proofs_left: &explorer.proofs_left,
     };
 
     let reads_history = |fact: &Formula| {
@@ -122,6 +125,12 @@ fn divisors(fact: &Formula) -> Vec<Formula> {
         .collect()
 }
 
+/// A state in which the formula may be false, and the runs and values that would show it.
+struct Candidate {
+    start: State,
+    guide: Guide,
+}
+
 /// The search for the values of one scenario.
 struct Realisation<'a> {
     solver: &'a Solver,
@@ -133,6 +142,7 @@ struct Realisation<'a> {
     numbers: Numbers,
     /// The most for one query.
     work: Work,
+    proofs_left: &'a Cell<usize>,
 }
 
 impl Realisation<'_> {
@@ -147,31 +157,73 @@ impl Realisation<'_> {
         let terms: Vec<Term> = unknowns.iter().map(|var| Term::from(*var)).collect();
         let found = solve(self.solver, &facts, &terms, self.work)?;
 
-        let replayed = |values: &[Reading]| {
+        let candidate = |values: &[Reading]| {
             let numbers = values
                 .iter()
                 .map(|value| value.number().cloned().unwrap_or_default());
-            self.replay(histories, &unknowns.iter().copied().zip(numbers).collect())
+            self.candidate(histories, &unknowns.iter().copied().zip(numbers).collect())
         };
-        let rounded = |solver: &Solver| replayed(&round(solver, &facts, &terms, found.clone()));
-        let run = match (replayed(&found), self.numbers) {
+        let replayed = |candidate: &Candidate| self.replay(candidate, &|_, _| None);
+        let rounded = |solver: &Solver| candidate(&round(solver, &facts, &terms, found.clone()));
+        let run = match (replayed(&candidate(&found)), self.numbers) {
             (Some(run), Numbers::Any) => Some(run),
             // The search is over, so the slice that it was found in does not limit the polish.
             (Some(run), Numbers::Round) => {
-                rounded(&self.solver.afresh(limits::ROUNDING)).or(Some(run))
+                replayed(&rounded(&self.solver.afresh(limits::ROUNDING))).or(Some(run))
             }
-            (None, Numbers::Round) => rounded(&self.solver.within(limits::ROUNDING)),
-            (None, Numbers::Any) => rounded(&self.solver.within(limits::WITNESS_ROUNDING)),
+            (None, Numbers::Round) => {
+                let candidate = rounded(&self.solver.within(limits::ROUNDING));
+                replayed(&candidate)
+                    .or_else(|| self.replay_with_proofs(&candidate))
+                    .or_else(|| self.enclose(candidate))
+            }
+            (None, Numbers::Any) => {
+                replayed(&rounded(&self.solver.within(limits::WITNESS_ROUNDING)))
+            }
         };
         run.ok_or(Unrealised::Unsure)
     }
 
-    /// Runs the interpreter on the formula, with these numbers for the names.
-    fn replay(
-        &self,
-        histories: &Histories,
-        numbers: &BTreeMap<Var, Rational>,
-    ) -> Option<Refutation> {
+    fn replay(&self, candidate: &Candidate, referee: Referee<'_>) -> Option<Refutation> {
+        let Candidate { start, guide } = candidate;
+        replay(self.formula, guide, start, referee, self.solver)
+    }
+
+    /// The kernel proves the universal parts that the interpreter cannot decide.
+    fn replay_with_proofs(&self, candidate: &Candidate) -> Option<Refutation> {
+        let universal = Some(&self.scenario.universal).filter(|parts| !parts.is_empty())?;
+        self.proofs_left.set(self.proofs_left.get().checked_sub(1)?);
+        self.replay(candidate, &|formula, state| {
+            let (_, wanted) = universal.iter().find(|(part, _)| part == formula)?;
+            let claim = if *wanted {
+                formula.clone()
+            } else {
+                !formula.clone()
+            };
+            oracle::holds_in(&claim, state, self.solver).then_some(*wanted)
+        })
+    }
+
+    /// A claim without boxes may be false only at irrational numbers, or have irrational terms.
+    fn enclose(&self, Candidate { mut start, guide }: Candidate) -> Option<Refutation> {
+        if self.formula.shape().has_box {
+            return None;
+        }
+        let witnesses = self.scenario.witnesses.clone();
+        let named = witnesses.iter().zip(guide.witnesses);
+        start
+            .values
+            .extend(named.map(|((_, name), (_, value))| (*name, value)));
+        let plan = enclose::Plan {
+            start,
+            witnesses,
+            ..Default::default()
+        };
+        replay_enclosed(self.formula, plan, self.facts, self.solver)
+    }
+
+    /// The state and the runs that have these numbers for the names.
+    fn candidate(&self, histories: &Histories, numbers: &BTreeMap<Var, Rational>) -> Candidate {
         let number = |name: Var| numbers.get(&name).cloned().unwrap_or_default();
         let event = |named: &NamedEvent| Event {
             channel: named.channel,
@@ -214,6 +266,6 @@ impl Realisation<'_> {
                 .collect(),
             ..State::default()
         };
-        replay(self.formula, &guide, &start, self.solver)
+        Candidate { start, guide }
     }
 }

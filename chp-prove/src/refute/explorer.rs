@@ -47,6 +47,8 @@ pub(super) struct Explorer<'a> {
     /// Whether some runs were left out for another reason.
     pub incomplete: Cell<bool>,
     pub solutions: Solutions,
+    /// How many more scenarios may have their universal parts proved.
+    pub proofs_left: Cell<usize>,
     next_name: Cell<u32>,
 }
 
@@ -61,6 +63,7 @@ impl<'a> Explorer<'a> {
             could_go_on: Cell::new(false),
             incomplete: Cell::new(false),
             solutions: Solutions::default(),
+            proofs_left: Cell::new(limits::PROVED_INSTANCES),
             next_name: Cell::new(FIRST_NAME),
         }
     }

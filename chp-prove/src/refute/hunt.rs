@@ -1,18 +1,22 @@
 //! Counterexamples from guided random runs, which get far deeper than unrolling does.
 
 use super::Refutation;
-use super::replay::replay_random;
+use super::replay::{replay_enclosed, replay_random};
 use super::waiting::Waiting;
 use crate::budget::limits;
 use crate::numeric::Route;
-use crate::simulate::{Chooser, Explorer, Margin, Simulated, Subject, Trail, follow, shorten};
+use crate::shapes;
+use crate::simulate::{
+    Chooser, Explorer, Margin, Simulated, Subject, Trail, follow, plan, shorten,
+};
 use crate::solver::Solver;
-use chp_core::Formula;
+use chp_core::internal::logic::*;
 
 /// What a hunt has come back with.
 pub enum Catch {
     Refutation(Box<Refutation>),
-    /// A run that clearly breaks the claim in floating point, and cannot be replayed exactly.
+    /// A run that clearly breaks the claim in floating point, and can be neither replayed nor
+    /// enclosed.
     Numerical(Box<Simulated>),
 }
 
@@ -21,7 +25,7 @@ struct Ground {
     explorer: Explorer,
     /// Once rounding has made a run seem to break the claim, only clear cases are looked at.
     margin: Margin,
-    /// How many runs have clearly broken it, and could not be replayed.
+    /// How many runs have clearly broken it, and could not be replayed exactly.
     misses: usize,
 }
 
@@ -36,7 +40,7 @@ impl Hunt {
     pub fn new(formula: &Formula) -> Hunt {
         Hunt {
             formula: formula.clone(),
-            waiting: Waiting::among(formula, crate::shapes::has_loop),
+            waiting: Waiting::among(formula, is_beyond_unrolling),
             grounds: vec![],
         }
     }
@@ -67,6 +71,21 @@ impl Hunt {
         tracing::debug!(cells, "has found no run that breaks the claim");
         None
     }
+}
+
+/// Whether a run that breaks a box may be too long for unrolling, or need irrational numbers.
+fn is_beyond_unrolling(subject: &Subject) -> bool {
+    let is_curved = |ode: &Ode| {
+        let evolves = |slope: &RealTerm| {
+            let read = Free::of(Part::Real(slope));
+            ode.with_time().iter().any(|(var, _)| read.contains(*var))
+        };
+        ode.equations.iter().any(|(_, slope)| evolves(slope))
+    };
+    let is_nonlinear = |part: Part<'_>| part.shape().has_function || shapes::degree(part) > 1;
+    shapes::has_loop(&subject.program)
+        || shapes::odes(&subject.program).any(is_curved)
+        || subject.parts().any(is_nonlinear)
 }
 
 /// A counterexample along a route that the solver has found for some box of the formula.
@@ -134,6 +153,11 @@ impl Ground {
             }
         }
         self.misses += 1;
+        let premises = &machine.subject.premises;
+        let enclosed = |run| replay_enclosed(formula, plan(machine, starts, run), premises, solver);
+        if let Some(found) = [&short, run].into_iter().find_map(enclosed) {
+            return Some(Catch::Refutation(Box::new(found)));
+        }
         if margin == Margin::Any && !machine.post.probes.is_empty() {
             self.margin = Margin::Clear;
         }

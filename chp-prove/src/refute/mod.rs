@@ -1,6 +1,7 @@
 //! The search for real runs: those that break a theorem, and those that show it is not vacuous.
 //!
-//! The solver only proposes a run. It counts once the interpreter has replayed it exactly.
+//! The solver only proposes a run. It counts once the interpreter has replayed it exactly, or
+//! once it has passed the check by enclosures.
 
 mod concrete;
 mod explorer;
@@ -8,6 +9,8 @@ mod flows;
 mod hints;
 mod histories;
 mod hunt;
+mod irrational;
+mod oracle;
 mod path;
 mod product;
 mod replay;
@@ -23,6 +26,7 @@ pub use rounding::round;
 pub use witness::{Vacuity, find_witness};
 
 use crate::budget::Tally;
+use crate::enclose::Enclosures;
 use crate::semantics::{Reason, State};
 use crate::solver::Solver;
 use chp_core::Formula;
@@ -34,6 +38,15 @@ use explorer::{Explorer, Flow, Order};
 pub struct Refutation {
     pub start: State,
     pub reason: Reason,
+    /// Those of its numbers that are not exact.
+    pub enclosures: Enclosures,
+}
+
+impl Refutation {
+    /// Whether all its numbers are fractions.
+    pub fn is_exact(&self) -> bool {
+        self.enclosures.widest().is_none()
+    }
 }
 
 /// Looks for a counterexample with loops unrolled ever further, the shortest first.

@@ -1,8 +1,9 @@
-//! The one check by which a run comes to count.
+//! The two checks by which a run comes to count.
 
-use super::Refutation;
+use super::{Refutation, irrational, oracle};
 use crate::budget::limits;
-use crate::semantics::{Guide, Interpreter, State, Truth, Value};
+use crate::enclose::{self, Enclosures, Plan};
+use crate::semantics::{Guide, Interpreter, Referee, State, Truth, Value};
 use crate::simulate::{Retraced, Subject};
 use crate::solver::Solver;
 use chp_core::internal::logic::*;
@@ -13,11 +14,13 @@ pub(super) fn replay(
     formula: &Formula,
     guide: &Guide,
     start: &State,
+    referee: Referee<'_>,
     solver: &Solver,
 ) -> Option<Refutation> {
     let falsified = |start: &State| {
         let budget = solver.afresh(limits::REPLAY).budget();
-        match Interpreter::new(guide, limits::REPLAY_STEPS, budget).truth(formula, start) {
+        let interpreter = Interpreter::new(guide, limits::REPLAY_STEPS, budget);
+        match interpreter.with_referee(referee).truth(formula, start) {
             Truth::Is(false, reason) => Some(reason),
             _ => None,
         }
@@ -30,7 +33,29 @@ pub(super) fn replay(
         })?;
     }
     let start = start.clone();
-    Some(Refutation { start, reason })
+    Some(Refutation {
+        start,
+        reason,
+        enclosures: Enclosures::default(),
+    })
+}
+
+/// Checks a plan by enclosures. Its start has to meet the equations among the facts exactly.
+pub(super) fn replay_enclosed(
+    formula: &Formula,
+    mut plan: Plan,
+    facts: &[Formula],
+    solver: &Solver,
+) -> Option<Refutation> {
+    let solver = solver.afresh(limits::ENCLOSING);
+    plan.roots = irrational::roots(facts, &plan.start);
+    let oracle = |facts: &[Formula], claim: &Formula| oracle::follows(facts, claim, &solver);
+    let (start, reason, enclosures) = enclose::check(formula, &plan, &oracle, solver.budget())?;
+    Some(Refutation {
+        start,
+        reason,
+        enclosures,
+    })
 }
 
 /// The channels that a read out of range might give, if the formula could tell.
@@ -63,7 +88,7 @@ pub(super) fn replay_random(
         scripts: vec![(subject.program.clone(), run.script?)],
         ..Guide::default()
     };
-    replay(formula, &guide, &run.start, solver)
+    replay(formula, &guide, &run.start, &|_, _| None, solver)
 }
 
 /// Replays a random run as one that finishes, which is one that refutes a box of `false`.

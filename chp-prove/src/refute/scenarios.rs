@@ -14,6 +14,8 @@ pub(super) struct Scenario {
     pub plans: Vec<(Program, Vec<Plan>)>,
     /// Quantified variables, each with the name of its witness.
     pub witnesses: Vec<(Var, Var)>,
+    /// The parts that need a truth value for all values or runs, each with that value.
+    pub universal: Vec<(Formula, bool)>,
     pub rounds: usize,
     pub entered: Vec<Program>,
 }
@@ -96,7 +98,13 @@ impl Maker<'_> {
                 self.break_postcondition(program, contract.as_ref(), post, &scenario, next)
             }
             _ => {
-                scenario.facts.extend(self.fact((formula, wanted)));
+                let fact = self.fact((formula, wanted));
+                scenario
+                    .facts
+                    .extend(fact.or_else(|| self.at_once(formula)));
+                if needs_witness {
+                    scenario.universal.push((formula.clone(), wanted));
+                }
                 next(scenario)
             }
         })
@@ -124,6 +132,19 @@ impl Maker<'_> {
             .names
             .formula(&without_boxes(formula, self.explorer.solver)?);
         Some(if wanted { fact } else { !fact })
+    }
+
+    /// What a box that is to hold says of the run that does nothing.
+    fn at_once(&self, formula: &Formula) -> Option<Formula> {
+        let FormulaKind::Box(program, None, post) = formula.kind() else {
+            return None;
+        };
+        let said = match program.kind() {
+            ProgramKind::Ode(ode) => ode.domain.clone().implies(post.clone()),
+            ProgramKind::Loop(_) => post.clone(),
+            _ => return None,
+        };
+        self.fact((&said, true))
     }
 
     fn break_commitment(

@@ -3,15 +3,21 @@
 use crate::budget::limits;
 use crate::simulate::{Explorer, Subject};
 use crate::solver::Solver;
-use chp_core::{Formula, Program};
+use chp_core::Formula;
 
 pub(super) struct Waiting(Vec<Subject>);
 
 impl Waiting {
-    /// The first few boxes whose programs are worth runs.
-    pub fn among(formula: &Formula, is_worth_runs: impl Fn(&Program) -> bool) -> Waiting {
-        let mut subjects = Subject::all(formula);
-        subjects.retain(|subject| is_worth_runs(&subject.program));
+    /// The first few boxes that are worth runs.
+    pub fn among(formula: &Formula, is_worth_runs: impl Fn(&Subject) -> bool) -> Waiting {
+        let shape = formula.shape();
+        // The solver knows too little of the functions to find where they break a claim.
+        let mut subjects = if shape.has_function && !shape.has_box {
+            Subject::idle(formula)
+        } else {
+            Subject::all(formula)
+        };
+        subjects.retain(is_worth_runs);
         subjects.truncate(limits::HUNTED_BOXES);
         Waiting(subjects)
     }

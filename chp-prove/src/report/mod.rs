@@ -3,6 +3,7 @@
 mod attributes;
 mod deeds;
 mod diagnosis;
+mod enclosed;
 mod explanation;
 mod false_hint;
 mod hollow;

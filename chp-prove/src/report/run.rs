@@ -3,6 +3,7 @@
 use super::deeds::{is_implied, is_part};
 use super::samples::Sample;
 use super::timeline::{EXACT_WIDTH, number_within};
+use crate::enclose::Enclosures;
 use crate::numeric::float;
 use crate::refute::Refutation;
 use crate::semantics::{Action, Course, Execution, Moment, Reason, State};
@@ -30,6 +31,8 @@ pub struct Run {
     /// The variables that the claim concludes about.
     pub(super) watched: Vec<Var>,
     numerical: bool,
+    /// The numbers in it that stand for a real in some interval.
+    pub(super) enclosures: Enclosures,
     /// A divisor that is 0 on its way.
     pub(super) zero_divisor: Option<RealTerm>,
     /// The most characters of a number that is shown exactly.
@@ -71,23 +74,29 @@ impl Run {
             extent: Extent::AsAsked,
             watched,
             numerical: false,
+            enclosures: Enclosures::default(),
             zero_divisor: None,
             number_width: ILLUSTRATING_WIDTH,
         }
     }
 
-    pub(crate) fn witnessing(formula: &Formula, Refutation { start, reason }: Refutation) -> Run {
+    pub(crate) fn witnessing(formula: &Formula, refutation: Refutation) -> Run {
+        let Refutation {
+            start,
+            reason,
+            enclosures,
+        } = refutation;
         // Quantifiers before the first box have given their variables values by the time that it
         // starts.
         let start = reason
             .runs
             .first()
             .map_or(start, |(_, start, _)| start.clone());
-        Run::new(
-            formula,
-            start,
-            reason.runs.into_iter().map(|(.., run)| run).collect(),
-        )
+        let runs = reason.runs.into_iter().map(|(.., run)| run);
+        Run {
+            enclosures,
+            ..Run::new(formula, start, runs.collect())
+        }
     }
 
     pub(crate) fn refuting(formula: &Formula, refutation: Refutation) -> Run {
@@ -140,6 +149,12 @@ impl Run {
     /// anything.
     pub fn is_numerical(&self) -> bool {
         self.numerical
+    }
+
+    /// Whether some of its numbers are only known to lie in narrow intervals. It is a real run all
+    /// the same, and [`Run::series`] gives the middle of each interval.
+    pub fn is_enclosed(&self) -> bool {
+        self.enclosures.widest().is_some()
     }
 
     /// Whether the program has come to its end.
@@ -196,7 +211,9 @@ impl Run {
 
     /// A number as this run shows it.
     pub(super) fn number(&self, value: &Rational) -> String {
-        if self.numerical && value.denom().bits() > EXACT_BITS {
+        if let Some(range) = self.enclosures.of(value) {
+            super::enclosed::rounded(range)
+        } else if self.numerical && value.denom().bits() > EXACT_BITS {
             format!("{:.4}", float(value))
         } else {
             number_within(value, self.number_width)

@@ -2,7 +2,7 @@
 
 use super::deeds::{is_part, tuple};
 use super::wording::is_shown;
-use super::{Run, brief, quantity};
+use super::{Run, brief, enclosed, quantity};
 use crate::numeric::float;
 use crate::semantics::{Event, Moment, Reason, State, Value};
 use crate::simulate::Extent;
@@ -33,10 +33,15 @@ pub(super) fn number(value: &Rational) -> String {
 /// The same, if it may take this many characters.
 pub(super) fn number_within(value: &Rational, width: usize) -> String {
     let exact = number_text(value);
-    let near = float(value);
     if exact.len() <= width {
         exact
-    } else if PLAIN_SIZES.contains(&near.abs()) {
+    } else {
+        approximately(float(value))
+    }
+}
+
+pub(super) fn approximately(near: f64) -> String {
+    if PLAIN_SIZES.contains(&near.abs()) {
         format!("≈{near:.4}")
     } else {
         format!("≈{near:.6e}")
@@ -170,7 +175,10 @@ impl Run {
                     .variables()
                     .all(|var| formula.free().contains(var) && is_shown(var))
             {
-                let shown = format!("{term} = {}", self.value(term.ty(), &value, state));
+                let shown = match value.as_real().and_then(|it| self.enclosures.of(it)) {
+                    Some(range) => format!("{term} in {}", enclosed::bounds(range)),
+                    None => format!("{term} = {}", self.value(term.ty(), &value, state)),
+                };
                 if !values.contains(&shown) && values.len() < BREACH_VALUES {
                     values.push(shown);
                 }
@@ -249,6 +257,9 @@ impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_numerical() {
             writeln!(f, "a numerical run: its values are approximate")?;
+        }
+        if let Some(widest) = self.enclosures.widest() {
+            writeln!(f, "{}", enclosed::heading(widest))?;
         }
         if let Some(divisor) = &self.zero_divisor {
             let divisor = crate::excerpt::start_of(divisor, CONDITION_WIDTH);

@@ -3,9 +3,11 @@
 
 use super::{Decision, Method, Task};
 use crate::budget::{Tally, Work, limits};
-use crate::refute::{Catch, Hunt};
+use crate::refute::{Catch, Hunt, Refutation};
+use crate::shapes::loops;
 use crate::simulate::Simulated;
 use crate::solver::Solver;
+use chp_core::internal::logic::Part;
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -14,10 +16,23 @@ struct Shared {
     /// The work that it may still do.
     left: Work,
     numerical: Option<Simulated>,
+    /// A counterexample that is not exact, while an exact one may still turn up.
+    enclosed: Option<Box<Refutation>>,
+}
+
+/// What a turn does if it ends with a counterexample that is not exact.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Enclosed {
+    /// It leaves that to a later turn, so that unrolling may find an exact one first.
+    Waits,
+    Decides,
 }
 
 #[derive(Clone)]
 pub(super) struct Hunting(Rc<RefCell<Shared>>);
+
+/// The runs in one row of the schedule.
+struct Turns(Hunting, Enclosed);
 
 /// Hints that are bound to fail on a system take far longer than a glance at its runs.
 pub(super) fn before_hints(task: &Task) -> Work {
@@ -54,11 +69,25 @@ pub(super) fn before_inference(task: &Task) -> Work {
 
 impl Hunting {
     pub fn new(task: &Task) -> Hunting {
+        let left = match loops(Part::Formula(&task.formula)).next() {
+            Some(_) => limits::ALL_RUNS,
+            None => limits::ALL_RUNS_WITHOUT_LOOPS,
+        };
         Hunting(Rc::new(RefCell::new(Shared {
             hunt: Hunt::new(&task.formula),
-            left: limits::ALL_RUNS,
+            left,
             numerical: None,
+            enclosed: None,
         })))
+    }
+
+    pub fn method(&self, enclosed: Enclosed) -> Box<dyn Method> {
+        Box::new(Turns(self.clone(), enclosed))
+    }
+
+    /// A counterexample that no turn has handed over.
+    pub fn enclosed(&self) -> Option<Decision> {
+        self.0.borrow_mut().enclosed.take().map(Decision::Refuted)
     }
 
     /// A run that clearly breaks the claim, but only in floating point.
@@ -67,23 +96,37 @@ impl Hunting {
     }
 }
 
-impl Method for Hunting {
-    fn turn(&mut self, _: &Task, solver: &Solver) -> Option<Decision> {
-        let shared = &mut *self.0.borrow_mut();
-        let solver = solver.within(shared.left);
+impl Shared {
+    /// Searches until there is an exact counterexample, or the solver's budget is spent.
+    fn search(&mut self, solver: &Solver) -> Option<Box<Refutation>> {
+        let solver = solver.within(self.left);
         let before = Tally::now();
-        while let Some(catch) = shared.hunt.search(&solver) {
+        while let Some(catch) = self.hunt.search(&solver) {
             match catch {
-                Catch::Refutation(found) => return Some(Decision::Refuted(found)),
-                Catch::Numerical(run) => drop(shared.numerical.get_or_insert(*run)),
+                Catch::Refutation(found) if found.is_exact() => return Some(found),
+                Catch::Refutation(found) => drop(self.enclosed.get_or_insert(found)),
+                Catch::Numerical(run) => drop(self.numerical.get_or_insert(*run)),
             }
         }
-        shared.left = shared.left - Tally::since(before).total();
+        self.left = self.left - Tally::since(before).total();
         None
+    }
+}
+
+impl Method for Turns {
+    fn turn(&mut self, _: &Task, solver: &Solver) -> Option<Decision> {
+        let Turns(hunting, enclosed) = self;
+        let exact = hunting.0.borrow_mut().search(solver);
+        match enclosed {
+            _ if exact.is_some() => exact.map(Decision::Refuted),
+            Enclosed::Waits => None,
+            Enclosed::Decides => hunting.enclosed(),
+        }
     }
 
     fn is_exhausted(&self) -> bool {
-        let shared = self.0.borrow();
-        shared.left == Work::ZERO || shared.hunt.is_over()
+        let Turns(hunting, _) = self;
+        let shared = hunting.0.borrow();
+        shared.enclosed.is_none() && (shared.left == Work::ZERO || shared.hunt.is_over())
     }
 }

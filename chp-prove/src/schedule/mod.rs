@@ -17,19 +17,19 @@ use crate::refute::Refutation;
 use crate::settings::{Limit, Stop};
 use crate::simulate::Simulated;
 use crate::solver::Solver;
-use hunting::Hunting;
+use hunting::{Enclosed, Hunting};
 
 /// The methods, in the order of their turns in each round.
 #[rustfmt::skip]
 const SCHEDULE: [Row; 9] = [
     Row::new(HINTS,        proof_search::glance_slice,      Entry::AtOnce,     Start::Own(proof_search::glance)),
-    Row::new(RUNS,         hunting::before_hints,           Entry::AtOnce,     Start::Hunting),
+    Row::new(RUNS,         hunting::before_hints,           Entry::AtOnce,     Start::Hunting(Enclosed::Waits)),
     Row::new(HINTS,        proof_search::hinted_slice,      Entry::AtOnce,     Start::Own(proof_search::hinted)),
     Row::new("refutation", |_| limits::REFUTATION_SLICE,    Entry::AtOnce,     Start::Own(refutation::start)),
-    Row::new(RUNS,         hunting::before_product,         Entry::AtOnce,     Start::Hunting),
+    Row::new(RUNS,         hunting::before_product,         Entry::AtOnce,     Start::Hunting(Enclosed::Decides)),
     Row::new("hint check", hint_check::slice,               Entry::AfterHints, Start::Own(hint_check::start)),
     Row::new("product",    |_| limits::JOINT_SLICE,         Entry::AfterHints, Start::Own(proof_search::joint)),
-    Row::new(RUNS,         hunting::before_inference,       Entry::AfterHints, Start::Hunting),
+    Row::new(RUNS,         hunting::before_inference,       Entry::AfterHints, Start::Hunting(Enclosed::Decides)),
     Row::new("inference",  |_| limits::INFERENCE_SLICE,     Entry::AfterHints, Start::Own(proof_search::inferring)),
 ];
 const HINTS: &str = "hints";
@@ -50,7 +50,7 @@ type Slice = fn(&Task) -> Work;
 enum Start {
     Own(fn(&Task) -> Box<dyn Method>),
     /// It shares the random runs with other rows.
-    Hunting,
+    Hunting(Enclosed),
 }
 
 impl Row {
@@ -115,9 +115,11 @@ struct Runner {
 /// Gives each method its turns within the solver's budget.
 pub fn decide(task: &Task, solver: &Solver) -> Result<Decision, Undecided> {
     let hunting = Hunting::new(task);
-    take_turns(task, &hunting, solver).map_err(|stop| Undecided {
-        stop,
-        numerical: hunting.numerical().map(Box::new),
+    take_turns(task, &hunting, solver).or_else(|stop| {
+        hunting.enclosed().ok_or_else(|| Undecided {
+            stop,
+            numerical: hunting.numerical().map(Box::new),
+        })
     })
 }
 
@@ -162,7 +164,7 @@ impl Runner {
             row,
             method: match row.start {
                 Start::Own(start) => start(task),
-                Start::Hunting => Box::new(hunting.clone()),
+                Start::Hunting(enclosed) => hunting.method(enclosed),
             },
             slice: (slice > Work::ZERO).then_some(slice),
             unhindered_turns: 0,

@@ -44,7 +44,7 @@ impl Truth {
         }
     }
 
-    pub(super) fn plain(value: Option<bool>, part: &Formula, state: &State) -> Truth {
+    pub fn plain(value: Option<bool>, part: &Formula, state: &State) -> Truth {
         let Some(holds) = value else {
             return Truth::Open;
         };
@@ -111,6 +111,10 @@ impl Interpreter<'_> {
 
     pub fn truth(&self, formula: &Formula, state: &State) -> Truth {
         let truth_of = |part: &Formula| self.truth(part, state);
+        let or_proved = |truth: Truth| match truth {
+            Truth::Open => Truth::plain((self.referee)(formula, state), formula, state),
+            known => known,
+        };
         deep(|| match formula.kind() {
             FormulaKind::Bool(value) => Truth::plain(Some(*value), formula, state),
             FormulaKind::Compare(..) => Truth::plain(self.holds(formula, state), formula, state),
@@ -133,10 +137,10 @@ impl Interpreter<'_> {
                 Truth::equivalence(truth_of(left), truth_of(right), formula, state)
             }
             FormulaKind::Quantified(quantifier, var, body) => {
-                self.quantified(formula, *quantifier, *var, body, state)
+                or_proved(self.quantified(formula, *quantifier, *var, body, state))
             }
             FormulaKind::Box(program, contract, post) => {
-                self.after(formula, program, contract.as_ref(), post, state)
+                or_proved(self.after(formula, program, contract.as_ref(), post, state))
             }
         })
     }

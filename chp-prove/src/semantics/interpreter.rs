@@ -1,16 +1,21 @@
 //! What the interpreter keeps track of while it evaluates.
 
-use super::Guide;
+use super::{Guide, State};
 use crate::budget::{Budget, charge, limits};
-use chp_core::Rational;
+use chp_core::{Formula, Rational};
 use std::cell::{Cell, RefCell};
 
 /// The budget is looked at once in this many steps, since that also reads the clock.
 const STEPS_PER_CHECK: usize = 16;
 
+/// The truth of a quantifier or box in a state, if it is proved.
+pub type Referee<'a> = &'a dyn Fn(&Formula, &State) -> Option<bool>;
+
 /// Evaluates formulas and runs programs, for a bounded number of steps.
 pub struct Interpreter<'a> {
     pub(super) guide: &'a Guide,
+    /// It is asked where trying values and runs decides nothing.
+    pub(super) referee: Referee<'a>,
     fuel: Cell<usize>,
     budget: Budget,
     /// Whether no run has been left out.
@@ -23,11 +28,16 @@ impl<'a> Interpreter<'a> {
     pub fn new(guide: &'a Guide, fuel: usize, budget: Budget) -> Self {
         Interpreter {
             guide,
+            referee: &|_, _| None,
             fuel: Cell::new(fuel),
             budget,
             exhaustive: Cell::new(true),
             overheard: RefCell::default(),
         }
+    }
+
+    pub fn with_referee(self, referee: Referee<'a>) -> Self {
+        Interpreter { referee, ..self }
     }
 
     #[cfg(test)]

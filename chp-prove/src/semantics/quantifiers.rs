@@ -106,7 +106,7 @@ impl Interpreter<'_> {
 ///
 /// There is one if every integer comparison and index is a difference of at most two quantified
 /// variables and a constant. Each further quantifier can then tell apart distances twice as great.
-fn horizon(var: Var, body: &Formula, state: &State) -> Option<usize> {
+pub fn horizon(var: Var, body: &Formula, state: &State) -> Option<usize> {
     let inner = quantified_naturals(body)?;
     let bound = [&[var], &inner[..]].concat();
     let mut reach = BigInt::from(1);

@@ -211,7 +211,7 @@ impl State {
 }
 
 /// The value of a function at a rational in its domain, if that value is rational too.
-fn rational_value(function: Elementary, argument: &Rational) -> Option<Rational> {
+pub fn rational_value(function: Elementary, argument: &Rational) -> Option<Rational> {
     match function {
         Elementary::Sqrt if !argument.is_negative() => {
             let root = Rational::new(argument.numer().sqrt(), argument.denom().sqrt());

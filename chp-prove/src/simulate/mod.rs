@@ -2,11 +2,13 @@
 //!
 //! A [`Machine`] makes the steps. `tour` strings them into one run that shows a model at work,
 //! `explore` into many that seek what has not been seen, and `follow` into one whose numbers the
-//! solver has given. `shorten` and `retrace` make a run fit to be read and replayed.
+//! solver has given. `shorten` and `retrace` make a run fit to be read and replayed, and
+//! `plan` hands one that is not exact to the check by enclosures.
 
 mod explore;
 mod follow;
 mod machine;
+mod plan;
 mod retrace;
 mod script;
 mod shorten;
@@ -20,6 +22,7 @@ mod trail;
 pub use explore::{Explorer, Walk};
 pub use follow::follow;
 pub use machine::{Machine, OpId, OpKind, Position};
+pub use plan::plan;
 pub use retrace::{Accuracy, Observation, Retraced, retrace, retrace_with};
 pub use shorten::shorten;
 pub use simulation::{Breach, Simulated, Simulator};

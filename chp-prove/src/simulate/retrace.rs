@@ -87,13 +87,7 @@ pub fn retrace_with(
     budget: Budget,
     observer: Observer<'_>,
 ) -> Retraced {
-    let mut start = State::clone(&trail.start.background);
-    for (place, var) in machine.variables() {
-        if starts.inputs().contains(&place) {
-            let value = intended(trail.start.values[place]);
-            start.values.insert(var, Value::Real(value));
-        }
-    }
+    let start = start_in_fractions(machine, starts, trail);
     let guide = Guide::default();
     let interpreter = Interpreter::new(&guide, usize::MAX, budget);
     let is_met = |premise: &Formula| interpreter.holds(premise, &start) != Some(false);
@@ -125,6 +119,18 @@ pub fn retrace_with(
         script,
         zero_divisor,
     }
+}
+
+/// The state that a run starts in, with the simple fraction next to each float.
+pub(super) fn start_in_fractions(machine: &Machine, starts: &Starts, trail: &Trail) -> State {
+    let mut start = State::clone(&trail.start.background);
+    for (place, var) in machine.variables() {
+        if starts.inputs().contains(&place) {
+            let value = intended(trail.start.values[place]);
+            start.values.insert(var, Value::Real(value));
+        }
+    }
+    start
 }
 
 impl Retracer<'_> {

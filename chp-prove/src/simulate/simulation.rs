@@ -106,7 +106,7 @@ impl Simulated {
         run: &Trail,
         budget: Budget,
     ) -> Option<Simulated> {
-        let retraced = retrace(machine, starts, run, budget);
+        let mut retraced = retrace(machine, starts, run, budget);
         let execution = &retraced.run;
         let check = run.judged_by(machine);
         let part = match retraced.script {
@@ -116,7 +116,16 @@ impl Simulated {
         let state = execution.recorded(&execution.state, execution.trace.len());
         let guide = Guide::default();
         let interpreter = Interpreter::new(&guide, limits::REPLAY_STEPS, budget);
-        let Truth::Is(false, mut reason) = interpreter.truth(part, &state) else {
+        let truth = match interpreter.truth(part, &state) {
+            // Its terms are irrational, so only floating point can tell.
+            Truth::Open if part.shape().has_function => {
+                let part = check.clearly_failing(&run.at.values)?;
+                retraced.script = None;
+                Truth::plain(Some(false), part, &state)
+            }
+            truth => truth,
+        };
+        let Truth::Is(false, mut reason) = truth else {
             return None;
         };
         reason.committed = !execution.finished;

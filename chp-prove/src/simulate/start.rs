@@ -1,8 +1,8 @@
 //! States that meet the premises: one from the solver, and others by random changes of it.
 
 use super::machine::{Check, Configuration, Machine};
-use crate::budget::{charge, limits};
-use crate::numeric::{Dice, Probe, Space, beside, float, intended};
+use crate::budget::{Budget, charge, limits};
+use crate::numeric::{Dice, Space, beside, float, intended};
 use crate::refute::Refuter;
 use crate::search::without_boxes;
 use crate::semantics::State;
@@ -43,6 +43,8 @@ pub struct Starts {
     readers: Vec<Vec<usize>>,
     /// The places of the variables whose first value matters.
     inputs: Vec<usize>,
+    /// Whether the first seems to need irrational numbers, so that others may have them too.
+    is_irrational: bool,
 }
 
 impl Starts {
@@ -77,14 +79,20 @@ impl Starts {
         let inputs = inputs.collect();
 
         let solver = solver.within(limits::FIRST_STATE);
-        let is_met = |at: &Configuration| !premises.iter().any(|it| it.check.fails(machine, at));
-        let first = without_history(machine, &facts, &solver)?;
-        let first = if is_met(&first) {
-            first
-        } else {
-            with_history(machine, &facts, &solver)?
-        };
+        let has_functions = facts.iter().any(|fact| fact.shape().has_function);
+        let facts = Vec::from_iter(facts.into_iter().filter(|it| !it.shape().has_function));
+        let mut first = without_history(machine, &facts, &solver)?;
+        let mut plain = premises
+            .iter()
+            .filter(|it| !it.check.formula.shape().has_function);
+        if plain.any(|it| it.check.fails(machine, &first)) {
+            first = with_history(machine, &facts, &solver)?;
+        }
+        if has_functions {
+            first = mended(machine, &premises, first, solver.budget())?;
+        }
         Some(Starts {
+            is_irrational: has_functions || !first.values.iter().all(|value| is_simple(*value)),
             first,
             premises,
             readers,
@@ -143,10 +151,15 @@ impl Starts {
         ];
         if variety == Variety::WithBounds {
             let scale = bound.unwrap_or(present).abs().max(1.0);
-            options.push(bound.filter(|bound| is_simple(*bound)).unwrap_or(0.0));
+            options.push(bound.filter(|bound| self.may_have(*bound)).unwrap_or(0.0));
             options.push(beside(bound.unwrap_or(0.0), distance * scale));
         }
         options[dice.random.usize(..options.len())]
+    }
+
+    /// Whether a start may have a value that solves an equation.
+    fn may_have(&self, value: f64) -> bool {
+        self.is_irrational || is_simple(value)
     }
 
     /// Gives a variable a value, and others the values that the premises then ask for. If there are
@@ -176,7 +189,7 @@ impl Starts {
                 .filter(|_| changed.len() <= REPAIRS);
             let repair = follower.and_then(|place| {
                 let value = broken.repair(place, &mut at.values, dice)?;
-                Some((place, value))
+                (!broken.is_equation() || self.may_have(value)).then_some((place, value))
             });
             let Some((place, value)) = repair else {
                 for (place, value) in changed {
@@ -198,12 +211,28 @@ impl Premise {
         comparison.solve(place, values, values[place] + dice.signed())
     }
 
-    /// A simple value for one variable that is likely to make the premise true.
+    fn is_equation(&self) -> bool {
+        self.check
+            .probes
+            .iter()
+            .all(|(_, probe)| probe.is_equation())
+    }
+
+    /// Whether it holds, and not only because a function is outside its domain.
+    fn is_met(&self, machine: &Machine, at: &Configuration) -> bool {
+        let mut comparisons = self
+            .check
+            .probes
+            .iter()
+            .flat_map(|(_, it)| it.comparisons());
+        !self.check.fails(machine, at) && comparisons.all(|it| it.order(&at.values).is_some())
+    }
+
+    /// A value for one variable that is likely to make the premise true.
     fn repair(&self, place: usize, values: &mut [f64], dice: &mut Dice) -> Option<f64> {
         let bound = self.solution(place, values, dice)?;
-        let is_equation = |(_, probe): &(Formula, Probe)| probe.is_equation();
-        if self.check.probes.iter().all(is_equation) {
-            return is_simple(bound).then_some(bound);
+        if self.is_equation() {
+            return Some(bound);
         }
         let away = (bound - values[place]).signum();
         Some(beside(bound, away * dice.magnitude()))
@@ -212,6 +241,33 @@ impl Premise {
 
 fn is_simple(value: f64) -> bool {
     intended(value).denom().bits() <= SIMPLE_BITS
+}
+
+/// A state that also meets the premises with functions, of which the solver knows too little. One
+/// variable of a premise that fails is changed after another.
+fn mended(
+    machine: &Machine,
+    premises: &[Premise],
+    first: Configuration,
+    budget: Budget,
+) -> Option<Configuration> {
+    let mut dice = Dice::new(0);
+    for _ in 0..limits::MENDED_STARTS {
+        let mut at = first.clone();
+        for _ in 0..TRIES * premises.len() {
+            charge(limits::SAMPLED_STEP, 1);
+            let Some(broken) = premises.iter().find(|it| !it.is_met(machine, &at)) else {
+                return Some(at);
+            };
+            let place = *dice
+                .random
+                .choice(&broken.places)
+                .filter(|_| !budget.is_spent())?;
+            let value = broken.repair(place, &mut at.values, &mut dice);
+            at.values[place] = value.unwrap_or_else(|| beside(0.0, dice.signed()));
+        }
+    }
+    None
 }
 
 /// A state that meets the facts about reals, with nothing in any history.

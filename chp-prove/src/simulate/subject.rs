@@ -51,6 +51,20 @@ impl Subject {
         })
     }
 
+    /// A claim without a box, as one about a program that does nothing.
+    pub fn idle(claim: &Formula) -> Vec<Subject> {
+        fn boxed(claim: &Formula) -> Option<Formula> {
+            deep(|| match claim.kind() {
+                FormulaKind::Implies(premise, rest) => Some(premise.clone().implies(boxed(rest)?)),
+                FormulaKind::Quantified(Quantifier::Forall, var, body) => {
+                    Formula::forall(*var, boxed(body)?).ok()
+                }
+                _ => Formula::boxed(Program::skip(), None, claim.clone()).ok(),
+            })
+        }
+        boxed(claim).iter().flat_map(Subject::all).collect()
+    }
+
     /// The first box that the claim concludes in. Failing that it is any box, of which nothing is
     /// then claimed.
     pub fn first(claim: &Formula) -> Option<Subject> {

@@ -36,7 +36,7 @@ pub struct HintCheck {
 impl HintCheck {
     pub fn new(formula: &Formula) -> HintCheck {
         HintCheck {
-            waiting: Waiting::among(formula, |program| has_hints(Part::Program(program))),
+            waiting: Waiting::among(formula, |it| has_hints(Part::Program(&it.program))),
             explorers: vec![],
             stale_audits: 0,
         }

@@ -214,6 +214,8 @@ impl Plot<'_> {
         });
         if self.run.is_numerical() {
             caption.push_str(" (a numerical run)");
+        } else if self.run.is_enclosed() {
+            caption.push_str(" (the middles of enclosures)");
         }
         caption
     }
