@@ -175,6 +175,8 @@ pub const COMPARED_CASE: Price = Price(Activity::FloatingPoint, Work::nanos(8));
 pub const INTERPRETER_STEP: Price = Price(Activity::Runs, Work::micros(2));
 /// One product and sum of intervals.
 pub const INTERVAL_OPERATION: Price = Price(Activity::FloatingPoint, Work::nanos(15));
+/// One named error of an enclosure that is added or sorted.
+pub const NAMED_ERROR: Price = Price(Activity::FloatingPoint, Work::nanos(50));
 /// One number or message that the check by enclosures copies.
 pub const COPIED_MESSAGE: Price = Price(Activity::Runs, Work::nanos(100));
 
@@ -498,6 +500,8 @@ pub const DOMAIN_HALVINGS: usize = 52;
 pub const ENCLOSED_BITS: u64 = 300;
 /// So is a sum of more inexact numbers. In a longer one, they hardly cancel again.
 pub const ENCLOSED_SYMBOLS: usize = 24;
+/// How many errors of an enclosure keep their names. With more, it grows more slowly along a flow.
+pub const NAMED_ERRORS: usize = 32;
 /// The most coefficients in two polynomials in time that are multiplied exactly.
 pub const ENCLOSED_COEFFICIENTS: usize = 12;
 
@@ -560,6 +564,11 @@ pub const FIRST_STATE: Work = Work::millis(300);
 pub const MENDED_STARTS: usize = 200;
 /// The solution of one ODE. Without it, the ODE is integrated numerically.
 pub const SOLUTION_IN_A_RUN: Work = Work::millis(50);
+/// The most numerical steps of a flow, for each habit that a run can have. Most flows stay cheap,
+/// and some follow an oscillation for several periods.
+pub const FLOW_STEPS: [usize; 6] = [24, 24, 24, 24, 160, LONGEST_FLOW_STEPS];
+/// See [`FLOW_STEPS`].
+pub const LONGEST_FLOW_STEPS: usize = 1_000;
 /// One test that has a quantifier or reads the history. If in doubt, the run does not go there.
 pub const CHECK_IN_A_RUN: Work = Work::millis(20);
 /// The most messages and flows in a simulation, all of which are kept in memory.

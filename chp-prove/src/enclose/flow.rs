@@ -55,8 +55,10 @@ impl Checker<'_> {
             .as_ref()
             .and_then(|term| recorder.record(term));
         let tape = recorder.tape;
-        let start = moving.iter().map(|var| self.range(world.real(*var)));
-        let mut tube = Tube::new(tape, start.collect(), self.budget);
+        let start = moving
+            .iter()
+            .map(|var| self.ledger.form(&self.ledger.simplest(world.real(*var))));
+        let mut tube = Tube::new(tape, start.collect(), &self.ledger.noises, self.budget);
 
         let duration = self.duration(guess, &solutions, event, &mut tube, world);
         let (Duration::ToEvent(time) | Duration::Plain(time)) = &duration;
@@ -66,7 +68,7 @@ impl Checker<'_> {
             let range = tube.range(place, span)?;
             let value = match &solutions[var] {
                 Some(solution) => value_at(solution, time, &mut self.reader(&before)),
-                None => self.ledger.symbol(range),
+                None => self.ledger.dependent(range, tube.form(place, span)),
             };
             world.reals.insert(*var, value?);
         }

@@ -4,12 +4,14 @@
 //! a domain or a claim counts only if all that is known of the numbers decides it. So a real run
 //! exists that has its values in those intervals, and breaks the claim.
 
+mod affine;
 mod algebra;
 mod domain;
 mod elementary;
 mod flow;
 mod formulas;
 mod interval;
+mod jet;
 mod number;
 mod plan;
 mod polynomials;

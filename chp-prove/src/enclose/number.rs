@@ -4,6 +4,8 @@
 //! numbers gives the same symbol. So `x == y` is decided after `x := y`, which no interval could do.
 
 use super::Interval;
+use super::affine::{Affine, Noises};
+use super::jet::Jet;
 use crate::budget::{charge_number, limits};
 use crate::semantics::rational_value;
 use chp_core::internal::logic::{Elementary, Rational};
@@ -109,7 +111,9 @@ enum Operation {
 /// What is known of the symbols of one run.
 #[derive(Default)]
 pub(super) struct Ledger {
-    ranges: Vec<Interval>,
+    pub noises: Noises,
+    /// Two enclosures of each symbol. The first is narrower at times, as for a square near 0.
+    known: Vec<(Interval, Affine)>,
     results: BTreeMap<Operation, Symbol>,
     /// Symbols that have turned out to equal a number of earlier symbols.
     solved: BTreeMap<Symbol, Number>,
@@ -118,18 +122,43 @@ pub(super) struct Ledger {
 impl Ledger {
     /// A new symbol for a real that is known to lie in this interval.
     pub fn symbol(&mut self, range: Interval) -> Option<Number> {
-        range.is_bounded().then_some(())?;
-        self.ranges.push(range);
-        Some(Number::of(self.ranges.len() - 1))
+        self.dependent(range, None)
     }
 
-    fn result(&mut self, operation: Operation, range: Interval) -> Option<Number> {
+    /// The same, where it may be known how it depends on other reals.
+    pub fn dependent(&mut self, range: Interval, form: Option<Affine>) -> Option<Number> {
+        let form = form.unwrap_or(range.into()).named(&self.noises)?;
+        self.known.push((range.meet(form.range()), form));
+        Some(Number::of(self.known.len() - 1))
+    }
+
+    fn result(&mut self, operation: Operation) -> Option<Number> {
         if let Some(known) = self.results.get(&operation) {
             return Some(self.simplest(Number::of(*known)));
         }
-        let number = self.symbol(range)?;
-        self.results.insert(operation, self.ranges.len() - 1);
+        let (range, form) = match &operation {
+            Operation::Product([a, b]) if a == b => self.image(&[a], |it| Some(it[0].square()))?,
+            Operation::Product([a, b]) => self.image(&[a, b], |it| Some(it[0].times(&it[1])))?,
+            Operation::Max([a, b]) => (self.range(a).max(self.range(b)), None),
+            Operation::Reciprocal(a) => self.image(&[a], |it| it[0].reciprocal())?,
+            Operation::Apply(function, a) => self.image(&[a], |it| it[0].apply(*function))?,
+            Operation::Same(a) => (self.range(a), Some(self.form(a))),
+        };
+        let number = self.dependent(range, form)?;
+        self.results.insert(operation, self.known.len() - 1);
         Some(number)
+    }
+
+    /// The enclosures of a function of some numbers. None if it may have no value there.
+    fn image(
+        &self,
+        operands: &[&Number],
+        function: impl Fn(&[Jet]) -> Option<Jet>,
+    ) -> Option<(Interval, Option<Affine>)> {
+        let ranges = Vec::from_iter(operands.iter().map(|it| self.range(it)));
+        let forms = Vec::from_iter(operands.iter().map(|it| self.form(it)));
+        let range = function(&Jet::constants(&ranges))?.value;
+        Some((range, Affine::mapped(&forms, function)))
     }
 
     /// The same number without the symbols that are solved.
@@ -153,12 +182,24 @@ impl Ledger {
     }
 
     pub fn range(&self, number: &Number) -> Interval {
-        let multiple = |(symbol, factor): (&Symbol, &Rational)| {
-            charge_number(factor);
-            Interval::around(factor) * self.ranges[*symbol]
-        };
-        charge_number(&number.constant);
-        Interval::around(&number.constant) + number.multiples.iter().map(multiple).sum()
+        let multiples = number.multiples.iter();
+        let ranges = multiples.map(|(symbol, factor)| around(factor) * self.known[*symbol].0);
+        let range = around(&number.constant) + ranges.sum();
+        if number.multiples.len() > 1 {
+            range.meet(self.form(number).range())
+        } else {
+            range
+        }
+    }
+
+    pub fn form(&self, number: &Number) -> Affine {
+        let constant = Affine::from(around(&number.constant));
+        number
+            .multiples
+            .iter()
+            .fold(constant, |sum, (symbol, factor)| {
+                sum.plus_multiple(around(factor), &self.known[*symbol].1)
+            })
     }
 
     /// How a number compares with 0, if that is certain.
@@ -175,8 +216,7 @@ impl Ledger {
         if number.is_short() {
             return Some(number);
         }
-        let range = self.range(&number);
-        self.result(Operation::Same(number), range)
+        self.result(Operation::Same(number))
     }
 
     pub fn sum(&mut self, a: Number, b: Number) -> Option<Number> {
@@ -190,12 +230,7 @@ impl Ledger {
             (None, None) => {
                 let (first_factor, a) = a.factored();
                 let (second_factor, b) = b.factored();
-                let range = if a == b {
-                    self.range(&a).square()
-                } else {
-                    self.range(&a) * self.range(&b)
-                };
-                let product = self.result(Operation::Product(sorted(a, b)), range)?;
+                let product = self.result(Operation::Product(sorted(a, b)))?;
                 product.scaled(&(first_factor * second_factor))
             }
         };
@@ -206,18 +241,14 @@ impl Ledger {
         if let Some(value) = a.exact() {
             return (!value.is_zero()).then(|| value.recip().into());
         }
-        let range = Interval::ONE.over(self.range(&a))?;
-        self.result(Operation::Reciprocal(a), range)
+        self.result(Operation::Reciprocal(a))
     }
 
     pub fn max(&mut self, a: Number, b: Number) -> Option<Number> {
         match self.sign(a.clone().minus(b.clone())) {
             Some(Ordering::Less) => Some(b),
             Some(_) => Some(a),
-            None => {
-                let range = self.range(&a).max(self.range(&b));
-                self.result(Operation::Max(sorted(a, b)), range)
-            }
+            None => self.result(Operation::Max(sorted(a, b))),
         }
     }
 
@@ -225,9 +256,13 @@ impl Ledger {
         if let Some(value) = a.exact().and_then(|it| rational_value(function, it)) {
             return Some(value.into());
         }
-        let range = self.range(&a).apply(function)?;
-        self.result(Operation::Apply(function, a), range)
+        self.result(Operation::Apply(function, a))
     }
+}
+
+fn around(value: &Rational) -> Interval {
+    charge_number(value);
+    Interval::around(value)
 }
 
 fn sorted(a: Number, b: Number) -> [Number; 2] {

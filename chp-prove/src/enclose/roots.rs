@@ -62,7 +62,7 @@ impl Checker<'_> {
         let mut recorder = Recorder::new(&variables, self.reader(world));
         let place = recorder.record(term)?;
         let tape = recorder.tape;
-        let over = |range: Interval| Some(tape.ranges(&[range])?[place]);
+        let over = |range: Interval| Some(tape.ranges(&tape.with_parameters(&[range]))?[place]);
         let range = bracket(|at| over(Interval::point(at)), near)?;
         // A sign also changes at a pole, where the term has no range.
         over(range)?;

@@ -1,11 +1,14 @@
 //! Terms as a list of operations on intervals, and their Taylor coefficients along a flow.
 
 use super::Interval;
+use super::affine::Affine;
 use super::algebra::Algebra;
+use super::jet::Jet;
 use super::number::Number;
 use super::world::Reader;
 use crate::budget::{charge, limits};
 use chp_core::internal::logic::*;
+use std::ops::Range;
 
 /// The place of a node on its tape. The variables come first.
 pub(super) type Place = usize;
@@ -13,6 +16,8 @@ pub(super) type Place = usize;
 #[derive(Clone, Copy)]
 enum Node {
     Variable,
+    /// An inexact number that does not change, by its place among the inputs.
+    Parameter(usize),
     Constant(Interval),
     Negation(Place),
     Sum(Place, Place),
@@ -28,78 +33,108 @@ pub(super) struct Tape {
     nodes: Vec<Node>,
     /// The derivative of each variable.
     pub slopes: Vec<Place>,
+    /// The inputs that follow the variables.
+    pub parameters: Vec<Affine>,
 }
 
 /// For each node, its Taylor coefficients from the constant one on.
-pub(super) type Series = Vec<Vec<Interval>>;
+pub(super) type Series = Vec<Vec<Jet>>;
 
 impl Tape {
-    /// The range of each node over a box. None unless all are continuous on it.
-    pub fn ranges(&self, variables: &[Interval]) -> Option<Vec<Interval>> {
-        let series = self.series(variables, 0)?;
-        Some(series.iter().map(|it| it[0]).collect())
+    /// The range of each node over a box of all inputs. None unless all are continuous on it.
+    pub fn ranges(&self, inputs: &[Interval]) -> Option<Vec<Interval>> {
+        let series = self.series(&Jet::constants(inputs), 0)?;
+        Some(series.iter().map(|it| it[0].value).collect())
     }
 
-    /// The coefficients up to an order, for every solution through a box. Past order 0, it is None
-    /// unless all nodes are smooth on the box.
-    pub fn series(&self, variables: &[Interval], order: usize) -> Option<Series> {
-        let mut series: Series = vec![Vec::with_capacity(order + 1); self.nodes.len()];
+    /// The box of all inputs, given that of the variables.
+    pub fn with_parameters(&self, variables: &[Interval]) -> Vec<Interval> {
+        let parameters = self.parameters.iter().map(Affine::range);
+        variables.iter().copied().chain(parameters).collect()
+    }
+
+    /// The coefficients up to an order, for every solution through a box. Past order 0, or with
+    /// gradients, it is None unless all nodes are smooth on the box.
+    pub fn series(&self, inputs: &[Jet], order: usize) -> Option<Series> {
+        let mut series: Series = vec![vec![]; self.nodes.len()];
         for power in 0..=order {
             charge(limits::INTERVAL_OPERATION, self.nodes.len() * (power + 1));
-            for (place, node) in self.nodes.iter().enumerate() {
-                let coefficient = match *node {
-                    Node::Variable if power == 0 => variables[place],
-                    Node::Apply(function, a) if power == 0 => series[a][0].apply(function)?,
+            for place in 0..self.nodes.len() {
+                let coefficient = match power {
+                    0 => self.value(place, inputs, &series)?,
                     _ => self.coefficient(place, power, &series)?,
                 };
-                coefficient.is_bounded().then_some(())?;
+                coefficient.value.is_bounded().then_some(())?;
                 series[place].push(coefficient);
             }
         }
         Some(series)
     }
 
-    /// The recurrences of automatic differentiation.
-    fn coefficient(&self, place: Place, power: usize, series: &Series) -> Option<Interval> {
+    fn value(&self, place: Place, inputs: &[Jet], series: &Series) -> Option<Jet> {
+        let of = |place: Place| &series[place][0];
+        Some(match self.nodes[place] {
+            Node::Variable => inputs[place].clone(),
+            Node::Parameter(input) => inputs[input].clone(),
+            Node::Constant(value) => value.into(),
+            Node::Negation(a) => of(a).negated(),
+            Node::Sum(a, b) => of(a).clone().plus(of(b)),
+            Node::Product(a, b) if a == b => of(a).square(),
+            Node::Product(a, b) => of(a).times(of(b)),
+            Node::Reciprocal(a) => of(a).reciprocal()?,
+            Node::Max(a, b) if of(a).gradient.is_empty() && of(b).gradient.is_empty() => {
+                of(a).value.max(of(b).value).into()
+            }
+            Node::Max(a, b) => of(greater(a, b, series)?).clone(),
+            Node::Apply(function, a) => of(a).apply(function)?,
+        })
+    }
+
+    /// The recurrences of automatic differentiation, for a positive power.
+    fn coefficient(&self, place: Place, power: usize, series: &Series) -> Option<Jet> {
         let own = &series[place];
-        let convolution = |a: &[Interval], b: &[Interval], from: usize, until: usize| -> Interval {
-            (from..until).map(|it| a[it] * b[power - it]).sum()
+        let zero = || Jet::from(Interval::ZERO);
+        let share = |count: usize| Interval::point(count as f64).over_count(power);
+        let convolution = |a: &[Jet], b: &[Jet], powers: Range<usize>| {
+            powers.fold(zero(), |sum, it| sum.plus_product(&a[it], &b[power - it]))
         };
         // The coefficient of the integral of a' · b, from the terms of `a` before `until`.
-        let integral = |a: &[Interval], b: &[Interval], until: usize| {
-            let term = |it: usize| Interval::point(it as f64) * a[it] * b[power - it];
-            (1..until).map(term).sum::<Interval>().over_count(power)
+        let integral = |a: &[Jet], b: &[Jet], until: usize| {
+            (1..until).fold(zero(), |sum, it| {
+                sum.plus_product(&a[it].scaled(share(it)), &b[power - it])
+            })
         };
         let all = power + 1;
         Some(match self.nodes[place] {
-            Node::Variable => series[self.slopes[place]][power - 1].over_count(power),
-            Node::Constant(value) if power == 0 => value,
-            Node::Constant(_) => Interval::ZERO,
-            Node::Negation(a) => -series[a][power],
-            Node::Sum(a, b) => series[a][power] + series[b][power],
-            Node::Product(a, b) if a == b && power == 0 => series[a][0].square(),
-            Node::Product(a, b) => convolution(&series[a], &series[b], 0, all),
-            Node::Reciprocal(a) if power == 0 => Interval::ONE.over(series[a][0])?,
-            Node::Reciprocal(a) => -convolution(&series[a], own, 1, all) * own[0],
-            Node::Max(a, b) if power == 0 => series[a][0].max(series[b][0]),
-            Node::Max(a, b) => {
-                let is_first = (series[a][0] - series[b][0]).strict_sign()?.is_gt();
-                series[if is_first { a } else { b }][power]
-            }
+            Node::Variable => series[self.slopes[place]][power - 1].scaled(share(1)),
+            Node::Parameter(_) | Node::Constant(_) => zero(),
+            Node::Negation(a) => series[a][power].negated(),
+            Node::Sum(a, b) => series[a][power].clone().plus(&series[b][power]),
+            Node::Product(a, b) => convolution(&series[a], &series[b], 0..all),
+            Node::Reciprocal(a) => convolution(&series[a], own, 1..all).times(&own[0].negated()),
+            Node::Max(a, b) => series[greater(a, b, series)?][power].clone(),
             Node::Apply(function, a) => {
                 let a = &series[a];
+                let less = |known: Jet| known.negated().plus(&a[power]);
                 match function {
                     Elementary::Sqrt => {
-                        (a[power] - convolution(own, own, 1, power)).over(own[0] + own[0])?
+                        let twice = own[0].clone().plus(&own[0]);
+                        less(convolution(own, own, 1..power)).times(&twice.reciprocal()?)
                     }
                     Elementary::Exp => integral(a, own, all),
-                    Elementary::Ln => (a[power] - integral(own, a, power)).over(a[0])?,
+                    Elementary::Ln => less(integral(own, a, power)).times(&a[0].reciprocal()?),
                     Elementary::Sin => integral(a, &series[place + 1], all),
-                    Elementary::Cos => -integral(a, &series[place - 1], all),
+                    Elementary::Cos => integral(a, &series[place - 1], all).negated(),
                 }
             }
         })
     }
+}
+
+/// The one of two nodes that is greater all over the box, if one is.
+fn greater(a: Place, b: Place, series: &Series) -> Option<Place> {
+    let sign = (series[a][0].value - series[b][0].value).strict_sign()?;
+    Some(if sign.is_gt() { a } else { b })
 }
 
 /// A term on its way to a tape.
@@ -123,6 +158,7 @@ impl<'a> Recorder<'a> {
         let tape = Tape {
             nodes: vec![Node::Variable; variables.len()],
             slopes: vec![],
+            parameters: vec![],
         };
         Recorder {
             fixed,
@@ -138,7 +174,14 @@ impl<'a> Recorder<'a> {
     fn place(&mut self, operand: Operand) -> Place {
         match operand {
             Operand::At(place) => place,
-            Operand::Fixed(number) => self.push(Node::Constant(self.fixed.ledger.range(&number))),
+            Operand::Fixed(number) if number.exact().is_some() => {
+                self.push(Node::Constant(self.fixed.ledger.range(&number)))
+            }
+            Operand::Fixed(number) => {
+                let input = self.variables.len() + self.tape.parameters.len();
+                self.tape.parameters.push(self.fixed.ledger.form(&number));
+                self.push(Node::Parameter(input))
+            }
         }
     }
 

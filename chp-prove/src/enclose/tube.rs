@@ -2,9 +2,12 @@
 //!
 //! A step first finds a box that the Picard operator maps into itself. So a solution exists for the
 //! whole step, and stays in that box. Its Taylor coefficients at the start, and the last one over
-//! the box, then enclose it by Lagrange's form of the remainder.
+//! the box, then enclose it by Lagrange's form of the remainder. The gradients of those coefficients
+//! carry the errors of the start to the end of the step.
 
 use super::Interval;
+use super::affine::{Affine, Noises};
+use super::jet::Jet;
 use super::tape::{Place, Series, Tape};
 use crate::budget::{Budget, charge, limits};
 use std::cmp::Ordering;
@@ -30,14 +33,26 @@ struct Step {
     start: f64,
     end: f64,
     /// In the time since `start`. The last coefficient of each node holds for the whole step.
-    series: Series,
+    series: Vec<Vec<Interval>>,
+}
+
+/// How the variables in one step depend on the inputs at its start.
+struct Dependence {
+    inputs: Vec<Affine>,
+    /// The series of each variable from the middles of the inputs, with the step's remainder.
+    central: Vec<Vec<Interval>>,
+    /// The same from all their values, without it.
+    varied: Series,
 }
 
 pub(super) struct Tube {
     tape: Tape,
     steps: Vec<Step>,
-    /// The variables at the end of the last step.
-    front: Vec<Interval>,
+    /// One for each step.
+    dependences: Vec<Dependence>,
+    /// The variables at the end of the last step, and then the parameters.
+    front: Vec<Affine>,
+    noises: Noises,
     /// The length of the next step to try.
     stride: f64,
     budget: Budget,
@@ -70,15 +85,42 @@ impl Step {
     }
 }
 
+impl Dependence {
+    /// A variable at some time since the start of the step.
+    fn after(&self, place: Place, time: Interval) -> Affine {
+        let highest_first = self.varied[place].iter().rev();
+        let varied = highest_first.fold(Jet::from(Interval::ZERO), |rest, coefficient| {
+            rest.scaled(time).plus(coefficient)
+        });
+        let central = horner(self.central[place].iter().copied(), time);
+        Affine::through(central, &varied.gradient, &self.inputs)
+    }
+}
+
+/// The values of a series, and one more coefficient.
+fn with_last(series: &[Jet], last: Interval) -> Vec<Interval> {
+    series.iter().map(|it| it.value).chain([last]).collect()
+}
+
 impl Tube {
-    pub fn new(tape: Tape, start: Vec<Interval>, budget: Budget) -> Tube {
+    pub fn new(tape: Tape, mut start: Vec<Affine>, noises: &Noises, budget: Budget) -> Tube {
+        start.extend(tape.parameters.iter().cloned());
         Tube {
             tape,
             steps: vec![],
+            dependences: vec![],
             front: start,
+            noises: noises.clone(),
             stride: f64::INFINITY,
             budget,
         }
+    }
+
+    /// A variable at some moment of a span, if that lies within one step that has been made.
+    pub fn form(&self, place: Place, span: Interval) -> Option<Affine> {
+        let index = self.steps.partition_point(|step| step.end < span.high());
+        let step = self.steps.get(index).filter(|it| it.start <= span.low())?;
+        Some(self.dependences[index].after(place, step.local(span)))
     }
 
     /// The values of a node during a span of time. None if no solution is shown to get that far.
@@ -122,70 +164,96 @@ impl Tube {
             return None;
         }
         let start = self.steps.last().map_or(0.0, |last| last.end);
-        let at_start = self.tape.series(&self.front, ORDER - 1);
-        let mut length = self.stride.min(goal - start).max(ROUGH_STEP);
-        let step = loop {
-            let smooth = at_start.as_ref();
-            if let Some(step) = smooth.and_then(|it| self.smooth(it, start, start + length)) {
-                break step;
-            } else if at_start.is_none() || length <= ROUGH_STEP {
-                length = ROUGH_STEP;
-                break self.rough(start, start + length)?;
-            }
-            length /= 2.0;
+        let inputs = Vec::from_iter(self.front.iter().map(Affine::range));
+        let (step, dependence) = match self.smooth(&inputs, start, goal) {
+            Some(smooth) => smooth,
+            None => self.rough(&inputs, start)?,
         };
-        self.stride = 2.0 * length;
-        let end = Interval::point(step.end);
-        for (place, value) in self.front.iter_mut().enumerate() {
-            *value = step.range(place, end);
+        self.stride = 2.0 * (step.end - start);
+        let length = step.local(Interval::point(step.end));
+        for place in 0..self.tape.slopes.len() {
+            self.front[place] = dependence.after(place, length).named(&self.noises)?;
         }
         self.steps.push(step);
+        self.dependences.push(dependence);
         Some(())
     }
 
-    fn smooth(&self, at_start: &Series, start: f64, end: f64) -> Option<Step> {
-        let length = (Interval::point(end) - Interval::point(start)).high();
-        let bounds = self.picard_box(length)?;
-        let throughout = self.tape.series(&bounds, ORDER)?;
+    /// The longest step of full order that is accurate, among halves of the stride.
+    fn smooth(&self, inputs: &[Interval], start: f64, goal: f64) -> Option<(Step, Dependence)> {
+        let mut varied = self.tape.series(&Jet::inputs(inputs), ORDER - 1)?;
+        let longest = self.stride.min(goal - start).max(ROUGH_STEP);
+        let lengths = std::iter::successors(Some(longest), |length| Some(length / 2.0));
+        let (end, last) = lengths
+            .take_while(|length| *length >= ROUGH_STEP && !self.budget.is_spent())
+            .map(|length| start + length)
+            .find_map(|end| Some((end, self.remainders(inputs, start, end)?)))?;
+        let with_remainders = |series: &[Vec<Jet>]| -> Vec<Vec<Interval>> {
+            let pairs = series.iter().zip(&last);
+            pairs.map(|(own, last)| with_last(own, *last)).collect()
+        };
+        let series = with_remainders(&varied);
+        let variables = self.tape.slopes.len();
+        varied.truncate(variables);
+        let middles = Vec::from_iter(self.front.iter().map(Affine::middle));
+        let central = self.tape.series(&Jet::constants(&middles), ORDER - 1)?;
+        let dependence = Dependence {
+            inputs: self.front.clone(),
+            central: with_remainders(&central[..variables]),
+            varied,
+        };
+        Some((Step { start, end, series }, dependence))
+    }
+
+    /// The last coefficient of each node all through a step, if those of the variables are small.
+    fn remainders(&self, inputs: &[Interval], start: f64, end: f64) -> Option<Vec<Interval>> {
+        let bounds = self.picard_box(inputs, start, end)?;
+        let series = self.tape.series(&Jet::constants(&bounds), ORDER)?;
+        let last = Vec::from_iter(series.iter().map(|it| it[ORDER].value));
         let is_accurate = |place: Place| {
-            let error = throughout[place][ORDER].width() * length.powi(ORDER as i32);
-            let allowed = RELATIVE_ERROR * bounds[place].magnitude()
-                + WIDTH_SHARE * self.front[place].width();
+            let error = last[place].width() * (end - start).powi(ORDER as i32);
+            let allowed =
+                RELATIVE_ERROR * bounds[place].magnitude() + WIDTH_SHARE * inputs[place].width();
             error <= allowed + ABSOLUTE_ERROR
         };
-        (0..bounds.len()).all(is_accurate).then_some(())?;
-        let mut series = at_start.clone();
-        for (coefficients, over_box) in series.iter_mut().zip(&throughout) {
-            coefficients.push(over_box[ORDER]);
-        }
-        Some(Step { start, end, series })
+        (0..self.tape.slopes.len()).all(is_accurate).then_some(last)
     }
 
     /// A step that only needs the slopes to be continuous.
-    fn rough(&self, start: f64, end: f64) -> Option<Step> {
-        let length = (Interval::point(end) - Interval::point(start)).high();
-        let ranges = self.tape.ranges(&self.picard_box(length)?)?;
-        let mut series: Series = ranges.iter().map(|range| vec![*range]).collect();
+    fn rough(&self, inputs: &[Interval], start: f64) -> Option<(Step, Dependence)> {
+        let end = start + ROUGH_STEP;
+        let ranges = self.tape.ranges(&self.picard_box(inputs, start, end)?)?;
+        let mut series = Vec::from_iter(ranges.iter().map(|range| vec![*range]));
+        let mut central = Vec::new();
         for (place, slope) in self.tape.slopes.iter().enumerate() {
-            series[place] = vec![self.front[place], ranges[*slope]];
+            series[place] = vec![inputs[place], ranges[*slope]];
+            central.push(vec![self.front[place].middle(), ranges[*slope]]);
         }
-        Some(Step { start, end, series })
+        let dependence = Dependence {
+            inputs: self.front.clone(),
+            central,
+            varied: Jet::inputs(inputs).into_iter().map(|it| vec![it]).collect(),
+        };
+        Some((Step { start, end, series }, dependence))
     }
 
-    /// A box in which a solution stays for this long: all slopes in it are among those that it was
-    /// made from.
-    fn picard_box(&self, length: f64) -> Option<Vec<Interval>> {
-        let span = Interval::between(0.0, length);
+    /// A box in which a solution stays between two times: all slopes in it are among those that it
+    /// was made from.
+    fn picard_box(&self, inputs: &[Interval], start: f64, end: f64) -> Option<Vec<Interval>> {
+        let span = Interval::between(start, end) - Interval::point(start);
         let slopes_in = |bounds: &[Interval]| -> Option<Vec<Interval>> {
             let ranges = self.tape.ranges(bounds)?;
             Some(self.tape.slopes.iter().map(|it| ranges[*it]).collect())
         };
-        let reached = |slopes: &[Interval]| -> Vec<Interval> {
-            let pairs = self.front.iter().zip(slopes);
-            pairs.map(|(value, slope)| *value + span * *slope).collect()
+        let reached = |slopes: &[Interval]| {
+            let mut bounds = inputs.to_vec();
+            for (bound, slope) in bounds.iter_mut().zip(slopes) {
+                *bound = *bound + span * *slope;
+            }
+            bounds
         };
-        let mut supposed = slopes_in(&self.front)?;
-        for _ in 0..WIDENINGS + self.front.len() {
+        let mut supposed = slopes_in(inputs)?;
+        for _ in 0..WIDENINGS + supposed.len() {
             let found = slopes_in(&reached(&supposed))?;
             if supposed.iter().zip(&found).all(|(a, b)| a.contains(*b)) {
                 return Some(reached(&found));
