@@ -1,9 +1,10 @@
 //! How long time passes. A flow seeks the end of its domain, and the moments at which a test changes.
 
 use super::moves::LARGEST_VALUE;
-use super::{Aim, Chooser, Step, Trajectory};
+use super::{Aim, Chooser, Deed, Step, Trajectory};
+use crate::budget::limits;
 use crate::numeric::{Dice, beside, root_between, rounded};
-use crate::simulate::machine::{BoundId, Configuration, Machine, OpId, Position};
+use crate::simulate::machine::{BoundId, Configuration, Law, Machine, OpId, Position};
 
 /// The first and the last time at which a change is looked for.
 const SOONEST: f64 = 1.0 / 64.0;
@@ -14,6 +15,10 @@ const GROWTH: f64 = 4.0;
 const SHORTEST: f64 = 1e-6;
 /// How much of the way to a strict bound of its domain a flow goes.
 const SHORT_OF_STRICT: f64 = 0.9;
+/// By what share a flow stays short of the last time that its solution is known for.
+const SHORT_OF_HORIZON: f64 = 0.25;
+/// What tells the habit for that time apart from the other habits of a run.
+const REACH_SITE: u64 = u64::MAX / 2;
 /// How many comparisons are tried, until one is found that the flow changes.
 const CROSSING_TRIES: usize = 4;
 /// How far a flow may go on past a crossing, relative to the time until then.
@@ -49,7 +54,7 @@ struct Flow<'a> {
 pub(super) fn flow(
     machine: &Machine,
     at: &mut Configuration,
-    chooser: Chooser<'_>,
+    mut chooser: Chooser<'_>,
 ) -> Option<Step> {
     let odes = running(machine, at)?;
     let mut flow = Flow {
@@ -57,7 +62,13 @@ pub(super) fn flow(
         trajectory: Trajectory::new(machine, &odes, &at.values),
         longest: Aim::at(LATEST),
     };
-    for index in 0..odes.len() {
+    let is_solved = |index: &usize| matches!(flow.trajectory.dynamics(*index).law, Law::Solved(_));
+    let (solved, numerical): (Vec<usize>, Vec<usize>) = (0..odes.len()).partition(is_solved);
+    if !numerical.is_empty() {
+        flow.limit_integration(&mut chooser);
+    }
+    // A clock's bound is cheap to find, and spares integrating past it.
+    for index in solved.into_iter().chain(numerical) {
         flow.longest = flow.end_of_domain(index);
         if flow.longest.value < SHORTEST {
             return None;
@@ -109,14 +120,35 @@ fn stretches(horizon: f64) -> impl Iterator<Item = (f64, f64)> {
 }
 
 impl Flow<'_> {
+    /// Integration goes only as far as a habit likes, or as an earlier flow suggests.
+    fn limit_integration(&mut self, chooser: &mut Chooser<'_>) {
+        match chooser {
+            Chooser::Dice(dice) => {
+                let habit = dice.pick(REACH_SITE, limits::FLOW_STEPS.len());
+                self.trajectory.reach = limits::FLOW_STEPS[habit];
+            }
+            Chooser::Like(deeds) => match deeds.first().and_then(Deed::aim) {
+                Some(Aim { value, .. }) if value.is_infinite() => {
+                    self.trajectory.reach = limits::FLOW_STEPS[0];
+                }
+                Some(Aim { value, bound: None }) => self.longest = Aim::at(value.min(LATEST)),
+                Some(Aim { value, .. }) => self.longest = Aim::at((value * GROWTH).min(LATEST)),
+                None => {}
+            },
+        }
+    }
+
     /// The longest time that one more ODE allows.
     fn end_of_domain(&mut self, index: usize) -> Aim {
         for (inside, wanted) in stretches(self.longest.value) {
             let time = self.trajectory.horizon(index, wanted);
-            if !self.is_inside(index, time) {
-                return self.last_inside(index, inside, time);
-            } else if time < wanted {
-                return Aim::at(beside(time, -time / 2.0));
+            for (from, to) in self.trajectory.pieces(inside, time) {
+                if !self.is_inside(index, to) {
+                    return self.last_inside(index, from, to);
+                }
+            }
+            if time < wanted {
+                return Aim::at(beside(time, -time * SHORT_OF_HORIZON));
             }
         }
         self.longest
@@ -190,7 +222,10 @@ impl Flow<'_> {
 
     fn first_crossing(&mut self, bound: BoundId) -> Option<Aim> {
         let mut stretches = stretches(self.longest.value);
-        stretches.find_map(|(from, to)| self.crossing_in(bound, None, from, to))
+        stretches.find_map(|(from, to)| {
+            let mut pieces = self.trajectory.pieces(from, to).into_iter();
+            pieces.find_map(|(from, to)| self.crossing_in(bound, None, from, to))
+        })
     }
 
     fn any_crossing(&mut self, dice: &mut Dice) -> Option<Aim> {

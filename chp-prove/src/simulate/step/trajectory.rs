@@ -2,6 +2,7 @@
 //! of a size that keeps the error small.
 
 use super::moves::LARGEST_VALUE;
+use crate::budget::limits;
 use crate::numeric::{Function, integrate};
 use crate::simulate::machine::{Dynamics, Law, Machine, OpId};
 use std::cell::RefCell;
@@ -12,8 +13,12 @@ const STEP_ERROR: f64 = 1e-9;
 const FIRST_STEP: f64 = 0.125;
 /// A solution that needs shorter steps than this is at a singularity.
 const SHORTEST_STEP: f64 = 1e-9;
-/// The most steps of one flow. A longer one is made of several flows.
-const MOST_STEPS: usize = 48;
+/// The error of a step grows with this power of its size.
+const ERROR_ORDER: f64 = 5.0;
+/// The next step has this share of the size that would just be accurate enough.
+const CAUTION: f64 = 0.8;
+/// It is at most this many times as long or as short as the one before.
+const STEP_CHANGE: f64 = 4.0;
 
 /// A numerical solution, as far as it is known.
 struct Grid {
@@ -29,6 +34,8 @@ pub struct Trajectory<'a> {
     /// The values at the time that was last asked for.
     present: Vec<f64>,
     odes: Vec<(&'a Dynamics, Grid)>,
+    /// The most steps of each numerical solution.
+    pub(super) reach: usize,
 }
 
 impl<'a> Trajectory<'a> {
@@ -47,6 +54,7 @@ impl<'a> Trajectory<'a> {
             start: values.to_vec(),
             present: values.to_vec(),
             odes: odes.map(with_grid).collect(),
+            reach: limits::LONGEST_FLOW_STEPS,
         }
     }
 
@@ -95,22 +103,34 @@ impl<'a> Trajectory<'a> {
         let field = Field::new(dynamics, slopes, &mut self.present);
         loop {
             let (time, values) = &grid.points[grid.points.len() - 1];
-            if *time >= wanted || grid.points.len() > MOST_STEPS || grid.step < SHORTEST_STEP {
+            if *time >= wanted || grid.points.len() > self.reach || grid.step < SHORTEST_STEP {
                 return wanted.min(*time);
             }
             let rough = field.advance(values, grid.step, 1);
             let fine = field.advance(values, grid.step, 2);
-            let is_near = |(rough, fine): (&f64, &f64)| {
-                (rough - fine).abs() <= STEP_ERROR * (1.0 + fine.abs())
-                    && fine.abs() < LARGEST_VALUE
+            let error = |(rough, fine): (&f64, &f64)| match (rough - fine).abs() {
+                gap if gap.is_finite() && fine.abs() < LARGEST_VALUE => gap / (1.0 + fine.abs()),
+                _ => f64::INFINITY,
             };
-            if rough.iter().zip(&fine).all(is_near) {
+            let error = rough.iter().zip(&fine).map(error).fold(0.0, f64::max);
+            if error <= STEP_ERROR {
                 grid.points.push((time + grid.step, fine));
-                grid.step *= 2.0;
-            } else {
-                grid.step /= 4.0;
             }
+            let change = CAUTION * (STEP_ERROR / error).powf(ERROR_ORDER.recip());
+            grid.step *= change.clamp(STEP_CHANGE.recip(), STEP_CHANGE);
         }
+    }
+
+    /// A stretch of time, cut where the steps of the numerical solutions end. A solution may turn
+    /// many times within a stretch, but not within a step.
+    pub(super) fn pieces(&self, from: f64, to: f64) -> Vec<(f64, f64)> {
+        let points = self.odes.iter().flat_map(|(_, grid)| &grid.points);
+        let inner = points
+            .map(|(time, _)| *time)
+            .filter(|it| from < *it && *it < to);
+        let mut times = Vec::from_iter(inner.chain([from, to]));
+        times.sort_by(f64::total_cmp);
+        times.windows(2).map(|pair| (pair[0], pair[1])).collect()
     }
 }
 
