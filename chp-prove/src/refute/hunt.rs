@@ -1,6 +1,7 @@
 //! Counterexamples from guided random runs, which get far deeper than unrolling does.
 
 use super::Refutation;
+use super::flatten::flattened;
 use super::replay::{replay_enclosed, replay_random};
 use super::waiting::Waiting;
 use crate::budget::limits;
@@ -38,9 +39,10 @@ pub struct Hunt {
 
 impl Hunt {
     pub fn new(formula: &Formula) -> Hunt {
+        let formula = flattened(formula);
         Hunt {
-            formula: formula.clone(),
-            waiting: Waiting::among(formula, is_beyond_unrolling),
+            waiting: Waiting::among(&formula, is_beyond_unrolling),
+            formula,
             grounds: vec![],
         }
     }

@@ -5,6 +5,7 @@
 
 mod concrete;
 mod explorer;
+mod flatten;
 mod flows;
 mod hints;
 mod histories;
@@ -43,6 +44,15 @@ pub struct Refutation {
 }
 
 impl Refutation {
+    /// How much there is to read in it.
+    pub fn moments(&self) -> usize {
+        self.reason
+            .runs
+            .iter()
+            .map(|(.., run)| run.moments.len())
+            .sum()
+    }
+
     /// Whether all its numbers are fractions.
     pub fn is_exact(&self) -> bool {
         self.enclosures.widest().is_none()

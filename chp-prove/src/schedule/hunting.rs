@@ -104,7 +104,10 @@ impl Shared {
         while let Some(catch) = self.hunt.search(&solver) {
             match catch {
                 Catch::Refutation(found) if found.is_exact() => return Some(found),
-                Catch::Refutation(found) => drop(self.enclosed.get_or_insert(found)),
+                Catch::Refutation(found) => {
+                    let both = self.enclosed.take().into_iter().chain([found]);
+                    self.enclosed = both.min_by_key(|it| it.moments());
+                }
                 Catch::Numerical(run) => drop(self.numerical.get_or_insert(*run)),
             }
         }
