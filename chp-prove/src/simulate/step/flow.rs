@@ -77,7 +77,10 @@ pub(super) fn flow(
     let duration = match chooser {
         Chooser::Dice(dice) => match dice.wished(machine.elapsed).first() {
             Some(wished) => flow.within_domain(Aim::at(*wished)),
-            None => flow.random_duration(odes.iter().sum::<OpId>() as u64, dice),
+            None => match flow.first_breach().filter(|_| dice.random.bool()) {
+                Some(breach) => breach,
+                None => flow.random_duration(odes.iter().sum::<OpId>() as u64, dice),
+            },
         },
         Chooser::Like(deeds) => flow.duration_like(deeds.first()?.aim()?)?,
     };
@@ -231,6 +234,20 @@ impl Flow<'_> {
     fn any_crossing(&mut self, dice: &mut Dice) -> Option<Aim> {
         let crossed = &self.machine.crossed;
         (0..CROSSING_TRIES).find_map(|_| self.first_crossing(*dice.random.choice(crossed)?))
+    }
+
+    /// The first step of a numerical solution that breaks the postcondition. It is at hand, and
+    /// neither the solver nor a random duration would find a brief breach.
+    fn first_breach(&mut self) -> Option<Aim> {
+        let post = &self.machine.post;
+        let mut pieces = self.trajectory.pieces(0.0, self.longest.value);
+        pieces.pop();
+        let mut fails = |time: f64| post.clearly_failing(self.trajectory.at(time)).is_some();
+        if pieces.is_empty() || fails(0.0) {
+            return None;
+        }
+        let (_, time) = pieces.into_iter().find(|(_, time)| fails(*time))?;
+        Some(Aim::at(time))
     }
 
     fn is_bounded(&self) -> bool {
