@@ -502,6 +502,8 @@ pub const ENCLOSED_BITS: u64 = 300;
 pub const ENCLOSED_SYMBOLS: usize = 24;
 /// How many errors of an enclosure keep their names. With more, it grows more slowly along a flow.
 pub const NAMED_ERRORS: usize = 32;
+/// The most equations of a start that are solved together, which takes cubic time.
+pub const COUPLED_EQUATIONS: usize = 12;
 /// The most coefficients in two polynomials in time that are multiplied exactly.
 pub const ENCLOSED_COEFFICIENTS: usize = 12;
 

@@ -18,6 +18,7 @@ mod polynomials;
 mod roots;
 mod runs;
 mod shown;
+mod systems;
 mod tape;
 #[cfg(test)]
 mod tests;
@@ -62,8 +63,8 @@ pub fn check(
         enclosures: Enclosures::default(),
     };
     let mut start = World::of(&plan.start);
-    for (var, guess) in &plan.roots {
-        checker.choose(*var, guess, &mut start);
+    for system in &plan.roots {
+        checker.choose_together(system, &mut start);
     }
     let reason = checker.falsified(formula, &start)?;
     let mut start = checker.shown_state(&start);

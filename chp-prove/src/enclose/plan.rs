@@ -7,8 +7,8 @@ use chp_core::internal::logic::*;
 #[derive(Clone, Default)]
 pub struct Plan {
     pub start: State,
-    /// The variables of the start that are solved for, one after another.
-    pub roots: Vec<(Var, Guess)>,
+    /// The variables of the start that are solved for: one system after another.
+    pub roots: Vec<Vec<(Var, Guess)>>,
     /// Quantified variables, each with a variable of the start whose value is tried for it.
     pub witnesses: Vec<(Var, Var)>,
     /// The program of a box, as it is written under `always`, and its run.

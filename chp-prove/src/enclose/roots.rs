@@ -8,12 +8,18 @@ use super::{Checker, Guess, Interval};
 use crate::numeric::intended;
 use chp_core::internal::logic::*;
 
-/// How far from a guess a change of sign is looked for, relative to its size.
+/// How far from a guess a zero is looked for, relative to its size.
 const RADII: [f64; 5] = [1e-14, 1e-11, 1e-8, 1e-6, 1e-4];
 /// A guess that is nearer to 0 counts as this large.
 const LEAST_SIZE: f64 = 1e-3;
 /// The halvings that take the widest radius to the precision of a float.
 const HALVINGS: usize = 40;
+
+/// The intervals in which a zero is looked for, the narrowest first.
+pub(super) fn neighbourhoods(near: f64) -> [Interval; RADII.len()] {
+    let radii = RADII.map(|radius| radius * near.abs().max(LEAST_SIZE));
+    radii.map(|radius| Interval::between(near - radius, near + radius))
+}
 
 /// A narrow interval near a guess, at whose bounds a function has opposite signs.
 pub(super) fn bracket(
@@ -21,10 +27,8 @@ pub(super) fn bracket(
     near: f64,
 ) -> Option<Interval> {
     let mut sign = |at: f64| function(at)?.strict_sign();
-    let mut ends = RADII.iter().find_map(|radius| {
-        let radius = radius * near.abs().max(LEAST_SIZE);
-        let [low, high] = [near - radius, near + radius];
-        (sign(low)? != sign(high)?).then_some([low, high])
+    let mut ends = neighbourhoods(near).into_iter().find_map(|range| {
+        (sign(range.low())? != sign(range.high())?).then_some([range.low(), range.high()])
     })?;
     for side in 0..ends.len() {
         let own = sign(ends[side])?;
