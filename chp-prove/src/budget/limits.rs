@@ -107,6 +107,15 @@ pub const Z3_CPU_GRACE: Duration = Duration::from_millis(20);
 /// How much Z3's memory may grow during one query.
 pub const Z3_MEBIBYTES: u32 = 2_048;
 
+// Elementary functions
+
+/// How often a goal is asked with more laws or bounds. Each bound is tight only near one argument.
+pub const FUNCTION_REFINEMENTS: usize = 16;
+/// How many arguments of a function get the laws about one, two and three of them.
+pub const LAW_ARGUMENTS: [usize; 3] = [32, 6, 4];
+/// Each query that finds the laws of a step again, for a second solver. It has been answered before.
+pub const LAWS_FOR_A_SCRIPT: Work = Work::millis(10_000);
+
 // Prices, fitted to the CPU time of a release build on the benchmarks
 
 /// One unit of Z3's `rlimit` in its general solver.
@@ -151,6 +160,10 @@ pub const SIMPLEX_ENTRY: Price = Price(Activity::FloatingPoint, Work::nanos(8));
 pub const FOUR_PRODUCTS: Price = Price(Activity::FloatingPoint, Work::nanos(1));
 /// One product of monomials in setting up a sum of squares.
 pub const SQUARES_TERM: Price = Price(Activity::FloatingPoint, Work::nanos(250));
+/// One term of a constraint whose sign or atoms are looked at.
+pub const WEIGHED_TERM: Price = Price(Activity::ExactAlgebra, Work::nanos(150));
+/// One term of a constraint at one sample.
+pub const SAMPLED_TERM: Price = Price(Activity::FloatingPoint, Work::nanos(15));
 /// One statement on a symbolic path.
 pub const PATH_STEP: Price = Price(Activity::Runs, Work::micros(2));
 /// One fact or message of a path that is copied or compared.
@@ -203,10 +216,49 @@ pub const FEW_CONJUNCTS: usize = 6;
 pub const NONLINEAR_CONJUNCTION: Work = Work::millis(30);
 /// Sums of squares, for a goal that Z3 has not decided in its first round.
 pub const SQUARES_SHARE: Share = Share(1, 2);
+/// Each choice of instances for the facts of such a goal that quantify over reals.
+pub const INSTANCES_SHARE: Share = Share(1, 2);
+/// The most instances of them all. Each is another disjunction to split.
+pub const INSTANCES: usize = 32;
 /// Splitting such a goal into cases, after that.
 pub const CASE_SPLIT_SHARE: Share = Share(1, 2);
 /// A side goal of a derived rule that needs no more than putting in definitions. It is never met.
 pub const EVIDENT_GOAL: Work = Work::millis(2_000);
+
+// Tableaux
+
+/// A nonlinear goal with this many variables gets a tableau. With fewer, Z3 does as well.
+pub const TABLEAU_VARIABLES: usize = 6;
+/// Z3's turn before that. It decides most goals in it, and above all the false ones.
+pub const GLANCE_AT_ARITHMETIC: Work = Work::millis(8);
+/// A tableau's turn is this many times that of a selection, since it has to start again in the next.
+pub const TABLEAU_FACTOR: u32 = 8;
+/// The kernel's check of a tableau that has closed, which takes far less.
+pub const TABLEAU_REPLAY: Work = Work::millis(10_000);
+/// Each query for what the linear facts settle about the history.
+pub const HISTORY_FOR_A_TABLEAU: Work = Work::millis(100);
+/// How many reads of the history are compared with each other there.
+pub const COMPARED_READS: usize = 16;
+/// Bounds are not combined into more constraints than this. Their number grows exponentially.
+pub const ELIMINATED_CONSTRAINTS: usize = 120;
+/// Each query about a case that can still be split, which would make it easier.
+pub const RESIDUE_BEFORE_SPLIT: Work = Work::millis(10);
+/// Each query about one that cannot.
+pub const RESIDUE_SHARE: Share = Share(1, 3);
+/// The points that show the constraints of a case to be satisfiable.
+pub const TABLEAU_SAMPLES: usize = 16;
+/// The points at which a sign has to hold before its proof is tried.
+pub const MONOTONE_SAMPLES: usize = 96;
+/// The random moves that are tried for each point.
+pub const MOVES_PER_SAMPLE: usize = 4;
+/// How many points are moved towards a constraint that none satisfies.
+pub const CLIMBERS: usize = 4;
+/// Their moves in all. If these do not suffice, the constraint is suspected.
+pub const CLIMBING_MOVES: usize = 400;
+/// The most signs that the proof of one sign tries. It needs about one for each variable.
+pub const MONOTONE_CLAIMS: usize = 40;
+/// How many of them may go to the solver.
+pub const MONOTONE_QUERIES: usize = 3;
 
 // Quantifiers and assumed boxes
 
@@ -380,6 +432,17 @@ pub const KINKED_ATOM_SIZE: u32 = 200;
 pub const KINK_ALGEBRA: Work = Work::millis(20);
 /// A term with fewer nodes counts as the number of a constant.
 pub const PINNED_TERM_SIZE: u32 = 50;
+
+// Bounds on a flow
+
+/// Each goal about such a bound. It was read off the equations, so it is mostly true and easy.
+pub const FLOW_BOUND: Work = Work::millis(100);
+/// Each goal of the postcondition, once the bounds are cut in.
+pub const BOUNDED_FLOW_SHARE: Share = Share(1, 2);
+/// A proof by bounds that are taken back if it fails.
+pub const FLOW_BOUNDS_SHARE: Share = Share(1, 3);
+/// The search for the modes of a linear system.
+pub const MODES_OF_A_FLOW: Work = Work::millis(50);
 
 // Generating invariants of ODEs
 
