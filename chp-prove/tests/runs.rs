@@ -133,9 +133,65 @@ fn suspected(theorem: &str) -> String {
 }
 
 #[test]
-fn a_numerical_run_is_shown_but_is_no_refutation() {
-    let report = suspected("x == 1 -> [loop { ode { der(x) = -x } }] x >= 0.5");
+fn a_run_that_cannot_be_enclosed_is_shown_but_is_no_refutation() {
+    let circle = "ode { der(x) = -y, der(y) = x }; ?x^2 + y^2 == 1";
+    let report = suspected(&format!("x == 1 && y == 0 -> [{circle}] x >= 0.5"));
     assert!(report.contains("most likely false"), "{report}");
+}
+
+#[test]
+fn a_refutation_by_enclosures_says_so() {
+    let verdict = prove(claim(
+        "theorem it { x == 1 -> [ode { der(x) = -x } for 1] x >= 0.5 }",
+    ));
+    let run = verdict.counterexample().expect("a refutation");
+    assert!(run.is_enclosed() && !run.is_numerical(), "{run}");
+    for text in ["are enclosures", "x = ≈0.3679", "x in [0.3678794411, 0.3678794412]"] {
+        assert!(run.to_string().contains(text), "{run}");
+    }
+    assert!(run.to_svg().contains("enclosures"));
+}
+
+#[test]
+fn an_exact_run_is_preferred() {
+    let either = "ode { der(x) = x } ++ y := *; ?y == 17.3; x := y";
+    let verdict = prove(claim(&format!(
+        "theorem it {{ x == 1 -> [loop {{ {either} }} || loop {{ ode {{ der(t) = 1 }} }}] x <= 2 }}"
+    )));
+    let run = verdict.counterexample().expect("a refutation");
+    assert!(!run.is_enclosed(), "{run}");
+}
+
+#[test]
+fn a_claim_that_barely_holds_is_not_refuted() {
+    let prover = Prover::new().budget(Duration::from_millis(80));
+    for theorem in [
+        "x == 1 -> [ode { der(x) = -x } for 1] x > 0.36787944117144232",
+        "x == 1 -> [ode { der(x) = x } for 1] x == exp(1)",
+        "x == 0 && y == 0 -> [ode { der(x) = 1 - x, der(y) = x } for ..=40] x < 1",
+        "x^2 == 2 && x > 0 -> [ode { der(y) = x * y }] x > 1.41421356237309504",
+        "x == 0 -> [ode { der(x) = cos(now) }; ?x == 0.5] sin(x)^2 + cos(x)^2 == 1",
+    ] {
+        let verdict = prover.prove(claim(&format!("theorem it {{ {theorem} }}")));
+        assert!(!verdict.is_refuted(), "{verdict}");
+    }
+}
+
+#[test]
+fn a_function_outside_its_domain_breaks_nothing() {
+    for post in ["sqrt(x) >= 0", "ln(0 * x) > 1", "min(sqrt(x), 1) < 1"] {
+        let theorem = format!("x == -1 -> [loop {{ ode {{ der(x) = x }} }}] {post}");
+        let claim = claim(&format!("theorem it {{ {theorem} }}"));
+        let run = Prover::new().simulate(claim, 0, SEEDS as usize).unwrap();
+        assert!(!run.breaks_claim(), "{run}");
+    }
+}
+
+#[test]
+fn a_simulation_breaks_a_claim_about_a_function() {
+    for run in runs("theorem it { n == 0 -> [loop { n := n + 1; a ! n }] exp(n) <= 100 }") {
+        assert!(run.breaks_claim(), "{run}");
+    }
 }
 
 #[test]

@@ -35,5 +35,7 @@ chp! {
         theorem comfortable { start -> [room || sensor(0.2) || controller(true)] always in_order }
         /// False: the relay is wired the wrong way round.
         theorem miswired { start -> [room || sensor(0.2) || controller(false)] always in_order }
+        /// False: the room cools too far between two samples. Its run is checked by enclosures.
+        theorem sluggish { start -> [room || sensor(1) || controller(true)] always 18 <= room.x <= 22 }
     }
 }

@@ -43,6 +43,9 @@ fn railroad() {
 fn thermostat() {
     use chp_examples::thermostat::thermostat::*;
     assert_twins(comfortable(), miswired(), "sends false on heat");
+    let verdict = Prover::new().prove(sluggish());
+    let run = verdict.counterexample();
+    assert!(run.is_some_and(|run| run.is_enclosed()), "{verdict}");
 }
 
 #[test]

@@ -6,6 +6,7 @@
 
 mod always;
 mod derived;
+mod enclosures;
 mod generate;
 mod lemmas;
 mod positions;

@@ -26,7 +26,7 @@ const NOTABLE_RULES: [&str; 8] = [
 ];
 
 /// A claim about a program whose postcondition survives one state, so that it is true or nearly so.
-fn plausible(generator: &mut Generator) -> Formula {
+pub(super) fn plausible(generator: &mut Generator) -> Formula {
     let depth = generator.random.u32(1..3);
     let program = if generator.chance(35) {
         generator.parallel(&reals()[..3], depth)
