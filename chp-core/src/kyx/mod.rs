@@ -1,17 +1,21 @@
 //! KeYmaera X archives.
 
 mod archive;
+mod bases;
 mod conditions;
 mod constant;
 mod definitions;
 mod expansion;
 mod expression;
+mod functions;
+mod implicit;
 mod lexer;
 mod names;
 mod program;
 mod reader;
 mod reference;
 mod solution;
+mod tactics;
 
 use crate::diagnostic::Error;
 use crate::location::Source;
@@ -20,8 +24,8 @@ use crate::syntax::{BYTE_ORDER_MARK, RESERVED};
 
 /// The entries of a KeYmaera X archive. Errors name `file` as its place.
 ///
-/// Tactics are skipped. An entry that dLCHP cannot express is [`Entry::Unsupported`], and malformed
-/// text is an error.
+/// The formulas in its tactics become candidates for the prover. An entry that dLCHP cannot
+/// express is [`Entry::Unsupported`], and malformed text is an error.
 pub fn parse_archive(file: &str, text: &str) -> Result<Vec<Entry>, Error> {
     if text.len() > crate::limits::TEXT_BYTES {
         return Err(crate::syntax::too_long(file));
