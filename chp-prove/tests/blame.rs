@@ -69,7 +69,7 @@ fn offer(report: &str) -> String {
 #[test]
 fn who_wrote_no_invariant_is_not_told_that_it_is_too_weak() {
     check(
-        &report("x == 1 -> [ode { der(x) = -2 * x }] x >= 0.5"),
+        &report("x == 1 -> [ode { der(x) = -2 * x }] x >= 0.000000001"),
         &[
             "too little is known after the ode",
             "on the ode at m.chp:2:25",
@@ -229,7 +229,7 @@ fn a_divisor_that_may_be_zero_is_named() {
 
 #[test]
 fn a_divisor_is_not_blamed_for_what_fails_without_it() {
-    let report = report("x * x == 2 && z == 1 / y -> x + z - 1 / y > 0");
+    let report = report("x * x == 2 && z == 1 / y -> x + z - 1 / y > 0 || (x + 1) * (x - 1) != 1");
     check(
         &report,
         &["does not follow"],
@@ -274,7 +274,7 @@ fn a_joint_invariant_that_is_given_is_not_asked_for() {
     let discrete = "x == 0 && y == 0 -> [counter || loop { a ? y }] y <= 1000000";
     let from_start = "x == 0 && y * y == 2 -> \
         [loop { ode { der(x) = 1 }; a ! x } || loop { ode { der(now) = 1 }; a ? y }] \
-        (y >= 0 || y * y != 2)";
+        (y >= 0 || (y + 1) * (y - 1) != 1)";
     for (theorem, wanted) in [
         (discrete, "is not required"),
         (from_start, "does not follow"),
@@ -300,7 +300,7 @@ fn a_long_offer_is_wrapped_and_parses() {
     let model = |hint: &str| {
         let text = format!(
             "model m {{ var {x}, {v}; theorem it {{ {x} == 1 && {v} == 0 -> [\n\
-             {hint} ode {{ der({x}) = {v}, der({v}) = -{x} }}] {x} >= -0.5 }} }}"
+             {hint} ode {{ der({x}) = {v}, der({v}) = -{x} }}] {x} > -1 }} }}"
         );
         parse_models("m.chp", &text).unwrap().remove(0)
     };
@@ -331,7 +331,7 @@ fn an_archive_gets_an_offer_in_its_own_notation() {
     let entry = |hint: &str| {
         let text = format!(
             "ArchiveEntry \"it\" ProgramVariables Real x; Real y; End.\n\
-             Problem x = 1 & y = 0 -> [{{x' = -2 * x, y' = x * y}} {hint}] x + y >= 0.5 End. End."
+             Problem x = 1 & y = 0 -> [{{x' = -2 * x, y' = x * y}} {hint}] x + y >= 0.000000001 End. End."
         );
         match parse_archive("m.kyx", &text).unwrap().remove(0) {
             Entry::Claim(claim) => claim,

@@ -174,7 +174,7 @@ fn every_method_has_a_theorem(claims: &[Claim]) {
 /// Those that have no counterexample which can be replayed or enclosed say `unknown` in their name
 /// or are listed here.
 fn is_refuted_with_and_without_hints(claim: &Claim) {
-    let is_unknown = ["unknown", "division_by_zero", "abstraction_under_binder"]
+    let is_unknown = ["unknown", "division_by_zero"]
         .iter()
         .any(|word| claim.name().contains(word));
     for hints in [true, false] {

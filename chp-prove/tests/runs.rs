@@ -146,7 +146,11 @@ fn a_refutation_by_enclosures_says_so() {
     ));
     let run = verdict.counterexample().expect("a refutation");
     assert!(run.is_enclosed() && !run.is_numerical(), "{run}");
-    for text in ["are enclosures", "x = ≈0.3679", "x in [0.3678794411, 0.3678794412]"] {
+    for text in [
+        "are enclosures",
+        "x = ≈0.3679",
+        "x in [0.3678794411, 0.3678794412]",
+    ] {
         assert!(run.to_string().contains(text), "{run}");
     }
     assert!(run.to_svg().contains("enclosures"));
