@@ -128,8 +128,13 @@ impl Ledger {
     /// The same, where it may be known how it depends on other reals.
     pub fn dependent(&mut self, range: Interval, form: Option<Affine>) -> Option<Number> {
         let form = form.unwrap_or(range.into()).named(&self.noises)?;
-        self.known.push((range.meet(form.range()), form));
-        Some(Number::of(self.known.len() - 1))
+        let range = range.meet(form.range());
+        if range.low() == range.high() {
+            let exact = Rational::from_float(range.low())?;
+            self.solved.insert(self.known.len(), exact.into());
+        }
+        self.known.push((range, form));
+        Some(self.simplest(Number::of(self.known.len() - 1)))
     }
 
     fn result(&mut self, operation: Operation) -> Option<Number> {

@@ -55,7 +55,10 @@ fn arithmetic_holds_the_exact_result() {
         assert!(holds(x * y, &(&a * &b)), "{a} * {b}");
         assert!(holds(x.square(), &(&a * &a)), "{a}^2");
         assert!(holds(x.max(y), (&a).max(&b)), "max({a}, {b})");
-        assert!(x.over(y).is_none_or(|it| holds(it, &(&a / &b))), "{a} / {b}");
+        assert!(
+            x.over(y).is_none_or(|it| holds(it, &(&a / &b))),
+            "{a} / {b}"
+        );
     }
 }
 
@@ -273,7 +276,12 @@ fn coupled_roots_have_to_exist() {
             roots: vec![system.to_vec()],
             ..Plan::default()
         };
-        last_x(&format!("{one} == 0 && {other} == 0 -> false"), 0, plan, vec![])
+        last_x(
+            &format!("{one} == 0 && {other} == 0 -> false"),
+            0,
+            plan,
+            vec![],
+        )
     };
     assert_encloses(solved("x^2 + y^2 - 4", "x - y").unwrap(), SQRT_2);
     assert_eq!(solved("x^2 + y^2 - 4", "x * y - 2 - 1 / 10^30"), None);
@@ -305,7 +313,11 @@ fn time_passes_for_all_components_or_none() {
             root(Cue::Join),
             root(Cue::End),
         ];
-        refutes(&format!("[ode {{ der(x) = x }} || {other}] false"), 1, beats)
+        refutes(
+            &format!("[ode {{ der(x) = x }} || {other}] false"),
+            1,
+            beats,
+        )
     };
     assert!(beside("ode { der(y) = 1 while y <= 1 }"));
     assert!(!beside("ode { der(y) = 1 while y < 1 }") && !beside("y := 1"));
@@ -315,7 +327,11 @@ fn time_passes_for_all_components_or_none() {
 fn a_run_breaks_off_only_under_always() {
     let program = "[ode { der(x) = x }; x := 0]";
     let ending = |cue: Cue| vec![root(Cue::Pass), Beat::Flow(near(1.0)), root(cue)];
-    assert!(refutes(&format!("{program} always x <= 2"), 1, ending(Cue::BreakOff)));
+    assert!(refutes(
+        &format!("{program} always x <= 2"),
+        1,
+        ending(Cue::BreakOff)
+    ));
     for cue in [Cue::BreakOff, Cue::End, Cue::Join, Cue::Again(false)] {
         assert!(!refutes(&format!("{program} x <= 2"), 1, ending(cue)));
     }

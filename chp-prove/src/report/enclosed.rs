@@ -1,6 +1,6 @@
 //! Numbers that are only known to lie in an interval, as text that claims no more than that.
 
-use super::timeline::approximately;
+use super::timeline::{PLAIN_SIZES, approximately};
 use crate::enclose::Interval;
 use chp_core::Rational;
 use chp_core::internal::number_text;
@@ -30,11 +30,17 @@ pub(super) fn rounded(range: Interval) -> String {
 
 /// Its bounds, rounded outward.
 pub(super) fn bounds(range: Interval) -> String {
-    let place = range.magnitude().max(f64::EPSILON).log10().floor();
-    let unit = Rational::from_integer(BASE.into())
-        .pow(place.min(f64::MAX_10_EXP.into()) as i32 + 1 - BOUND_DIGITS);
+    let size = range.magnitude().clamp(f64::MIN_POSITIVE, f64::MAX);
+    let place = size.log10().floor() as i32;
+    let (exponent, suffix) = if PLAIN_SIZES.contains(&size) {
+        (0, String::new())
+    } else {
+        (place, format!("e{place}"))
+    };
+    let power = |exponent: i32| Rational::from_integer(BASE.into()).pow(exponent);
+    let unit = power(place + 1 - BOUND_DIGITS);
     let bound = |value: f64, round: fn(&Rational) -> Rational| match Rational::from_float(value) {
-        Some(value) => number_text(&(round(&(value / &unit)) * &unit)),
+        Some(value) => number_text(&(round(&(value / &unit)) * &unit / power(exponent))) + &suffix,
         None => value.to_string(),
     };
     let low = bound(range.low(), Rational::floor);

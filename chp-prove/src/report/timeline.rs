@@ -14,7 +14,7 @@ use std::fmt;
 /// The most characters of a number that is shown exactly.
 pub(super) const EXACT_WIDTH: usize = 24;
 /// The numbers that are shown without an exponent if they are not shown exactly.
-const PLAIN_SIZES: std::ops::Range<f64> = 0.01..1e9;
+pub(super) const PLAIN_SIZES: std::ops::Range<f64> = 0.01..1e9;
 /// The characters shown of a condition, which shares its line with a time and a lane.
 pub(super) const CONDITION_WIDTH: usize = 60;
 /// The characters shown of the part of a claim that is broken.
@@ -40,6 +40,7 @@ pub(super) fn number_within(value: &Rational, width: usize) -> String {
     }
 }
 
+/// A number to a few digits, marked as rounded.
 pub(super) fn approximately(near: f64) -> String {
     if PLAIN_SIZES.contains(&near.abs()) {
         format!("≈{near:.4}")

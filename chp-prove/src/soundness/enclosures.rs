@@ -27,7 +27,9 @@ fn judgements(formula: &Formula, explorer: &Explorer, run: &Trail) -> Option<[bo
     };
     let truth = Interpreter::new(&guide, TRUTH_STEPS, budget).holds(formula, &retraced.start);
     let enclosed = check(formula, &plan(machine, starts, run), &|_, _| false, budget);
-    let is_exact = enclosed.as_ref().is_none_or(|(.., it)| it.widest().is_none());
+    let is_exact = enclosed
+        .as_ref()
+        .is_none_or(|(.., it)| it.widest().is_none());
     is_exact.then_some([enclosed.is_some(), truth == Some(false)])
 }
 
@@ -42,8 +44,12 @@ fn the_interpreter_confirms_what_enclosures_refute() {
         };
         for _ in 0..RUNS {
             let mut walk = explorer.begin_afresh();
-            while walk.trail.len() < generator.random.usize(..STEPS) && explorer.advance(&mut walk) {}
-            let ended = walk.trail.ended(&explorer.machine, Chooser::Dice(&mut walk.dice));
+            while walk.trail.len() < generator.random.usize(..STEPS) && explorer.advance(&mut walk)
+            {
+            }
+            let ended = walk
+                .trail
+                .ended(&explorer.machine, Chooser::Dice(&mut walk.dice));
             match judgements(&formula, &explorer, &ended.unwrap_or(walk.trail)) {
                 Some([true, false]) => panic!("only enclosures refute {formula}"),
                 Some([true, true]) => tally.count("refuted"),
