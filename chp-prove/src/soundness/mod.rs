@@ -7,6 +7,7 @@
 mod always;
 mod derived;
 mod enclosures;
+mod functions;
 mod generate;
 mod lemmas;
 mod positions;
