@@ -183,8 +183,13 @@ fn a_claim_that_barely_holds_is_not_refuted() {
 
 #[test]
 fn a_function_outside_its_domain_breaks_nothing() {
-    for post in ["sqrt(x) >= 0", "ln(0 * x) > 1", "min(sqrt(x), 1) < 1"] {
-        let theorem = format!("x == -1 -> [loop {{ ode {{ der(x) = x }} }}] {post}");
+    for (guard, post) in [
+        ("true", "sqrt(x) >= 0"),
+        ("true", "ln(0 * x) > 1"),
+        ("true", "min(sqrt(x), 1) < 1"),
+        ("sqrt(x) > 5", "x == -1"),
+    ] {
+        let theorem = format!("x == -1 -> [loop {{ ?{guard}; ode {{ der(x) = x }} }}] {post}");
         let claim = claim(&format!("theorem it {{ {theorem} }}"));
         let run = Prover::new().simulate(claim, 0, SEEDS as usize).unwrap();
         assert!(!run.breaks_claim(), "{run}");

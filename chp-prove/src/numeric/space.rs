@@ -247,6 +247,16 @@ impl Probe {
         self.holds_within(state, TOLERANCE)
     }
 
+    /// Whether it holds, if no comparison does that has a side without a value.
+    pub fn holds_by_values(&self, state: &[f64]) -> bool {
+        let holds = |part: &Probe| deep(|| part.holds_by_values(state));
+        match self {
+            Probe::Compare(comparison) => comparison.order(state).is_some() && self.holds(state),
+            Probe::All(parts) => parts.iter().all(holds),
+            Probe::Any(parts) => parts.iter().any(holds),
+        }
+    }
+
     /// Whether it holds of exactly these numbers.
     pub fn holds_exactly(&self, state: &[f64]) -> bool {
         self.holds_within(state, 0.0)

@@ -89,7 +89,7 @@ impl Starts {
             first = with_history(machine, &facts, &solver)?;
         }
         if has_functions {
-            first = mended(machine, &premises, first, solver.budget())?;
+            first = mended(&premises, first, solver.budget())?;
         }
         Some(Starts {
             is_irrational: has_functions || !first.values.iter().all(|value| is_simple(*value)),
@@ -218,16 +218,6 @@ impl Premise {
             .all(|(_, probe)| probe.is_equation())
     }
 
-    /// Whether it holds, and not only because a function is outside its domain.
-    fn is_met(&self, machine: &Machine, at: &Configuration) -> bool {
-        let mut comparisons = self
-            .check
-            .probes
-            .iter()
-            .flat_map(|(_, it)| it.comparisons());
-        !self.check.fails(machine, at) && comparisons.all(|it| it.order(&at.values).is_some())
-    }
-
     /// A value for one variable that is likely to make the premise true.
     fn repair(&self, place: usize, values: &mut [f64], dice: &mut Dice) -> Option<f64> {
         let bound = self.solution(place, values, dice)?;
@@ -245,18 +235,16 @@ fn is_simple(value: f64) -> bool {
 
 /// A state that also meets the premises with functions, of which the solver knows too little. One
 /// variable of a premise that fails is changed after another.
-fn mended(
-    machine: &Machine,
-    premises: &[Premise],
-    first: Configuration,
-    budget: Budget,
-) -> Option<Configuration> {
+fn mended(premises: &[Premise], first: Configuration, budget: Budget) -> Option<Configuration> {
     let mut dice = Dice::new(0);
     for _ in 0..limits::MENDED_STARTS {
         let mut at = first.clone();
         for _ in 0..TRIES * premises.len() {
             charge(limits::SAMPLED_STEP, 1);
-            let Some(broken) = premises.iter().find(|it| !it.is_met(machine, &at)) else {
+            let Some(broken) = premises
+                .iter()
+                .find(|it| !it.check.probes_admit(&at.values))
+            else {
                 return Some(at);
             };
             let place = *dice

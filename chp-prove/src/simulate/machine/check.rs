@@ -19,7 +19,7 @@ pub struct Check {
 impl Check {
     /// Whether it surely holds, if rounding errors do not count.
     pub fn holds(&self, machine: &Machine, at: &Configuration) -> bool {
-        self.probes_hold(&at.values) && self.others(machine, at).all(|truth| truth == Some(true))
+        self.probes_admit(&at.values) && self.others(machine, at).all(|truth| truth == Some(true))
     }
 
     /// Whether it surely fails, if rounding errors do not count.
@@ -29,6 +29,13 @@ impl Check {
 
     pub fn probes_hold(&self, values: &[f64]) -> bool {
         self.probes.iter().all(|(_, probe)| probe.holds(values))
+    }
+
+    /// Whether they hold, and not only because a function is outside its domain.
+    pub fn probes_admit(&self, values: &[f64]) -> bool {
+        self.probes.iter().all(|(conjunct, probe)| {
+            probe.holds(values) && (!conjunct.shape().has_function || probe.holds_by_values(values))
+        })
     }
 
     /// A conjunct that fails by more than any rounding could explain.

@@ -3,7 +3,7 @@
 use super::moves::LARGEST_VALUE;
 use super::{Aim, Chooser, Deed, Step, Trajectory};
 use crate::budget::limits;
-use crate::numeric::{Dice, beside, root_between, rounded};
+use crate::numeric::{Dice, Probe, beside, root_between, rounded};
 use crate::simulate::machine::{BoundId, Configuration, Law, Machine, OpId, Position};
 
 /// The first and the last time at which a change is looked for.
@@ -48,6 +48,8 @@ struct Flow<'a> {
     trajectory: Trajectory<'a>,
     /// The most time that the domains allow.
     longest: Aim,
+    /// How far the solution is known, if that is what limits the flow.
+    horizon: Option<f64>,
 }
 
 /// Lets time pass, if all components are in ODEs whose domains allow it.
@@ -61,6 +63,7 @@ pub(super) fn flow(
         machine,
         trajectory: Trajectory::new(machine, &odes, &at.values),
         longest: Aim::at(LATEST),
+        horizon: None,
     };
     let is_solved = |index: &usize| matches!(flow.trajectory.dynamics(*index).law, Law::Solved(_));
     let (solved, numerical): (Vec<usize>, Vec<usize>) = (0..odes.len()).partition(is_solved);
@@ -143,6 +146,7 @@ impl Flow<'_> {
 
     /// The longest time that one more ODE allows.
     fn end_of_domain(&mut self, index: usize) -> Aim {
+        self.horizon = None;
         for (inside, wanted) in stretches(self.longest.value) {
             let time = self.trajectory.horizon(index, wanted);
             for (from, to) in self.trajectory.pieces(inside, time) {
@@ -151,6 +155,7 @@ impl Flow<'_> {
                 }
             }
             if time < wanted {
+                self.horizon = Some(time);
                 return Aim::at(beside(time, -time * SHORT_OF_HORIZON));
             }
         }
@@ -159,7 +164,7 @@ impl Flow<'_> {
 
     fn is_inside(&mut self, index: usize, time: f64) -> bool {
         let domain = &self.trajectory.dynamics(index).domain;
-        domain.probes.is_empty() || domain.probes_hold(self.trajectory.of_one(index, time))
+        domain.probes.is_empty() || domain.probes_admit(self.trajectory.of_one(index, time))
     }
 
     /// The end of one ODE's domain, which lies between two times.
@@ -236,18 +241,27 @@ impl Flow<'_> {
         (0..CROSSING_TRIES).find_map(|_| self.first_crossing(*dice.random.choice(crossed)?))
     }
 
-    /// The first step of a numerical solution that breaks the postcondition. It is at hand, and
-    /// neither the solver nor a random duration would find a brief breach.
+    /// The first step of a numerical solution that breaks the postcondition, clearly if any does.
+    /// Neither the solver nor a random duration would find a brief breach.
     fn first_breach(&mut self) -> Option<Aim> {
         let post = &self.machine.post;
-        let mut pieces = self.trajectory.pieces(0.0, self.longest.value);
+        let mut pieces = self
+            .trajectory
+            .pieces(0.0, self.horizon.unwrap_or(self.longest.value));
         pieces.pop();
-        let mut fails = |time: f64| post.clearly_failing(self.trajectory.at(time)).is_some();
-        if pieces.is_empty() || fails(0.0) {
-            return None;
-        }
-        let (_, time) = pieces.into_iter().find(|(_, time)| fails(*time))?;
-        Some(Aim::at(time))
+        let mut first = |fails: &dyn Fn(&Probe, &[f64]) -> bool| {
+            let mut is_broken = |time: f64| {
+                let values = self.trajectory.at(time);
+                post.probes.iter().any(|(_, probe)| fails(probe, values))
+            };
+            (!pieces.is_empty() && !is_broken(0.0)).then_some(())?;
+            pieces
+                .iter()
+                .map(|(_, time)| *time)
+                .find(|time| is_broken(*time))
+        };
+        let slight = first(&|probe, values| !probe.holds(values) && !probe.holds_exactly(values))?;
+        Some(Aim::at(first(&Probe::fails_clearly).unwrap_or(slight)))
     }
 
     fn is_bounded(&self) -> bool {
