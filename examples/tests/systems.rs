@@ -40,6 +40,12 @@ fn railroad() {
 }
 
 #[test]
+fn robot() {
+    use chp_examples::robot::robot::*;
+    assert_twins(passively_safe(), late_look(), "rover.heading");
+}
+
+#[test]
 fn thermostat() {
     use chp_examples::thermostat::thermostat::*;
     assert_twins(comfortable(), miswired(), "sends false on heat");

@@ -7,8 +7,8 @@ mod plot;
 
 use chp_examples::{
     convoy::convoy, cruise::cruise, fischer::fischer, heartbeat::heartbeat,
-    polled_tank::polled_tank, radio_cruise::radio_cruise, railroad::railroad, tank::tank,
-    thermostat::thermostat, train::train, watchdog::watchdog,
+    polled_tank::polled_tank, radio_cruise::radio_cruise, railroad::railroad, robot::robot,
+    tank::tank, thermostat::thermostat, train::train, watchdog::watchdog,
 };
 use chp_prove::{Claim, Prover, Verdict};
 use families::Family;
@@ -68,6 +68,7 @@ fn print_examples() {
         railroad::closed_in_time(),
         radio_cruise::no_collision(),
         fischer::mutual_exclusion(),
+        robot::passively_safe(),
     ] {
         let any = median(&prover, &claim, EXAMPLE_RUNS);
         let one = median(&prover.clone().threads(1), &claim, EXAMPLE_RUNS);
