@@ -239,14 +239,16 @@ pub const CASE_SPLIT_SHARE: Share = Share(1, 2);
 /// A side goal of a derived rule that needs no more than putting in definitions. It is never met.
 pub const EVIDENT_GOAL: Work = Work::millis(2_000);
 
-// Tableaux
+// Nonlinear goals with many variables
 
-/// A nonlinear goal with this many variables gets a tableau. With fewer, Z3 does as well.
-pub const TABLEAU_VARIABLES: usize = 6;
+/// A nonlinear goal with this many variables is taken apart. With fewer, Z3 does as well.
+pub const WIDE_GOAL_VARIABLES: usize = 6;
 /// Z3's turn before that. It decides most goals in it, and above all the false ones.
 pub const GLANCE_AT_ARITHMETIC: Work = Work::millis(8);
-/// A tableau's turn is this many times that of a selection, since it has to start again in the next.
-pub const TABLEAU_FACTOR: u32 = 8;
+/// A turn at taking it apart is this many times that of a selection, since the next starts again.
+pub const WIDE_GOAL_FACTOR: u32 = 8;
+/// The most parameters that are put at the ends of their ranges. Each doubles the goals.
+pub const CORNER_PARAMETERS: usize = 5;
 /// The kernel's check of a tableau that has closed, which takes far less.
 pub const TABLEAU_REPLAY: Work = Work::millis(10_000);
 /// Each query for what the linear facts settle about the history.

@@ -190,7 +190,7 @@ impl Undefined {
 
     pub fn diagnosis(&self, route: &Route<'_>) -> Diagnosis {
         let term = start_of(&self.operand.term, LABEL_WIDTH);
-        let allowed = start_of(&self.operand.is_allowed(), LABEL_WIDTH);
+        let allowed = start_of(self.operand.is_allowed(), LABEL_WIDTH);
         let (message, label, unknown, assurance) = match self.operand.role {
             Role::Divisor => (
                 format!("the divisor `{term}` may be 0"),

@@ -5,7 +5,7 @@ use super::instances::by_instances;
 use super::relevance::{Reach, Relevance};
 use super::selection::{Selections, is_linear};
 use super::squares::by_squares;
-use super::tableau::by_tableau;
+use super::wide::Wide;
 use super::witnesses::by_rests;
 use crate::budget::{Work, limits};
 use crate::calculus::Partial;
@@ -16,7 +16,6 @@ use crate::search::{Aim, Cause, DutyKind, Outcome, Search, finish};
 use crate::solver::{Effort, Encoding};
 use crate::sync::lock;
 use chp_core::internal::logic::*;
-use std::collections::BTreeSet;
 
 /// Closes the goal by arithmetic.
 pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
@@ -32,8 +31,8 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
     };
     let search = search.within(search.per_goal * factor);
     let mut selections = Selections::of(&search, &goal);
-    let mut tableau = Tableau::of(&search, &goal);
-    if tableau.is_some()
+    let mut wide = Wide::of(&search, &goal);
+    if wide.is_some()
         && let Some(closed) = by_z3(
             &search,
             &goal,
@@ -49,7 +48,7 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
             return search.fail(&goal, Cause::Falsified);
         }
         let work = limits::ARITHMETIC_FIRST_TURN * limits::ARITHMETIC_TURN_GROWTH.pow(round);
-        if let Some(closed) = Tableau::turn(&mut tableau, &search, work)
+        if let Some(closed) = Wide::turn(&mut wide, &search, &mut selections, work)
             .or_else(|| by_z3(&search, &goal, &mut selections, round, work))
             .or_else(|| by_rests(&search, &goal, work))
         {
@@ -81,40 +80,6 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
     search.fail(&goal, Cause::Undecided)
 }
 
-/// The proof of a goal, up to the facts that a tableau starts from.
-struct Tableau(Partial);
-
-impl Tableau {
-    /// There is one for a nonlinear goal with more variables than Z3 is sure to cope with.
-    fn of(search: &Search, goal: &Sequent) -> Option<Tableau> {
-        if goal.formulas().all(is_linear) {
-            return None;
-        }
-        let places = Relevance::new(&goal.left, &search.shared.parameters)
-            .near(&goal.right, Reach::Connected);
-        let proof = keeping(search, goal, &places).ok()?;
-        let kept = proof.goal(0);
-        let variables: BTreeSet<Var> = kept.formulas().flat_map(|it| it.free().vars()).collect();
-        let is_wide = variables.len() >= limits::TABLEAU_VARIABLES;
-        (is_wide && !kept.formulas().all(is_linear)).then_some(Tableau(proof))
-    }
-
-    /// One turn, after which there is none if more work would not help.
-    fn turn(tableau: &mut Option<Tableau>, search: &Search, work: Work) -> Option<Partial> {
-        let Tableau(mut proof) = tableau.take()?;
-        let solver = search.solver.within(work * limits::TABLEAU_FACTOR);
-        let closed = by_tableau(proof.goal(0), &solver);
-        tracing::debug!(goal = %excerpt(&proof.goal(0).right[0]), closed = closed.is_some(), left = %solver.budget().remaining(), "tries a tableau");
-        let Some(closed) = closed else {
-            tracing::trace!("the tableau stays open: {:?}", proof.goal(0));
-            *tableau = solver.budget().is_spent().then_some(Tableau(proof));
-            return None;
-        };
-        proof.close(0, closed).ok()?;
-        Some(proof)
-    }
-}
-
 /// Gives each selection of a goal one turn, and tries nothing else.
 pub(super) fn in_one_turn(search: &Search, goal: &Sequent, work: Work) -> Option<Partial> {
     let mut selections = Selections::of(search, goal);
@@ -122,7 +87,7 @@ pub(super) fn in_one_turn(search: &Search, goal: &Sequent, work: Work) -> Option
 }
 
 /// A proof that keeps only the facts at these places.
-fn keeping(search: &Search, goal: &Sequent, places: &[usize]) -> Checked<Partial> {
+pub(super) fn keeping(search: &Search, goal: &Sequent, places: &[usize]) -> Checked<Partial> {
     let mut proof = search.start(goal);
     proof.retain(0, Side::Left, |index| places.binary_search(&index).is_ok())?;
     Ok(proof)

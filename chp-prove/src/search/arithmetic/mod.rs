@@ -3,6 +3,7 @@
 pub mod algebra;
 pub mod ball;
 mod conjunction;
+mod corners;
 mod decision;
 mod induction;
 mod instances;
@@ -10,8 +11,10 @@ mod relevance;
 mod selection;
 mod squares;
 mod tableau;
+mod wide;
 mod witnesses;
 
+pub use corners::corners;
 pub use relevance::relevant;
 
 use super::logic::{Next, each_premise};

@@ -183,7 +183,10 @@ impl Selections {
     /// Notes that a selection is too few, and so are its subsets.
     pub fn falsify(&mut self, index: usize) {
         let places = self.0[index].places.clone();
-        let encoding = self.0[index].encoding;
+        self.falsify_subsets(&places, self.0[index].encoding);
+    }
+
+    pub fn falsify_subsets(&mut self, places: &[usize], encoding: Encoding) {
         for fewer in &mut self.0 {
             let is_subset = fewer
                 .places

@@ -11,7 +11,9 @@ use super::system::{Direction, System};
 use super::{Cuts, Group};
 use crate::budget::{Work, charge, limits};
 use crate::kernel::Polynomial;
+use crate::numeric::float;
 use crate::search::arithmetic::algebra::monomial_count;
+use crate::search::arithmetic::corners;
 use crate::search::ode::invariance::Credence;
 use crate::shapes;
 use crate::solver::Solver;
@@ -85,6 +87,8 @@ struct Problem<'a> {
     doomed: Vec<Point>,
     /// Points of the domain, on either side.
     anywhere: Vec<Point>,
+    /// The constants with a range, at its ends in each way. A flow crosses a barrier there first.
+    corners: Vec<Vec<(Var, Rational)>>,
 }
 
 /// How a sequence of fits has ended.
@@ -152,6 +156,11 @@ impl<'a> Problem<'a> {
         );
         standing.retain(|fact| fact.free().vars().all(|var| space.contains(&var)));
         let domain = Region::new(&standing, &mut space);
+        let corners = corners(
+            &system.space[system.evolving..],
+            &shapes::distinct(standing.clone()),
+            solver.budget(),
+        );
         standing.push(shapes::negation_normal(&!claim.clone()));
         let failing = Region::new(&standing, &mut space);
         let mut doomed =
@@ -189,6 +198,7 @@ impl<'a> Problem<'a> {
                 .collect(),
             doomed,
             anywhere: domain.samples(solver, &space, limits::DOMAIN_SAMPLES, &mut system.random),
+            corners,
             domain,
             failing,
         })
@@ -323,9 +333,18 @@ impl<'a> Problem<'a> {
             ring.sign(barrier, Relation::Eq),
             ring.sign(slope, Relation::Ge),
         ];
-        self.domain
-            .point(solver, space, &crosses)
-            .map(Flaw::Crossing)
+        let crossing = self.corners.iter().find_map(|corner| {
+            let at_end = |(var, end): &(Var, Rational)| {
+                Formula::reals(
+                    RealTerm::var(*var),
+                    Relation::Eq,
+                    RealTerm::number(end.clone()),
+                )
+            };
+            let facts: Vec<Formula> = corner.iter().map(at_end).chain(crosses.clone()).collect();
+            self.domain.point(solver, space, &facts)
+        });
+        crossing.map(Flaw::Crossing)
     }
 
     /// Points of the domain where the fit is 0 and does not fall, the worst first.
@@ -364,6 +383,11 @@ impl<'a> Problem<'a> {
             && random.bool()
         {
             from[system.evolving..].copy_from_slice(&other[system.evolving..]);
+        }
+        if self.corners.len() > 1 {
+            for (var, end) in random.choice(&self.corners)? {
+                from[system.space.iter().position(|known| known == var)?] = float(end);
+            }
         }
         let [shortest, longest] = RAY_MAGNITUDES;
         let length = 10f64.powf(random.f64().powi(2) * (longest - shortest) + shortest);
