@@ -104,7 +104,7 @@ fn a_right_invariant_is_not_blamed_for_an_ode() {
     let theorem = |hint: &str| {
         format!(
             "x == 0 -> [#[invariant(0 <= x <= 4)] loop {{ t := 0;\n{hint} \
-             ode {{ der(x) = -2 * x, der(t) = 1 while t <= 1 }}; ?t == 1; x := x + 3 }}] x <= 4"
+             ode {{ der(x) = -4 * x * t, der(t) = 1 while t <= 1 }}; ?t == 1; x := x + 3 }}] x <= 4"
         )
     };
     let first = report(&theorem(""));
@@ -139,7 +139,7 @@ fn an_ode_that_the_goal_does_not_depend_on_is_not_blamed() {
 
 #[test]
 fn an_ode_is_blamed_if_only_a_test_reads_it() {
-    let body = "y := 1; t := 0; ode { der(y) = -y, der(t) = 1 while t <= 1 }; \
+    let body = "y := 1; t := 0; ode { der(y) = -2 * y * t, der(t) = 1 while t <= 1 }; \
                 if y < 0.36 { x := -1 }";
     check(
         &report(&format!(
@@ -165,7 +165,7 @@ fn an_earlier_loop_is_blamed_before_the_invariant_of_a_later_one() {
 #[test]
 fn the_slopes_of_an_ode_are_not_shown_as_a_step() {
     // It is true, but only since the flow is short.
-    let flow = "#[invariant(x >= old(x) / 9)] ode { der(x) = -2 * x, der(t) = 1 while t <= 1 }";
+    let flow = "#[invariant(x >= old(x) / 9)] ode { der(x) = -4 * x * t, der(t) = 1 while t <= 1 }";
     check(
         &report(&format!(
             "x == 1 -> [#[invariant(x >= 0.1)] loop {{ x := x + 1; t := 0; {flow} }}] x >= 0.1"
@@ -212,9 +212,9 @@ fn a_message_that_may_never_be_sent_is_named() {
 fn a_divisor_that_may_be_zero_is_named() {
     for (theorem, divisor) in [
         ("x / y * y == x", "y"),
-        ("v > 0 && P > 0 -> [ode { der(v) = P / v }] v > 0", "v"),
+        ("v > 0 && P > 0 -> [ode { der(v) = P / v - v }] v > 0", "v"),
         (
-            "v > 0 && P > 0 -> [#[invariant(v >= old(v))] ode { der(v) = P / v }] v > 0",
+            "v > 0 && P > 0 -> [#[invariant(v > 0)] ode { der(v) = P / v - v }] v > 0",
             "v",
         ),
         (
@@ -239,7 +239,7 @@ fn a_divisor_is_not_blamed_for_what_fails_without_it() {
 
 #[test]
 fn a_divisor_in_a_loop_without_an_invariant_is_noted() {
-    let report = report("v == 1 && P > 0 -> [loop { ode { der(v) = P / v } }] v > 0");
+    let report = report("v == 1 && P > 0 -> [loop { ode { der(v) = P / v - v } }] v > 0");
     check(&report, &["note: the divisor `v`"], &[]);
 }
 

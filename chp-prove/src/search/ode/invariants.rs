@@ -135,7 +135,11 @@ fn by_any(cuts: &mut Cuts, hints: &[Formula], target: &Target) -> Option<Partial
     }
     by_advice(cuts, hints, target)
         .or_else(|| by_stated_facts(cuts, target))
-        .or_else(|| by_bounds(cuts))
+        .or_else(|| {
+            // A proof around a hint that fails waits until the runs have checked that hint.
+            let waits = !cuts.search.is_inferring() && missed_hint(cuts, hints).is_some();
+            if waits { None } else { by_bounds(cuts) }
+        })
         .or_else(|| generate(cuts, target))
         .or_else(|| by_claims_at_length(cuts, target))
 }
@@ -188,15 +192,19 @@ fn by_claims_at_length(cuts: &mut Cuts, target: &Target) -> Option<Partial> {
     cuts.weaken_again(per_goal)
 }
 
-/// The goal that shows why the first hint that was missed is no invariant.
-fn failed_hint(cuts: &Cuts, hints: &[Formula]) -> Option<Failure> {
+fn missed_hint<'a>(cuts: &'a Cuts, hints: &[Formula]) -> Option<&'a Missed> {
     let conjuncts: Vec<Formula> = hints.iter().flat_map(shapes::conjuncts).collect();
     let is_hint = |missed: &&Missed| {
         conjuncts.contains(&missed.candidate) && !cuts.known.contains(&missed.candidate)
     };
+    cuts.missed.iter().find(is_hint)
+}
+
+/// The goal that shows why the first hint that was missed is no invariant.
+fn failed_hint(cuts: &Cuts, hints: &[Formula]) -> Option<Failure> {
     let Missed {
         candidate, miss, ..
-    } = cuts.missed.iter().find(is_hint)?;
+    } = missed_hint(cuts, hints)?;
     let facts = &cuts.proof.goal(0).left;
     let search = |kind| {
         let duty = Duty::new(kind, Some(&cuts.program), vec![candidate.clone()]);
