@@ -133,7 +133,7 @@ impl Checker<'_> {
         time.map_or(Duration::Plain(near), Duration::ToEvent)
     }
 
-    /// When a term is 0, if it is linear in time, or a polynomial that is 0 just where it is guessed.
+    /// When a term is 0, if it is linear in time, or a polynomial that is 0 at the guess.
     fn solved_event(
         &mut self,
         term: &RealTerm,

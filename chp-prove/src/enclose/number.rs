@@ -1,7 +1,7 @@
 //! Real numbers that are known exactly in part: a fraction, plus multiples of symbols.
 //!
 //! A symbol stands for one real, of which an interval is known. The same operation on the same
-//! numbers gives the same symbol. So `x == y` is decided after `x := y`, which no interval could do.
+//! numbers gives the same symbol. So `x == y` is decided after `x := y`, as by no interval.
 
 use super::Interval;
 use super::affine::{Affine, Noises};

@@ -13,7 +13,7 @@ use nalgebra::DMatrix;
 use std::collections::BTreeSet;
 
 impl Checker<'_> {
-    /// Gives variables values near their guesses: a zero of all the guesses' terms, if one is found.
+    /// Gives variables values near their guesses: a zero of all their terms, if one is found.
     pub(super) fn choose_together(&mut self, system: &[(Var, Guess)], world: &mut World) {
         if let [(var, guess)] = system {
             self.choose(*var, guess, world);

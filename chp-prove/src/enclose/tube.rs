@@ -2,8 +2,8 @@
 //!
 //! A step first finds a box that the Picard operator maps into itself. So a solution exists for the
 //! whole step, and stays in that box. Its Taylor coefficients at the start, and the last one over
-//! the box, then enclose it by Lagrange's form of the remainder. The gradients of those coefficients
-//! carry the errors of the start to the end of the step.
+//! the box, then enclose it by Lagrange's form of the remainder. The gradients of those
+//! coefficients carry the errors of the start to the end of the step.
 
 use super::Interval;
 use super::affine::{Affine, Noises};
