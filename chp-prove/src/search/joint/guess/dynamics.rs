@@ -147,6 +147,32 @@ impl<'a> Dynamics<'a> {
         guesses
     }
 
+    /// What some comparisons that look one period ahead say of the present. A constant side stays.
+    pub fn without_look_ahead(&self, comparisons: &[Formula]) -> Vec<Formula> {
+        let mut guesses = Vec::new();
+        for (left, relation, right) in comparisons.iter().filter_map(sides) {
+            for period in &self.periods {
+                let Some(length) = Part::Real(&period.length).as_var() else {
+                    continue;
+                };
+                let now = |side: &RealTerm| {
+                    if self.stated.is_constant(side) {
+                        return Some(side.clone());
+                    }
+                    let mut zero =
+                        Substitution::new([(length, RealTerm::integer(0).into())]).ok()?;
+                    Some(folded(&zero.real(side).ok()?))
+                };
+                guesses.extend(
+                    now(left)
+                        .zip(now(right))
+                        .map(|(left, right)| Formula::reals(left, relation, right)),
+                );
+            }
+        }
+        guesses
+    }
+
     /// That a claim still holds after the longest flow that is left.
     pub fn pulled_back(&self, claims: &[Formula]) -> Vec<Formula> {
         let mut guesses = Vec::new();

@@ -5,6 +5,7 @@ mod dynamics;
 mod folding;
 mod stated;
 mod templates;
+mod thresholds;
 mod variants;
 
 use super::samples::{Space, State};
@@ -103,6 +104,12 @@ impl Guesses {
         for formulas in [&decisions, &claims] {
             all.add(flows.with_other_periods(formulas), Derived, Conclusion);
         }
+        let limits = flows.without_look_ahead(&thresholds::spelt_out(stated));
+        all.add(
+            limits.into_iter().flat_map(stated::variants),
+            Text,
+            Conclusion,
+        );
         let is_linear = |claim: &Formula| shapes::degree(Part::Formula(claim)) <= 1;
         let (linear, nonlinear): (Vec<_>, Vec<_>) = claims.iter().cloned().partition(is_linear);
         all.add(flows.pulled_back(&linear), Derived, Conclusion);
