@@ -243,7 +243,9 @@ pub const EVIDENT_GOAL: Work = Work::millis(2_000);
 
 /// A nonlinear goal with this many variables is taken apart. With fewer, Z3 does as well.
 pub const WIDE_GOAL_VARIABLES: usize = 6;
-/// Z3's turn before that. It decides most goals in it, and above all the false ones.
+/// A goal of plain polynomials with up to this many variables goes to sums of squares first.
+pub const SQUARES_FIRST_VARIABLES: usize = 7;
+/// Z3's turn before a goal is taken apart. It decides most goals in it, and above all the false ones.
 pub const GLANCE_AT_ARITHMETIC: Work = Work::millis(8);
 /// A turn at taking it apart is this many times that of a selection, since the next starts again.
 pub const WIDE_GOAL_FACTOR: u32 = 8;

@@ -32,7 +32,8 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
     let search = search.within(search.per_goal * factor);
     let mut selections = Selections::of(&search, &goal);
     let mut wide = Wide::of(&search, &goal);
-    if wide.is_some()
+    let is_urgent = wide.as_ref().is_some_and(|wide| !wide.suits_squares());
+    if is_urgent
         && let Some(closed) = by_z3(
             &search,
             &goal,
@@ -48,8 +49,12 @@ pub(super) fn decide(search: &Search, proof: &mut Partial) -> Outcome<Next> {
             return search.fail(&goal, Cause::Falsified);
         }
         let work = limits::ARITHMETIC_FIRST_TURN * limits::ARITHMETIC_TURN_GROWTH.pow(round);
-        if let Some(closed) = Wide::turn(&mut wide, &search, &mut selections, work)
-            .or_else(|| by_z3(&search, &goal, &mut selections, round, work))
+        if (is_urgent || round > 0)
+            && let Some(closed) = Wide::turn(&mut wide, &search, &mut selections, work)
+        {
+            return done(proof, closed);
+        }
+        if let Some(closed) = by_z3(&search, &goal, &mut selections, round, work)
             .or_else(|| by_rests(&search, &goal, work))
         {
             return done(proof, closed);

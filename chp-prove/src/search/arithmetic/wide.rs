@@ -14,8 +14,14 @@ use crate::solver::Encoding;
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;
 
-/// The proof of such a goal, up to the facts at these places, which are connected to its claim.
-pub(super) struct Wide(Partial, Vec<usize>);
+pub(super) struct Wide {
+    /// The proof, up to the facts that are connected to the claim.
+    proof: Partial,
+    /// The places of those facts.
+    places: Vec<usize>,
+    corners: Option<Corners>,
+    variables: usize,
+}
 
 impl Wide {
     pub fn of(search: &Search, goal: &Sequent) -> Option<Wide> {
@@ -27,8 +33,38 @@ impl Wide {
         let proof = keeping(search, goal, &places).ok()?;
         let kept = proof.goal(0);
         let variables: BTreeSet<Var> = kept.formulas().flat_map(|it| it.free().vars()).collect();
-        let is_wide = variables.len() >= limits::WIDE_GOAL_VARIABLES;
-        (is_wide && !kept.formulas().all(is_linear)).then_some(Wide(proof, places))
+        if variables.len() < limits::WIDE_GOAL_VARIABLES || kept.formulas().all(is_linear) {
+            return None;
+        }
+        Some(Wide {
+            corners: Corners::of(search, kept),
+            proof,
+            places,
+            variables: variables.len(),
+        })
+    }
+
+    /// Whether sums of squares are likelier to close it, so that they should have their turn first.
+    pub fn suits_squares(&self) -> bool {
+        let is_plain = |part: Part<'_>| match part {
+            Part::Real(term) => match term.kind() {
+                RealKind::Binary(Operator::Div, _, divisor) => divisor.as_number().is_some(),
+                RealKind::Binary(Operator::Min | Operator::Max, ..) => false,
+                kind => !matches!(
+                    kind,
+                    RealKind::Abs(_) | RealKind::Apply(..) | RealKind::Read(..)
+                ),
+            },
+            _ => true,
+        };
+        let mut parts = self
+            .proof
+            .goal(0)
+            .formulas()
+            .flat_map(|it| Part::Formula(it).descendants());
+        self.corners.is_none()
+            && self.variables <= limits::SQUARES_FIRST_VARIABLES
+            && parts.all(is_plain)
     }
 
     /// One turn, after which there is none if more work would not help.
@@ -38,16 +74,16 @@ impl Wide {
         selections: &mut Selections,
         work: Work,
     ) -> Option<Partial> {
-        let Wide(mut proof, places) = wide.take()?;
+        let mut this = wide.take()?;
         let search = search
             .within(work * limits::WIDE_GOAL_FACTOR)
             .aiming_at(Aim::Proof);
-        let goal = proof.goal(0);
-        let (method, closed) = match Corners::of(&search, goal) {
+        let goal = this.proof.goal(0);
+        let (method, closed) = match &this.corners {
             Some(corners) => {
                 let outcome = corners.prove(&search);
                 if outcome.as_ref().is_err_and(Failure::is_falsified) && corners.are_in_range() {
-                    selections.falsify_subsets(&places, Encoding::Ground);
+                    selections.falsify_subsets(&this.places, Encoding::Ground);
                 }
                 ("the corners", outcome.ok())
             }
@@ -55,10 +91,10 @@ impl Wide {
         };
         tracing::debug!(goal = %excerpt(&goal.right[0]), closed = closed.is_some(), "tries {method}");
         let Some(closed) = closed else {
-            *wide = search.budget().is_spent().then_some(Wide(proof, places));
+            *wide = search.budget().is_spent().then_some(this);
             return None;
         };
-        proof.close(0, closed).ok()?;
-        Some(proof)
+        this.proof.close(0, closed).ok()?;
+        Some(this.proof)
     }
 }
