@@ -172,7 +172,7 @@ fn the_slopes_of_an_ode_are_not_shown_as_a_step() {
         )),
         &[
             "was not shown to be kept by the ode",
-            " at: x = ",
+            " at: t = ",
             "old(x) = ",
         ],
         &["from: ", " to: "],
