@@ -22,5 +22,5 @@ pub use guide::{Decision, Guide, Script};
 pub use interpreter::{Interpreter, Referee};
 pub use programs::{Action, Course, Execution, Moment};
 pub use quantifiers::horizon;
-pub use state::{Event, State, Value, rational_value};
+pub use state::{Event, State, Value, rational_root, rational_value};
 pub use sweep::relates;

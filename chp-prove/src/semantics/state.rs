@@ -213,13 +213,19 @@ impl State {
 /// The value of a function at a rational in its domain, if that value is rational too.
 pub fn rational_value(function: Elementary, argument: &Rational) -> Option<Rational> {
     match function {
-        Elementary::Sqrt if !argument.is_negative() => {
-            let root = Rational::new(argument.numer().sqrt(), argument.denom().sqrt());
-            (&root * &root == *argument).then_some(root)
-        }
+        Elementary::Sqrt => rational_root(argument),
         Elementary::Exp | Elementary::Cos if argument.is_zero() => Some(Rational::one()),
         Elementary::Sin if argument.is_zero() => Some(Rational::zero()),
         Elementary::Ln if argument.is_one() => Some(Rational::zero()),
         _ => None,
     }
+}
+
+/// The square root of a number, if it is rational.
+pub fn rational_root(square: &Rational) -> Option<Rational> {
+    if square.is_negative() {
+        return None;
+    }
+    let root = Rational::new(square.numer().sqrt(), square.denom().sqrt());
+    (&root * &root == *square).then_some(root)
 }

@@ -1,7 +1,7 @@
 //! Comparisons that bound a sum of squares.
 
+use crate::semantics::rational_root;
 use chp_core::internal::logic::*;
-use num_traits::Signed;
 
 /// `Σ coordinate² ≤ bound`
 pub struct Ball {
@@ -55,11 +55,9 @@ impl Ball {
 
     /// A term whose square is the bound, if that is plain to see.
     pub fn radius(&self) -> Option<RealTerm> {
-        let Some(bound) = self.bound.as_number() else {
-            return base_of(&self.bound).cloned();
-        };
-        let bound = bound.abs();
-        let root = Rational::new(bound.numer().sqrt(), bound.denom().sqrt());
-        (&root * &root == bound).then(|| RealTerm::number(root))
+        match self.bound.as_number() {
+            Some(bound) => rational_root(bound).map(RealTerm::number),
+            None => base_of(&self.bound).cloned(),
+        }
     }
 }

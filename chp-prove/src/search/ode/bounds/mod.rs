@@ -1,13 +1,14 @@
 //! Bounds on a flow in terms of its start and its duration, read off its equations.
 //!
 //! `solved` integrates the part of a system that has a polynomial solution, and `drift` the bounds
-//! of the other slopes. `exponential` solves what is linear, `energy` bounds what swings, and
+//! of the other slopes. `exponential` and `oscillation` solve what is linear, `energy` bounds what swings, and
 //! `divisors` keeps a flow away from where it is undefined.
 
 mod divisors;
 mod drift;
 mod energy;
 mod exponential;
+mod oscillation;
 mod repeated;
 mod solved;
 
@@ -150,7 +151,7 @@ pub(super) fn by_bounds(cuts: &mut Cuts) -> Option<Partial> {
     let mut motion = Motion::of(cuts)?;
     let mut attempt = cuts.clone();
     attempt.search = cuts.search.share(limits::FLOW_BOUNDS_SHARE);
-    let stages: [fn(&mut Motion, &mut Cuts); 3] = [
+    let stages: [fn(&mut Motion, &mut Cuts); 4] = [
         Motion::cut_energies,
         |motion, cuts| {
             if motion.is_timed() {
@@ -159,6 +160,7 @@ pub(super) fn by_bounds(cuts: &mut Cuts) -> Option<Partial> {
             }
         },
         Motion::cut_exponentials,
+        Motion::cut_oscillations,
     ];
     for stage in stages {
         let before = attempt.known.len();
