@@ -421,6 +421,8 @@ pub const SOLUTION_SHARE: Share = Share(1, 2);
 /// Each goal in a first try at a hint, a claim or a fact as a cut. Their order is not known yet, so
 /// most of these tries are wasted.
 pub const STATED_CUT: Work = Work::millis(150);
+/// Each goal in the first try at one part of a disjunction, which would say more than the whole.
+pub const GLANCE_AT_DISJUNCT: Work = Work::millis(10);
 /// Each goal in the second try at a hint, as a share of the most for any goal.
 pub const HINTED_CUT_SHARE: Share = Share(1, 2);
 /// The same in the last try at a claim, which has to leave work for the postcondition.

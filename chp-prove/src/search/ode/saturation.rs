@@ -87,10 +87,7 @@ impl Saturation {
         let (varying, constant): (Vec<Formula>, Vec<Formula>) =
             parts.iter().cloned().partition(|part| cuts.evolves(part));
         if constant.is_empty() {
-            return varying
-                .iter()
-                .any(|part| cuts.cut(part, self.work, Credence::Guessed))
-                || cuts.cut(candidate, self.work, self.credence);
+            return self.offer_disjunction(cuts, candidate, &varying);
         }
         let constant = Formula::or(constant);
         let varying = Formula::or(varying);
@@ -106,6 +103,19 @@ impl Saturation {
         cuts.cut_by(candidate, self.work, |search, goal| {
             conditional_invariant(search, goal, constant, varying, self.credence)
         })
+    }
+
+    /// One part alone says more, but is only a guess. So it gets no more than a glance before the
+    /// whole has had its try.
+    fn offer_disjunction(self, cuts: &mut Cuts, whole: &Formula, parts: &[Formula]) -> bool {
+        let any_part = |cuts: &mut Cuts, work| {
+            parts
+                .iter()
+                .any(|part| cuts.cut(part, work, Credence::Guessed))
+        };
+        any_part(cuts, self.work.min(limits::GLANCE_AT_DISJUNCT))
+            || cuts.cut(whole, self.work, self.credence)
+            || any_part(cuts, self.work)
     }
 
     fn holds_at_start(self, cuts: &Cuts, claim: Formula) -> bool {
