@@ -630,6 +630,29 @@ fn only_the_library_gives_a_name_its_usual_meaning() {
 }
 
 #[test]
+fn the_library_never_takes_the_place_of_a_definition() {
+    let falling = "implicit Real exp(Real t) = {{exp:=-1; t:=0;}; {exp'=exp, t'=1}};";
+    let rising = "implicit Real f(Real t) = {{f:=1;}; {f'=f}};";
+    for (earlier, later, problem) in [
+        ("Real e = 1;", MATH, "e > 2"),
+        ("Real e;", MATH, "e > 2"),
+        ("Real e;", "import kyx.math.e;", "e > 2"),
+        ("Real e = 1; Real g = e;", MATH, "g > 2"),
+        ("Real pi;", &MATH.repeat(2), "pi > 3"),
+        ("Real sin(Real x) = x;", MATH, "sin(x) <= 1"),
+        ("Real sin(Real x);", MATH, "sin(x) <= 1"),
+        (falling, MATH, "exp(x) > 0"),
+        ("Real f(Real x) = x;", rising, "f(x) > 0"),
+    ] {
+        is_unsupported(&format!("{earlier} {later}"), problem, "gives it another");
+        let shared = with_shared(earlier, &format!("Definitions {later} End."), problem);
+        assert!(matches!(shared, Entry::Unsupported { .. }), "{earlier}");
+    }
+    means(&MATH.repeat(2), "e > 2", "exp(1) > 2");
+    means(&format!("Real e; {MATH}"), "sin(x) = 0", "sin(x) == 0");
+}
+
+#[test]
 fn an_implicit_definition_is_read_if_it_is_that_of_a_known_function() {
     let one = |body: &str| format!("implicit Real f(Real t) = {{{body}}};");
     let two = |body: &str| format!("implicit Real f(Real t), g(Real t) = {{{body}}};");
@@ -653,6 +676,7 @@ fn an_implicit_definition_is_read_if_it_is_that_of_a_known_function() {
         one("{f:=0; g:=1;}; {f'=g, g'=-f}"),
         two("{f:=0; g:=1;}; {f'=g, g'=f}"),
         two("{f:=1; g:=1;}; {f'=f, g'=g^2}"),
+        "implicit Real f(Real t), f(Real t) = {{f:=1; g:=0;}; {f'=f, g'=1+g^2}};".into(),
     ] {
         is_unsupported(&definition, "f(x) = 0", "known");
     }

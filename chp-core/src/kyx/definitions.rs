@@ -143,8 +143,15 @@ impl<'a> Reader<'a> {
     }
 
     fn interpret(&mut self, name: &'a str, span: Span, function: Option<Function>) {
+        let mut kind = function.map_or(Kind::Interpreted, Kind::Known);
+        // A `*` brings in names that the text never spells, so the earlier meaning may be the
+        // intended one.
+        let earlier = self.declared.definitions.get(name);
+        if earlier.is_some_and(|earlier| earlier.kind != kind) {
+            kind = Kind::Ambiguous;
+        }
         let definition = Definition {
-            kind: function.map_or(Kind::Interpreted, Kind::Known),
+            kind,
             parameters: vec![],
             body: None,
             span,

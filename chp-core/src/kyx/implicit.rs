@@ -4,7 +4,7 @@ use super::constant::{CONSTANT_SIZE, constant};
 use super::functions::Function;
 use crate::tree::*;
 use num_traits::{One, Zero};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The highest degree in the equation of a known function.
 const DEGREE: usize = 2;
@@ -22,7 +22,8 @@ struct System {
 /// that is not might end the solution early, and with it the domain of the others.
 pub(super) fn recognise(functions: &[Var], time: Var, body: &Program) -> Option<Vec<Function>> {
     let system = System::of(body, time)?;
-    let is_exact = system.starts.len() == functions.len() && system.slopes.len() == functions.len();
+    let named = BTreeSet::from_iter(functions);
+    let is_exact = system.starts.keys().eq(named.clone()) && system.slopes.keys().eq(named);
     let known = functions.iter().map(|var| system.function(*var));
     known.collect::<Option<_>>().filter(|_| is_exact)
 }

@@ -18,6 +18,8 @@ pub(super) enum Kind {
     Known(Function),
     /// Imported or implicitly defined as any other, and so not arbitrary.
     Interpreted,
+    /// Imported or implicitly defined after it had another meaning.
+    Ambiguous,
 }
 
 /// A definition. Its body is read when it is first used, so that an entry is not refused for what

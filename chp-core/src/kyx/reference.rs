@@ -82,6 +82,12 @@ impl<'a> Reader<'a> {
                 let reason = format!("`{name}` is none of the functions that are known");
                 return Err(self.unsupported(span, reason));
             }
+            _ if kind == Some(Kind::Ambiguous) => {
+                let reason = format!(
+                    "`{name}` has a definition, and an `import` or `implicit` gives it another"
+                );
+                return Err(self.unsupported(span, reason));
+            }
             ("abs", [a]) => a.clone().abs(),
             ("min", [a, b]) => RealTerm::binary(Operator::Min, a.clone(), b.clone()),
             ("max", [a, b]) => RealTerm::binary(Operator::Max, a.clone(), b.clone()),
