@@ -324,10 +324,15 @@ pub const PATHS_FROM_A_POINT: u64 = 96;
 pub const BLOCKS_SHARE: Share = Share(2, 3);
 /// The product of a block that has a contract and no other hints, before contracts are guessed.
 pub const BARE_BLOCK_SHARE: Share = Share(3, 4);
-/// Random runs of a product. With fewer, more false guesses have to be refuted by the solver.
-pub const PRODUCT_RUNS: u64 = 96;
-/// The steps of each, enough for a few dozen rounds.
-pub const PRODUCT_RUN_STEPS: usize = 160;
+/// Random runs of a product. Each has its own values for the constants. With fewer, false guesses
+/// about those fit all samples, and the search wanders among them.
+pub const PRODUCT_RUNS: u64 = 384;
+/// The steps of most of them, enough for a few rounds.
+pub const PRODUCT_RUN_STEPS: usize = 40;
+/// One run in so many is long, to reach the states that only come late.
+pub const LONG_PRODUCT_RUN_ONE_IN: u64 = 8;
+/// The steps of a long run, enough for a few dozen rounds.
+pub const LONG_PRODUCT_RUN_STEPS: usize = 160;
 /// The most work for all of them.
 pub const SAMPLING: Work = Work::millis(120);
 /// The samples that are kept at one cut. Each literal that is considered is tested on them.

@@ -99,7 +99,12 @@ impl<'a> Runner<'a> {
             let mut dice = Dice::new(seed);
             let mut state = starts.next(&mut dice);
             let mut node = START;
-            for _ in 0..limits::PRODUCT_RUN_STEPS {
+            let steps = if seed % limits::LONG_PRODUCT_RUN_ONE_IN == 0 {
+                limits::LONG_PRODUCT_RUN_STEPS
+            } else {
+                limits::PRODUCT_RUN_STEPS
+            };
+            for _ in 0..steps {
                 if let Some(cut) = self.graph.nodes[node].cut {
                     samples[cut].push(state.clone());
                 }
