@@ -13,12 +13,12 @@ pub fn conjuncts(formula: &Formula) -> Vec<Formula> {
     }
 }
 
-/// The formulas without repeats, in their order.
-pub fn distinct(formulas: impl IntoIterator<Item = Formula>) -> Vec<Formula> {
+/// The formulas or terms without repeats, in their order.
+pub fn distinct<T: Clone + Eq + std::hash::Hash>(trees: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut seen = rustc_hash::FxHashSet::default();
-    formulas
+    trees
         .into_iter()
-        .filter(|formula| seen.insert(formula.clone()))
+        .filter(|tree| seen.insert(tree.clone()))
         .collect()
 }
 

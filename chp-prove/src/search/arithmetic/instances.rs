@@ -112,9 +112,7 @@ impl Instantiation<'_> {
                     .collect(),
             };
         }
-        let mut seen = rustc_hash::FxHashSet::default();
-        terms.retain(|term| seen.insert(term.clone()));
-        terms
+        shapes::distinct(terms)
     }
 }
 
