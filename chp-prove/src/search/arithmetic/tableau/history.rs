@@ -12,14 +12,14 @@ use chp_core::internal::logic::*;
 /// Adds those to the facts of the first goal, as far as its formulas speak of them.
 pub(super) fn settle(proof: &mut Partial, solver: &Solver) -> Checked<()> {
     let goal = proof.goal(0).clone();
+    if !goal.formulas().any(|formula| formula.shape().beyond_reals) {
+        return Ok(());
+    }
     let is_easy = |fact: &Formula| is_linear(fact) && !is_heavy(fact);
     let mixed: Vec<&Formula> = goal
         .formulas()
         .filter(|it| it.shape().beyond_reals && !is_easy(it))
         .collect();
-    if !goal.formulas().any(|formula| formula.shape().beyond_reals) {
-        return Ok(());
-    }
     let facts: Vec<Formula> = goal
         .left
         .iter()
