@@ -104,6 +104,5 @@ pub fn membership(
             rest = rest.reduced(&basis, budget)?;
         }
     }
-    let negated = |cofactor| Polynomial::default().plus(-1, cofactor);
-    Some(rest.cofactors.iter().map(negated).collect())
+    Some(rest.cofactors.iter().map(super::opposite).collect())
 }

@@ -11,7 +11,7 @@ mod tests;
 
 pub use division::divide;
 pub use groebner::membership;
-pub use monomials::{monomial_count, monomials};
+pub use monomials::{atom_power, monomial_count, monomials, without_factor};
 pub use null_space::null_space;
 
 use crate::kernel::{Monomial, Polynomial};
@@ -27,6 +27,25 @@ pub fn scaled(polynomial: &Polynomial, factor: &Rational) -> Polynomial {
     let mut product = Polynomial::default();
     product.add_multiple(factor, &Monomial::default(), polynomial);
     product
+}
+
+pub fn opposite(polynomial: &Polynomial) -> Polynomial {
+    scaled(polynomial, &-Rational::one())
+}
+
+/// The number that it is, unless it has atoms or is 0.
+pub fn as_number(polynomial: &Polynomial) -> Option<&Rational> {
+    let (monomial, value) = leading(polynomial)?;
+    (monomial.degree() == 0).then_some(value)
+}
+
+/// Its degree, if only these atoms count.
+pub fn degree_in(polynomial: &Polynomial, atoms: &[usize]) -> u32 {
+    polynomial
+        .terms()
+        .map(|(monomial, _)| atoms.iter().map(|atom| monomial.exponent(*atom)).sum())
+        .max()
+        .unwrap_or(0)
 }
 
 /// The multiple with whole coefficients that have no common factor, and a positive leading one.

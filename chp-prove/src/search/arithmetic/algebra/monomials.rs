@@ -34,3 +34,13 @@ pub fn monomial_count(atoms: usize, degree: u32) -> usize {
         count.saturating_mul(atoms + step) / step
     })
 }
+
+/// `atom^exponent`
+pub fn atom_power(atom: usize, exponent: u32) -> Monomial {
+    Monomial::atom(atom).zip(&Monomial::default(), |own, _| own * exponent)
+}
+
+/// The quotient of a monomial by one that divides it.
+pub fn without_factor(monomial: &Monomial, factor: &Monomial) -> Monomial {
+    monomial.zip(factor, |all, own| all - own)
+}

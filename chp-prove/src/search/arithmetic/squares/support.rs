@@ -2,7 +2,7 @@
 
 use crate::budget::limits;
 use crate::kernel::{Monomial, Polynomial};
-use crate::search::arithmetic::algebra::{monomial_count, monomials};
+use crate::search::arithmetic::algebra::{degree_in, monomial_count, monomials};
 use std::collections::BTreeSet;
 
 /// How far the degree of a certificate may exceed that of the polynomials, on each rung.
@@ -13,14 +13,6 @@ const LINEAR_GROUP_DEGREE: u32 = 2;
 /// Groups of atoms, each with an even bound on the degree in it.
 pub struct Support(Vec<(Vec<usize>, u32)>);
 
-fn degree_in(atoms: &[usize], polynomial: &Polynomial) -> u32 {
-    polynomial
-        .terms()
-        .map(|(monomial, _)| atoms.iter().map(|atom| monomial.exponent(*atom)).sum())
-        .max()
-        .unwrap_or(0)
-}
-
 impl Support {
     /// Supports that hold all these polynomials and are small enough to try, the smallest first.
     pub fn ladder(all: &[&Polynomial]) -> Vec<Support> {
@@ -30,7 +22,7 @@ impl Support {
             .collect::<BTreeSet<_>>()
             .into_iter()
             .collect();
-        let degree = |atoms: &[usize]| all.iter().map(|p| degree_in(atoms, p)).max().unwrap_or(0);
+        let degree = |atoms: &[usize]| all.iter().map(|p| degree_in(p, atoms)).max().unwrap_or(0);
         // Atoms that occur only linearly, as uncertain parameters do, need no high powers.
         let mut linear = Vec::new();
         let mut others = Vec::new();
@@ -67,7 +59,7 @@ impl Support {
     pub fn room(&self, factor: &Polynomial, power: u32) -> Vec<Monomial> {
         let mut all = vec![Monomial::default()];
         for (atoms, degree) in &self.0 {
-            let left = degree.checked_sub(degree_in(atoms, factor));
+            let left = degree.checked_sub(degree_in(factor, atoms));
             let own = left
                 .map(|left| monomials(atoms, left / power))
                 .unwrap_or_default();

@@ -2,7 +2,7 @@
 //! and a split that turns out not to matter is taken back.
 
 use super::Signed;
-use super::constraint::{Constraint, Fact, Overlap, Reason, ancestors, degree_in, overlap};
+use super::constraint::{Constraint, Fact, Overlap, Reason, ancestors, overlap};
 use super::laws::{Definition, Instance, Kink, definition, trichotomy};
 use super::residue::refute;
 use super::signs::Signs;
@@ -10,6 +10,7 @@ use super::witness::Witness;
 use crate::budget::{charge, limits};
 use crate::calculus::Partial;
 use crate::kernel::{Ring, Rule, Sequent, Side};
+use crate::search::arithmetic::algebra::degree_in;
 use crate::shapes;
 use crate::solver::Solver;
 use chp_core::internal::deep;
@@ -400,7 +401,7 @@ fn needs_cases(
     signs: &Signs,
 ) -> bool {
     literals.iter().any(|literal| {
-        let degree = degree_in(&literal.p, atom);
+        let degree = degree_in(&literal.p, &[atom]);
         if degree == 0
             || matches!(&literal.reason, Reason::Given(given) if bounds.contains(&given.formula))
         {

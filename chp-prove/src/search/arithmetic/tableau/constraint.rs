@@ -3,7 +3,7 @@
 use super::Signed;
 use crate::budget::{Budget, Work};
 use crate::kernel::{Monomial, Polynomial};
-use crate::search::arithmetic::algebra::{leading, scaled};
+use crate::search::arithmetic::algebra::{degree_in, leading, opposite, scaled, without_factor};
 use chp_core::internal::logic::*;
 use num_traits::{One, Signed as _};
 use std::rc::Rc;
@@ -135,10 +135,6 @@ pub(super) fn inequality(is_strict: bool) -> Relation {
     }
 }
 
-pub(super) fn opposite(p: &Polynomial) -> Polynomial {
-    scaled(p, &-Rational::one())
-}
-
 /// The number r with `p = r * q`, if there is one and it is not 0.
 pub(super) fn ratio(p: &Polynomial, q: &Polynomial) -> Option<Rational> {
     let has_same_monomials = p.terms().len() == q.terms().len()
@@ -204,13 +200,6 @@ pub(super) fn overlap(known: &Fact, new: &Fact) -> Overlap {
     }
 }
 
-pub(super) fn degree_in(p: &Polynomial, atom: usize) -> u32 {
-    p.terms()
-        .map(|(monomial, _)| monomial.exponent(atom))
-        .max()
-        .unwrap_or(0)
-}
-
 /// `lead^power * p = quotient * divisor + remainder`, where the remainder is without the atom.
 pub(super) struct Division {
     pub power: usize,
@@ -235,12 +224,12 @@ impl Division {
             quotient: Polynomial::default(),
             remainder: p.clone(),
         };
-        for degree in (1..=degree_in(p, atom)).rev() {
+        for degree in (1..=degree_in(p, &[atom])).rev() {
             let mut step = Polynomial::default();
             let one = Polynomial::constant(sign.clone());
             for (monomial, value) in division.remainder.terms() {
                 if monomial.exponent(atom) == degree {
-                    step.add_multiple(value, &monomial.zip(&once, |a, b| a - b), &one);
+                    step.add_multiple(value, &without_factor(monomial, &once), &one);
                 }
             }
             if step.is_zero() {

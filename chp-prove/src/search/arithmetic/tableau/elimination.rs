@@ -1,12 +1,13 @@
 //! Removing the atoms that occur linearly: by an equation, or by Fourier and Motzkin's method.
 
 use super::constraint::{
-    Constraint, Division, Fact, Overlap, Product, Reason, degree_in, inequality, opposite, overlap,
+    Constraint, Division, Fact, Overlap, Product, Reason, inequality, overlap,
 };
 use super::signs::{Signs, bounded_atom, consequence};
 use super::witness::Removal;
 use crate::budget::{Budget, charge, limits};
 use crate::kernel::Polynomial;
+use crate::search::arithmetic::algebra::{as_number, degree_in, opposite};
 use chp_core::internal::logic::*;
 use num_traits::One;
 use std::collections::BTreeMap;
@@ -72,7 +73,7 @@ impl Pivot {
     pub fn of(divisor: &Polynomial, atom: usize, signs: &Signs) -> Option<Pivot> {
         let coefficient = divisor.partial(atom);
         let magnitude = match coefficient.degree() {
-            _ if degree_in(divisor, atom) != 1 => return None,
+            _ if degree_in(divisor, &[atom]) != 1 => return None,
             0 => None,
             _ => Some(signs.magnitude(&coefficient)?),
         };
@@ -165,7 +166,7 @@ impl System {
     /// The cheapest way to remove an atom that occurs in the facts at these places.
     fn step_for(&self, atom: usize, places: &[usize]) -> Option<Step> {
         let facts = || places.iter().map(|place| &self.facts[*place]);
-        let degrees: Vec<u32> = facts().map(|fact| degree_in(&fact.p, atom)).collect();
+        let degrees: Vec<u32> = facts().map(|fact| degree_in(&fact.p, &[atom])).collect();
         if degrees == [1] {
             return Some(Step::Drop);
         }
@@ -225,7 +226,7 @@ impl System {
         };
         let taken: Vec<Fact> = self
             .facts
-            .extract_if(.., |fact| degree_in(&fact.p, atom) > 0)
+            .extract_if(.., |fact| degree_in(&fact.p, &[atom]) > 0)
             .collect();
         Some(match (step, equation) {
             (Step::Drop, _) => (vec![], taken),
@@ -283,11 +284,9 @@ impl System {
 
 /// The product of two facts. If the first is about a number, it takes no step of the proof.
 pub(super) fn times(factor: &Fact, fact: &Fact) -> Product {
-    match factor.p.terms().next_back() {
-        Some((monomial, weight)) if monomial.degree() == 0 => {
-            Product::weighted(weight.clone(), [fact.clone()])
-        }
-        _ => Product::of([factor.clone(), fact.clone()]),
+    match as_number(&factor.p) {
+        Some(weight) => Product::weighted(weight.clone(), [fact.clone()]),
+        None => Product::of([factor.clone(), fact.clone()]),
     }
 }
 

@@ -3,13 +3,14 @@
 //! Dividing p by a bound `z - e ≥ 0` gives `p = q * (z - e) + p(e)`. If p grows with z, so that
 //! `q ≥ 0`, it is enough to show `p(e) ≥ 0`. Both are simpler than p.
 
-use super::constraint::{Constraint, Division, Fact, Product, Reason, degree_in};
+use super::constraint::{Constraint, Division, Fact, Product, Reason};
 use super::elimination::{Pivot, times};
 use super::residue::Oracle;
 use super::samples::Samples;
 use super::signs::Signs;
 use crate::budget::limits;
 use crate::kernel::Polynomial;
+use crate::search::arithmetic::algebra::degree_in;
 use chp_core::internal::logic::Relation;
 use rustc_hash::FxHashSet;
 
@@ -89,7 +90,7 @@ impl<'a> Monotone<'a> {
                 .p
                 .atoms()
                 .into_iter()
-                .filter(|atom| degree_in(p, *atom) > 0)
+                .filter(|atom| degree_in(p, &[*atom]) > 0)
             {
                 let pivot = Pivot::of(&bound.p, atom, &self.signs);
                 let Some((division, scale)) =

@@ -1,7 +1,7 @@
 //! Refuting the comparisons of one case.
 
 use super::balls::with_boxes;
-use super::constraint::{Constraint, Fact, Reason, inequality, opposite};
+use super::constraint::{Constraint, Fact, Reason, inequality};
 use super::elimination::{Stop, eliminate};
 use super::monotone::Monotone;
 use super::samples::Samples;
@@ -9,6 +9,7 @@ use super::witness::Witness;
 use crate::budget::{Budget, Work, limits};
 use crate::kernel::{Polynomial, Ring};
 use crate::numeric::float;
+use crate::search::arithmetic::algebra::opposite;
 use crate::solver::{Answer, Effort, Solver};
 use chp_core::internal::logic::*;
 use std::collections::BTreeSet;

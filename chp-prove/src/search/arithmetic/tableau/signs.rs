@@ -1,8 +1,10 @@
 //! What the signs of the atoms alone say of a polynomial.
 
-use super::constraint::{Constraint, Fact, Factor, Product, Reason, inequality, opposite};
+use super::constraint::{Constraint, Fact, Factor, Product, Reason, inequality};
 use crate::kernel::{Monomial, Polynomial};
-use crate::search::arithmetic::algebra::{constant_of, leading, scaled};
+use crate::search::arithmetic::algebra::{
+    atom_power, constant_of, leading, opposite, scaled, without_factor,
+};
 use chp_core::internal::logic::*;
 use num_traits::{One, Signed, Zero};
 use std::collections::BTreeMap;
@@ -129,9 +131,7 @@ impl Signs {
                 facts.push(known.clone());
                 exponent -= 1;
             }
-            for _ in 0..exponent / 2 {
-                root = root.times(&Monomial::atom(atom));
-            }
+            root = root.times(&atom_power(atom, exponent / 2));
         }
         Product {
             factor: Factor::Square(weight, root),
@@ -182,7 +182,7 @@ impl Signs {
                 let factor = Polynomial::constant(coefficient(sign).recip());
                 let mut lowered = Polynomial::default();
                 for (monomial, value) in p.terms() {
-                    let monomial = monomial.zip(&Monomial::atom(*atom), |a, b| a - b);
+                    let monomial = without_factor(monomial, &Monomial::atom(*atom));
                     lowered.add_multiple(value, &monomial, &factor);
                 }
                 p = lowered;

@@ -2,7 +2,7 @@
 
 use super::{Cuts, Motion, cut};
 use crate::kernel::{Monomial, Polynomial};
-use crate::search::arithmetic::algebra::scaled;
+use crate::search::arithmetic::algebra::{as_number, atom_power, opposite, scaled, without_factor};
 use crate::search::arithmetic::ball::Ball;
 use crate::shapes;
 use chp_core::internal::logic::*;
@@ -27,10 +27,6 @@ impl Range {
     fn is_symmetric(&self) -> bool {
         self.high.is_some() && self.low == self.high.as_ref().map(opposite)
     }
-}
-
-fn opposite(p: &Polynomial) -> Polynomial {
-    Polynomial::default().plus(-1, p)
 }
 
 fn is_angular(term: &RealTerm) -> bool {
@@ -136,9 +132,7 @@ impl Motion {
                 continue;
             };
             let coefficient = p.partial(atom);
-            if let Some((monomial, factor)) = coefficient.terms().next_back()
-                && monomial.degree() == 0
-            {
+            if let Some(factor) = as_number(&coefficient) {
                 let bound = Polynomial::atom(atom).plus(-1, &scaled(&p, &factor.recip()));
                 let range = ranges.entry(atom).or_default();
                 let side = if factor.is_positive() {
@@ -166,11 +160,10 @@ impl Motion {
             for (atom, exponent) in monomial.powers() {
                 if self.evolves(atom) && !self.solutions.contains_key(&atom) {
                     ranges.get(&atom)?;
-                    unsolved = (0..exponent)
-                        .fold(unsolved, |product, _| product.times(&Monomial::atom(atom)));
+                    unsolved = unsolved.times(&atom_power(atom, exponent));
                 }
             }
-            let rest = monomial.zip(&unsolved, |all, own| all - own);
+            let rest = without_factor(monomial, &unsolved);
             groups.entry(unsolved).or_default().add_multiple(
                 value,
                 &rest,
@@ -256,12 +249,8 @@ impl Motion {
     fn size_of(&mut self, p: &Polynomial) -> Polynomial {
         let mut size = Polynomial::default();
         for (monomial, value) in p.terms() {
-            let exponent = monomial.exponent(self.elapsed);
-            let time = (0..exponent).fold(Monomial::default(), |power, _| {
-                power.times(&Monomial::atom(self.elapsed))
-            });
-            let constant =
-                Polynomial::term(Rational::one(), monomial.zip(&time, |all, own| all - own));
+            let time = atom_power(self.elapsed, monomial.exponent(self.elapsed));
+            let constant = Polynomial::term(Rational::one(), without_factor(monomial, &time));
             let constant = match constant.degree() {
                 0 => constant,
                 _ => Polynomial::atom(self.ring.number(&self.ring.term(&constant).abs())),

@@ -2,7 +2,7 @@
 
 use super::{Cuts, Motion, antiderivative, at_start, cut};
 use crate::kernel::{Monomial, Polynomial};
-use crate::search::arithmetic::algebra::scaled;
+use crate::search::arithmetic::algebra::{as_number, scaled, without_factor};
 use chp_core::internal::logic::*;
 use num_traits::One;
 
@@ -40,7 +40,7 @@ impl Motion {
                 [(atom, _)] if atom == position => {}
                 [(atom, 1)] => {
                     if let Some(integral) = self.integral_of_function(atom, position) {
-                        let constant = monomial.zip(&Monomial::atom(atom), |all, own| all - own);
+                        let constant = without_factor(monomial, &Monomial::atom(atom));
                         work.add_multiple(value, &constant, &integral);
                     }
                     continue;
@@ -60,10 +60,7 @@ impl Motion {
         };
         let inner = self.ring.polynomial(&argument).ok()?;
         let rate = inner.partial(position);
-        let (_, rate) = rate
-            .terms()
-            .next_back()
-            .filter(|(it, _)| it.degree() == 0)?;
+        let rate = as_number(&rate)?;
         let (outer, sign) = match function {
             Elementary::Sin => (Elementary::Cos, -Rational::one()),
             Elementary::Cos => (Elementary::Sin, Rational::one()),
