@@ -2,11 +2,11 @@
 
 use crate::claim::Claim;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::elaborate::{self, Elaborator, Library, Splices, Value};
+use crate::elaborate::{self, Elaborator, Library, ModelId, Splices, Value};
 use crate::kyx;
 use crate::location::Location;
 use crate::syntax::{self, Form, Grammar, Syntax};
-use crate::tree::{Formula, Program, Term};
+use crate::tree::{Formula, Name, Program, Term};
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::str::FromStr;
@@ -49,18 +49,9 @@ const TOO_MANY_BYTES: u64 = 2 * crate::limits::TEXT_BYTES as u64 + 4;
 /// The file may be in UTF-8, UTF-16 or Latin-1, with or without a byte-order mark, and with any
 /// line ends.
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
-    use std::io::Read;
     let path = path.as_ref();
-    let mut bytes = Vec::new();
     let name = path.display().to_string();
-
-    let read = std::fs::File::open(path)
-        .and_then(|file| file.take(TOO_MANY_BYTES).read_to_end(&mut bytes));
-    read.map_err(|cause| Diagnostic::new(format!("cannot read {name}: {cause}")))?;
-    if bytes.len() as u64 == TOO_MANY_BYTES {
-        return Err(syntax::too_long(&name));
-    }
-    let text = syntax::decode(&bytes);
+    let text = read_text(path)?;
     let ends_in = |wanted: &str| {
         path.extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
@@ -77,28 +68,57 @@ pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Entry>, Error> {
     }
 }
 
+pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
+    use std::io::Read;
+    let mut bytes = Vec::new();
+    let name = path.display().to_string();
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(TOO_MANY_BYTES).read_to_end(&mut bytes));
+    read.map_err(|cause| Diagnostic::new(format!("cannot read {name}: {cause}")))?;
+    if bytes.len() as u64 == TOO_MANY_BYTES {
+        return Err(syntax::too_long(&name));
+    }
+    Ok(syntax::decode(&bytes))
+}
+
+/// The models of some texts, each of which may use those before it.
+#[derive(Default)]
+pub(crate) struct Shelf {
+    pub library: Library,
+    models: BTreeMap<Name, ModelId>,
+}
+
+impl Shelf {
+    /// Adds the models of a text, and returns the faults that show before they are elaborated.
+    pub fn add(&mut self, file: &str, text: &str) -> Result<Vec<Diagnostic>, Error> {
+        let (source, tree, mut faults) = syntax::parse_text(file, text, Grammar::Models)?;
+        let Shelf { library, models } = self;
+        for model in tree.parts {
+            let name = model.parts[0].clone();
+            let id = library.add(
+                &source,
+                model,
+                |import| models.get(&import.split_last().0.text).copied(),
+                &mut faults,
+            );
+            if models.insert(name.text, id).is_some() {
+                let fault = Diagnostic::new(format!("there are two models named `{}`", name.text));
+                faults.push(
+                    fault
+                        .at(Location::new(&source, name.span))
+                        .help("rename one of them"),
+                );
+            }
+        }
+        Ok(faults)
+    }
+}
+
 /// The theorems of a text of `model` items. Errors name `file` as its place.
 pub fn parse_models(file: &str, text: &str) -> Result<Vec<Claim>, Error> {
-    let (source, tree, mut faults) = syntax::parse_text(file, text, Grammar::Models)?;
-    let mut library = Library::default();
-    let mut models = BTreeMap::new();
-    for model in tree.parts {
-        let name = model.parts[0].clone();
-        let id = library.add(
-            &source,
-            model,
-            |import| models.get(&import.split_last().0.text).copied(),
-            &mut faults,
-        );
-        if models.insert(name.text, id).is_some() {
-            let fault = Diagnostic::new(format!("there are two models named `{}`", name.text));
-            faults.push(
-                fault
-                    .at(Location::new(&source, name.span))
-                    .help("rename one of them"),
-            );
-        }
-    }
+    let mut shelf = Shelf::default();
+    let faults = shelf.add(file, text)?;
+    let library = shelf.library;
     let mut elaborator = Elaborator::new(&library, None);
     let mut claims = Vec::new();
     for model in 0..library.len() {
