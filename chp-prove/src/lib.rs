@@ -25,6 +25,7 @@
 
 mod budget;
 mod calculus;
+pub mod conform;
 mod cross_check;
 mod enclose;
 mod excerpt;
@@ -55,7 +56,7 @@ pub use calculus::Theorem;
 pub use chp_core::{
     Channel, Claim, Entry, Error, Formula, Location, Program, Rational, Splice, Term, Var,
 };
-pub use chp_core::{parse_archive, parse_models, read_file};
+pub use chp_core::{parse_archive, parse_models, read_file, read_process};
 pub use cross_check::CrossCheck;
 pub use page::Page;
 pub use prover::{Prover, assert_proved, assert_refuted, prove};

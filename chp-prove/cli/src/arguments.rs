@@ -33,6 +33,8 @@ pub enum Command {
     Prove(Prove),
     /// Print a random run of one theorem's program
     Simulate(Simulate),
+    /// Check that a log is the beginning of a run of one process
+    Conform(Conform),
     /// Print KeYmaera X archives as .chp models
     Convert(Selection),
 }
@@ -108,6 +110,42 @@ pub struct Simulate {
     /// Write a plot
     #[arg(long, value_name = "OUT")]
     pub svg: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "Exit status: 0 the log conforms, 1 it does not or is undecided, 2 bad input."
+)]
+pub struct Conform {
+    /// A file of models (.chp)
+    pub model: PathBuf,
+    /// CSV with the columns time, channel and value, or - for standard input
+    pub log: PathBuf,
+    /// The process, such as controller, tank::controller or 'controller(0.5)'
+    #[arg(long, value_name = "NAME")]
+    pub process: String,
+    /// The value of a constant, or the first value of a variable; the others are solved for
+    #[arg(long = "const", visible_alias = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub values: Vec<(String, String)>,
+    /// Skip the rows of a channel that the process has no part in
+    #[arg(long, value_name = "CHANNEL")]
+    pub ignore: Vec<String>,
+    /// How far each logged value may be off [default: 1e-9]
+    #[arg(long, value_name = "BY", allow_negative_numbers = true)]
+    pub tolerance: Option<f64>,
+    /// By what share of its size each logged value may also be off
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true)]
+    pub relative_tolerance: Option<f64>,
+    /// How far the time between two rows may be off [default: 1e-9]
+    #[arg(long, value_name = "BY", allow_negative_numbers = true)]
+    pub time_tolerance: Option<f64>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("expected a name and a value, as in eps=0.1")?;
+    Ok((name.trim().into(), value.into()))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -1,6 +1,7 @@
 //! The `chp` command.
 
 mod arguments;
+mod conform;
 mod files;
 mod prove;
 mod simulate;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
         Command::Check { files } => check(&files),
         Command::Prove(options) => prove::run(&options),
         Command::Simulate(options) => simulate::run(&options),
+        Command::Conform(options) => conform::run(&options),
         Command::Convert(selection) => convert(&selection),
     };
     match outcome {

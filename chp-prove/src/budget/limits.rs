@@ -693,3 +693,67 @@ pub const STALE_AUDITS: usize = 16;
 pub const SHORTER_RUNS: usize = 60;
 /// How many boxes of a conjunction are run.
 pub const HUNTED_BOXES: usize = 4;
+
+// Logs and controllers. Each limit is for one row, so that the time grows with the log and the
+// memory does not.
+
+/// Preparing a process to be followed.
+pub const FOLLOWED_PROCESS: Work = Work::millis(10_000);
+/// The most constraints at any point of an elimination, each step of which can square their number.
+pub const CONSTRAINTS_IN_AN_ELIMINATION: usize = 600;
+/// The most case distinctions of one operation, multiplied.
+pub const CASES_OF_AN_OPERATION: usize = 1_024;
+/// The most terms of a value. A larger one is forgotten.
+pub const TERMS_OF_A_VALUE: usize = 200;
+/// The most steps of the numerical solution between two rows.
+pub const STEPS_OF_A_LOGGED_FLOW: usize = 1 << 16;
+/// The most unknowns in products and flows that a candidate keeps, before it is made linear.
+pub const ENTANGLED_UNKNOWNS: usize = 10;
+/// The most constraints on several unknowns that a candidate keeps.
+pub const KEPT_CONSTRAINTS: usize = 20;
+/// How many values are given to unknowns, in search of the linear parts of one candidate.
+pub const PINNED_UNKNOWNS: usize = 60;
+/// How many such parts are followed.
+pub const PINNED_PARTS: usize = 2;
+/// Whether a nonlinear candidate has any state, where nothing simpler tells.
+pub const QUERY_OF_A_ROW: Work = Work::millis(200);
+/// The operations that are done for a row before any two runs are compared. Most rows need fewer.
+pub const UNCOMPARED_STEPS: usize = 48;
+/// With how many of the latest candidates that have unknowns a new one is compared.
+pub const COMPARED_CANDIDATES: usize = 48;
+/// For candidates that are one state, which are cheap.
+pub const KNOWN_CANDIDATES: Candidates = Candidates {
+    visits: 200_000,
+    spare_rounds: 64,
+    kept: 1_024,
+};
+/// For those with linear constraints.
+pub const LINEAR_CANDIDATES: Candidates = Candidates {
+    visits: 2_000,
+    spare_rounds: 3,
+    kept: 16,
+};
+/// For the others, which may need the solver.
+pub const NONLINEAR_CANDIDATES: Candidates = Candidates {
+    visits: 60,
+    spare_rounds: 1,
+    kept: 6,
+};
+/// For those that allow too much, and only serve to show that no run explains a row.
+pub const DOUBTFUL_CANDIDATES: Candidates = Candidates {
+    visits: 300,
+    spare_rounds: 8,
+    kept: 8,
+};
+/// After so many rows in doubt, the rest of a log is only read for errors.
+pub const DOUBTED_ROWS: usize = 1_000;
+
+/// How far candidates of one kind are followed, before they are merged into one that allows more.
+pub struct Candidates {
+    /// How many may come to a loop or the end of a choice, between two rows.
+    pub visits: usize,
+    /// How many more rounds they may take than the run that has explained the row already.
+    pub spare_rounds: usize,
+    /// How many are kept for the next row.
+    pub kept: usize,
+}

@@ -50,7 +50,7 @@ pub fn indented(text: &str) -> String {
 
 /// The first line of a program, since a mark on all of a long one would hide the rest of the
 /// report.
-fn head(place: &Location) -> Location {
+pub fn head(place: &Location) -> Location {
     let mut span = place.span();
     if span.end.line > span.start.line {
         span.end = Point {

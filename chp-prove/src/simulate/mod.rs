@@ -21,7 +21,7 @@ mod trail;
 
 pub use explore::{Explorer, Walk};
 pub use follow::follow;
-pub use machine::{Machine, OpId, OpKind, Position};
+pub use machine::{ChannelId, LaneId, Machine, Op, OpId, OpKind, Position, ROOT};
 pub use plan::plan;
 pub use retrace::{Accuracy, Observation, Retraced, retrace, retrace_with};
 pub use shorten::shorten;

@@ -32,6 +32,18 @@ pub struct Op {
     pub next: OpId,
 }
 
+impl Op {
+    /// What its lane can do next.
+    pub fn successors(&self) -> Vec<OpId> {
+        match &self.kind {
+            OpKind::Choice(branches) => branches.clone(),
+            OpKind::Loop(body) => vec![*body, self.next],
+            OpKind::End => vec![],
+            _ => vec![self.next],
+        }
+    }
+}
+
 pub enum OpKind {
     Assign(usize, Function),
     Havoc(usize),
@@ -150,6 +162,18 @@ impl Machine {
             },
             _ => &[],
         }
+    }
+
+    /// The composition that a lane is a component of.
+    pub fn fork_of(&self, lane: LaneId) -> Option<OpId> {
+        let starts_it = |op: &Op| matches!(&op.kind, OpKind::Fork(lanes) if lanes.contains(&lane));
+        self.ops.iter().position(starts_it)
+    }
+
+    /// Whether a lane is another, or a component of it at any depth.
+    pub fn is_within(&self, lane: LaneId, outer: LaneId) -> bool {
+        let parent = |lane: &LaneId| Some(self.ops[self.fork_of(*lane)?].lane);
+        std::iter::successors(Some(lane), parent).any(|it| it == outer)
     }
 
     /// The operation that a lane does next if it moves.
