@@ -20,6 +20,7 @@ impl Elaborator<'_> {
         let enclosing = self.frame.hint.replace(outer);
         let states_contract = |attribute: &Syntax| {
             !["invariant", "ghost", "intended"].contains(&attribute.text.as_str())
+                && !attribute.is_monitor()
         };
         if let Value::Program(program) = &mut value
             && matches!(
@@ -31,7 +32,10 @@ impl Elaborator<'_> {
             // A contract on the use of a process replaces its own, so that it inherits no premise.
             *program = without_contract(program);
         }
-        for attribute in attributes.iter().filter(|it| !is_intent(it)) {
+        for attribute in attributes
+            .iter()
+            .filter(|it| !is_intent(it) && !it.is_monitor())
+        {
             if attribute.form == Form::Attribute
                 && let Some(hints) = self.hints(attribute, subject, &value)
                 && let Some(hinted) = self.attach(attribute, &value, hints)
@@ -44,6 +48,24 @@ impl Elaborator<'_> {
         let names = attributes.iter().filter(is_intent).flat_map(|it| &it.parts);
         let slips = names.filter_map(|name| Slip::named(name.text.as_str()));
         Some(slips.fold(value, |value, slip| self.intending(value, slip, subject)))
+    }
+
+    /// Reports a `#[monitor]` on a process that says nothing of its messages.
+    pub(super) fn check_monitor(&mut self, process: &Syntax, hints: &Hints) {
+        let attributes = &process.split_last().0.parts;
+        if let Some(attribute) = process.monitor()
+            && attributes.iter().all(|it| it.form != Form::Error)
+            && hints.assumes.is_empty()
+            && hints.commits.is_empty()
+        {
+            let message = format!(
+                "`{}` has no assumption or commitment to monitor",
+                process.parts[0].text
+            );
+            let help = "add `#[assumes(…)]` or `#[commits(…)]`; a monitor sees only messages, \
+                        so it checks neither `requires` nor `ensures`";
+            self.report::<()>(self.fault(attribute.span, message).help(help));
+        }
     }
 
     /// Marks the place of a program or formula. It is no hint, so it stays when hints are ignored.

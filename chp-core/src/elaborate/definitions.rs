@@ -214,7 +214,12 @@ impl Elaborator<'_> {
         let (body, signature) = definition.split_last();
         match definition.form {
             Form::Process => {
+                let unknowns = self.unknowns;
                 let program = self.program(body)?;
+                // A contract with an unknown part only seems to be missing.
+                if self.unknowns == unknowns {
+                    self.check_monitor(definition, program.hints());
+                }
                 let place = program.location().cloned();
                 let place = place.unwrap_or_else(|| self.place(body.span));
                 let program = program.located(Some(&place.of_process(signature[0].text)));

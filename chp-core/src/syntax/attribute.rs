@@ -16,6 +16,22 @@ const HINTS: [&str; 7] = [
     "intended",
 ];
 
+/// The attribute that asks the macros for a monitor. It is no hint, and no typed tree holds it.
+const MONITOR: &str = "monitor";
+
+impl Syntax {
+    /// Whether this attribute is `#[monitor]`.
+    pub(crate) fn is_monitor(&self) -> bool {
+        self.form == Form::Attribute && self.text.as_str() == MONITOR
+    }
+
+    /// The `#[monitor]` of this definition, if it has one.
+    pub fn monitor(&self) -> Option<&Syntax> {
+        let body = self.split_last().0;
+        body.parts.iter().find(|part| part.is_monitor())
+    }
+}
+
 /// Whether the brackets of an attribute come next that has no bearing on what a model means.
 pub(super) fn is_for_rust(cursor: Cursor<'_>) -> bool {
     let word = cursor
@@ -31,6 +47,21 @@ impl Parser<'_> {
 
     /// The hints among the attributes that come next. Those that Rust knows go to `passed`.
     pub(super) fn attributes(&mut self, passed: &mut TokenStream) -> Parse<Vec<Syntax>> {
+        let mut hints = self.attributes_of_item(passed)?;
+        self.refuse_monitor(&mut hints);
+        Ok(hints)
+    }
+
+    /// Reports and removes `#[monitor]`.
+    pub(super) fn refuse_monitor(&mut self, attributes: &mut Vec<Syntax>) {
+        for attribute in attributes.extract_if(.., |it| it.is_monitor()) {
+            let fault = self.fault(attribute.span, "only a process can have a monitor");
+            self.report(fault.help("put `#[monitor]` before the word `process`, in a model"));
+        }
+    }
+
+    /// Like [`Self::attributes`], but `#[monitor]` may be among them.
+    pub(super) fn attributes_of_item(&mut self, passed: &mut TokenStream) -> Parse<Vec<Syntax>> {
         let mut hints = Vec::new();
         while self.sees_attribute() {
             let start = self.here();
@@ -62,10 +93,21 @@ impl Parser<'_> {
         Err(fault.help(help))
     }
 
+    fn monitor(&mut self) -> Parse {
+        if !self.cursor.eof() {
+            let fault = self.fault(self.here(), "`#[monitor]` takes no arguments");
+            return Err(fault.help("it watches what `#[assumes(…)]` and `#[commits(…)]` say"));
+        }
+        Ok(Syntax::named(Form::Attribute, MONITOR, self.last, vec![]))
+    }
+
     fn hint(&mut self) -> Parse {
         let name = spelling(&self.ident("the name of a hint")?);
+        if name == MONITOR {
+            return self.monitor();
+        }
         if !HINTS.contains(&name.as_str()) {
-            let help = match nearest(&name, HINTS) {
+            let help = match nearest(&name, HINTS.into_iter().chain([MONITOR])) {
                 Some(known) => format!("did you mean `{known}`?"),
                 None => format!("the hints are `{}`", HINTS.join("`, `")),
             };

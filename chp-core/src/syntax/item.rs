@@ -101,10 +101,13 @@ impl Parser<'_> {
 
     fn item(&mut self) -> Parse {
         let mut attributes = TokenStream::new();
-        let mut hints = self.attributes(&mut attributes)?;
+        let mut hints = self.attributes_of_item(&mut attributes)?;
         // Every item is as visible as its model.
         self.eat_word("pub");
         let start = self.here();
+        if !self.sees_word("process") {
+            self.refuse_monitor(&mut hints);
+        }
         let takes_hints = self.sees_word("process") || self.sees_word("theorem");
         if !takes_hints && let Some(hint) = hints.first() {
             let fault = self.fault(hint.span, "this hint has nothing to stand on");
