@@ -7,6 +7,7 @@ mod errors;
 mod fragment;
 mod imports;
 mod models;
+mod names;
 mod paths;
 mod table;
 

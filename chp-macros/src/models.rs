@@ -2,6 +2,7 @@
 
 use crate::errors::compile_errors;
 use crate::imports::{Linked, Reach};
+use crate::names::rust_name;
 use crate::paths::Paths;
 use crate::table::{source_of, table};
 use chp_core::internal::{
@@ -93,17 +94,6 @@ fn parse_as_needed(source: &Arc<Source>, linked: &Linked) -> Parsed {
         }
     }
     parse(source, linked.model.clone(), Grammar::Models)
-}
-
-/// A name of ours as a Rust identifier.
-fn rust_name(name: &Ident) -> Ident {
-    match name.to_string().as_str() {
-        text @ ("self" | "Self" | "super" | "crate" | "_") => {
-            Ident::new(&format!("{text}_"), name.span())
-        }
-        text if text.starts_with("r#") => name.clone(),
-        text => Ident::new_raw(text, name.span()),
-    }
 }
 
 /// Models in the order in which they can be added to a library, each once however often it is used.
