@@ -8,7 +8,11 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 
 pub fn expand(paths: &Paths, input: TokenStream, grammar: Grammar) -> TokenStream {
-    let core = &paths.core;
+    let Some(core) = &paths.core else {
+        let message = "the `chp!` of `chp-monitor` reads only models\n\
+                       help: write `model name { … }`, with `#[monitor]` on a process in it";
+        return quote!(::core::compile_error! { #message });
+    };
     let source = source_of(&input);
     let Parsed {
         syntax,
@@ -37,7 +41,7 @@ pub fn expand(paths: &Paths, input: TokenStream, grammar: Grammar) -> TokenStrea
     // After an error the expression keeps its type and its splices, so that no other error or
     // warning follows.
     let (errors, table) = match checked {
-        Ok(_) => (TokenStream::new(), table(paths, &source, &syntax)),
+        Ok(_) => (TokenStream::new(), table(core, &source, &syntax)),
         Err(error) => (
             compile_errors(input, error.diagnostics()),
             quote!(#core::internal::Table { file: "", package: "", rows: &[] }),

@@ -69,12 +69,14 @@ impl Linked {
     }
 
     /// The macro that answers such a request.
-    pub fn replay(&self, name: &Ident, reach: Reach) -> TokenStream {
+    pub fn replay(&self, paths: &Paths, name: &Ident, reach: Reach) -> TokenStream {
         // Exported macros share the root of the crate, so the name has to be unique there.
         let mut hasher = DefaultHasher::new();
         name.span().file().hash(&mut hasher);
         name.span().start().hash(&mut hasher);
         self.model.to_string().hash(&mut hasher);
+        // A crate may include one file twice, for its proofs and for its firmware.
+        paths.core.is_some().hash(&mut hasher);
         let unique = format_ident!("__chp_model_{:016x}", hasher.finish());
         let (export, visibility) = match reach {
             Reach::OtherCrates => (quote!(#[macro_export]), quote!(pub)),

@@ -1,12 +1,13 @@
 //! Communicating hybrid programs inline in Rust, checked while compiling.
 //!
 //! These macros need `chp-core` as a dependency, and no solver. With `chp-prove`, use the ones that
-//! it exports.
+//! it exports. `#[monitor]` also needs `chp-monitor`.
 
 mod errors;
 mod fragment;
 mod imports;
 mod models;
+mod monitor;
 mod names;
 mod paths;
 mod table;
@@ -53,8 +54,8 @@ pub fn formula(input: TokenStream) -> TokenStream {
     fragment::expand(&Paths::direct(), input.into(), Grammar::Formula).into()
 }
 
-/// The entry for callers that say where the crates are: `chp-prove`'s macros, and models that
-/// replay their tokens.
+/// The entry for callers that say where the crates are: the macros of `chp-prove` and
+/// `chp-monitor`, and models that replay their tokens.
 #[doc(hidden)]
 #[proc_macro]
 pub fn expand(input: TokenStream) -> TokenStream {

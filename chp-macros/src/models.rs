@@ -2,6 +2,7 @@
 
 use crate::errors::compile_errors;
 use crate::imports::{Linked, Reach};
+use crate::monitor::monitors;
 use crate::names::rust_name;
 use crate::paths::Paths;
 use crate::table::{source_of, table};
@@ -119,8 +120,10 @@ impl Linker {
             .iter()
             .map(|import| self.import(paths, import))
             .collect::<Option<_>>()?;
-        let table = table(paths, source, &model);
-        self.tables.push(quote!((#table, &[#(#imports),*])));
+        if let Some(core) = &paths.core {
+            let table = table(core, source, &model);
+            self.tables.push(quote!((#table, &[#(#imports),*])));
+        }
         let mut imports = imports.into_iter();
         Some(self.library.add(source, model, |_| imports.next(), faults))
     }
@@ -162,7 +165,7 @@ fn body(paths: &Paths, linked: &Linked, source: &Arc<Source>, parsed: Parsed) ->
         let form = model.parts[*index].form;
         matches!(form, Form::Use | Form::Let | Form::Process | Form::Theorem)
     };
-    let (imports, definitions): (Vec<_>, Vec<_>) = (0..model.parts.len())
+    let (imports, mut definitions): (Vec<_>, Vec<_>) = (0..model.parts.len())
         .filter(has_header)
         .zip(headers)
         .partition(|(index, _)| model.parts[*index].form == Form::Use);
@@ -176,29 +179,28 @@ fn body(paths: &Paths, linked: &Linked, source: &Arc<Source>, parsed: Parsed) ->
     let mut elaborator = Elaborator::new(&linker.library, None);
     let values = elaborator.model(id);
     faults.extend(elaborator.into_faults());
+    let items = linker.library.items(id);
     let mut named = HashSet::new();
-    let mut functions = Vec::new();
-    for (index, header) in definitions {
-        let item = &linker.library.items(id)[index];
-        if named.insert(item.parts[0].text) {
-            functions.push(function(paths, index, item, header, &values[index]));
+    definitions.retain(|(index, _)| named.insert(items[*index].parts[0].text));
+    let trees = paths.core.as_ref().map(|core| {
+        let tables = &linker.tables;
+        let functions = definitions
+            .iter()
+            .map(|&(index, header)| function(core, index, &items[index], header, &values[index]));
+        quote! {
+            static __CHP_TABLES: &[(#core::internal::Table, &[usize])] = &[#(#tables),*];
+            static __CHP_MODELS: #core::internal::Models = #core::internal::Models::new(__CHP_TABLES);
+            #(#functions)*
         }
-    }
-    let core = &paths.core;
-    let tables = &linker.tables;
+    });
+    let monitors = monitors(paths, &linker.library, id, &definitions, &mut faults);
     let errors = compile_errors(linked.to_token_stream(), &faults);
-    let replay = linked.replay(&header.path[0], Reach::of(&header.visibility));
-    quote! {
-        #errors
-        static __CHP_TABLES: &[(#core::internal::Table, &[usize])] = &[#(#tables),*];
-        static __CHP_MODELS: #core::internal::Models = #core::internal::Models::new(__CHP_TABLES);
-        #(#functions)*
-        #replay
-    }
+    let replay = linked.replay(paths, &header.path[0], Reach::of(&header.visibility));
+    quote!(#errors #trees #monitors #replay)
 }
 
 fn function(
-    Paths { core, .. }: &Paths,
+    core: &TokenStream,
     index: usize,
     item: &Syntax,
     header: &Header,

@@ -1,6 +1,5 @@
 //! Writing a checked tree as data.
 
-use crate::paths::Paths;
 use chp_core::internal::{Row, Source, Syntax, rows};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -17,7 +16,7 @@ pub fn source_of(tokens: &TokenStream) -> Arc<Source> {
 }
 
 /// A constant expression of type `Table`.
-pub fn table(Paths { core, .. }: &Paths, source: &Source, syntax: &Syntax) -> TokenStream {
+pub fn table(core: &TokenStream, source: &Source, syntax: &Syntax) -> TokenStream {
     let file = source.name();
     let rows = rows(syntax).into_iter().map(|Row(form, text, packed)| {
         let form = format_ident!("{form:?}");

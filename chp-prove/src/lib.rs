@@ -64,6 +64,12 @@ pub use report::Run;
 pub use stats::Stats;
 pub use verdict::{Status, Verdict};
 
+/// What the monitors that `#[monitor]` generates answer with. Firmware gets the same types, and a
+/// `chp!` without the prover, from the crate `chp-monitor`.
+pub mod monitor {
+    pub use chp_monitor::{Conjunct, Role, Verdict};
+}
+
 /// A module for each `model`, or else a [`Program`].
 ///
 /// The module has a function for each theorem, process and `let`. Outside a model, names need no
@@ -78,7 +84,10 @@ pub use verdict::{Status, Verdict};
 #[macro_export]
 macro_rules! chp {
     ($($tokens:tt)*) => {
-        $crate::__private::expand! { [$crate::__private::core] [$crate::__private::expand] chp $($tokens)* }
+        $crate::__private::expand! {
+            [$crate::__private::core] [$crate::__private::expand] [$crate::__private::monitor]
+            chp $($tokens)*
+        }
     };
 }
 
@@ -94,7 +103,10 @@ macro_rules! chp {
 #[macro_export]
 macro_rules! formula {
     ($($tokens:tt)*) => {
-        $crate::__private::expand! { [$crate::__private::core] [$crate::__private::expand] formula $($tokens)* }
+        $crate::__private::expand! {
+            [$crate::__private::core] [$crate::__private::expand] [$crate::__private::monitor]
+            formula $($tokens)*
+        }
     };
 }
 
@@ -104,4 +116,5 @@ pub mod __private {
     pub use crate::logging::{is_logging, log_verbosely};
     pub use chp_core as core;
     pub use chp_macros::expand;
+    pub use chp_monitor::__private as monitor;
 }

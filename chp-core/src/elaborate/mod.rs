@@ -128,7 +128,7 @@ impl<'a> Elaborator<'a> {
 
     /// Fails unless the results may be used. After an unknown part they hold stand-ins such as
     /// `skip`, so that is an error even if no fault explains it.
-    pub(crate) fn finish(self, mut faults: Vec<Diagnostic>) -> Result<(), Error> {
+    pub fn finish(self, mut faults: Vec<Diagnostic>) -> Result<(), Error> {
         faults.extend(self.faults);
         if faults.is_empty() {
             faults.extend(self.gap);
