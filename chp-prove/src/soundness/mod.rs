@@ -10,6 +10,7 @@ mod enclosures;
 mod functions;
 mod generate;
 mod lemmas;
+mod monitors;
 mod positions;
 mod product;
 mod rules;
