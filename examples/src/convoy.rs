@@ -34,6 +34,7 @@ chp! {
 
         /// The follower relies on sensible speeds. It cannot know that positions come in time, so
         /// it promises to stay behind only for as long as they do.
+        #[monitor]
         #[assumes(0 <= val(vel) <= V)]
         #[ensures(age <= eps -> x_f < val(pos))]
         process follower {
@@ -51,6 +52,7 @@ chp! {
 
         /// The leader supplies what the follower lacks: its speeds are sensible, its positions are
         /// fresh, and it never backs up behind one.
+        #[monitor]
         #[commits(0 <= val(vel) <= V)]
         #[ensures(val(pos) <= x_l && age <= eps)]
         process leader {
