@@ -2,13 +2,27 @@
 //!
 //! A process may take any number of rounds without a message. Once a run has explained the row, the
 //! others get a few more rounds. What is left is widened, and that comes to an end by itself.
+//!
+//! The products of several rounds are too many to be relaxed at once. So a nonlinear candidate that
+//! is left over is dropped, and a second search then relaxes each product as soon as it comes up.
 
-use super::pool::{Counts, Kind, Pool, simplified};
+use super::pool::{Counts, Kind, Pool};
 use crate::budget::limits;
 use crate::conform::candidate::{Candidate, Doubt};
 
+/// What becomes of nonlinear candidates.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Products {
+    #[default]
+    Followed,
+    /// They are followed, and some have been dropped.
+    Dropped,
+    Relaxed,
+}
+
 #[derive(Default)]
 pub struct Frontier<'p> {
+    pub products: Products,
     seen: Pool<'p>,
     visits: Counts,
     /// The rounds after which the first sure candidate has come to the goal.
@@ -18,6 +32,13 @@ pub struct Frontier<'p> {
 }
 
 impl<'p> Frontier<'p> {
+    pub fn relaxing() -> Frontier<'p> {
+        Frontier {
+            products: Products::Relaxed,
+            ..Frontier::default()
+        }
+    }
+
     pub fn note_arrival(&mut self, candidate: &Candidate<'_>, rounds: usize) {
         self.reached_in.get_or_insert(rounds);
         if candidate.doubt.is_none() && candidate.is_linearly_constrained() {
@@ -46,12 +67,21 @@ impl<'p> Frontier<'p> {
         if self.seen.covers(&candidate) {
             return;
         }
+        if self.products == Products::Relaxed && (candidate.is_unwieldy() || !candidate.is_linear())
+        {
+            if let Some(relaxed) = candidate.relaxed() {
+                self.admit_settled(relaxed, rounds, admitted);
+            }
+            return;
+        }
         let is_overdue = self.is_overdue(&candidate, rounds);
         if candidate.is_unwieldy() || (is_overdue && !candidate.is_linear()) {
-            let is_wanted = self.explained_in.is_none() && !is_overdue;
-            let parts = if is_wanted { limits::PINNED_PARTS } else { 0 };
-            for part in simplified(candidate, parts) {
-                self.admit_settled(part, rounds, admitted);
+            self.products = Products::Dropped;
+            if self.explained_in.is_none() && !is_overdue && candidate.doubt.is_none() {
+                let parts = candidate.pinned(limits::PINNED_PARTS).into_iter();
+                for part in parts.filter_map(Candidate::settled) {
+                    self.admit_settled(part, rounds, admitted);
+                }
             }
         } else if !is_overdue {
             self.seen.add(candidate.clone());

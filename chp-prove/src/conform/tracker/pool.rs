@@ -92,8 +92,12 @@ impl<'p> Pool<'p> {
 }
 
 /// Linear candidates for all states of one that is too hard. The sure ones come first.
-pub fn simplified<'p>(candidate: Candidate<'p>, parts: usize) -> Vec<Candidate<'p>> {
-    let parts = if candidate.doubt.is_none() { parts } else { 0 };
+fn simplified(candidate: Candidate<'_>) -> Vec<Candidate<'_>> {
+    let parts = if candidate.doubt.is_none() {
+        limits::PINNED_PARTS
+    } else {
+        0
+    };
     let pinned = candidate.pinned(parts).into_iter();
     let settled = pinned.filter_map(Candidate::settled);
     settled.chain(candidate.relaxed()).collect()
@@ -125,7 +129,7 @@ pub fn sifted(arrived: Vec<Candidate<'_>>) -> Vec<Candidate<'_>> {
         } else if candidate.is_linear() && !candidate.is_unwieldy() {
             pool.widen(&candidate);
         } else {
-            pending.extend(simplified(candidate, limits::PINNED_PARTS));
+            pending.extend(simplified(candidate));
         }
     }
     kept.extend(pool.wide);

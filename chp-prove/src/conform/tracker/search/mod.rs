@@ -3,11 +3,12 @@
 mod alone;
 mod together;
 
-use super::frontier::Frontier;
+use super::frontier::{Frontier, Products};
 use super::obstacle::{Hindrance, Obstacle, Rank};
 use super::{Gap, Goal};
+use crate::budget::limits;
 use crate::conform::algebra::{Number, Polynomial, Sign};
-use crate::conform::candidate::{Barred, Candidate, Cases, Passed};
+use crate::conform::candidate::{Barred, Candidate, Cases, Doubt, Passed};
 use crate::conform::process::Process;
 use crate::simulate::OpId;
 use std::collections::VecDeque;
@@ -80,9 +81,33 @@ impl<'p> Search<'p> {
     }
 
     pub fn run(mut self, starts: &[Candidate<'p>]) -> Arrived<'p> {
+        self.explore(starts.iter().cloned());
+        if self.frontier.products == Products::Dropped && self.notes == Notes::None {
+            self.keep_linear_arrivals();
+            self.frontier = Frontier::relaxing();
+            self.explore(starts.iter().cloned().map(|mut start| {
+                start.suspect(Doubt::Arithmetic);
+                start
+            }));
+        }
+        self.arrived
+    }
+
+    /// The second search will have all their states, so the others only have to give explanations.
+    fn keep_linear_arrivals(&mut self) {
+        let arrived = &mut self.arrived.candidates;
+        arrived.retain(|candidate| candidate.doubt.is_none());
+        let hard = Vec::from_iter(arrived.extract_if(.., |it| !it.is_linearly_constrained()));
+        if arrived.is_empty() {
+            let tried = hard.iter().take(limits::NONLINEAR_CANDIDATES.kept);
+            arrived.extend(tried.flat_map(|it| it.pinned(limits::PINNED_PARTS)));
+        }
+    }
+
+    fn explore(&mut self, starts: impl Iterator<Item = Candidate<'p>>) {
         for start in starts {
             self.pending.push_back(Walker {
-                candidate: self.with_gap(start.clone()),
+                candidate: self.with_gap(start),
                 rounds: 0,
                 phase: Phase::Moving,
             });
@@ -91,7 +116,6 @@ impl<'p> Search<'p> {
             self.steps += 1;
             self.step(walker);
         }
-        self.arrived
     }
 
     fn with_gap(&self, mut candidate: Candidate<'p>) -> Candidate<'p> {
