@@ -10,6 +10,7 @@ mod enclosures;
 mod functions;
 mod generate;
 mod lemmas;
+mod logs;
 mod monitors;
 mod positions;
 mod product;
