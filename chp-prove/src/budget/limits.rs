@@ -757,3 +757,17 @@ pub struct Candidates {
     /// How many are kept for the next row.
     pub kept: usize,
 }
+
+/// The runs of a controller's test, unless it asks for others.
+pub const CONTROLLER_RUNS: u64 = 100;
+/// The messages and flows of each. It lets a slow plant cross its range a few times.
+pub const CONTROLLER_STEPS: usize = 300;
+/// After so many moves in which no time passes and the code sees nothing, the other components
+/// count as stuck.
+pub const IDLE_MOVES: usize = 200;
+/// How often they may then try again, from the start of the code's call.
+pub const TRIES_OF_A_CALL: usize = 8;
+/// Code that ignores the end of its run is unwound after so many further calls.
+pub const CALLS_AFTER_THE_END: usize = 1_000;
+/// The steps that are made again, in all, to shorten a run that fails.
+pub const REPLAYED_CONTROLLER_STEPS: usize = 100_000;

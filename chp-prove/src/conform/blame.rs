@@ -102,8 +102,15 @@ impl Miss<'_> {
             Goal::End => return None,
             Goal::Wait => {
                 let ends = times(Goal::Wait).into_iter().filter_map(|it| it.high);
-                let longest = wording::computed(ends.map(|end| end.at.value).fold(0.0, f64::max));
-                return Some(format!("the process can let at most {longest} pass here"));
+                let longest = ends.map(|end| end.at.value).fold(0.0, f64::max);
+                return Some(if longest > 0.0 {
+                    format!(
+                        "the process can let at most {} pass here",
+                        wording::computed(longest)
+                    )
+                } else {
+                    "the process can let no time pass here".into()
+                });
             }
         };
         let mut nearest = times(Goal::Ready(channel))

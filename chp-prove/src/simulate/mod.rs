@@ -21,12 +21,15 @@ mod trail;
 
 pub use explore::{Explorer, Walk};
 pub use follow::follow;
-pub use machine::{ChannelId, LaneId, Machine, Op, OpId, OpKind, Position, ROOT};
+pub use machine::{
+    ChannelId, Check, Configuration, LaneId, Machine, Op, OpId, OpKind, Position, ROOT,
+};
 pub use plan::plan;
-pub use retrace::{Accuracy, Observation, Retraced, retrace, retrace_with};
-pub use shorten::shorten;
+pub use retrace::{Accuracy, Observation, Retraced, retrace, retrace_numerically, retrace_with};
+pub use shorten::{rounder_than, shorten};
 pub use simulation::{Breach, Simulated, Simulator};
-pub use step::{Aim, Chooser, Step, Trajectory, Way};
+pub use start::{Starts, Variety};
+pub use step::{Aim, Chooser, Deed, Move, SHORTEST_FLOW, Step, Trajectory, Way};
 pub use subject::Subject;
 pub use tour::Extent;
 pub use trail::{Margin, Trail};

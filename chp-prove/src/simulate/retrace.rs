@@ -87,11 +87,38 @@ pub fn retrace_with(
     budget: Budget,
     observer: Observer<'_>,
 ) -> Retraced {
+    retrace_at_best(machine, starts, trail, budget, (Accuracy::Exact, observer))
+}
+
+/// A run with its floats, for one whose numbers have come from outside the program.
+pub fn retrace_numerically(
+    machine: &Machine,
+    starts: &Starts,
+    trail: &Trail,
+    budget: Budget,
+) -> Retraced {
+    let observer: Observer<'_> = &mut |_| ControlFlow::Continue(());
+    retrace_at_best(
+        machine,
+        starts,
+        trail,
+        budget,
+        (Accuracy::Numerical, observer),
+    )
+}
+
+fn retrace_at_best(
+    machine: &Machine,
+    starts: &Starts,
+    trail: &Trail,
+    budget: Budget,
+    (accuracy, observer): (Accuracy, Observer<'_>),
+) -> Retraced {
     let start = start_in_fractions(machine, starts, trail);
     let guide = Guide::default();
     let interpreter = Interpreter::new(&guide, usize::MAX, budget);
     let is_met = |premise: &Formula| interpreter.holds(premise, &start) != Some(false);
-    let is_exact = machine.subject.premises.iter().all(is_met);
+    let is_exact = accuracy == Accuracy::Exact && machine.subject.premises.iter().all(is_met);
     let mut retracer = Retracer {
         machine,
         interpreter,

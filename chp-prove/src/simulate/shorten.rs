@@ -206,7 +206,7 @@ fn length_of(values: &[f64]) -> u64 {
 }
 
 /// The numbers to try in place of a value, the roundest first.
-fn rounder_than(value: f64) -> Vec<f64> {
+pub fn rounder_than(value: f64) -> Vec<f64> {
     let near = COARSENESS.map(|times| rounded(value, times * value.abs()));
     let mut candidates = Vec::new();
     for candidate in FAVOURITES.into_iter().chain(near) {

@@ -3,6 +3,7 @@
 
 mod messages;
 mod panel;
+mod sparklines;
 
 use super::Run;
 use super::samples::Sample;

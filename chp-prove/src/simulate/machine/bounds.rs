@@ -1,11 +1,12 @@
 //! The comparisons that a program makes. Runs seek the values at which their two sides are equal.
 
-use super::{Op, OpId, OpKind};
+use super::{Machine, Op, OpId, OpKind};
 use crate::budget::{charge, limits};
 use crate::numeric::{Comparison, Probe, Space};
 use crate::shapes;
 use chp_core::internal::logic::*;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 /// How many operations after the choice of a number are searched for comparisons of it.
 const LOOKAHEAD: usize = 48;
@@ -75,7 +76,7 @@ impl Bounds {
             }
             _ => return vec![],
         };
-        tested.extend(tests_after(ops, op, chosen));
+        tested.extend(tests_from(ops, (op, ops[op].next), chosen));
         let atoms = tested.iter().flat_map(shapes::atoms_of);
         let about_it = atoms.filter(|atom| atom.free().contains(chosen));
         let mut bounds = Vec::new();
@@ -86,6 +87,42 @@ impl Bounds {
         }
         bounds
     }
+}
+
+impl Machine {
+    /// Has flows also seek the moments at which a value that is sent would meet a bound of its
+    /// receivers, and each receive the bounds of the others into its variable.
+    pub fn seek_bounds_of_receivers(&mut self) {
+        let mut bounds = Bounds {
+            list: std::mem::take(&mut self.bounds),
+            ..Bounds::default()
+        };
+        let evolving = evolving(&self.subject.program);
+        for (id, op) in self.ops.iter().enumerate() {
+            if let OpKind::Send(..) = op.kind {
+                let tests = tests_from(&self.ops, (op.next, id), Var::now());
+                let mut atoms = Vec::from_iter(tests.iter().flat_map(shapes::atoms_of));
+                atoms.retain(|atom| atom.free().vars().any(|var| evolving.contains(&var)));
+                self.crossed.extend(
+                    atoms
+                        .into_iter()
+                        .filter_map(|atom| bounds.add(atom, &self.space)),
+                );
+            } else if let OpKind::Receive(..) = op.kind {
+                let alike =
+                    (0..self.ops.len()).filter(|it| self.ops[*it].statement == op.statement);
+                self.ahead[id] = shapes::distinct(alike.flat_map(|it| self.ahead[it].clone()));
+            }
+        }
+        self.crossed = shapes::distinct(std::mem::take(&mut self.crossed));
+        self.bounds = bounds.list;
+    }
+}
+
+/// The variables that some ODE changes.
+pub(super) fn evolving(program: &Program) -> BTreeSet<Var> {
+    let equations = shapes::odes(program).flat_map(Ode::with_time);
+    equations.map(|(var, _)| var).collect()
 }
 
 /// The assumption, with a variable for the last value on a channel.
@@ -103,11 +140,11 @@ fn assumed_of(assume: &Formula, channel: Channel, var: Var) -> Option<Formula> {
     shapes::replaced(assume, named).ok()
 }
 
-/// The tests and domains that can follow an operation before time passes.
-fn tests_after(ops: &[Op], first: OpId, chosen: Var) -> Vec<Formula> {
+/// The tests and domains that can come from `first` on, before time passes or `last` comes.
+fn tests_from(ops: &[Op], (last, first): (OpId, OpId), chosen: Var) -> Vec<Formula> {
     let mut tests = Vec::new();
-    let mut seen = vec![first];
-    let mut pending = vec![(ops[first].next, Assigned::new())];
+    let mut seen = vec![last];
+    let mut pending = vec![(first, Assigned::new())];
     while let Some((id, assigned)) = pending.pop() {
         if seen.contains(&id) || seen.len() > LOOKAHEAD {
             continue;

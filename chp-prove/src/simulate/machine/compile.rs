@@ -1,6 +1,6 @@
 //! From a program to its table.
 
-use super::bounds::Bounds;
+use super::bounds::{Bounds, evolving};
 use super::{ChannelId, Check, Dynamics, Lane, LaneId, Law, Machine, Op, OpId, OpKind, Reach};
 use crate::budget::{Budget, charge, limits};
 use crate::numeric::{Function, Space};
@@ -9,7 +9,6 @@ use crate::shapes;
 use crate::simulate::Subject;
 use chp_core::internal::deep;
 use chp_core::internal::logic::*;
-use std::collections::BTreeSet;
 
 fn elapsed() -> Var {
     Var::real("duration").placeholder()
@@ -60,9 +59,7 @@ impl Machine {
             mut bounds,
             ..
         } = compiler;
-        let evolving: BTreeSet<Var> = shapes::odes(&subject.program)
-            .flat_map(|ode| ode.with_time().into_iter().map(|(var, _)| var))
-            .collect();
+        let evolving = evolving(&subject.program);
         let mut crossed = watched.clone();
         crossed.retain(|bound| {
             let mut read = bounds.list[*bound].atom.free().vars();

@@ -12,7 +12,7 @@ const LATEST: f64 = 1e6;
 /// Each time that is looked at is this many times the one before.
 const GROWTH: f64 = 4.0;
 /// A flow that is shorter than this is none.
-const SHORTEST: f64 = 1e-6;
+pub const SHORTEST_FLOW: f64 = 1e-6;
 /// How much of the way to a strict bound of its domain a flow goes.
 const SHORT_OF_STRICT: f64 = 0.9;
 /// By what share a flow stays short of the last time that its solution is known for.
@@ -73,7 +73,7 @@ pub(super) fn flow(
     // A clock's bound is cheap to find, and spares integrating past it.
     for index in solved.into_iter().chain(numerical) {
         flow.longest = flow.end_of_domain(index);
-        if flow.longest.value < SHORTEST {
+        if flow.longest.value < SHORTEST_FLOW {
             return None;
         }
     }
@@ -95,7 +95,7 @@ pub(super) fn flow(
             .domain
             .holds(machine, &after)
     };
-    let is_sound = duration.value >= SHORTEST
+    let is_sound = duration.value >= SHORTEST_FLOW
         && after.values.iter().all(|value| value.abs() < LARGEST_VALUE)
         && (0..odes.len()).all(is_inside);
     is_sound.then(|| {
@@ -170,7 +170,7 @@ impl Flow<'_> {
     /// The end of one ODE's domain, which lies between two times.
     fn last_inside(&mut self, index: usize, mut inside: f64, mut outside: f64) -> Aim {
         let bounds = &self.trajectory.dynamics(index).domain.bounds;
-        while outside - inside > SHORTEST {
+        while outside - inside > SHORTEST_FLOW {
             let crossing = |bound: &BoundId| self.crossing_in(*bound, Some(index), inside, outside);
             let mut ends: Vec<Aim> = bounds.iter().filter_map(crossing).collect();
             ends.sort_by(|one, other| other.value.total_cmp(&one.value));
@@ -299,7 +299,7 @@ impl Flow<'_> {
     }
 
     fn within_domain(&self, duration: Aim) -> Aim {
-        if duration.value + SHORTEST < self.longest.value {
+        if duration.value + SHORTEST_FLOW < self.longest.value {
             duration
         } else {
             self.longest

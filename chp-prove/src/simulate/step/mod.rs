@@ -8,6 +8,7 @@ mod moves;
 mod numbers;
 mod trajectory;
 
+pub use flow::SHORTEST_FLOW;
 pub use trajectory::Trajectory;
 
 use super::machine::{BoundId, ChannelId, Configuration, LaneId, Machine, OpId, OpKind, Position};
@@ -156,6 +157,17 @@ impl Machine {
         last: Option<Move>,
         dice: &mut Dice,
     ) -> Option<Step> {
+        let mut kinds = self.shuffled_moves(at, last, dice).into_iter();
+        kinds.find_map(|kind| self.take(kind, at, Chooser::Dice(dice)))
+    }
+
+    /// The moves that [`Machine::wander`] tries, in its order.
+    pub fn shuffled_moves(
+        &self,
+        at: &Configuration,
+        last: Option<Move>,
+        dice: &mut Dice,
+    ) -> Vec<Move> {
         let is_due = |position: &Position| matches!(position, Position::Before(_));
         let is_hurried = at.positions.iter().any(is_due);
         let mut weighed: Vec<(f64, Move)> = Vec::new();
@@ -177,8 +189,7 @@ impl Machine {
             *weight = -dice.random.f64().ln() / *weight;
         }
         weighed.sort_by(|(one, _), (other, _)| one.total_cmp(other));
-        let mut kinds = weighed.into_iter().map(|(_, kind)| kind);
-        kinds.find_map(|kind| self.take(kind, at, Chooser::Dice(dice)))
+        weighed.into_iter().map(|(_, kind)| kind).collect()
     }
 
     /// The moves that tests may allow.
