@@ -8,6 +8,7 @@ pub mod platoon;
 pub mod polled_tank;
 pub mod radio_cruise;
 pub mod railroad;
+pub mod reservoir;
 pub mod robot;
 pub mod tank;
 pub mod thermostat;
