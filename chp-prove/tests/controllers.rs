@@ -37,6 +37,24 @@ chp! {
         theorem counts { T > 0 -> [operator || dog || motor] dog.count >= 0 }
     }
 
+    model charger {
+        chan charge, current, plug: bool;
+        process battery {
+            var q = 0, i = 0;
+            loop { ode { der(q) = i } until { charge ! q, current ? i } }
+        }
+        process user { loop { wait(1..); { plug ! true ++ plug ! false } } }
+        process manager {
+            var q, on: bool = false;
+            loop {
+                charge ? q;
+                if on && q <= 9 { current ! 2 } else { current ! 0 }
+                select { plug ? on, after 0.5 }
+            }
+        }
+        theorem safe { [battery || user || manager] always battery.q <= 10 }
+    }
+
     model ramp {
         const limit;
         chan seen, alarm: bool;
@@ -181,6 +199,20 @@ fn code_that_ignores_its_time_out_is_caught() {
         }
     });
     says(report, "departure");
+}
+
+#[test]
+fn a_message_that_has_missed_its_time_out_is_not_owed() {
+    test(charger::safe(), "manager").assert_passes(|port| {
+        let mut is_on = false;
+        loop {
+            let [charge] = port.receive("charge")?;
+            port.send("current", [if is_on && charge <= 9.0 { 2.0 } else { 0.0 }])?;
+            if let Some(plug) = port.select(&[Arm::receive("plug")], Some(0.5))? {
+                is_on = plug.values == [1.0];
+            }
+        }
+    });
 }
 
 fn judging(is_high: fn(f64, f64) -> bool) -> impl FnMut(&mut Port) -> Result<(), Stop> {

@@ -18,6 +18,7 @@ const LOOKAHEAD: f64 = 16.0;
 const SHORT_OF_STRICT: f64 = 0.99;
 
 /// A message that the code is ready for.
+#[derive(Clone)]
 pub struct Offer {
     /// Its place in [`Bench::lines`].
     pub line: usize,
@@ -31,11 +32,20 @@ pub struct Call {
 }
 
 /// What the code did before a call.
-#[derive(Clone, Copy, PartialEq)]
 pub enum Before {
     Anything,
-    /// It has waited for a message in vain, and so may owe something else now.
-    TimeOut,
+    /// It has waited in vain for these offers, and so may owe something else now.
+    TimeOut(Vec<Offer>),
+}
+
+impl Before {
+    /// Whether the code neglects a message that its process could pass only at this instant.
+    fn owes(&self, line: usize) -> bool {
+        match self {
+            Before::Anything => false,
+            Before::TimeOut(missed) => missed.iter().all(|offer| offer.line != line),
+        }
+    }
 }
 
 /// How long time may pass in a call.
@@ -159,7 +169,7 @@ impl Call {
     /// The model's runs are only those in which each message comes in time, so the other components
     /// keep to that. But where the process has a way on that the code does not offer, they are late
     /// on purpose.
-    pub fn patience(&self, bench: &Bench<'_>, tracker: &Tracker<'_>, before: Before) -> Patience {
+    pub fn patience(&self, bench: &Bench<'_>, tracker: &Tracker<'_>, before: &Before) -> Patience {
         let timeout = self.timeout.unwrap_or(f64::INFINITY);
         let allowed = if self.offers.is_empty() {
             timeout
@@ -180,9 +190,7 @@ impl Call {
             }
             let times = tracker.times(horizon, Goal::Ready(line.first()));
             let first = times.first().and_then(|it| it.low).map(|end| end.at.value);
-            if let Some(first) =
-                first.filter(|_| latest(&times) > SHORTEST || before == Before::TimeOut)
-            {
+            if let Some(first) = first.filter(|_| latest(&times) > SHORTEST || before.owes(index)) {
                 let beyond = OVERSTAY * allowed.max(first);
                 limit = limit.max(if beyond > SHORTEST { beyond } else { 1.0 });
             }

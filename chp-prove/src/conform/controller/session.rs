@@ -316,7 +316,7 @@ impl<'b> Session<'b> {
         for var in &bench.own {
             bench.show(&tracker, *var, &mut self.world.trail.at);
         }
-        let patience = call.patience(bench, &tracker, self.before);
+        let patience = call.patience(bench, &tracker, &self.before);
         let tries = match self.source {
             Source::Dice(_) => limits::TRIES_OF_A_CALL,
             Source::Script(_) => 1,
@@ -442,7 +442,7 @@ impl<'b> Session<'b> {
         self.keep(waited);
         self.waits += u64::from(timeout > 0.0);
         if !call.offers.is_empty() {
-            self.before = Before::TimeOut;
+            self.before = Before::TimeOut(call.offers.clone());
         }
         if timeout < SHORTEST {
             self.count_step()?;
