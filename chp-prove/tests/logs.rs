@@ -339,3 +339,24 @@ fn errors_do_not_grow_until_anything_conforms() {
     conforms(&filter, &rounded);
     is_undecided(&filter, &format!("{rounded}; 500 a 0; 500 b 0.2"), "add up");
 }
+
+#[test]
+fn cases_that_no_message_tells_apart_are_put_together_again() {
+    let relay = checker(
+        "on := 0; loop { a ? x; if x <= low { on := 1 } else if x >= high { on := 0 }; b ! on }",
+    );
+    let mut is_on = false;
+    let round = |index: u32| {
+        let seen = 3.0 * (f64::from(index) / 10.0).sin();
+        is_on = seen <= -1.0 || (is_on && seen < 1.0);
+        format!("0 a {seen}; 0 b {}", u8::from(is_on))
+    };
+    let rows = Vec::from_iter((0..300).map(round)).join(";");
+    conforms(&relay, &rows);
+    departs(&relay, &format!("{rows}; 0 a 2; 0 b 1"));
+
+    // The hull of these cases has a state that neither has.
+    let corner = checker("?x <= 0 && y <= 0 || x > 0 && y <= 1; a ! 0; a ! x; a ! y");
+    conforms(&corner, "0 a 0; 0 a 1; 0 a 1");
+    departs(&corner, "0 a 0; 0 a -1; 0 a 1");
+}

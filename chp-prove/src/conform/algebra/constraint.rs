@@ -60,6 +60,26 @@ impl Constraint {
             })
     }
 
+    /// The other side of an inequality.
+    pub fn negated(self) -> Option<Constraint> {
+        let sign = match self.sign {
+            Sign::Negative => Sign::NotPositive,
+            Sign::NotPositive => Sign::Negative,
+            Sign::Zero => return None,
+        };
+        Some(Constraint {
+            polynomial: -self.polynomial,
+            sign,
+            origin: self.origin,
+        })
+    }
+
+    /// Whether two normal constraints have the same bound, from opposite sides.
+    pub fn borders_on(&self, other: &Constraint) -> bool {
+        let overlap = self.polynomial.constant + other.polynomial.constant;
+        overlap.may_be_zero() && self.has_terms_of(other, -1.0)
+    }
+
     /// Whether it allows less than an inequality with the same terms.
     fn is_tighter_than(&self, other: &Constraint) -> bool {
         let least = |it: &Constraint| it.polynomial.constant.value - it.polynomial.constant.error;

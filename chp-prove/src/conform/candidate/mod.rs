@@ -12,6 +12,7 @@ mod flow;
 mod obligation;
 mod query;
 mod settle;
+mod unite;
 
 pub use cases::Cases;
 pub use cover::Fingerprint;

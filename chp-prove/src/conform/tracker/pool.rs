@@ -117,7 +117,7 @@ pub fn sifted(arrived: Vec<Candidate<'_>>) -> Vec<Candidate<'_>> {
     let mut pool = Pool::default();
     let mut counts = Counts::default();
     let mut kept = Vec::new();
-    let mut pending = VecDeque::from(by_worth(settled));
+    let mut pending = VecDeque::from(by_worth(united(settled)));
     while let Some(candidate) = pending.pop_front() {
         if pool.covers(&candidate) {
             continue;
@@ -134,6 +134,27 @@ pub fn sifted(arrived: Vec<Candidate<'_>>) -> Vec<Candidate<'_>> {
     }
     kept.extend(pool.wide);
     without_covered(by_worth(kept))
+}
+
+/// The same states in fewer candidates, where neighbours can be put together.
+fn united(candidates: Vec<Candidate<'_>>) -> Vec<Candidate<'_>> {
+    let (mut united, open): (Vec<_>, Vec<_>) =
+        candidates.into_iter().partition(|it| it.size() == 0);
+    let first_open = united.len();
+    for mut candidate in open {
+        loop {
+            let latest = (first_open..united.len()).rev();
+            let mut compared = latest.take(limits::COMPARED_CANDIDATES);
+            let with = |index: usize| Some((index, candidate.united(&united[index])?));
+            let Some((index, union)) = compared.find_map(with) else {
+                break;
+            };
+            united.remove(index);
+            candidate = union;
+        }
+        united.push(candidate);
+    }
+    united
 }
 
 fn by_worth(mut candidates: Vec<Candidate<'_>>) -> Vec<Candidate<'_>> {
