@@ -170,14 +170,16 @@ impl<'p> Candidate<'p> {
         twin
     }
 
-    /// Takes a variable from the message that has shown it, if that is more accurate. So rounding
-    /// errors do not add up in what the log shows anyway.
+    /// Takes a variable from the message that has shown it, if that is more accurate. So neither
+    /// rounding errors nor products add up in what the log shows anyway.
     pub fn sharpen(&mut self, place: usize, shown: Number) {
-        if let Some(own) = self.known(place) {
-            let taken = shown.blurred((own.value - shown.value).abs());
-            if taken.error < own.error {
-                self.values[place] = taken.into();
-            }
+        let Some(own) = self.known(place) else {
+            self.values[place] = shown.into();
+            return;
+        };
+        let taken = shown.blurred((own.value - shown.value).abs());
+        if taken.error < own.error {
+            self.values[place] = taken.into();
         }
     }
 }
