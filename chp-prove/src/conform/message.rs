@@ -16,6 +16,7 @@ pub struct Line {
 }
 
 /// What a process was asked to do when the runs that surely explain it came to an end.
+#[derive(Clone)]
 pub struct Miss<'p> {
     pub before: Tracker<'p>,
     pub gap: Gap,

@@ -2,7 +2,8 @@
 
 use super::Arm;
 use super::bench::Bench;
-use crate::conform::algebra::{Number, Range};
+use super::runs::Runs;
+use crate::conform::algebra::Range;
 use crate::conform::message::Miss;
 use crate::conform::tracker::{Gap, Goal, Standing, Tracker};
 use crate::conform::wording;
@@ -139,7 +140,8 @@ impl Call {
     }
 
     /// What goes wrong whatever the other components do, if anything.
-    pub fn dead_end<'p>(&self, bench: &Bench<'_>, tracker: &Tracker<'p>) -> Option<Miss<'p>> {
+    pub fn dead_end<'p>(&self, bench: &Bench<'_>, runs: &Runs<'p>) -> Option<Miss<'p>> {
+        let tracker = &runs.tracker;
         let anytime = Gap::AtMost(self.timeout.unwrap_or(HORIZON));
         let mut miss = None;
         for offer in &self.offers {
@@ -161,7 +163,7 @@ impl Call {
             miss.get_or_insert(at_once);
         }
         match self.timeout {
-            Some(timeout) => waited(tracker, Number::exact(timeout)).err(),
+            Some(timeout) => runs.timed_out(timeout).err(),
             None => miss,
         }
     }
@@ -209,17 +211,4 @@ fn latest(times: &[Range]) -> f64 {
     let ends = times.iter().filter_map(|range| range.high);
     let reached = ends.map(|end| end.at.value * if end.is_open { SHORT_OF_STRICT } else { 1.0 });
     reached.fold(0.0, f64::max)
-}
-
-/// The runs that wait so long.
-pub fn waited<'p>(tracker: &Tracker<'p>, duration: Number) -> Result<Tracker<'p>, Miss<'p>> {
-    let mut after = tracker.clone();
-    if duration.value == 0.0 {
-        return Ok(after);
-    }
-    let gap = Gap::Exactly(tracker.process.tolerance.of_duration(duration));
-    match after.advance(gap, Goal::Wait) {
-        Some(miss) => Err(miss),
-        None => Ok(after),
-    }
 }

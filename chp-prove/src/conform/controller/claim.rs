@@ -1,8 +1,9 @@
 //! Whether the claim holds where a run has got to.
 
 use super::bench::Bench;
+use super::runs::Runs;
 use crate::budget::limits;
-use crate::conform::tracker::{Gap, Goal, Standing, Tracker};
+use crate::conform::tracker::{Goal, Tracker};
 use crate::conform::wording;
 use crate::report::brief;
 use crate::shapes;
@@ -70,12 +71,12 @@ impl Conjunct {
 }
 
 impl Bench<'_> {
-    /// What the last step of a run breaks, or what it would by ending there. The tracker's runs are
-    /// behind it by the gap.
+    /// What the last step of a run breaks, or what it would by ending there. The runs of the process
+    /// are behind it by the time that has elapsed.
     pub fn breach(
         &self,
         trail: &Trail,
-        (tracker, gap): (&Tracker<'_>, Gap),
+        (runs, elapsed): (&Runs<'_>, f64),
         chooser: Chooser<'_>,
         checks: &mut Checks,
     ) -> Option<Breach> {
@@ -102,17 +103,17 @@ impl Bench<'_> {
             return None;
         }
         // The claim speaks only of moments at which the process can stop too.
-        let goals = machine.may_break_off().then_some(Goal::Wait).into_iter();
-        for goal in goals.chain([Goal::End]) {
-            let stopped = tracker.after(gap, goal);
-            if stopped.standing != Standing::Explained {
-                continue;
-            }
+        let ways: &[Goal] = if machine.may_break_off() {
+            &[Goal::Wait, Goal::End]
+        } else {
+            &[Goal::End]
+        };
+        for stopped in runs.stopped(elapsed, ways).iter() {
             for (conjunct, [checked, unchecked]) in self.postcondition.iter().zip(&mut *checks) {
                 let is_known = conjunct
                     .own
                     .iter()
-                    .all(|var| self.show(&stopped, *var, &mut ended));
+                    .all(|var| self.show(stopped, *var, &mut ended));
                 *checked += u64::from(is_known);
                 *unchecked += u64::from(!is_known);
                 if is_known && conjunct.fails(machine, &ended) {

@@ -5,6 +5,7 @@ mod call;
 mod claim;
 mod port;
 mod report;
+mod runs;
 mod session;
 mod shorten;
 mod stand_in;

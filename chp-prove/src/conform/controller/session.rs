@@ -3,6 +3,7 @@
 use super::bench::Bench;
 use super::call::{self, Before, Call, Patience, SHORTEST};
 use super::claim::Checks;
+use super::runs::{Runs, simulated};
 use super::world::{Decision, Happening, Source, World};
 use super::{Arm, Message, Port, Stop};
 use crate::budget::limits;
@@ -16,9 +17,7 @@ use crate::simulate::{Configuration, Step, Trail, Variety};
 use chp_core::internal::Diagnostic;
 use chp_core::{Error, Var};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-
-/// The error of a time that the simulator has found, relative to its size.
-const SIMULATED_TIME: f64 = 1e-12;
+use std::rc::Rc;
 
 pub type Code<'c> = &'c mut dyn FnMut(&mut Port<'_>) -> Result<(), Stop>;
 
@@ -65,8 +64,8 @@ pub struct Session<'b> {
     bench: &'b Bench<'b>,
     source: Source,
     world: World<'b>,
-    /// The runs of the process up to the start of the present call, once there has been one.
-    tracker: Option<Tracker<'b>>,
+    /// None before the first call.
+    runs: Option<Rc<Runs<'b>>>,
     /// The time at the start of that call.
     pub clock: f64,
     before: Before,
@@ -114,7 +113,7 @@ impl<'b> Session<'b> {
             source,
             clock: 0.0,
             world: World::new(bench, start),
-            tracker: None,
+            runs: None,
             before: Before::Anything,
             last_step,
             ending: None,
@@ -178,20 +177,21 @@ impl<'b> Session<'b> {
 
     /// The code has returned by itself.
     fn finish(&mut self) {
-        if let Some(miss) = self.tracker().advance(Gap::NONE, Goal::End) {
+        let mut tracker = self.runs().tracker.clone();
+        if let Some(miss) = tracker.advance(Gap::NONE, Goal::End) {
             self.depart(&miss, "returns".into(), self.clock);
         }
     }
 
-    /// A copy of the runs so far. The first call starts them.
-    fn tracker(&mut self) -> Tracker<'b> {
+    /// The first call starts them.
+    fn runs(&mut self) -> Rc<Runs<'b>> {
         let Session {
             bench,
             world,
             asked,
             ..
         } = self;
-        let tracker = self.tracker.get_or_insert_with(|| {
+        let runs = self.runs.get_or_insert_with(|| {
             let mut start = Candidate::new(&bench.process);
             for (place, var) in bench.process.machine.variables() {
                 let is_given = !bench.own.contains(&var) || asked.contains(&var);
@@ -199,9 +199,9 @@ impl<'b> Session<'b> {
                     start.set(place, Number::exact(start_value(world, source, var)).into());
                 }
             }
-            Tracker::new(&bench.process, vec![start])
+            Rc::new(Runs::new(Tracker::new(&bench.process, vec![start])))
         });
-        tracker.clone()
+        Rc::clone(runs)
     }
 
     fn end(&mut self, ending: Ending) -> Stop {
@@ -271,7 +271,7 @@ impl<'b> Session<'b> {
         let all = bench.machine.variables().map(|(_, var)| var);
         let readable = all.filter(|var| !changes(var) || bench.process.place(*var).is_some());
         let var = names::variable(name, readable, "the process").map_err(|why| self.misuse(why))?;
-        if self.tracker.is_some() && changes(&var) {
+        if self.runs.is_some() && changes(&var) {
             return Err(self.misuse(format!(
                 "`{name}` changes, so ask for it before the first message or wait"
             )));
@@ -298,9 +298,15 @@ impl<'b> Session<'b> {
         self.go_on()?;
         let bench = self.bench;
         let call = bench.call(arms, timeout).map_err(|why| self.misuse(why))?;
-        let tracker = self.tracker();
+        let runs = self.runs();
         self.check_numbers(&call)?;
-        if let Some(miss) = call.dead_end(bench, &tracker) {
+        for var in &bench.own {
+            bench.show(&runs.tracker, *var, &mut self.world.trail.at);
+        }
+        if let Some((offer, values)) = self.world.send(&call, &mut self.source) {
+            return self.deliver(&call.offers[offer], values, 0.0).map(Some);
+        }
+        if let Some(miss) = call.dead_end(bench, &runs) {
             let deed = match (call.timeout, &call.offers[..]) {
                 (Some(timeout), _) => format!("starts to wait for {}", wording::decimal(timeout)),
                 (None, [only]) if only.values.is_some() => {
@@ -313,10 +319,7 @@ impl<'b> Session<'b> {
             };
             return Err(self.depart(&miss, deed, self.clock));
         }
-        for var in &bench.own {
-            bench.show(&tracker, *var, &mut self.world.trail.at);
-        }
-        let patience = call.patience(bench, &tracker, &self.before);
+        let patience = call.patience(bench, &runs.tracker, &self.before);
         let tries = match self.source {
             Source::Dice(_) => limits::TRIES_OF_A_CALL,
             Source::Script(_) => 1,
@@ -326,7 +329,7 @@ impl<'b> Session<'b> {
         for _ in 0..tries {
             self.world = world.clone();
             self.steps = steps;
-            if let Some(message) = self.serve(&call, patience, &tracker)? {
+            if let Some(message) = self.serve(&call, patience, &runs)? {
                 return Ok(message);
             }
         }
@@ -359,7 +362,7 @@ impl<'b> Session<'b> {
         &mut self,
         call: &Call,
         patience: Patience,
-        tracker: &Tracker<'b>,
+        runs: &Runs<'b>,
     ) -> Result<Option<Option<Message>>, Stop> {
         let mut elapsed = 0.0;
         let mut idle = 0;
@@ -374,7 +377,7 @@ impl<'b> Session<'b> {
                     let message = self.deliver(&call.offers[offer], values, elapsed)?;
                     return Ok(Some(Some(message)));
                 }
-                Happening::TimeOut => return self.time_out(call, tracker).map(|()| Some(None)),
+                Happening::TimeOut => return self.time_out(call, runs).map(|()| Some(None)),
                 Happening::Stuck => break,
                 Happening::Flow(duration) => {
                     elapsed += duration;
@@ -383,14 +386,14 @@ impl<'b> Session<'b> {
                     elapsed = bounds
                         .find(|it| (it - elapsed).abs() < SHORTEST)
                         .unwrap_or(elapsed);
-                    self.check_wait(call, patience, elapsed, tracker)?;
+                    self.check_wait(call, patience, elapsed, runs)?;
                     idle = 0;
                     self.count_step()?;
                 }
                 Happening::Chatter => self.count_step()?,
                 Happening::Nothing => {}
             }
-            self.check_claim(tracker, elapsed)?;
+            self.check_claim(runs, elapsed)?;
         }
         Ok(None)
     }
@@ -400,30 +403,29 @@ impl<'b> Session<'b> {
         call: &Call,
         patience: Patience,
         elapsed: f64,
-        tracker: &Tracker<'b>,
+        runs: &Runs<'b>,
     ) -> Result<(), Stop> {
         if elapsed <= patience.allowed {
             return Ok(());
         }
-        call::waited(tracker, simulated(elapsed))
-            .map(drop)
-            .map_err(|miss| {
-                let deed = format!(
-                    "has waited for {} {}",
-                    wording::computed(elapsed),
-                    call.text(self.bench)
-                );
-                self.depart(&miss, deed, self.clock + elapsed)
-            })
+        runs.waited(simulated(elapsed)).map(drop).map_err(|miss| {
+            let deed = format!(
+                "has waited for {} {}",
+                wording::computed(elapsed),
+                call.text(self.bench)
+            );
+            self.depart(&miss, deed, self.clock + elapsed)
+        })
     }
 
-    fn check_claim(&mut self, tracker: &Tracker<'b>, elapsed: f64) -> Result<(), Stop> {
-        let gap = Gap::Exactly(simulated(elapsed));
+    fn check_claim(&mut self, runs: &Runs<'b>, elapsed: f64) -> Result<(), Stop> {
         let chooser = self.source.chooser(self.last_step.as_ref());
-        match self
-            .bench
-            .breach(&self.world.trail, (tracker, gap), chooser, &mut self.checks)
-        {
+        match self.bench.breach(
+            &self.world.trail,
+            (runs, elapsed),
+            chooser,
+            &mut self.checks,
+        ) {
             Some(breach) => Err(self.end(Ending::Failed(Failure {
                 fault: Fault::Claim,
                 diagnostic: breach.diagnostic,
@@ -433,9 +435,9 @@ impl<'b> Session<'b> {
         }
     }
 
-    fn time_out(&mut self, call: &Call, tracker: &Tracker<'b>) -> Result<(), Stop> {
+    fn time_out(&mut self, call: &Call, runs: &Runs<'b>) -> Result<(), Stop> {
         let timeout = call.timeout.unwrap_or_default();
-        let waited = call::waited(tracker, Number::exact(timeout));
+        let waited = runs.timed_out(timeout);
         let deed = || format!("has waited for {}", wording::decimal(timeout));
         self.clock += timeout;
         let waited = waited.map_err(|miss| self.depart(&miss, deed(), self.clock))?;
@@ -467,28 +469,25 @@ impl<'b> Session<'b> {
                 values.iter().copied().map(Number::exact).collect(),
             ),
         };
-        let mut tracker = self.tracker();
+        let mut tracker = self.runs().tracker.clone();
         let gap = Gap::Exactly(process.tolerance.of_duration(simulated(elapsed)));
         if let Some(miss) = tracker.pass(gap, line, &numbers) {
             let deed = format!("{verb} {}", wording::message(line.channel, &values));
             return Err(self.depart(&miss, deed, self.clock));
         }
-        self.check_claim(&tracker, 0.0)?;
-        self.keep(tracker);
+        let runs = self.keep(tracker);
+        self.check_claim(&runs, 0.0)?;
         self.before = Before::Anything;
         self.count_step()?;
         let channel = line.channel.name().as_str();
         Ok(Message { channel, values })
     }
 
-    fn keep(&mut self, mut tracker: Tracker<'b>) {
+    /// Makes these the runs for the next call.
+    fn keep(&mut self, mut tracker: Tracker<'b>) -> Rc<Runs<'b>> {
         tracker.set_now(simulated(self.clock));
-        self.tracker = Some(tracker);
+        Rc::clone(self.runs.insert(Rc::new(Runs::new(tracker))))
     }
-}
-
-fn simulated(time: f64) -> Number {
-    Number::exact(time).blurred(SIMULATED_TIME * time.abs())
 }
 
 /// The value at a place of the system, with a variant as its position.

@@ -73,6 +73,17 @@ impl<'b> World<'b> {
         }
     }
 
+    /// Passes the first send of a call whose receivers are ready, as real code would without
+    /// delay. Returns its place among the offers, and its values.
+    pub fn send(&mut self, call: &Call, source: &mut Source) -> Option<(usize, Vec<f64>)> {
+        if self.has_begun() {
+            self.trail.at.positions[self.bench.lane] = Position::In(self.bench.waiting);
+        }
+        let offers = call.offers.iter().enumerate();
+        let mut sends = offers.filter(|(_, offer)| offer.values.is_some());
+        sends.find_map(|(index, offer)| Some((index, self.exchange(offer, source, &[])?)))
+    }
+
     /// Makes one move while the code is in a call, in which so much more time may pass.
     pub fn advance(
         &mut self,
@@ -81,19 +92,10 @@ impl<'b> World<'b> {
         is_due: bool,
         source: &mut Source,
     ) -> Happening {
-        let bench = self.bench;
+        if let Some((index, values)) = self.send(call, source) {
+            return Happening::Message(index, values);
+        }
         self.set(stand_in::left(), left.clamp(0.0, FOR_EVER));
-        if self.has_begun() {
-            self.trail.at.positions[bench.lane] = Position::In(bench.waiting);
-        }
-        // Real code does not dawdle over a send whose receivers are ready.
-        for (index, offer) in call.offers.iter().enumerate() {
-            if offer.values.is_some()
-                && let Some(values) = self.exchange(offer, source, &[])
-            {
-                return Happening::Message(index, values);
-            }
-        }
         let happening = match source {
             Source::Dice(_) => self.at_random(call, is_due, source),
             Source::Script(_) => self.by_script(call, is_due, source),

@@ -1,0 +1,65 @@
+//! The runs of the process that do what the code has done before its present call.
+
+use crate::conform::algebra::Number;
+use crate::conform::message::Miss;
+use crate::conform::tracker::{Gap, Goal, Standing, Tracker};
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+/// The error of a time that the simulator has found, relative to its size.
+const SIMULATED_TIME: f64 = 1e-12;
+
+/// It remembers what is asked of it again and again during a call.
+pub struct Runs<'p> {
+    pub tracker: Tracker<'p>,
+    /// Those at the end of the call's time-out.
+    timed_out: OnceCell<Result<Tracker<'p>, Miss<'p>>>,
+    /// Those that can stop so long after the start of the call.
+    stopped: RefCell<Option<(f64, Rc<[Tracker<'p>]>)>>,
+}
+
+pub fn simulated(time: f64) -> Number {
+    Number::exact(time).blurred(SIMULATED_TIME * time.abs())
+}
+
+impl<'p> Runs<'p> {
+    pub fn new(tracker: Tracker<'p>) -> Runs<'p> {
+        Runs {
+            tracker,
+            timed_out: OnceCell::new(),
+            stopped: RefCell::new(None),
+        }
+    }
+
+    /// Those that wait so long.
+    pub fn waited(&self, duration: Number) -> Result<Tracker<'p>, Miss<'p>> {
+        let mut after = self.tracker.clone();
+        if duration.value == 0.0 {
+            return Ok(after);
+        }
+        let gap = Gap::Exactly(after.process.tolerance.of_duration(duration));
+        match after.advance(gap, Goal::Wait) {
+            Some(miss) => Err(miss),
+            None => Ok(after),
+        }
+    }
+
+    /// The same for the one time-out that the call has.
+    pub fn timed_out(&self, timeout: f64) -> Result<Tracker<'p>, Miss<'p>> {
+        let waited = || self.waited(Number::exact(timeout));
+        self.timed_out.get_or_init(waited).clone()
+    }
+
+    /// For each of these ways to stop, those that surely can after so long.
+    pub fn stopped(&self, elapsed: f64, ways: &[Goal]) -> Rc<[Tracker<'p>]> {
+        let mut known = self.stopped.borrow_mut();
+        known.take_if(|(time, _)| *time != elapsed);
+        let (_, stopped) = known.get_or_insert_with(|| {
+            let gap = Gap::Exactly(simulated(elapsed));
+            let each = ways.iter().map(|goal| self.tracker.after(gap, *goal));
+            let sure = each.filter(|it| it.standing == Standing::Explained);
+            (elapsed, sure.collect())
+        });
+        Rc::clone(stopped)
+    }
+}
