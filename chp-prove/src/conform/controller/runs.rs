@@ -2,7 +2,7 @@
 
 use crate::conform::algebra::Number;
 use crate::conform::message::Miss;
-use crate::conform::tracker::{Gap, Goal, Standing, Tracker};
+use crate::conform::tracker::{Gap, Goal, Tracker};
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
@@ -56,9 +56,8 @@ impl<'p> Runs<'p> {
         known.take_if(|(time, _)| *time != elapsed);
         let (_, stopped) = known.get_or_insert_with(|| {
             let gap = Gap::Exactly(simulated(elapsed));
-            let each = ways.iter().map(|goal| self.tracker.after(gap, *goal));
-            let sure = each.filter(|it| it.standing == Standing::Explained);
-            (elapsed, sure.collect())
+            let stop = |goal: &Goal| self.tracker.surely_after(gap, *goal);
+            (elapsed, ways.iter().filter_map(stop).collect())
         });
         Rc::clone(stopped)
     }

@@ -11,7 +11,7 @@ use super::algebra::{End, Number, Polynomial, Range};
 use super::candidate::{Candidate, Doubt, Existence};
 use super::process::Process;
 use crate::simulate::ChannelId;
-use search::{Notes, Search};
+use search::{Search, Wanted};
 
 /// What the process is to do next.
 #[derive(Clone, Copy)]
@@ -66,7 +66,17 @@ impl<'p> Tracker<'p> {
 
     /// The runs that go on to a goal.
     pub fn after(&self, gap: Gap, goal: Goal) -> Tracker<'p> {
-        let arrived = Search::new(self.process, gap, goal, Notes::None).run(&self.candidates);
+        self.searched(gap, goal, Wanted::AllRuns)
+    }
+
+    /// Those of them that surely exist, if there are any. They cost much less to find.
+    pub fn surely_after(&self, gap: Gap, goal: Goal) -> Option<Tracker<'p>> {
+        let after = self.searched(gap, goal, Wanted::SureRuns);
+        (after.standing == Standing::Explained).then_some(after)
+    }
+
+    fn searched(&self, gap: Gap, goal: Goal, wanted: Wanted) -> Tracker<'p> {
+        let arrived = Search::new(self.process, gap, goal, wanted).run(&self.candidates);
         let mut candidates = pool::sifted(arrived.candidates);
         Tracker {
             process: self.process,
@@ -81,7 +91,7 @@ impl<'p> Tracker<'p> {
         if sure.iter().any(|it| it.doubt.is_none()) {
             sure.retain(|it| it.doubt.is_none());
         }
-        let arrived = Search::new(self.process, gap, goal, Notes::Obstacles).run(&sure);
+        let arrived = Search::new(self.process, gap, goal, Wanted::Obstacles).run(&sure);
         let mut obstacles = arrived.obstacles;
         obstacles.sort_by_key(|obstacle| obstacle.rank);
         obstacles
@@ -105,7 +115,9 @@ impl<'p> Tracker<'p> {
 
     /// The times at which runs surely come to a goal within some time, in rising order.
     pub fn times(&self, horizon: f64, goal: Goal) -> Vec<Range> {
-        let arrived = self.after(Gap::AtMost(horizon), goal).candidates;
+        let arrived = self
+            .searched(Gap::AtMost(horizon), goal, Wanted::SureRuns)
+            .candidates;
         let time_of = |candidate: &Candidate<'_>| {
             let remaining = candidate.value(self.process.remaining()).clone();
             candidate.range(&(Polynomial::from(Number::exact(horizon)) - remaining))

@@ -1,6 +1,6 @@
 //! The operations that one lane does by itself, in no time.
 
-use super::{Hindrance, Search, Walker};
+use super::{Hindrance, Search, Walker, Wanted};
 use crate::budget::limits;
 use crate::conform::algebra::Polynomial;
 use crate::conform::candidate::{Candidate, Cases};
@@ -121,6 +121,6 @@ impl<'p> Search<'p> {
         let Work::Test(condition) = &self.process.work[op] else {
             return false;
         };
-        self.notes == super::Notes::None && walker.candidate.truth(condition) == Some(false)
+        self.wanted != Wanted::Obstacles && walker.candidate.truth(condition) == Some(false)
     }
 }

@@ -13,9 +13,12 @@ use crate::conform::process::Process;
 use crate::simulate::OpId;
 use std::collections::VecDeque;
 
+/// What a search is for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Notes {
-    None,
+pub enum Wanted {
+    AllRuns,
+    /// It may miss runs, and so can rule out nothing.
+    SureRuns,
     Obstacles,
 }
 
@@ -49,7 +52,7 @@ pub struct Search<'p> {
     process: &'p Process,
     gap: Gap,
     goal: Goal,
-    notes: Notes,
+    wanted: Wanted,
     /// Those that are in the present round at the front, and the others at the back.
     pending: VecDeque<Walker<'p>>,
     steps: usize,
@@ -67,12 +70,12 @@ struct Hurdle {
 }
 
 impl<'p> Search<'p> {
-    pub fn new(process: &'p Process, gap: Gap, goal: Goal, notes: Notes) -> Search<'p> {
+    pub fn new(process: &'p Process, gap: Gap, goal: Goal, wanted: Wanted) -> Search<'p> {
         Search {
             process,
             gap,
             goal,
-            notes,
+            wanted,
             pending: VecDeque::new(),
             steps: 0,
             frontier: Frontier::default(),
@@ -82,8 +85,11 @@ impl<'p> Search<'p> {
 
     pub fn run(mut self, starts: &[Candidate<'p>]) -> Arrived<'p> {
         self.explore(starts.iter().cloned());
-        if self.frontier.products == Products::Dropped && self.notes == Notes::None {
-            self.keep_linear_arrivals();
+        if self.frontier.products != Products::Dropped || self.wanted == Wanted::Obstacles {
+            return self.arrived;
+        }
+        self.keep_linear_arrivals();
+        if self.wanted == Wanted::AllRuns {
             self.frontier = Frontier::relaxing();
             self.explore(starts.iter().cloned().map(|mut start| {
                 start.suspect(Doubt::Arithmetic);
@@ -113,8 +119,10 @@ impl<'p> Search<'p> {
             });
         }
         while let Some(walker) = self.pending.pop_front() {
-            self.steps += 1;
-            self.step(walker);
+            if walker.candidate.doubt.is_none() || self.wanted != Wanted::SureRuns {
+                self.steps += 1;
+                self.step(walker);
+            }
         }
     }
 
@@ -151,7 +159,7 @@ impl<'p> Search<'p> {
     }
 
     fn is_worth_trying(&self, op: OpId) -> bool {
-        self.notes == Notes::Obstacles || self.leads_to_goal(op)
+        self.wanted == Wanted::Obstacles || self.leads_to_goal(op)
     }
 
     fn hurdle(&self, walker: &Walker<'_>, op: OpId, hindrance: Hindrance) -> Hurdle {
@@ -171,7 +179,7 @@ impl<'p> Search<'p> {
         act: impl Fn(&mut Candidate<'p>, &mut Cases) -> Passed,
         then: impl Fn(&mut Self, Walker<'p>),
     ) {
-        if hurdle.is_plain && self.notes == Notes::None {
+        if hurdle.is_plain && self.wanted != Wanted::Obstacles {
             if act(&mut walker.candidate, &mut Cases::one()).is_ok() {
                 self.hand_on(walker, &then);
             }
@@ -219,7 +227,7 @@ impl<'p> Search<'p> {
 
     fn note(&mut self, walker: &Walker<'p>, op: OpId, hindrance: Hindrance, culprit: OpId) {
         let is_same = |known: &Obstacle<'_>| known.op == op && known.hindrance == hindrance;
-        if self.notes == Notes::Obstacles && !self.arrived.obstacles.iter().any(is_same) {
+        if self.wanted == Wanted::Obstacles && !self.arrived.obstacles.iter().any(is_same) {
             self.arrived.obstacles.push(Obstacle {
                 hindrance,
                 op,
