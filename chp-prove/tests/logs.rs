@@ -38,6 +38,10 @@ fn is_undecided(checker: &LogChecker, rows: &str, why: &str) {
     let conformance = check(checker, rows);
     assert_eq!(conformance.outcome(), Outcome::Undecided, "{conformance}");
     assert!(conformance.to_string().contains(why), "{conformance}");
+    assert!(
+        !conformance.to_string().contains("has ended"),
+        "{conformance}"
+    );
 }
 
 const POLLING: &str = "loop {

@@ -4,7 +4,7 @@ use super::algebra::{Number, Polynomial, Range};
 use super::candidate::{Candidate, Cases, Doubt};
 use super::message::Miss;
 use super::process::{Process, Work};
-use super::tracker::{Gap, Goal, Hindrance, Obstacle, Rank};
+use super::tracker::{Gap, Goal, Hindrance, Obstacle, Rank, Standing};
 use super::wording;
 use crate::report::{brief, head};
 use crate::simulate::{OpId, OpKind};
@@ -24,6 +24,18 @@ impl Miss<'_> {
     /// Adds the places at which the runs fail, with what the process does there.
     pub fn explain(&self, mut diagnostic: Diagnostic) -> Diagnostic {
         let process = self.before.process;
+        // What keeps the sure runs from the goal says nothing of the others.
+        match self.standing {
+            Standing::Doubted(Doubt::Undefined(op) | Doubt::Quantifier(op)) => {
+                return at(
+                    diagnostic,
+                    place(process, op),
+                    "this is not followed".into(),
+                );
+            }
+            Standing::Doubted(Doubt::Arithmetic | Doubt::Multitude) => return diagnostic,
+            _ => {}
+        }
         let obstacles = self.before.obstacles(self.gap, self.goal);
         let Some(best) = obstacles.first() else {
             return at(
@@ -82,8 +94,10 @@ impl Miss<'_> {
                 let channel = process.machine.channels[*channel].whole();
                 format!("here the process receives on `{channel}`")
             }
+            (Hindrance::Early | Hindrance::Duration, OpKind::Ode(_)) => {
+                "this cannot last so long".into()
+            }
             (Hindrance::Early, _) => "the process comes here sooner, and cannot wait here".into(),
-            (Hindrance::Duration, OpKind::Ode(_)) => "this cannot last so long".into(),
             (Hindrance::Duration, _) => "this has to last longer".into(),
             (Hindrance::Ended, _) => "the process has ended".into(),
             _ => failing(process, obstacle),
@@ -105,7 +119,7 @@ impl Miss<'_> {
                 let longest = ends.map(|end| end.at.value).fold(0.0, f64::max);
                 return Some(if longest > 0.0 {
                     format!(
-                        "the process can let at most {} pass here",
+                        "the process can let at most {} pass without a message",
                         wording::computed(longest)
                     )
                 } else {
@@ -223,22 +237,20 @@ fn values(process: &Process, condition: &Formula, candidate: &Candidate<'_>) -> 
 }
 
 /// Why it is not known whether a run exists.
-pub fn doubt_text(process: &Process, doubt: Doubt) -> String {
-    let at = |op: OpId| crate::shapes::place(&process.machine.ops[op].statement);
+pub fn doubt_text(doubt: Doubt) -> &'static str {
     match doubt {
-        Doubt::Undefined(op) => format!(
-            "a run would need a term without a value, as in a division by 0, or a flow that cannot be followed, at {}",
-            at(op)
-        ),
-        Doubt::Quantifier(op) => format!("a run would pass a test with a quantifier, at {}", at(op)),
+        Doubt::Undefined(_) => {
+            "a run would need a term without a value, as in a division by 0, or a flow that cannot be followed"
+        }
+        Doubt::Quantifier(_) => "a run would pass a test with a quantifier",
         Doubt::Arithmetic => {
-            "the unknowns could not be solved for; it helps to give the constants and start values".into()
+            "the unknowns could not be solved for; it helps to give the constants and start values"
         }
         Doubt::Multitude => {
-            "there are too many runs to follow each; it helps to give the constants and start values".into()
+            "there are too many runs to follow each; it helps to give the constants and start values"
         }
         Doubt::Tolerances => {
-            "a run would need the rounding errors of many rows to add up; a higher tolerance may decide it".into()
+            "a run would need the rounding errors of many rows to add up; a higher tolerance may decide it"
         }
     }
 }

@@ -230,7 +230,7 @@ impl<'b> Session<'b> {
         let deed = format!("at time {} the code {deed}", wording::computed(time));
         let (fault, message) = match miss.standing {
             Standing::Doubted(doubt) => {
-                let why = blame::doubt_text(&self.bench.process, doubt);
+                let why = blame::doubt_text(doubt);
                 (
                     Fault::Undecided,
                     format!("{deed}, for which no run was found or ruled out: {why}"),

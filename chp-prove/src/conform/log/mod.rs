@@ -229,10 +229,7 @@ impl Follower<'_> {
             Standing::Doubted(doubt) => (
                 Outcome::Undecided,
                 format!("no run was found that explains {subject}"),
-                Some(format!(
-                    "it is not ruled out: {}",
-                    blame::doubt_text(process, doubt)
-                )),
+                Some(format!("it is not ruled out: {}", blame::doubt_text(doubt))),
             ),
             _ => (
                 Outcome::Departs,
