@@ -187,7 +187,7 @@ fn a_time_out_has_to_come_on_time() {
     says(failure(&test, watching(Some(1.01))), "cannot last so long");
     let early = failure(&test.value("T", 60.0), watching(Some(0.5)));
     says(&early, "sends (Halt, 0) on `order`");
-    says(early, "has to be 30, but is 0");
+    says(early, "has to be 60, but is 30");
 }
 
 #[test]

@@ -21,6 +21,8 @@ pub struct Miss<'p> {
     pub before: Tracker<'p>,
     pub gap: Gap,
     pub goal: Goal,
+    /// If not, an earlier part of the same message has passed.
+    pub is_first_part: bool,
     /// What came of it.
     pub standing: Standing,
 }
@@ -72,7 +74,14 @@ impl<'p> Tracker<'p> {
         let mut miss = None;
         for (position, channel) in &line.parts {
             let goal = Goal::Message(*channel, values.get(*position).copied().unwrap_or_default());
-            miss = self.advance(gap, goal).or(miss);
+            let is_first_part = *channel == line.first();
+            let own = self.advance(gap, goal);
+            miss = own
+                .map(|own| Miss {
+                    is_first_part,
+                    ..own
+                })
+                .or(miss);
             gap = Gap::NONE;
         }
         miss
@@ -93,6 +102,7 @@ impl<'p> Tracker<'p> {
             before,
             gap,
             goal,
+            is_first_part: true,
             standing: self.standing,
         })
     }

@@ -12,6 +12,9 @@ const SIMULATED_TIME: f64 = 1e-12;
 /// It remembers what is asked of it again and again during a call.
 pub struct Runs<'p> {
     pub tracker: Tracker<'p>,
+    /// Those at the code's last message, and how long it has waited since.
+    at_message: Tracker<'p>,
+    waited: f64,
     /// Those at the end of the call's time-out.
     timed_out: OnceCell<Result<Tracker<'p>, Miss<'p>>>,
     /// Those that can stop so long after the start of the call.
@@ -23,11 +26,36 @@ pub fn simulated(time: f64) -> Number {
 }
 
 impl<'p> Runs<'p> {
+    /// At the start, or right after a message.
     pub fn new(tracker: Tracker<'p>) -> Runs<'p> {
         Runs {
+            at_message: tracker.clone(),
+            waited: 0.0,
             tracker,
             timed_out: OnceCell::new(),
             stopped: RefCell::new(None),
+        }
+    }
+
+    /// Those for the next call, after this one has timed out.
+    pub fn after_wait(&self, tracker: Tracker<'p>, duration: f64) -> Runs<'p> {
+        Runs {
+            at_message: self.at_message.clone(),
+            waited: self.waited + duration,
+            ..Runs::new(tracker)
+        }
+    }
+
+    /// A miss in this call as seen from the last message. An earlier wait may be the real fault,
+    /// although some run has allowed it.
+    pub fn since_message(&self, miss: &Miss<'p>) -> Miss<'p> {
+        match miss.gap {
+            Gap::Exactly(gap) if miss.is_first_part => Miss {
+                before: self.at_message.clone(),
+                gap: Gap::Exactly(gap + simulated(self.waited)),
+                ..*miss
+            },
+            _ => miss.clone(),
         }
     }
 

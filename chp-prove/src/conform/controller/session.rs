@@ -226,7 +226,7 @@ impl<'b> Session<'b> {
         self.end(Ending::Misuse(Diagnostic::new(message).into()))
     }
 
-    fn depart(&mut self, miss: &Miss<'_>, deed: String, time: f64) -> Stop {
+    fn depart(&mut self, miss: &Miss<'b>, deed: String, time: f64) -> Stop {
         let deed = format!("at time {} the code {deed}", wording::computed(time));
         let (fault, message) = match miss.standing {
             Standing::Doubted(doubt) => {
@@ -241,6 +241,7 @@ impl<'b> Session<'b> {
                 format!("{deed}, which its process does not allow"),
             ),
         };
+        let miss = self.runs().since_message(miss);
         self.fail(fault, miss.explain(Diagnostic::new(message)))
     }
 
@@ -441,7 +442,7 @@ impl<'b> Session<'b> {
         let deed = || format!("has waited for {}", wording::decimal(timeout));
         self.clock += timeout;
         let waited = waited.map_err(|miss| self.depart(&miss, deed(), self.clock))?;
-        self.keep(waited);
+        self.runs = Some(Rc::new(runs.after_wait(self.at_present(waited), timeout)));
         self.waits += u64::from(timeout > 0.0);
         if !call.offers.is_empty() {
             self.before = Before::TimeOut(call.offers.clone());
@@ -472,10 +473,17 @@ impl<'b> Session<'b> {
         let mut tracker = self.runs().tracker.clone();
         let gap = Gap::Exactly(process.tolerance.of_duration(simulated(elapsed)));
         if let Some(miss) = tracker.pass(gap, line, &numbers) {
-            let deed = format!("{verb} {}", wording::message(line.channel, &values));
+            let mut deed = format!("{verb} {}", wording::message(line.channel, &values));
+            if offer.values.is_some() && elapsed > 0.0 {
+                deed += &format!(
+                    " after its receivers have kept it waiting for {}",
+                    wording::computed(elapsed)
+                );
+            }
             return Err(self.depart(&miss, deed, self.clock));
         }
-        let runs = self.keep(tracker);
+        let runs = Rc::new(Runs::new(self.at_present(tracker)));
+        self.runs = Some(Rc::clone(&runs));
         self.check_claim(&runs, 0.0)?;
         self.before = Before::Anything;
         self.count_step()?;
@@ -483,10 +491,9 @@ impl<'b> Session<'b> {
         Ok(Message { channel, values })
     }
 
-    /// Makes these the runs for the next call.
-    fn keep(&mut self, mut tracker: Tracker<'b>) -> Rc<Runs<'b>> {
+    fn at_present(&self, mut tracker: Tracker<'b>) -> Tracker<'b> {
         tracker.set_now(simulated(self.clock));
-        Rc::clone(self.runs.insert(Rc::new(Runs::new(tracker))))
+        tracker
     }
 }
 
