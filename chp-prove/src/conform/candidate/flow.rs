@@ -1,6 +1,7 @@
 //! Letting time pass.
 
-use super::obligation::{Obligation, Passage};
+use super::obligation::Obligation;
+use super::passage::Passage;
 use super::{Candidate, Cases, Passed};
 use crate::conform::algebra::{Number, Polynomial};
 use crate::simulate::OpId;

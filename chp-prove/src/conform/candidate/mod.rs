@@ -10,6 +10,7 @@ mod cover;
 mod evaluate;
 mod flow;
 mod obligation;
+mod passage;
 mod query;
 mod settle;
 mod unite;
