@@ -218,6 +218,34 @@ fn an_ode_without_a_polynomial_solution_is_integrated() {
     departs(&switching, &format!("3 temp {}", warmed + 0.001));
 }
 
+/// Rows on `pos` for a position at each half second.
+fn sampled(count: u32, position: impl Fn(f64) -> f64) -> String {
+    let times = (0..count).map(|index| f64::from(index) / 2.0);
+    Vec::from_iter(times.map(|time| format!("{time} pos {}", position(time)))).join(";")
+}
+
+#[test]
+fn the_hidden_state_of_a_linear_ode_is_solved_for() {
+    let spring = checker("loop { pos ! x; ode { der(x) = v, der(v) = 4 * (rest - x) } }");
+    let swinging = |time: f64| 7.0 + 3.0 * (2.0 * time + 1.0).sin();
+    let rows = sampled(3, swinging);
+    let spring_for =
+        checker("loop { pos ! x; ode { der(x) = v, der(v) = 4 * (rest - x) } for 0.5 }");
+    for spring in [spring, spring_for] {
+        conforms(&spring, &sampled(60, swinging));
+        departs(&spring, &format!("{rows}; 1.5 pos {}", swinging(1.501)));
+    }
+
+    let lag = checker("loop { pos ! x; u := *; ?0 <= u <= 1; ode { der(x) = u - x } for 1 }");
+    conforms(&lag, "0 pos 0; 1 pos 0.63; 2 pos 0.24; 3 pos 0.5");
+    departs(&lag, "0 pos 0; 1 pos 0.64");
+    conforms(
+        &checker("go ! 0; ode { der(x) = -x } for 20; pos ! x"),
+        "0 go 0; 20 pos 0.001",
+    );
+    departs(&lag, "0 pos 0; 1 pos 0.63; 2 pos 0.23");
+}
+
 #[test]
 fn functions_and_cases_of_unknowns_are_solved_for() {
     let clamped = checker("loop { a ? y; b ! min(max(y + bias, -1), 1) }");

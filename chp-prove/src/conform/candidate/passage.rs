@@ -51,13 +51,13 @@ impl Passage {
             let starts = self.integrated(process, Anchor::Start)?;
             return Some(Met::If(self.ends.iter().cloned().zip(starts).collect()));
         }
-        let (anchor, other, state) = match self.state(process, Anchor::Start) {
-            Some(state) => (Anchor::Start, Anchor::End, state),
-            None => (
-                Anchor::End,
-                Anchor::Start,
-                self.state(process, Anchor::End)?,
-            ),
+        let (anchor, other, state) = if let Some(state) = self.state(process, Anchor::Start) {
+            (Anchor::Start, Anchor::End, state)
+        } else if let Some(state) = self.state(process, Anchor::End) {
+            (Anchor::End, Anchor::Start, state)
+        } else {
+            let ends = self.superposed(process, duration)?;
+            return Some(Met::If(self.ends.iter().cloned().zip(ends).collect()));
         };
         let Some(course) = Course::new(process, flow, state, (anchor, duration.value)) else {
             return Some(Met::Undefined);
@@ -75,5 +75,44 @@ impl Passage {
             Some(false) => Met::Never,
             None => Met::Undefined,
         })
+    }
+
+    /// The ends of a flow that is affine in its unknown inputs, as polynomials in those.
+    fn superposed(&self, process: &Process, duration: Number) -> Option<Vec<Polynomial>> {
+        let flow = process.flow(self.op)?;
+        let mut origin = vec![Number::ZERO; process.remaining()];
+        let mut open = Vec::new();
+        for (place, start) in flow.inputs.iter().zip(&self.start) {
+            match start.known().filter(|_| !flow.integrates(*place)) {
+                Some(value) => origin[*place] = value,
+                None => open.push((*place, start)),
+            }
+        }
+        if !flow.is_affine_in(&Vec::from_iter(open.iter().map(|(place, _)| *place))) {
+            return None;
+        }
+        let end_from = |state: Vec<Number>| {
+            let course = Course::new(process, flow, state, (Anchor::Start, duration.value))?;
+            Some(course.values_at(Anchor::End, duration.error))
+        };
+        // The errors of the known inputs count once, and not again in each factor.
+        let exact_origin = Vec::from_iter(origin.iter().map(|it| Number::exact(it.value)));
+        let base = end_from(exact_origin.clone())?;
+        let mut ends = Vec::from_iter(end_from(origin)?.into_iter().map(Polynomial::from));
+        for (place, start) in open {
+            let mut unit = exact_origin.clone();
+            unit[place] = Number::ONE;
+            let moved = end_from(unit)?.into_iter().zip(&base);
+            let factors = Vec::from_iter(moved.map(|(moved, base)| moved - *base));
+            // A start that has all but decayed may still have been large enough to show.
+            let has_decayed = factors.iter().all(|factor| factor.may_be_zero());
+            if has_decayed && flow.integrates(place) && !start.is_known() {
+                return None;
+            }
+            for (end, factor) in ends.iter_mut().zip(factors) {
+                *end = std::mem::take(end) + start.scaled(factor);
+            }
+        }
+        Some(ends)
     }
 }

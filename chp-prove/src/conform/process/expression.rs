@@ -44,6 +44,29 @@ impl Expression {
         }
     }
 
+    /// Its degree as a polynomial, where each place has one of its own. Any other function of a
+    /// place with a degree counts as the highest.
+    pub fn degree(&self, of_place: &dyn Fn(usize) -> u32) -> u32 {
+        let of = |part: &Expression| deep(|| part.degree(of_place));
+        let curved = |degree: u32| degree.saturating_mul(u32::MAX);
+        match self {
+            Expression::Number(_) => 0,
+            Expression::Place(place) => of_place(*place),
+            Expression::Variant(place, _) => curved(of_place(*place)),
+            Expression::Abs(operand) | Expression::Apply(_, operand) => curved(of(operand)),
+            Expression::Power(base, exponent) => of(base).saturating_mul(*exponent),
+            Expression::Binary(operator, operands) => {
+                let [left, right] = operands.each_ref().map(of);
+                match operator {
+                    Operator::Add | Operator::Sub => left.max(right),
+                    Operator::Mul => left.saturating_add(right),
+                    Operator::Div => left.max(curved(right)),
+                    Operator::Min | Operator::Max => curved(left.max(right)),
+                }
+            }
+        }
+    }
+
     fn computed(&self, state: Lookup<'_>) -> Option<Number> {
         match self {
             Expression::Abs(operand) => Some(operand.at(state)?.abs()),

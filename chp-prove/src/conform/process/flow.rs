@@ -68,6 +68,22 @@ impl Flow {
         })
     }
 
+    pub fn integrates(&self, place: usize) -> bool {
+        self.integrated.iter().any(|(own, _)| *own == place)
+    }
+
+    /// Whether its end is an affine function of these places at its start, among which are all that
+    /// are integrated.
+    pub fn is_affine_in(&self, places: &[usize]) -> bool {
+        let at_start = |place| u32::from(places.contains(&place));
+        let on_the_way = |place| match self.solved.iter().find(|(own, _)| *own == place) {
+            Some((_, solution)) => solution.degree(&at_start),
+            None => at_start(place),
+        };
+        let mut slopes = self.integrated.iter().map(|(_, slope)| slope);
+        self.inner.is_none() && slopes.all(|slope| slope.degree(&on_the_way) <= 1)
+    }
+
     /// Whether the values at its two ends say all that there is to say.
     pub fn is_closed(&self) -> bool {
         self.integrated.is_empty() && self.inner.is_none()
