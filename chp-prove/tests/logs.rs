@@ -247,6 +247,19 @@ fn the_hidden_state_of_a_linear_ode_is_solved_for() {
 }
 
 #[test]
+fn one_hidden_value_of_another_ode_is_searched_for() {
+    let growing = checker("loop { pos ! x; ode { der(x) = rate * x * (1 - x) } for 0.5 }");
+    let rows = sampled(20, |time| 1.0 / (1.0 + 9.0 * (-0.7 * time).exp()));
+    conforms(&growing, &rows);
+    // Another rate might fit, since the search finds only one.
+    is_undecided(
+        &growing,
+        &format!("{rows}; 10 pos 0.5"),
+        "could not be solved for",
+    );
+}
+
+#[test]
 fn functions_and_cases_of_unknowns_are_solved_for() {
     let clamped = checker("loop { a ? y; b ! min(max(y + bias, -1), 1) }");
     conforms(&clamped, "0 a 5; 0 b 1; 0 a -9; 0 b -1; 0 a 0; 0 b 0.5");

@@ -707,6 +707,8 @@ pub const CASES_OF_AN_OPERATION: usize = 1_024;
 pub const TERMS_OF_A_VALUE: usize = 200;
 /// The most steps of the numerical solution between two rows.
 pub const STEPS_OF_A_LOGGED_FLOW: usize = 1 << 16;
+/// How often a flow is integrated in search of the start that leads to a logged end.
+pub const SHOTS_AT_A_FLOW: usize = 30;
 /// The most unknowns in products and flows that a candidate keeps, before it is made linear.
 pub const ENTANGLED_UNKNOWNS: usize = 10;
 /// The most constraints on several unknowns that a candidate keeps.

@@ -1,6 +1,7 @@
 //! Linear candidates in place of one that is too hard to follow: some with a part of its states,
 //! which can explain a log, and a doubtful one with all of them, which can refute one.
 
+use super::obligation::Obligation;
 use super::{Candidate, Doubt};
 use crate::budget::limits;
 use crate::conform::algebra::{Constraint, End, Monomial, Number, Polynomial, Sign, Unknown};
@@ -53,7 +54,8 @@ impl<'p> Candidate<'p> {
         entangled.or_else(|| constrained().filter(|_| self.is_unwieldy()))
     }
 
-    /// Values that an unknown may have: the ends of its range, and some inside.
+    /// Values that an unknown may have: those that lead a flow to its end, or else the ends of its
+    /// range and some inside.
     fn trials(&self, unknown: Unknown) -> Vec<Number> {
         let range = self.range(&unknown.into());
         let inside = match [range.low, range.high].map(|end| end.map(|it| it.at.value)) {
@@ -62,6 +64,16 @@ impl<'p> Candidate<'p> {
             [None, Some(high)] => vec![high - 1.0],
             [None, None] => vec![1.0, 0.0, -1.0],
         };
+        let shot = |obligation: &Obligation| match obligation {
+            Obligation::Flow(passage) => {
+                let from = |guess: &f64| passage.shot(self.process, unknown, *guess);
+                inside.iter().find_map(from)
+            }
+            Obligation::Function { .. } => None,
+        };
+        if let Some(value) = self.obligations.iter().find_map(shot) {
+            return vec![value];
+        }
         let closed = |end: Option<End>| end.filter(|it| !it.is_open).map(|it| it.at);
         let ends = [range.low, range.high].into_iter().filter_map(closed);
         ends.chain(inside.into_iter().map(Number::exact)).collect()

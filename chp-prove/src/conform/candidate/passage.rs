@@ -2,9 +2,13 @@
 
 use super::course::{Anchor, Course};
 use super::obligation::Met;
-use crate::conform::algebra::{Number, Polynomial};
+use crate::budget::limits;
+use crate::conform::algebra::{Number, Polynomial, Unknown};
 use crate::conform::process::Process;
 use crate::simulate::OpId;
+
+/// The first step of the secant method, relative to the guess.
+const FIRST_SECANT: f64 = 1e-3;
 
 /// A flow leads from one state to another, and keeps to its domain in between.
 #[derive(Clone, PartialEq)]
@@ -75,6 +79,37 @@ impl Passage {
             Some(false) => Met::Never,
             None => Met::Undefined,
         })
+    }
+
+    /// A value for the only unknown of its start that leads to a known end, if the secant method
+    /// finds one from this guess. There may be others.
+    pub fn shot(&self, process: &Process, unknown: Unknown, guess: f64) -> Option<Number> {
+        let duration = self.duration.known()?;
+        let flow = process.flow(self.op)?;
+        let mut ends = self.ends.iter().enumerate();
+        let (index, target) = ends.find_map(|(index, end)| Some((index, end.known()?)))?;
+        let miss = |value: f64| {
+            let mut tried = self.clone();
+            for start in &mut tried.start {
+                start.substitute(unknown, &Number::exact(value).into());
+            }
+            let state = tried.state(process, Anchor::Start)?;
+            let course = Course::new(process, flow, state, (Anchor::Start, duration.value))?;
+            Some(course.values_at(Anchor::End, duration.error)[index].excess_over(target))
+        };
+        let mut last = (guess, miss(guess)?.value);
+        let mut value = guess + FIRST_SECANT * (1.0 + guess.abs());
+        for _ in 0..limits::SHOTS_AT_A_FLOW {
+            let own = miss(value)?;
+            let slope = (own.value - last.1) / (value - last.0);
+            let next = Number::exact(value - own.value / slope).finite()?;
+            if own.may_be_zero() {
+                return Some(next.blurred(own.error / slope.abs()));
+            }
+            last = (value, own.value);
+            value = next.value;
+        }
+        None
     }
 
     /// The ends of a flow that is affine in its unknown inputs, as polynomials in those.
