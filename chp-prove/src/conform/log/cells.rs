@@ -38,9 +38,10 @@ impl Numbers {
                 ));
             }
             Err(_)
-                if cell
-                    .chars()
-                    .all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-.,'".contains(c)) =>
+                if cell.ends_with(|c: char| c.is_ascii_digit())
+                    && cell.chars().all(|c| {
+                        c.is_ascii_digit() || c.is_whitespace() || "+-.,'".contains(c)
+                    }) =>
             {
                 return Err(format!(
                     "{} is not a number; write it without marks for thousands",

@@ -127,7 +127,9 @@ impl<'a> Rows<'a> {
             return Ok(None);
         }
         let time = match self.numbers.real(&time, file_line) {
-            Err(_) if self.header.is_repeated_in(record) => return Ok(None),
+            Err(_) if self.header.is_repeated_in(record) || self.has_units(record) => {
+                return Ok(None);
+            }
             time => time.map_err(|why| format!("the time is wrong: {why}"))?,
         };
         self.count += 1;
@@ -148,9 +150,22 @@ impl<'a> Rows<'a> {
         }))
     }
 
-    /// In another column than the time's, `#` could start the number of a row.
+    fn names_a_channel(&self, record: &ByteRecord) -> bool {
+        spelt_like(&cell(record, self.header.channel), &self.channels).is_some()
+    }
+
+    /// A `#` could also start the number of a row, or a spreadsheet's error such as `#N/A`.
     fn is_comment(&self, record: &ByteRecord) -> bool {
-        cell(record, 0).starts_with('#') && (self.header.time == 0 || record.len() == 1)
+        cell(record, 0).starts_with('#')
+            && (self.header.time == 0 || record.len() == 1)
+            && !self.names_a_channel(record)
+            && (self.header.channel == 0 || !cell(record, self.header.channel).starts_with('#'))
+    }
+
+    /// Whether it is a row such as `s,-,m/s` below the header.
+    fn has_units(&self, record: &ByteRecord) -> bool {
+        let starts_with_digit = |it: &[u8]| it.trim_ascii().first().is_some_and(u8::is_ascii_digit);
+        self.count == 0 && !self.names_a_channel(record) && !record.iter().any(starts_with_digit)
     }
 
     fn keep_order(&mut self, time: f64, line: u64) -> Result<(), String> {
@@ -171,7 +186,7 @@ impl<'a> Rows<'a> {
         }
         let choices = choices(channel, &self.channels[..self.lines.len()], "channel");
         format!(
-            "unknown channel {}: the process has no part in it; {choices}",
+            "unknown channel {}: the process has no part in it, and it is not ignored; {choices}",
             quoted(channel)
         )
     }
