@@ -54,6 +54,7 @@ pub mod internal {
     pub use crate::kyx::identifier;
     pub use crate::limits::deep;
     pub use crate::location::{Point, Source, Span};
+    pub use crate::named_process::read_process_and_constants;
     pub use crate::print::{attributes_text, comment_text, list_text, model_text, number_text};
     pub use crate::slip::Slip;
     pub use crate::syntax::{Form, Grammar, Header, Parsed, Syntax, nearest, parse};

@@ -4,7 +4,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::elaborate::{Elaborator, Library, ModelId, Value};
 use crate::read::{Shelf, read_text};
 use crate::syntax::{Form, nearest};
-use crate::tree::{Name, Program};
+use crate::tree::{Name, Part, Program};
 use std::path::Path;
 
 /// What errors in the arguments of a process give as their file.
@@ -16,9 +16,17 @@ const CALLER: &str = "__call";
 ///
 /// Without arguments, each parameter stands for a constant or channel of its own name.
 pub fn read_process(path: impl AsRef<Path>, process: &str) -> Result<Program, Error> {
-    let file = path.as_ref().display().to_string();
+    Ok(read_process_and_constants(path.as_ref(), process)?.0)
+}
+
+/// The same, with the constants of the file that the process does not read.
+pub fn read_process_and_constants(
+    path: &Path,
+    process: &str,
+) -> Result<(Program, Vec<Name>), Error> {
+    let file = path.display().to_string();
     let mut shelf = Shelf::default();
-    let faults = shelf.add(&file, &read_text(path.as_ref())?)?;
+    let faults = shelf.add(&file, &read_text(path)?)?;
     let mut elaborator = Elaborator::new(&shelf.library, None);
     for model in 0..shelf.library.len() {
         elaborator.model(model);
@@ -45,7 +53,21 @@ pub fn read_process(path: impl AsRef<Path>, process: &str) -> Result<Program, Er
     let place = program
         .location()
         .map(|place| place.clone().of_process(name));
-    Ok(program.located(place.as_ref()))
+    let mut unread = constants(&shelf.library);
+    for var in Part::Program(&program).variables() {
+        // A local variable may be given by its short name.
+        let short = var.name().as_str().rsplit('.').next();
+        unread.retain(|name| Some(name.as_str()) != short);
+    }
+    Ok((program.located(place.as_ref()), unread))
+}
+
+fn constants(library: &Library) -> Vec<Name> {
+    let items = (0..library.len()).flat_map(|model| library.items(model));
+    let declarations =
+        items.filter(|it| it.form == Form::Declaration && it.text.as_str() == "const");
+    let names = declarations.flat_map(|it| &it.parts);
+    names.map(|it| it.text).collect()
 }
 
 fn instance(

@@ -128,7 +128,7 @@ pub struct Conform {
     #[arg(long = "const", visible_alias = "set", value_name = "NAME=VALUE", value_parser = assignment)]
     pub values: Vec<(String, String)>,
     /// Skip the rows of a channel that the process has no part in
-    #[arg(long, value_name = "CHANNEL")]
+    #[arg(long, value_name = "CHANNEL", value_delimiter = ',')]
     pub ignore: Vec<String>,
     /// How far each logged value may be off [default: 1e-9]
     #[arg(long, value_name = "BY", allow_negative_numbers = true)]

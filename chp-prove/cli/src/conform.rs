@@ -2,16 +2,21 @@
 
 use crate::arguments::Conform;
 use crate::files::{BadInput, say};
+use chp_core::internal::{logic::Name, read_process_and_constants};
+use chp_prove::Error;
 use chp_prove::conform::{LogChecker, Tolerance};
-use chp_prove::{Error, read_process};
 
 /// Returns whether the log conforms.
 pub fn run(options: &Conform) -> Result<bool, BadInput> {
     let bad_input = |error: Error| BadInput(error.to_string());
-    let process = read_process(&options.model, &options.process).map_err(bad_input)?;
+    let read = read_process_and_constants(&options.model, &options.process);
+    let (process, unread) = read.map_err(bad_input)?;
     let mut checker = LogChecker::new(process).tolerance(tolerance(options));
     for (name, value) in &options.values {
-        checker = checker.value_text(name, value);
+        // So the same flags serve for each process of a model.
+        if !unread.contains(&Name::new(name)) {
+            checker = checker.value_text(name, value);
+        }
     }
     for channel in &options.ignore {
         checker = checker.ignore(channel);

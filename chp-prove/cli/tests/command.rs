@@ -402,3 +402,85 @@ fn an_entry_that_is_picked_gets_the_lemmas_that_its_tactics_name() {
     let line: Value = serde_json::from_str(&output).unwrap();
     assert_eq!(line["lemmas"], serde_json::json!(["first"]));
 }
+
+/// A folder that also has `tank.chp`, and `log.csv` for a gain of 2 and a period of 0.5.
+fn folder_with_a_log(name: &str) -> Folder {
+    let folder = Folder::new(name);
+    folder.write(
+        "tank.chp",
+        "model tank {
+    const gain, height;
+    chan level, flow;
+    process control(period) { var x; loop { level ? x; flow ! gain / x; wait(period) } }
+}",
+    );
+    folder.write(
+        "log.csv",
+        "time,channel,value\n0,level,4\n0,flow,0.5\n0.5,level,3\n0.5,flow,0.667\n",
+    );
+    folder
+}
+
+#[test]
+fn conform_tells_its_outcome_by_its_status() {
+    let folder = folder_with_a_log("conform");
+    let run = |flags: &str, status| {
+        folder.run(
+            &format!("conform tank.chp log.csv --process {flags}"),
+            status,
+        )
+    };
+    assert!(run("control --tolerance 0.0005", 0).contains("`period = 0.5`"));
+    assert!(
+        run(
+            "tank::control(0.5) --const gain=2 --const height=9 --tolerance 0.0005",
+            0
+        )
+        .contains("in 4 rows")
+    );
+    let rounded = run("control --const gain=2", 1);
+    assert!(
+        rounded.contains("row 4 (log.csv:5)") && rounded.contains("tank.chp:4:"),
+        "{rounded}"
+    );
+    assert!(run("control --const period=1/3", 1).contains("row 3"));
+
+    folder.write(
+        "log.csv",
+        "time,channel,value\n0,level,0\n0,door,1\n0,lamp,1\n0,flow,1\n",
+    );
+    assert!(run("control --ignore door,lamp", 1).contains("undecided"));
+    assert!(run("control", 2).contains("log.csv:3: unknown channel `door`"));
+}
+
+#[test]
+fn conform_names_what_is_wrong_with_its_arguments() {
+    let folder = folder_with_a_log("conform_arguments");
+    for (arguments, words) in [
+        ("log.csv --process contol", "did you mean `control`?"),
+        ("log.csv --process control(1,2)", "argument"),
+        (
+            "log.csv --process control --const gian=2",
+            "did you mean `gain`?",
+        ),
+        ("log.csv --process control --const gain", "as in eps=0.1"),
+        (
+            "log.csv --process control --const gain=high",
+            "`high` is not a number",
+        ),
+        (
+            "log.csv --process control --const gain=1 --const gain=2",
+            "two values",
+        ),
+        ("log.csv --process control --tolerance -1", "0 or more"),
+        ("missing.csv --process control", "cannot read missing.csv"),
+        ("tank.chp --process control", "tank.chp is no log"),
+        (
+            "- --process control",
+            "standard input is no log: it is empty",
+        ),
+    ] {
+        let error = folder.run(&format!("conform tank.chp {arguments}"), 2);
+        assert!(error.contains(words), "{error}");
+    }
+}
