@@ -1,8 +1,9 @@
-//! `cargo bench -p chp-examples` prints the times in `docs/benchmarks.md`, and draws time against
+//! `cargo bench -p chp-examples --bench speed` prints the times in `docs/benchmarks.md`, and draws time against
 //! size.
 
 mod compile_time;
 mod families;
+mod memory;
 mod plot;
 
 use chp_examples::{
@@ -12,6 +13,7 @@ use chp_examples::{
 };
 use chp_prove::{Claim, Prover, Verdict};
 use families::Family;
+use memory::peak_memory;
 use std::time::Duration;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -34,16 +36,6 @@ fn median(prover: &Prover, claim: &Claim, runs: usize) -> Verdict {
 
 fn milliseconds(time: Duration) -> f64 {
     time.as_secs_f64() * 1e3
-}
-
-/// The most memory that this process has held, in MB, where the system says.
-fn peak_memory() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let peak = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:"))?;
-    let kilobytes: u64 = peak.trim().strip_suffix(" kB")?.parse().ok()?;
-    Some(kilobytes / 1024)
 }
 
 fn print_examples() {
