@@ -21,7 +21,8 @@
 //! ```
 //!
 //! [`prove`] returns a [`Verdict`], [`Prover`] sets the budget and the rest, and [`manual`]
-//! applies rules by hand.
+//! applies rules by hand. [`conform`] checks real code and its logs against a model, and [`monitor`]
+//! has the verdicts of monitors.
 
 mod budget;
 mod calculus;

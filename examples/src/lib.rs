@@ -26,6 +26,8 @@ mod manual {
     struct Language;
     #[doc = include_str!("../../docs/rust.md")]
     struct Rust;
+    #[doc = include_str!("../../docs/code.md")]
+    struct Code;
     #[doc = include_str!("../../docs/calculus.md")]
     struct Calculus;
 }
