@@ -36,6 +36,10 @@ chp! {
         #[monitor]
         #[commits(val(log) <= 1, len(speed) == 0)]
         process logger { speed(log) ! 1 }
+
+        #[monitor]
+        #[commits(len(speed) > 0 -> val(speed) - time(speed) == old(x - now))]
+        process clock { loop { speed ! x; ode { der(x) = 1 } } }
     }
 
     model words {
@@ -90,6 +94,16 @@ fn parameters_and_local_variables_become_channels_and_constants() {
     let mut fixed = car::fixed::Monitor::new(car::fixed::Constants { margin: 0.5 });
     assert!(fixed.on_speed(0.0, 3.5).holds());
     assert!(!fixed.on_speed(0.0, 4.0).holds());
+}
+
+#[test]
+fn a_value_at_the_start_is_a_constant() {
+    let mut clock = car::clock::Monitor::new(car::clock::Constants {
+        old_x: 10.0,
+        old_now: 2.0,
+    });
+    assert!(clock.on_speed(3.0, 11.0).holds());
+    assert!(!clock.on_speed(4.0, 11.0).holds());
 }
 
 #[test]

@@ -5,7 +5,7 @@ use super::conjuncts::Conjunct;
 use super::process::spelling;
 use super::refusal::Refusal;
 use super::translate::{Translation, Translator};
-use super::types::{Enums, as_number, distinct, identifier};
+use super::types::{Enums, as_number, distinct, field};
 use chp_core::internal::Diagnostic;
 use chp_core::internal::logic::{Name, Sort, Type};
 use chp_core::{Channel, Location, Program, Var};
@@ -88,7 +88,7 @@ impl Interface<'_> {
 
     fn constants(&self, enums: &mut Enums) -> Result<TokenStream, Refusal> {
         let constants = &self.translation.constants;
-        let names = constants.iter().map(|it| identifier(it.name()));
+        let names = constants.iter().copied().map(field);
         distinct(names.clone())?;
         let docs = constants
             .iter()
@@ -102,7 +102,7 @@ impl Interface<'_> {
             .map(rust_type)
             .collect::<Result<Vec<_>, _>>()?;
         Ok(quote! {
-            /// The values that the contract reads, and that the process does not change.
+            /// The values that the contract reads, and that no message changes.
             #[derive(Clone, Copy, Debug, PartialEq)]
             pub struct Constants {
                 #(#[doc = #docs] pub #names: #types,)*
@@ -115,7 +115,7 @@ impl Interface<'_> {
         let is_real = |it: &&Var| it.sort() == Sort::Real && it.ty() == Type::Real;
         let reals = self.translation.constants.iter().filter(is_real);
         let texts = reals.clone().map(spelling);
-        let fields = reals.map(|it| identifier(it.name()));
+        let fields = reals.copied().map(field);
         let indices = 0..self.conjuncts.len();
         let truths = indices.clone().map(truth_name);
         quote! {

@@ -129,7 +129,7 @@ impl Refusal {
                 "speak of the times of messages, as in `time(c)`",
             ),
             Refusal::Old => (
-                "a monitor does not keep the start that `old` speaks of".into(),
+                "a monitor does not keep the history that `old` speaks of".into(),
                 "use a constant, or a position such as `c[0]`",
             ),
             Refusal::LongWindow(stream) => (

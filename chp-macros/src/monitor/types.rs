@@ -3,7 +3,7 @@
 use super::process::spelling;
 use super::refusal::Refusal;
 use crate::names::rust_name;
-use chp_core::internal::logic::{Enumeration, Name, Type};
+use chp_core::internal::logic::{Enumeration, Name, Type, Var};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::collections::BTreeSet;
@@ -13,6 +13,16 @@ pub fn identifier(name: Name) -> Ident {
     let text = spelling(name);
     let own = text.rsplit('.').next().unwrap_or_default();
     rust_name(&format_ident!("{own}"))
+}
+
+/// The field of `Constants` for a variable, which is `old_x` for `old(x)`.
+pub fn field(var: Var) -> Ident {
+    let own = identifier(var.name());
+    if var.is_old() {
+        format_ident!("old_{}", own)
+    } else {
+        own
+    }
 }
 
 /// Refuses identifiers of which two are the same.

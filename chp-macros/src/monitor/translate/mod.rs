@@ -11,7 +11,7 @@ use super::channels::{Channels, Stream};
 use super::conjuncts::Conjunct;
 use super::memory::Memory;
 use super::refusal::{MOST_LEVELS, MOST_NODES, Refusal};
-use super::types::identifier;
+use super::types::field;
 use chp_core::{Location, Var};
 use proc_macro2::TokenStream;
 use quantifiers::Scope;
@@ -89,14 +89,11 @@ impl Translator<'_> {
 
     /// The field of `Constants` for a variable that is free in the contract.
     fn constant(&mut self, var: Var) -> Code {
-        if var.is_old() {
-            return Err(Refusal::Old);
-        }
         if var.is_now() {
             return Err(Refusal::Now);
         }
         self.output.constants.insert(var);
-        let field = identifier(var.name());
+        let field = field(var);
         Ok(quote!(self.constants.#field))
     }
 }
