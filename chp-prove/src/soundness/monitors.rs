@@ -90,6 +90,8 @@ contracts! {
     Exact earlier { #[commits(time(a) - time(prev(prev(a))) <= 2, len(prev(b)) < 2 + n)] }
     Exact inside_earlier { #[commits(val(prev(a)[1]) <= val(prev(a)[len(a) - 3]) + K)] }
     Exact pinned { #[commits(val(a) >= val(a[0]), time(b[n + 1]) <= time(a[2 * n]) + 1)] }
+    Exact in_step { #[commits(len(a) == len(b) + 1 -> val(b[len(a) - 2]) <= val(a[len(b) - 1]))] }
+    Exact chained { #[commits(!(len(go) + 2 == len(a) && val(b[len(go)]) < val(a[len(b) - len(go)]) && len(b) + 1 == len(a)))] }
     Exact merged { #[commits(val(prev(both)) <= time(history) - K, val(both[1]) < 2)] }
     Exact turns { #[commits(len(both) > 1 -> chan(both) != chan(prev(both)))] }
     Exact first_turn { #[assumes(len(history) > 0 -> chan(history[0]) == a)] }

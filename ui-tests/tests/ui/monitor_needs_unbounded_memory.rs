@@ -9,7 +9,7 @@ monitors::chp! {
         #[monitor]
         #[commits(len(b) <= len(a), copies)]
         #[commits(prefix(history.on(b), history.on(a)))]
-        #[commits(val(b) == val(a[len(b) - 1]))]
+        #[commits(len(a) == len(b) || val(b) == val(a[len(b) - 1]))]
         #[commits(val(b) >= val(b[len(b) - n]))]
         #[commits(forall |i: nat| i < len(b) -> val(b[i]) != val(a))]
         #[commits(forall |i: nat| len(a) > 0 -> val(b[i]) >= 0)]

@@ -10,6 +10,7 @@ impl Translator<'_> {
     pub(super) fn formula(&mut self, formula: &Formula) -> Code {
         let outer = self.place.clone();
         self.place = formula.location().unwrap_or(&outer).clone();
+        let outer_lockstep = self.lockstep.clone();
         let truth = match formula.kind() {
             FormulaKind::Bool(value) => quote!(runtime::Truth::of(#value)),
             FormulaKind::Compare(relation, left, right) => {
@@ -20,6 +21,7 @@ impl Translator<'_> {
                 quote!(#inner.negated())
             }
             FormulaKind::And(parts) => {
+                self.lockstep.assume(formula, self.channels);
                 let parts = self.list(parts)?;
                 quote!(runtime::Truth::all([#parts]))
             }
@@ -28,6 +30,7 @@ impl Translator<'_> {
                 quote!(runtime::Truth::any([#parts]))
             }
             FormulaKind::Implies(premise, conclusion) => {
+                self.lockstep.assume(premise, self.channels);
                 let premise = self.formula(premise)?;
                 let conclusion = self.formula(conclusion)?;
                 quote!(#premise.implies(|| #conclusion))
@@ -43,6 +46,7 @@ impl Translator<'_> {
             FormulaKind::Box(..) => return Err(Refusal::Box),
         };
         self.place = outer;
+        self.lockstep = outer_lockstep;
         Ok(truth)
     }
 

@@ -2,6 +2,7 @@
 
 mod formulas;
 mod linear;
+mod lockstep;
 mod neighbours;
 mod positions;
 mod quantifiers;
@@ -13,6 +14,7 @@ use super::memory::Memory;
 use super::refusal::{MOST_LEVELS, MOST_NODES, Refusal};
 use super::types::field;
 use chp_core::{Location, Var};
+use lockstep::Lockstep;
 use proc_macro2::TokenStream;
 use quantifiers::Scope;
 use quote::quote;
@@ -47,6 +49,8 @@ pub struct Translator<'a> {
     streams: BTreeSet<Stream>,
     /// The quantifier whose body this is.
     scope: Option<Scope>,
+    /// What the guards around the current formula say of lengths.
+    lockstep: Lockstep,
     /// The innermost formula that has a place. A refusal leaves it where it arose.
     place: Location,
 }
@@ -65,6 +69,7 @@ impl Translator<'_> {
                 output,
                 streams: BTreeSet::new(),
                 scope: None,
+                lockstep: Lockstep::default(),
                 place: conjunct.place.clone(),
             };
             let shape = conjunct.formula.shape();

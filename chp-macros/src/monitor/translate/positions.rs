@@ -65,7 +65,8 @@ impl Translator<'_> {
         };
         let mut rest = Linear::of(index, self.channels)?;
         if let Some(other) = rest.lengths.keys().find(|it| **it != stream) {
-            return Err(Refusal::TwoStreams(stream, other.clone()));
+            let untied = Refusal::TwoStreams(stream.clone(), other.clone());
+            rest = self.lockstep.relative_to(&stream, &rest).ok_or(untied)?;
         }
         if let Some(scope) = &mut self.scope
             && let Some(factor) = rest.variables.remove(&scope.var)
