@@ -4,6 +4,7 @@ mod bench;
 mod call;
 mod claim;
 mod port;
+mod record;
 mod report;
 mod runs;
 mod session;
@@ -18,8 +19,9 @@ use super::Tolerance;
 use crate::budget::limits;
 use bench::Bench;
 use chp_core::{Claim, Error};
+use record::Ending;
 use report::Summary;
-use session::{Code, Ending};
+use session::Code;
 use std::io::Write;
 use std::ops::Range;
 

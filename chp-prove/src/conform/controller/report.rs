@@ -2,7 +2,7 @@
 
 use super::bench::Bench;
 use super::claim::{CONJUNCT_WIDTH, Checks};
-use super::session::{Ending, Fault, Record};
+use super::record::{Ending, Fault, Record};
 use crate::budget::{Budget, limits};
 use crate::conform::wording::{self, counted};
 use crate::report::{Run, brief};

@@ -2,7 +2,8 @@
 //! again, and stays if that fails in the same place.
 
 use super::bench::Bench;
-use super::session::{self, Code, Ending, Failure, Fault, Record};
+use super::record::{Ending, Failure, Fault, Record};
+use super::session::{self, Code};
 use super::world::Decision;
 use crate::budget::limits;
 use crate::numeric::Dice;
