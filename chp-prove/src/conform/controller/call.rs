@@ -163,7 +163,7 @@ impl Call {
             miss.get_or_insert(at_once);
         }
         match self.timeout {
-            Some(timeout) => runs.timed_out(timeout).err(),
+            Some(timeout) => runs.timed_out(timeout).err().map(|miss| *miss),
             None => miss,
         }
     }

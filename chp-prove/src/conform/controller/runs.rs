@@ -16,7 +16,7 @@ pub struct Runs<'p> {
     at_message: Tracker<'p>,
     waited: f64,
     /// Those at the end of the call's time-out.
-    timed_out: OnceCell<Result<Tracker<'p>, Miss<'p>>>,
+    timed_out: OnceCell<Result<Tracker<'p>, Box<Miss<'p>>>>,
     /// Those that can stop so long after the start of the call.
     stopped: RefCell<Option<(f64, Rc<[Tracker<'p>]>)>>,
 }
@@ -60,20 +60,20 @@ impl<'p> Runs<'p> {
     }
 
     /// Those that wait so long.
-    pub fn waited(&self, duration: Number) -> Result<Tracker<'p>, Miss<'p>> {
+    pub fn waited(&self, duration: Number) -> Result<Tracker<'p>, Box<Miss<'p>>> {
         let mut after = self.tracker.clone();
         if duration.value == 0.0 {
             return Ok(after);
         }
         let gap = Gap::Exactly(after.process.tolerance.of_duration(duration));
         match after.advance(gap, Goal::Wait) {
-            Some(miss) => Err(miss),
+            Some(miss) => Err(Box::new(miss)),
             None => Ok(after),
         }
     }
 
     /// The same for the one time-out that the call has.
-    pub fn timed_out(&self, timeout: f64) -> Result<Tracker<'p>, Miss<'p>> {
+    pub fn timed_out(&self, timeout: f64) -> Result<Tracker<'p>, Box<Miss<'p>>> {
         let waited = || self.waited(Number::exact(timeout));
         self.timed_out.get_or_init(waited).clone()
     }
