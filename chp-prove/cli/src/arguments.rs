@@ -125,7 +125,7 @@ pub struct Conform {
     #[arg(long, value_name = "NAME")]
     pub process: String,
     /// The value of a constant, or the first value of a variable; the others are solved for
-    #[arg(long = "const", visible_alias = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    #[arg(long = "const", value_name = "NAME=VALUE", value_parser = assignment)]
     pub values: Vec<(String, String)>,
     /// Skip the rows of a channel that the process has no part in
     #[arg(long, value_name = "CHANNEL", value_delimiter = ',')]
