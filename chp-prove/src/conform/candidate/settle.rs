@@ -2,6 +2,7 @@
 
 use super::{Candidate, Doubt};
 use crate::conform::algebra::{self, Monomial, Number, Polynomial, Sign, Unknown, Unsolved};
+use crate::shapes;
 use rustc_hash::FxHashSet;
 
 impl<'p> Candidate<'p> {
@@ -36,11 +37,7 @@ impl<'p> Candidate<'p> {
         let products = monomials
             .filter(|it| !it.is_linear())
             .flat_map(Monomial::factors);
-        let mut unknowns =
-            Vec::from_iter(obligations.flat_map(Polynomial::unknowns).chain(products));
-        let mut seen = FxHashSet::default();
-        unknowns.retain(|unknown| seen.insert(*unknown));
-        unknowns
+        shapes::distinct(obligations.flat_map(Polynomial::unknowns).chain(products))
     }
 
     /// Makes as many values as it can unknowns of their own. Returns each of these with its place.
