@@ -141,7 +141,7 @@ impl Call {
 
     /// What goes wrong whatever the other components do, if anything.
     pub fn dead_end<'p>(&self, bench: &Bench<'_>, runs: &Runs<'p>) -> Option<Miss<'p>> {
-        let tracker = &runs.tracker;
+        let tracker: &Tracker<'p> = &runs.tracker;
         let anytime = Gap::AtMost(self.timeout.unwrap_or(HORIZON));
         let mut miss = None;
         for offer in &self.offers {

@@ -11,9 +11,9 @@ const SIMULATED_TIME: f64 = 1e-12;
 
 /// It remembers what is asked of it again and again during a call.
 pub struct Runs<'p> {
-    pub tracker: Tracker<'p>,
+    pub tracker: Rc<Tracker<'p>>,
     /// Those at the code's last message, and how long it has waited since.
-    at_message: Tracker<'p>,
+    at_message: Rc<Tracker<'p>>,
     waited: f64,
     /// Those at the end of the call's time-out.
     timed_out: OnceCell<Result<Tracker<'p>, Box<Miss<'p>>>>,
@@ -28,8 +28,9 @@ pub fn simulated(time: f64) -> Number {
 impl<'p> Runs<'p> {
     /// At the start, or right after a message.
     pub fn new(tracker: Tracker<'p>) -> Runs<'p> {
+        let tracker = Rc::new(tracker);
         Runs {
-            at_message: tracker.clone(),
+            at_message: Rc::clone(&tracker),
             waited: 0.0,
             tracker,
             timed_out: OnceCell::new(),
@@ -40,7 +41,7 @@ impl<'p> Runs<'p> {
     /// Those for the next call, after this one has timed out.
     pub fn after_wait(&self, tracker: Tracker<'p>, duration: f64) -> Runs<'p> {
         Runs {
-            at_message: self.at_message.clone(),
+            at_message: Rc::clone(&self.at_message),
             waited: self.waited + duration,
             ..Runs::new(tracker)
         }
@@ -51,7 +52,7 @@ impl<'p> Runs<'p> {
     pub fn since_message(&self, miss: &Miss<'p>) -> Miss<'p> {
         match miss.gap {
             Gap::Exactly(gap) if miss.is_first_part => Miss {
-                before: self.at_message.clone(),
+                before: Tracker::clone(&self.at_message),
                 gap: Gap::Exactly(gap + simulated(self.waited)),
                 ..*miss
             },
@@ -61,7 +62,7 @@ impl<'p> Runs<'p> {
 
     /// Those that wait so long.
     pub fn waited(&self, duration: Number) -> Result<Tracker<'p>, Box<Miss<'p>>> {
-        let mut after = self.tracker.clone();
+        let mut after = Tracker::clone(&self.tracker);
         if duration.value == 0.0 {
             return Ok(after);
         }

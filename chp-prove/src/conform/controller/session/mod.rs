@@ -30,7 +30,7 @@ pub struct Session<'b> {
     world: World<'b>,
     /// None before the first call.
     runs: Option<Rc<Runs<'b>>>,
-    /// The time at the start of that call.
+    /// The time at the start of the present call.
     pub clock: f64,
     before: Before,
     /// What a script tries to end the run with.
@@ -141,7 +141,7 @@ impl<'b> Session<'b> {
 
     /// The code has returned by itself.
     fn finish(&mut self) {
-        let mut tracker = self.runs().tracker.clone();
+        let mut tracker = Tracker::clone(&self.runs().tracker);
         if let Some(miss) = tracker.advance(Gap::NONE, Goal::End) {
             self.depart(&miss, "returns".into(), self.clock);
         }

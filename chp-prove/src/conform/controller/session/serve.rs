@@ -192,7 +192,7 @@ impl<'b> Session<'b> {
                 values.iter().copied().map(Number::exact).collect(),
             ),
         };
-        let mut tracker = self.runs().tracker.clone();
+        let mut tracker = Tracker::clone(&self.runs().tracker);
         let gap = Gap::Exactly(process.tolerance.of_duration(simulated(elapsed)));
         if let Some(miss) = tracker.pass(gap, line, &numbers) {
             let mut deed = format!("{verb} {}", wording::message(line.channel, &values));
